@@ -58,8 +58,8 @@ def jump(time: float) -> Controls:
             "shrug": ((0.33, -5), (0.66, 14), (0.95, 10), (1.25, -6)),
             "swing": (
                 (0.31 + lag, -52),
-                (0.62 + lag, 112),
-                (0.8, 100),
+                (0.62 + lag, 104),
+                (0.8, 88),
                 (down, 40),
                 (1.27, 32),
                 (1.54, -7),
@@ -89,11 +89,11 @@ def wave(time: float) -> Controls:
 
     arm = {
         "shrug": hold(13),
-        "swing": hold(48, 0.4, 1.9),
-        "out": hold(60, 0.5, 1.75),
-        "twist": hold(44, 0.5),
-        "elbow": ((0.32, 96), (0.55, 88), (1.75, 88), (1.98, 84)),
-        "pronate": hold(72),
+        "swing": hold(42, 0.4, 1.9),
+        "out": hold(52, 0.5, 1.75),
+        "twist": hold(40, 0.5),
+        "elbow": ((0.32, 96), (0.55, 100), (1.75, 100), (1.98, 84)),
+        "pronate": hold(42),
         "wrist": ((0.22, 22), (0.52, -10), (1.8, -10), (2.1, 14)),
         "open": hold(1, 0.45, 1.85),
     }
@@ -130,9 +130,9 @@ def punch(time: float) -> Controls:
 
     # Most of the turn is in the chest, so the punch still aims ahead over other legs.
     tracks: dict[str, Keys] = {
-        "hips.x": strike(-0.015, 0.02, 0.015),
-        "hips.y": strike(-0.05, -0.065, -0.04),
-        "hips.z": strike(-0.03, 0.05, 0.02, 0.02),
+        "hips.x": strike(-0.04, 0.025, -0.025),
+        "hips.y": strike(-0.04, -0.075, -0.045),
+        "hips.z": strike(-0.01, 0.15, 0.06, 0.01),
         "hips.yaw": strike(-12, 12, 3, 0.03),
         "spine.pitch": strike(0, 6, 3),
         "chest.yaw": strike(-26, 32, 4, 0.015),
@@ -144,23 +144,34 @@ def punch(time: float) -> Controls:
     right: dict[str, Keys] = {
         "reach": strike(-10, 14, 2),
         "shrug": strike(0, 7, 0),
-        "swing": strike(-28, 100, 22),
-        "out": strike(24, 37, 16),
+        "swing": strike(-24, 104, 32),
+        "out": strike(24, 39, 16),
         "twist": strike(-8, -28, -16),
         "elbow": ((wound, 122), (0.36, 100), (hit, 5), (held, 12), (back, 108)),
         "pronate": strike(0, 60, 20),
         "wrist": strike(0, 0, 0),
         "fist": ((0.2, 1), (0.9, 1)),
-        "foot.pitch": ((wound, 0), (hit, 20), (held, 20), (0.9, 0)),
+        "foot.pitch": ((wound, 0), (hit, 28), (held, 28), (0.9, 0)),
     }
     left: dict[str, Keys] = {
         "reach": strike(8, -6, 2),
-        "swing": strike(50, 8, 22),
-        "out": strike(14, 16, 13),
+        "swing": strike(54, 26, 32),
+        "out": strike(20, 14, 13),
         "twist": strike(-18, -22, -18),
-        "elbow": strike(92, 124, 104),
+        "elbow": strike(92, 120, 108),
         "wrist": strike(0, 0, 0),
         "fist": ((0.22, 1), (0.88, 1)),
+        "foot.z": ((0.17, 0.02), (0.4, 0.3), (0.76, 0.3), (1.03, 0.02)),
+        "foot.y": ((0.13, 0), (0.28, 0.06), (0.4, 0), (0.72, 0), (0.88, 0.045), (1.067, 0)),
+        "foot.pitch": (
+            (0.13, 0),
+            (0.22, 8),
+            (0.37, -12),
+            (0.47, 0),
+            (0.74, 0),
+            (0.97, 10),
+            (1.13, 0),
+        ),
     }
     tracks |= _side_tracks("Right", right) | _side_tracks("Left", left)
     return _from_idle(tracks, time, PUNCH_SECONDS)

@@ -68,7 +68,7 @@ def _eye(skull: Projector, side: str, expression: Expression) -> list[Surface]:
     lifts = (0.0008, 0.0018, 0.0018, 0.0012)
     eyeball = _lens(skull, (x, lower, upper), lifts, paints.eye, 5.0, f"{side}Eye", True)
 
-    thickness = 0.0034 + 0.0022 * across * (across > 0)
+    thickness = 0.0038 + 0.0026 * across * (across > 0)
     lash_x = x + sign * 0.003 * across**3 * np.where(across > 0, 1.5, 0.3)
     flick = 0.004 * (across > 0.99)
     lash = (lash_x, upper - 0.0012 + flick, upper + thickness - 0.003 * (abs(across) > 0.99))
@@ -77,7 +77,7 @@ def _eye(skull: Projector, side: str, expression: Expression) -> list[Surface]:
 
 def _brow(skull: Projector, side: str, expression: Expression) -> Surface:
     along = np.array([0.0, 0.05, 0.3, 0.55, 0.8, 1.0])
-    middle = 1.623 + 0.007 * np.sin(along * 2.9) - 0.002 * along + 0.003 * expression.smile
+    middle = 1.6215 + 0.007 * np.sin(along * 2.9) - 0.002 * along + 0.003 * expression.smile
     half = 0.0036 - 0.0017 * along
     outline = (SIDES[side] * (0.023 + 0.05 * along), middle - half, middle + half)
     return _lens(skull, outline, (0.002, 0.002), paints.brow, 0.5, f"{side}Brow")
@@ -88,7 +88,7 @@ def _mouth(skull: Projector, expression: Expression) -> list[Surface]:
     across = -np.cos(np.linspace(0, np.pi, 11))
     arch = np.sqrt(1 - across**2)
     x = across * (0.022 + 0.006 * smile)
-    upper = MOUTH_HEIGHT + 0.003 * smile + (0.0055 + 0.001 * smile) * across**2 + 0.0011 * arch
+    upper = MOUTH_HEIGHT + 0.003 * smile + (0.0068 + 0.0005 * smile) * across**2 + 0.0011 * arch
     lower = upper - 0.0026 * arch**0.5 - 0.015 * smile * arch**1.4
     lips = _lens(skull, (x, lower, upper), (0.0008, 0.001, 0.0008), paints.mouth, 1.5)
     # The teeth wait just behind the closed mouth and come forward as it opens.

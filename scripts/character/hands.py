@@ -28,18 +28,19 @@ GLOVE = (
     (-0.497, 0.027, 0.032, -0.032),
     (-0.512, 0.021, 0.029, -0.028),
     (-0.54, 0.023, 0.04, -0.038),
-    (-0.575, 0.02, 0.046, -0.044),
-    (-0.603, 0.017, 0.046, -0.044),
-    (-0.616, 0.011, 0.04, -0.034),
+    (-0.57, 0.02, 0.045, -0.043),
+    (-0.597, 0.016, 0.045, -0.042),
+    (-0.611, 0.009, 0.038, -0.032),
 )
 # (fraction of the length, fraction of the radius)
 FINGER_PROFILE = (
-    (-0.06, 1.05),
-    (0.16, 1.05),
-    (0.35, 1.0),
-    (0.5, 0.98),
-    (0.72, 0.93),
-    (0.93, 0.78),
+    (-0.1, 1.05),
+    (0.13, 1.12),
+    (0.36, 1.02),
+    (0.52, 1.0),
+    (0.74, 0.93),
+    (0.9, 0.85),
+    (0.975, 0.55),
     (1.0, 0.0),
 )
 
@@ -54,7 +55,7 @@ def _finger_weights(name: str, point: Array) -> Array:
     along = float((point - finger.knuckle) @ unit(finger.direction)) / finger.length
     weights = bound_to("LeftHand")
     for number, joint in enumerate(FINGER_JOINT_FRACTIONS, 1):
-        weights = hand_over(weights, f"LeftHand{name}{number}", joint - 0.16, joint + 0.16, along)
+        weights = hand_over(weights, f"LeftHand{name}{number}", joint - 0.14, joint + 0.14, along)
     return weights
 
 
@@ -62,7 +63,7 @@ def _finger(name: str) -> Surface:
     finger = FINGERS[name]
     fractions, scales = np.array(FINGER_PROFILE).T
     if name == "Thumb":  # its first bone is the ball of the thumb
-        scales = scales * np.interp(fractions, [0.16, 0.55], [1.4, 1.0])
+        scales = scales * np.interp(fractions, [-0.1, 0.13, 0.55], [0.6, 1.35, 1.0])
     path = np.array([finger.at(fraction) for fraction in fractions])
     rings = sweep(path, np.outer(scales, [finger.radius] * 2), vec(1, 0, 0), 6)
     paint = paints.thumb if name == "Thumb" else paints.finger

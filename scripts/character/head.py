@@ -10,10 +10,10 @@ from surface import Surface, capped, circle, level_ring
 # (y, half width, front z, back z)
 SKULL = np.array(
     [
-        (1.472, 0.026, 0.089, 0.025),
-        (1.484, 0.051, 0.101, -0.012),
-        (1.505, 0.076, 0.108, -0.05),
-        (1.535, 0.095, 0.113, -0.078),
+        (1.472, 0.022, 0.094, 0.04),
+        (1.484, 0.046, 0.105, 0.002),
+        (1.505, 0.072, 0.11, -0.044),
+        (1.535, 0.093, 0.113, -0.076),
         (1.565, 0.103, 0.112, -0.096),
         (1.6, 0.104, 0.108, -0.108),
         (1.64, 0.105, 0.107, -0.112),
@@ -47,7 +47,7 @@ def _skull_ring(y: float) -> Array:
 
 
 def skull() -> Surface:
-    rings = [vec(0, 1.468, 0.06), *map(_skull_ring, ROW_HEIGHTS), vec(0, 1.726, -0.006)]
+    rings = [vec(0, 1.468, 0.07), *map(_skull_ring, ROW_HEIGHTS), vec(0, 1.726, -0.006)]
     return capped(rings, bound_to("Head"), paints.face, 1.9)
 
 
@@ -57,7 +57,7 @@ def left_ear() -> Surface:
     layers = ((-0.009, 0.7), (0.0, 1.0), (0.006, 0.8), (0.001, 0.45))
     turn = rotation(x=-12, y=-35, z=-10)
     rings = [
-        vec(0.109, 1.572, -0.004) + (outline * scale + vec(out, 0, 0)) @ turn.T
+        vec(0.108, 1.572, -0.002) + (outline * scale + vec(out, 0, 0)) @ turn.T
         for out, scale in layers
     ]
     return capped(rings, bound_to("Head"), paints.ear)

@@ -45,10 +45,10 @@ WALK = Gait(
     seconds=32 / 30,
     speed=1.15,
     stance=0.6,
-    strike_z=0.29,
+    strike_z=0.315,
     inset=0.018,
-    swing_z=((0.8, -0.06),),
-    lift=((0.73, 0.04), (0.87, 0.028)),
+    swing_z=((0.8, -0.04),),
+    lift=((0.72, 0.06), (0.87, 0.03)),
     pitch=(
         (0, -20),
         (0.12, 0),
@@ -91,8 +91,8 @@ def idle(phase: float) -> Controls:
     shift, breath = cosine(phase, 0.1), cosine(2 * phase, 0.45)
     controls = {
         "hips.x": 0.02 * shift,
-        "hips.y": -0.011 + 0.001 * breath,
-        "hips.z": 0.008,
+        "hips.y": -0.008 + 0.0006 * breath,
+        "hips.z": -0.004,
         "hips.roll": 2.4 * shift,
         "hips.yaw": 2 * cosine(phase, 0.2),
         "spine.roll": -2 * cosine(phase, 0.13),
@@ -110,9 +110,9 @@ def idle(phase: float) -> Controls:
     }
     for side, sign in SIDES.items():
         limb = {
-            "shrug": -4 + 1.2 * cosine(2 * phase, 0.52),
+            "shrug": -1.5 + 1.2 * cosine(2 * phase, 0.52),
             "swing": -4 + 1.5 * sign * cosine(phase, 0.33),
-            "out": 12.5 + 1.8 * sign * cosine(phase, 0.16),
+            "out": 13.5 + 1.8 * sign * cosine(phase, 0.16),
             "twist": -10,
             "elbow": 17 + 2 * cosine(2 * phase, 0.62),
             "pronate": 12,
@@ -129,7 +129,7 @@ def idle(phase: float) -> Controls:
 def walk(phase: float) -> Controls:
     controls = {
         "hips.x": 0.018 * cosine(phase, 0.3),
-        "hips.y": -0.027 + 0.016 * cosine(2 * phase, 0.54),
+        "hips.y": -0.0255 + 0.017 * cosine(2 * phase, 0.56),
         "hips.pitch": 2,
         "hips.yaw": -7 * cosine(phase),
         "hips.roll": 3.5 * cosine(phase, 0.2),
@@ -144,12 +144,12 @@ def walk(phase: float) -> Controls:
     }
     for side, own in (("Left", phase), ("Right", (phase + 0.5) % 1)):
         arm = {
-            "shrug": -4 + cosine(2 * own, 0.7),
+            "shrug": -1.5 + cosine(2 * own, 0.7),
             "reach": 4 * cosine(own, 0.52),
-            "swing": -3 + 21 * cosine(own, 0.53),
-            "out": 12 - 1.5 * cosine(own, 0.6),
+            "swing": -4 + 19 * cosine(own, 0.53),
+            "out": 13.5 - 1.5 * cosine(own, 0.6),
             "twist": -8,
-            "elbow": 25 + 13 * cosine(own, 0.6),
+            "elbow": 23 + 12 * cosine(own, 0.6),
             "pronate": 12,
             "wrist": 5,
             "sway": 8 * cosine(own, 0.7),
@@ -162,29 +162,29 @@ def run(phase: float) -> Controls:
     controls = {
         "hips.x": 0.01 * cosine(phase, 0.18),
         "hips.y": -0.056 + 0.032 * cosine(2 * phase, 0.8),
-        "hips.pitch": 8,
+        "hips.pitch": 9,
         "hips.yaw": -9 * cosine(phase, 0.92),
         "hips.roll": 3.5 * cosine(phase, 0.14),
-        "spine.pitch": 2,
+        "spine.pitch": 3,
         "spine.yaw": 7 * cosine(phase, 0.92),
         "spine.roll": -3 * cosine(phase, 0.14),
         "chest.pitch": 2 + 2.5 * cosine(2 * phase, 0.4),
         "chest.yaw": 16 * cosine(phase, 0.93),
         "chest.roll": -1.5 * cosine(phase, 0.2),
-        "head.pitch": -9 - 2 * cosine(2 * phase, 0.3),
+        "head.pitch": -11 - 2 * cosine(2 * phase, 0.3),
         "head.yaw": -12 * cosine(phase, 0.935),
     }
     for side, own in (("Left", phase), ("Right", (phase + 0.5) % 1)):
         arm = {
             "shrug": -2 + 2 * cosine(2 * own, 0.9),
             "reach": 7 * cosine(own, 0.42),
-            "swing": -4 + 40 * cosine(own, 0.43),
-            "out": 15 - 4 * cosine(own, 0.45),
+            "swing": -6 + 38 * cosine(own, 0.43),
+            "out": 17 - 5 * cosine(own, 0.45),
             "twist": -13 - 7 * cosine(own, 0.45),
-            "elbow": 86 + 16 * cosine(own, 0.5),
+            "elbow": 90 + 14 * cosine(own, 0.5),
             "pronate": 12,
             "sway": 8 * cosine(own, 0.6),
-            "fist": 0.6,
+            "fist": 0.75,
         }
         controls |= on_side(side, arm | RUN.foot(own))
     return controls

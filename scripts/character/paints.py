@@ -30,6 +30,7 @@ DENIM_LIGHT = _rgb("6674a0")
 LEATHER = _rgb("96603a")
 LEATHER_LIGHT = _rgb("c28e5a")
 LEATHER_DARK = _rgb("573624")
+GLOVE = _rgb("70462c")
 BRASS = _rgb("e9c36a")
 
 EYE_CENTRE = (0.046, 1.587)
@@ -154,8 +155,8 @@ def trousers(at: Texels) -> Array:
         0.3 * front * np.exp(-(((x - 0.09) / 0.04) ** 2) - ((at.y - 0.72) / 0.14) ** 2),
     )
     knee = _box(x - 0.092, at.y - 0.51, 0.04, 0.058, 0.026)
-    colour = _over(colour, DENIM_DARK, front * _inside(knee))
-    colour = _over(colour, DENIM_LIGHT, 0.7 * front * _within(knee, 0.0016))
+    colour = _over(colour, DENIM_DARK, 0.7 * front * _inside(knee))
+    colour = _over(colour, DENIM_LIGHT, 0.9 * front * _within(knee, 0.0016))
     back_pocket = _box(x - 0.07, at.y - 0.885, 0.036, 0.04, 0.014)
     seams = np.where(
         front, _within(np.hypot(x - 0.15, at.y - 0.98) - 0.07, 0.002), _within(back_pocket, 0.002)
@@ -181,18 +182,18 @@ def boot(at: Texels) -> Array:
 
 def glove(at: Texels) -> Array:
     out, y, z = _arm_space(at)
-    colour = _over(LEATHER_DARK, LEATHER, _inside(-0.5 - y))
+    colour = _over(GLOVE, LEATHER, _inside(-0.5 - y))
     return _over(colour, LEATHER, (out > 0) * _inside(_box(z, y + 0.565, 0.026, 0.026, 0.012)))
 
 
 def finger(at: Texels) -> Array:
     colour = _over(SKIN, BLUSH, 0.3 * smoothstep(0.6, 1.0, at.v))
-    return _over(colour, LEATHER_DARK, smoothstep(0.39, 0.37, at.v))
+    return _over(colour, GLOVE, smoothstep(0.39, 0.38, at.v))
 
 
 def thumb(at: Texels) -> Array:
     colour = _over(SKIN, BLUSH, 0.3 * smoothstep(0.7, 1.0, at.v))
-    return _over(colour, LEATHER_DARK, smoothstep(0.61, 0.59, at.v))
+    return _over(colour, GLOVE, smoothstep(0.61, 0.59, at.v))
 
 
 def scarf_wrap(at: Texels) -> Array:
@@ -204,8 +205,8 @@ def scarf_tail(at: Texels) -> Array:
 
 
 def strap(at: Texels) -> Array:
-    along = at.y - 1.27 + 0.56 / 0.83 * (at.x - 0.024)
-    return _over(LEATHER, BRASS, (at.z > 0) * _within(abs(along) - 0.014, 0.004))
+    along = 0.6 * at.x + 0.8 * (at.y - 1.265)
+    return _over(LEATHER, BRASS, (at.z > 0) * _within(abs(along) - 0.011, 0.0035))
 
 
 def satchel(at: Texels) -> Array:

@@ -20,7 +20,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from maths import MIRROR_X, Array, frame, rotation, unit, vec
+from maths import MIRROR_X, Array, frame, rotation, vec
 from skeleton import (
     ANKLE,
     ARM_TO_REST,
@@ -35,7 +35,7 @@ from skeleton import (
 
 Controls: TypeAlias = dict[str, float]
 
-RELAXED_CURL = {"Index": 13.0, "Middle": 19.0, "Ring": 25.0, "Pinky": 30.0}
+RELAXED_CURL = {"Index": 16.0, "Middle": 22.0, "Ring": 26.0, "Pinky": 29.0}
 
 
 @dataclass
@@ -65,15 +65,17 @@ def _fingers(fist: float, spread: float) -> dict[str, Array]:
     for name, curl in RELAXED_CURL.items():
         direction = FINGERS[name].direction
         splay = np.degrees(np.arctan2(direction[2], -direction[1]))
-        gather = rotation(x=splay * (0.5 * relaxed + 1.1 * fist - 0.9 * spread))
-        bends = relaxed * curl * vec(1, 1.4, 0.9) + fist * vec(84, 100, 62) + spread * vec(-4, 3, 2)
+        gather = rotation(x=splay * (0.5 * relaxed + 1.1 * fist - 1.3 * spread))
+        bends = relaxed * curl * vec(1, 1.4, 0.9) + fist * vec(80, 98, 64) + spread * vec(-4, 3, 2)
         for number, bend in enumerate(bends, 1):
             rotations[f"Hand{name}{number}"] = rotation(z=-bend)
         rotations[f"Hand{name}1"] = rotations[f"Hand{name}1"] @ gather
-    axes = frame(FINGERS["Thumb"].direction, vec(-0.6, 0, -0.8))
-    tuck = rotation(x=20 * relaxed + 14 * fist - 8 * spread, z=14 * spread - 20 * fist)
+    axes = frame(FINGERS["Thumb"].direction, vec(-0.25, -0.3, -0.9))
+    tuck = rotation(
+        x=10 * relaxed + 12 * fist - 8 * spread, z=12 * spread - 6 * relaxed - 17 * fist
+    )
     rotations["HandThumb1"] = tuck
-    for number, clenched in ((2, 42), (3, 55)):
+    for number, clenched in ((2, 42), (3, 56)):
         bend = rotation(z=12 * relaxed + clenched * fist - 6 * spread)
         rotations[f"HandThumb{number}"] = axes @ bend @ axes.T
     return rotations
@@ -111,7 +113,7 @@ def _left_leg(limb: Controls, pelvis: Array, hips: Array) -> dict[str, Array]:
     along = (distance**2 + upper**2 - lower**2) / (2 * distance)
     knee = direction * along + forward * np.sqrt(upper**2 - along**2)
     thigh = frame(knee, hinge) @ frame(rest_thigh, vec(1, 0, 0)).T
-    shin = frame(unit(reach - knee), hinge) @ frame(rest_shin, vec(1, 0, 0)).T
+    shin = frame(reach - knee, hinge) @ frame(rest_shin, vec(1, 0, 0)).T
     return {
         "UpLeg": pelvis.T @ thigh,
         "Leg": thigh.T @ shin,

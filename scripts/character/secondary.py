@@ -23,12 +23,12 @@ class Dangler:
 
 
 DANGLERS = (
-    Dangler("Head", ("Ponytail1", "Ponytail2", "Ponytail3"), 2.2, 0.62, 0.25, 8.0),
-    Dangler("Spine2", ("Scarf1", "Scarf2", "Scarf3"), 2.6, 0.6, 1.0, 1.0),
+    Dangler("Head", ("Ponytail1", "Ponytail2", "Ponytail3"), 2.0, 0.5, 0.4, 8.0),
+    Dangler("Spine2", ("Scarf1", "Scarf2", "Scarf3"), 2.0, 0.5, 1.2, 1.0),
     Dangler("Head", ("Fringe",), 4.0, 0.05, 0.0, 1.0),
-    Dangler("Spine", ("Satchel",), 3.2, 0.3, 0.25, 2.0),
+    Dangler("Spine", ("Satchel",), 3.2, 0.18, 0.25, 2.0),
 )
-DAMPING = 0.42
+DAMPING = 0.5
 
 
 def _targets(dangler: Dangler, poses: list[Pose], rate: int, speed: float, loops: bool) -> Array:
@@ -42,8 +42,8 @@ def _targets(dangler: Dangler, poses: list[Pose], rate: int, speed: float, loops
         pull = vec(0, -GRAVITY, -dangler.drag * speed**1.7) - acceleration
         x, y, z = world[dangler.parent][0].T @ pull
         # These parts stick out behind the body, so losing weight lifts them.
-        pitch = (-z + 0.55 * (y + GRAVITY)) / GRAVITY
-        targets.append(60 * np.tanh(vec(pitch, x / GRAVITY * 1.6)) * dangler.gain)
+        pitch = (-z + 0.4 * (y + GRAVITY)) / GRAVITY
+        targets.append(60 * np.tanh(vec(pitch, x / GRAVITY * 1.2)) * dangler.gain)
     return np.array(targets)
 
 
@@ -61,6 +61,10 @@ def _follow(targets: Array, frequency: float, rate: int, loops: bool) -> Array:
     return angles
 
 
+def _pitch_and_roll(turn: Array) -> Array:
+    return np.degrees([np.arcsin(-turn[1, 2]), np.arctan2(turn[1, 0], turn[1, 1])])
+
+
 def add_follow_through(poses: list[Pose], rate: int, speed: float, settle: Pose | None) -> None:
     """Poses the dangling joints of a loop, or of a clip that starts and ends in `settle`."""
     loops = settle is None
@@ -70,15 +74,11 @@ def add_follow_through(poses: list[Pose], rate: int, speed: float, settle: Pose 
         angles = _targets(dangler, poses, rate, speed, loops)
         for depth, joint in enumerate(dangler.joints):
             angles = _follow(angles, dangler.frequency * (1 + 0.3 * depth), rate, loops)
-            for pose, (pitch, roll), free in zip(poses, angles * 0.7**depth, freedom):
-                if pitch < 0:
-                    pitch = dangler.inward_limit * np.tanh(pitch / dangler.inward_limit)
-                if settle is None:
-                    pose.rotations[joint] = rotation(x=pitch, z=roll)
-                else:
-                    held = settle.rotations[joint]
-                    held_angles = np.degrees(
-                        [np.arcsin(-held[1, 2]), np.arctan2(held[1, 0], held[1, 1])]
-                    )
-                    x, z = held_angles + (vec(pitch, roll) - held_angles) * free
-                    pose.rotations[joint] = rotation(x=x, z=z)
+            swing = angles * 0.7**depth
+            stopped = dangler.inward_limit * np.tanh(swing[:, 0] / dangler.inward_limit)
+            swing[:, 0] = np.maximum(swing[:, 0], np.minimum(stopped, 0))
+            if settle is not None:
+                held = _pitch_and_roll(settle.rotations[joint])
+                swing = held + (swing - held) * freedom[:, None]
+            for pose, (pitch, roll) in zip(poses, swing):
+                pose.rotations[joint] = rotation(x=pitch, z=roll)

@@ -10,14 +10,14 @@ SIDES = {"Left": 1.0, "Right": -1.0}
 
 # Arms are modelled and posed in "arm space": hanging straight down from the left
 # shoulder, palm towards -X and thumb towards +Z.
-SHOULDER = vec(0.162, 1.362, -0.01)
+SHOULDER = vec(0.154, 1.364, -0.01)
 ARM_TO_REST = rotation(z=48)
 ELBOW_DROP = 0.27
 WRIST_DROP = 0.51
 
 ANKLE = vec(0.092, 0.095, -0.005)
 BALL = vec(0.092, 0.018, 0.1)
-HEEL = vec(0.092, 0.0, -0.07)
+HEEL = vec(0.092, 0.0, -0.072)
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ class Finger:
         return self.knuckle + unit(self.direction) * self.length * fraction
 
 
-FINGER_JOINT_FRACTIONS = (0.0, 0.42, 0.72)
+FINGER_JOINT_FRACTIONS = (0.0, 0.44, 0.74)
 FINGERS = {
-    "Thumb": Finger(vec(-0.008, -0.535, 0.02), vec(-0.35, -0.68, 0.68), 0.1, 0.0135),
-    "Index": Finger(vec(0.0, -0.603, 0.031), vec(0, -1, 0.12), 0.084, 0.0113),
-    "Middle": Finger(vec(0.002, -0.607, 0.01), vec(0, -1, 0.02), 0.091, 0.0116),
-    "Ring": Finger(vec(0.001, -0.604, -0.011), vec(0, -1, -0.07), 0.084, 0.011),
-    "Pinky": Finger(vec(-0.002, -0.597, -0.03), vec(0, -1, -0.18), 0.069, 0.01),
+    "Thumb": Finger(vec(-0.006, -0.53, 0.016), vec(-0.25, -0.7, 0.68), 0.1, 0.0135),
+    "Index": Finger(vec(0.001, -0.6, 0.03), vec(0, -1, 0.1), 0.09, 0.0122),
+    "Middle": Finger(vec(0.003, -0.603, 0.01), vec(0, -1, 0.02), 0.097, 0.0124),
+    "Ring": Finger(vec(0.002, -0.601, -0.01), vec(0, -1, -0.05), 0.09, 0.0118),
+    "Pinky": Finger(vec(-0.001, -0.595, -0.029), vec(0, -1, -0.13), 0.075, 0.0108),
 }
 
 
@@ -87,7 +87,7 @@ def _left_side() -> list[Joint]:
         *_chain(
             "Hips",
             LeftUpLeg=vec(0.085, 0.91, 0.0),
-            LeftLeg=vec(0.0885, 0.505, 0.012),
+            LeftLeg=vec(0.0885, 0.505, 0.006),
             LeftFoot=ANKLE,
             LeftToeBase=BALL,
         ),
@@ -128,7 +128,7 @@ def _joints() -> list[Joint]:
             Scarf2=vec(0.06, 1.35, -0.128),
             Scarf3=vec(0.075, 1.27, -0.132),
         ),
-        Joint("Satchel", "Spine", vec(-0.03, 1.12, -0.12)),
+        Joint("Satchel", "Spine", vec(-0.03, 1.15, -0.112)),
     ]
 
 

@@ -11,6 +11,7 @@ from surface import Chart, Texels
 
 SIZE = 512
 PADDING = 3
+SUPERSAMPLING = 3
 OCCLUSION_DIRECTIONS = 96
 OCCLUSION_CELL = 0.007
 SHADOW_TINT = vec(0.56, 0.45, 0.47)
@@ -41,10 +42,11 @@ def _pack(charts: list[Chart]) -> Array:
     raise ValueError("the charts do not fit in the atlas")
 
 
-def _rasterise(pixels: Array, triangles: Array, attributes: Array) -> tuple[Array, Array]:
+def _rasterise(uvs: Array, triangles: Array, attributes: Array, size: int) -> tuple[Array, Array]:
     """The vertex attributes at every texel centre, and which texels are covered."""
-    image = np.zeros((SIZE, SIZE, attributes.shape[1]))
-    covered = np.zeros((SIZE, SIZE), dtype=bool)
+    pixels = uvs * size
+    image = np.zeros((size, size, attributes.shape[1]))
+    covered = np.zeros((size, size), dtype=bool)
     for triangle in triangles:
         corners = pixels[triangle]
         low, high = corners.min(axis=0).astype(int), corners.max(axis=0).astype(int) + 1
@@ -108,33 +110,45 @@ def _bleed(image: Array, covered: Array) -> Array:
     return image
 
 
+def _ambient_light(mesh: Mesh, uvs: Array) -> tuple[Array, Array]:
+    """The tint that occlusion gives each texel, and which texels are covered."""
+    attributes = np.column_stack([mesh.positions, mesh.normals, mesh.bakes_occlusion])
+    samples, covered = _rasterise(uvs, mesh.triangles, attributes, SIZE)
+    points, normals, strength = np.split(samples[covered], [3, 6], axis=1)
+    shadow = np.zeros((SIZE, SIZE, 1))
+    shadow[covered] = (1 - _openness(points, unit(normals), _occluders(mesh)))[:, None] * strength
+    for _ in range(2):
+        shadow, _reached = _neighbour_mean(shadow, covered)
+    return 1 + (SHADOW_TINT - 1) * shadow, covered
+
+
+def _paint(mesh: Mesh, uvs: Array, rectangles: Array) -> Array:
+    attributes = np.column_stack([mesh.positions, mesh.chart_uvs])
+    samples, covered = _rasterise(uvs, mesh.triangles, attributes, SIZE * SUPERSAMPLING)
+    colours = np.zeros((*covered.shape, 3))
+    for chart, (x, y, width, height) in zip(mesh.charts, rectangles * SUPERSAMPLING):
+        area = np.s_[y : y + height, x : x + width]
+        colours[area][covered[area]] = chart.paint(Texels(*samples[area][covered[area]].T))
+    blocks = (SIZE, SUPERSAMPLING, SIZE, SUPERSAMPLING, -1)
+    counts = covered.reshape(blocks).sum(axis=(1, 3))
+    return colours.reshape(blocks).sum(axis=(1, 3)) / np.maximum(counts, 1)
+
+
 def bake_texture(mesh: Mesh) -> tuple[Array, bytes]:
     """Atlas coordinates for every vertex, and the base colour as a PNG."""
     rectangles = _pack(mesh.charts)
     placed = rectangles[mesh.chart_indices]
-    pixels = placed[:, :2] + PADDING + mesh.chart_uvs * (placed[:, 2:] - 2 * PADDING)
-    attributes = np.column_stack(
-        [mesh.positions, mesh.chart_uvs, mesh.normals, mesh.bakes_occlusion]
-    )
-    samples, covered = _rasterise(pixels, mesh.triangles, attributes)
-
-    shadow = np.zeros((SIZE, SIZE, 1))
-    texels = samples[covered]
-    openness = _openness(texels[:, :3], unit(texels[:, 5:8]), _occluders(mesh))
-    shadow[covered, 0] = (1 - openness) * texels[:, 8]
-    for _ in range(2):
-        shadow, _ = _neighbour_mean(shadow, covered)
-    light = 1 + (SHADOW_TINT - 1) * shadow
-
-    atlas = np.zeros((SIZE, SIZE, 3))
-    for chart, (x, y, width, height) in zip(mesh.charts, rectangles):
+    uvs = (placed[:, :2] + PADDING + mesh.chart_uvs * (placed[:, 2:] - 2 * PADDING)) / SIZE
+    light, covered = _ambient_light(mesh, uvs)
+    atlas = _paint(mesh, uvs, rectangles) * light
+    for x, y, width, height in rectangles:
         area = np.s_[y : y + height, x : x + width]
-        inside = covered[area]
-        atlas[area][inside] = chart.paint(Texels(*samples[area][inside][:, :5].T))
-        atlas[area] = _bleed(atlas[area] * light[area], inside)
+        atlas[area] = _bleed(atlas[area], covered[area])
+        covered[area] = True
+    atlas = _bleed(atlas, covered)
 
     # Dropping the lowest bit is invisible and makes the PNG much smaller.
     levels = (np.clip(atlas, 0, 1) * 255).astype(np.uint8) & 0xFE
     png = io.BytesIO()
     Image.fromarray(levels).save(png, "PNG", optimize=True)
-    return pixels / SIZE, png.getvalue()
+    return uvs, png.getvalue()
