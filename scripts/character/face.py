@@ -90,11 +90,11 @@ def _mouth(skull: Projector, expression: Expression) -> list[Surface]:
     x = across * (0.022 + 0.006 * smile)
     upper = MOUTH_HEIGHT + 0.003 * smile + (0.0068 + 0.0005 * smile) * across**2 + 0.0011 * arch
     lower = upper - 0.0026 * arch**0.5 - 0.015 * smile * arch**1.4
-    lips = _lens(skull, (x, lower, upper), (0.0008, 0.001, 0.0008), paints.mouth, 1.5)
-    # The teeth wait just behind the closed mouth and come forward as it opens.
+    lips = _lens(skull, (x, lower, upper), (0.0012, 0.0013, 0.0012), paints.mouth, 1.5)
+    # The teeth wait under the skin, clear of z-fighting, and come forward as the mouth opens.
     top = upper - 0.0011
     teeth = (x * 0.88, top - (0.0003 + 0.005 * smile) * arch**0.8, top)
-    lift = 0.0003 + 0.002 * smile
+    lift = -0.001 + 0.004 * smile
     return [lips, _lens(skull, teeth, (lift, lift), paints.teeth, 0.5)]
 
 
