@@ -1,0 +1,93 @@
+//! One play of a clip: when it starts, how it fades in, and its time in the clip.
+
+/// What a play does at the end of its range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Looping {
+    /// Starts over.
+    #[default]
+    Loop,
+    /// Holds the last pose.
+    Once,
+    /// Runs back to the start, and so on.
+    PingPong,
+}
+
+/// Maps seconds since the start of a play to a time in its clip.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timing {
+    /// Where the range starts in the clip.
+    pub from: f64,
+    pub length: f64,
+    /// Counted from the start of the range.
+    pub start: f64,
+    pub speed: f64,
+    pub looping: Looping,
+}
+
+impl Timing {
+    pub fn looped(duration: f32) -> Self {
+        Self { from: 0.0, length: duration.into(), start: 0.0, speed: 1.0, looping: Looping::Loop }
+    }
+
+    /// The time within the range before it is wrapped or clamped.
+    #[inline(always)]
+    pub fn unwrapped(&self, elapsed: f64) -> f64 {
+        self.start + elapsed * self.speed
+    }
+
+    #[inline(always)]
+    pub fn clip_time(&self, elapsed: f64) -> f64 {
+        let time = self.unwrapped(elapsed);
+        let within = match self.looping {
+            Looping::Once => time,
+            Looping::Loop => time - (time / self.length).floor() * self.length,
+            Looping::PingPong => (time - (time / (2.0 * self.length)).round() * 2.0 * self.length).abs(),
+        };
+        // `max` also turns the NaN of an empty range into 0.
+        self.from + within.max(0.0).min(self.length)
+    }
+
+    /// The seconds of range in one lap; there and back for ping-pong.
+    pub fn lap(&self) -> f64 {
+        if self.looping == Looping::PingPong { 2.0 * self.length } else { self.length }
+    }
+
+    /// Seconds from the start until the play ends, or ends the lap that it is in at `elapsed`.
+    /// A held pose has nothing to finish.
+    pub fn end_after(&self, elapsed: f64) -> f64 {
+        if self.speed == 0.0 || self.length <= 0.0 {
+            return 0.0;
+        }
+        let laps = self.unwrapped(elapsed.max(0.0)) / self.lap();
+        let end = match (self.looping, self.speed > 0.0) {
+            (Looping::Once, true) => self.length,
+            (Looping::Once, false) => 0.0,
+            (_, true) => (laps.floor() + 1.0) * self.lap(),
+            (_, false) => (laps.ceil() - 1.0) * self.lap(),
+        };
+        ((end - self.start) / self.speed).max(0.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Play {
+    /// `None` stops the layer: it fades to what is below.
+    pub clip: Option<usize>,
+    pub at: f64,
+    pub fade: f64,
+    pub timing: Timing,
+    /// The caller's number for the cue that started it.
+    pub cue: usize,
+}
+
+impl Play {
+    pub fn looped(clip: usize, duration: f32) -> Self {
+        Self { clip: Some(clip), at: 0.0, fade: 0.0, timing: Timing::looped(duration), cue: 0 }
+    }
+
+    /// How far it has faded in at a time after its start.
+    pub fn weight(&self, time: f64) -> f32 {
+        if time - self.at >= self.fade { 1.0 } else { ((time - self.at) / self.fade).max(0.0) as f32 }
+    }
+}

@@ -1,0 +1,238 @@
+//! The node hierarchy and its rest pose.
+
+use std::ops::Range;
+
+use glam::{Mat4, Vec4};
+
+use super::{Channel, Property, Transform};
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: String,
+    pub parent: Option<usize>,
+    pub rest: Transform,
+    /// The rest weight of each morph target of the node's mesh.
+    pub morph_weights: Vec<f32>,
+}
+
+impl Node {
+    pub fn new(name: impl Into<String>, parent: Option<usize>, rest: Transform) -> Self {
+        Self { name: name.into(), parent, rest, morph_weights: Vec::new() }
+    }
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum SkeletonError {
+    #[error("node {0} is its own ancestor: the hierarchy has a cycle")]
+    Cycle(usize),
+    #[error("{0} nodes are past the limit of {max} nodes", max = Skeleton::MAX_NODES)]
+    TooManyNodes(usize),
+}
+
+/// Nodes sorted parents first, each subtree in one run.
+///
+/// A pose is an array of slots of four numbers: translation, rotation and scale for each node, the
+/// same for [`Self::whole_model`], then the morph weights in fours.
+#[derive(Clone, Debug)]
+pub struct Skeleton {
+    nodes: Vec<Node>,
+    /// Each node's parent, with roots under `whole_model`.
+    parents: Vec<u32>,
+    subtree_ends: Vec<usize>,
+    file_indices: Vec<usize>,
+    by_file_index: Vec<usize>,
+    first_weight_slots: Vec<usize>,
+    rest_slots: Vec<Vec4>,
+    slot_channels: Vec<Channel>,
+}
+
+impl Skeleton {
+    pub const MAX_NODES: usize = 65_535;
+
+    /// Sorts `nodes`, whose parents index the same list. Their old indices stay as file indices.
+    pub fn new(nodes: Vec<Node>) -> Result<Self, SkeletonError> {
+        let count = nodes.len();
+        if count > Self::MAX_NODES {
+            return Err(SkeletonError::TooManyNodes(count));
+        }
+        let file_indices = depth_first_order(&nodes)?;
+        let mut by_file_index = vec![0; count];
+        for (node, &file_index) in file_indices.iter().enumerate() {
+            by_file_index[file_index] = node;
+        }
+        let sorted =
+            |&index: &usize| Node { parent: nodes[index].parent.map(|p| by_file_index[p]), ..nodes[index].clone() };
+        let nodes: Vec<Node> = file_indices.iter().map(sorted).collect();
+
+        let mut subtree_ends: Vec<usize> = (1..=count).collect();
+        for (index, node) in nodes.iter().enumerate().rev() {
+            if let Some(parent) = node.parent {
+                subtree_ends[parent] = subtree_ends[parent].max(subtree_ends[index]);
+            }
+        }
+        let (mut rest_slots, mut slot_channels, mut first_weight_slots) = (Vec::new(), Vec::new(), Vec::new());
+        for (node, rest) in nodes.iter().map(|node| node.rest).chain([Transform::IDENTITY]).enumerate() {
+            rest_slots.extend(Property::TRANSFORM.map(|property| rest.value(property)));
+            slot_channels.extend(Property::TRANSFORM.map(|property| Channel::new(node, property)));
+        }
+        for (index, node) in nodes.iter().enumerate() {
+            first_weight_slots.push(rest_slots.len());
+            for (group, weights) in node.morph_weights.chunks(4).enumerate() {
+                let mut slot = [0.0; 4];
+                slot[..weights.len()].copy_from_slice(weights);
+                rest_slots.push(slot.into());
+                slot_channels.push(Channel::new(index, Property::Weights(group as u16)));
+            }
+        }
+        let parents = nodes.iter().map(|node| node.parent.unwrap_or(count) as u32).collect();
+        Ok(Self {
+            nodes,
+            parents,
+            subtree_ends,
+            file_indices,
+            by_file_index,
+            first_weight_slots,
+            rest_slots,
+            slot_channels,
+        })
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The index that a channel uses to move all the roots at once.
+    pub fn whole_model(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn name(&self, node: usize) -> &str {
+        self.nodes.get(node).map_or("(whole model)", |node| &node.name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.nodes.iter().map(|node| node.name.as_str())
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.names().position(|known| known == name)
+    }
+
+    pub fn parent(&self, node: usize) -> Option<usize> {
+        self.nodes.get(node)?.parent
+    }
+
+    /// The parent, its parent and so on up to a root.
+    pub fn ancestors(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.parent(node), |&node| self.parent(node))
+    }
+
+    /// The node and everything below it.
+    pub fn subtree(&self, node: usize) -> Range<usize> {
+        node..self.subtree_ends[node]
+    }
+
+    pub fn children(&self, node: usize) -> impl Iterator<Item = usize> {
+        let within = move |child: usize| (child < self.subtree_ends[node]).then_some(child);
+        std::iter::successors(within(node + 1), move |&child| within(self.subtree_ends[child]))
+    }
+
+    pub fn depths(&self) -> Vec<usize> {
+        let mut depths: Vec<usize> = Vec::with_capacity(self.len());
+        for node in &self.nodes {
+            depths.push(node.parent.map_or(0, |parent| depths[parent] + 1));
+        }
+        depths
+    }
+
+    pub fn file_index(&self, node: usize) -> usize {
+        self.file_indices[node]
+    }
+
+    /// The nodes in the order of their file.
+    pub fn by_file_index(&self) -> &[usize] {
+        &self.by_file_index
+    }
+
+    /// Where a node's morph weights lie in the flat list of all weights.
+    pub fn weight_range(&self, node: usize) -> Range<usize> {
+        let start = (self.first_weight_slots[node] - self.first_weight_slot()) * 4;
+        start..start + self.nodes[node].morph_weights.len()
+    }
+
+    /// The length of the flat list of morph weights, padding included.
+    pub fn weight_count(&self) -> usize {
+        (self.rest_slots.len() - self.first_weight_slot()) * 4
+    }
+
+    pub fn rest_value(&self, channel: Channel) -> Vec4 {
+        self.slot(channel).map_or(Vec4::ZERO, |slot| self.rest_slots[slot])
+    }
+
+    pub fn rest_locals(&self) -> Vec<Transform> {
+        self.nodes.iter().map(|node| node.rest).collect()
+    }
+
+    pub fn rest_world(&self) -> Vec<Mat4> {
+        self.world(Mat4::IDENTITY, &self.rest_locals())
+    }
+
+    /// The plain hierarchy walk, for work at load time.
+    pub fn world(&self, placement: Mat4, locals: &[Transform]) -> Vec<Mat4> {
+        let mut world: Vec<Mat4> = Vec::with_capacity(self.len());
+        for (node, local) in self.nodes.iter().zip(locals) {
+            world.push(node.parent.map_or(placement, |parent| world[parent]) * local.matrix());
+        }
+        world
+    }
+
+    pub(super) fn slot(&self, channel: Channel) -> Option<usize> {
+        let node = channel.node();
+        let slot = match channel.property {
+            Property::Translation => node * 3,
+            Property::Rotation => node * 3 + 1,
+            Property::Scale => node * 3 + 2,
+            Property::Weights(group) => self.first_weight_slots.get(node)? + usize::from(group),
+        };
+        (self.slot_channels.get(slot) == Some(&channel)).then_some(slot)
+    }
+
+    pub(super) fn first_weight_slot(&self) -> usize {
+        (self.len() + 1) * 3
+    }
+
+    pub(super) fn rest_slots(&self) -> &[Vec4] {
+        &self.rest_slots
+    }
+
+    pub(super) fn slot_channels(&self) -> &[Channel] {
+        &self.slot_channels
+    }
+
+    pub(super) fn parents(&self) -> &[u32] {
+        &self.parents
+    }
+}
+
+fn depth_first_order(nodes: &[Node]) -> Result<Vec<usize>, SkeletonError> {
+    let mut children = vec![Vec::new(); nodes.len()];
+    let mut pending = Vec::new();
+    for (index, node) in nodes.iter().enumerate().rev() {
+        node.parent.map_or(&mut pending, |parent| &mut children[parent]).push(index);
+    }
+    let (mut order, mut reached) = (Vec::with_capacity(nodes.len()), vec![false; nodes.len()]);
+    while let Some(index) = pending.pop() {
+        order.push(index);
+        reached[index] = true;
+        pending.append(&mut children[index]);
+    }
+    match reached.iter().position(|reached| !reached) {
+        None => Ok(order),
+        // As many steps up as there are nodes end on the cycle itself.
+        Some(cut_off) => Err(SkeletonError::Cycle(nodes.iter().fold(cut_off, |at, _| nodes[at].parent.unwrap_or(at)))),
+    }
+}

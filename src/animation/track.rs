@@ -1,0 +1,159 @@
+//! The keys of one channel, and their exact value at a time.
+
+use std::borrow::Cow;
+
+use glam::{Quat, Vec4};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Property {
+    Translation,
+    Rotation,
+    Scale,
+    /// Four morph weights, from target `4 · n` on.
+    Weights(u16),
+}
+
+impl Property {
+    pub const TRANSFORM: [Self; 3] = [Self::Translation, Self::Rotation, Self::Scale];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Channel {
+    node: u16,
+    pub property: Property,
+}
+
+impl Channel {
+    /// `node` is at most [`super::Skeleton::MAX_NODES`].
+    pub fn new(node: usize, property: Property) -> Self {
+        Self { node: node as u16, property }
+    }
+
+    pub fn node(self) -> usize {
+        self.node.into()
+    }
+
+    pub fn is_rotation(self) -> bool {
+        self.property == Property::Rotation
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interpolation {
+    Step,
+    Linear,
+    /// Three values a key: in-tangent, value, out-tangent.
+    Cubic,
+}
+
+/// Has at least one key, and times that never decrease.
+#[derive(Clone, Debug)]
+pub struct Track<'a> {
+    pub channel: Channel,
+    pub interpolation: Interpolation,
+    pub times: Cow<'a, [f32]>,
+    pub values: Cow<'a, [Vec4]>,
+}
+
+impl<'a> Track<'a> {
+    pub fn new(
+        channel: Channel,
+        interpolation: Interpolation,
+        times: impl Into<Cow<'a, [f32]>>,
+        values: Vec<Vec4>,
+    ) -> Self {
+        Self { channel, interpolation, times: times.into(), values: values.into() }
+    }
+
+    pub fn constant(channel: Channel, value: Vec4) -> Self {
+        Self::new(channel, Interpolation::Step, &[0.0], vec![value])
+    }
+
+    pub fn key(&self, index: usize) -> Vec4 {
+        self.values[if self.interpolation == Interpolation::Cubic { index * 3 + 1 } else { index }]
+    }
+
+    pub fn is_constant(&self) -> bool {
+        let first = self.key(0);
+        match self.interpolation {
+            _ if self.times.len() == 1 => true,
+            Interpolation::Cubic => self.values.chunks(3).all(|key| key == [Vec4::ZERO, first, Vec4::ZERO]),
+            _ => self.values.iter().all(|&value| value == first),
+        }
+    }
+
+    /// The plain scalar definition that the vector path is tested against.
+    pub fn sample(&self, time: f32) -> Vec4 {
+        let next = self.times.partition_point(|&key_time| key_time <= time);
+        let value = if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
+            self.key(next.saturating_sub(1))
+        } else {
+            let (from, to) = (self.key(next - 1), self.key(next));
+            let span = self.times[next] - self.times[next - 1];
+            let t = (time - self.times[next - 1]) / span;
+            if self.interpolation == Interpolation::Cubic {
+                let (leaving, arriving) = (self.values[next * 3 - 1] * span, self.values[next * 3] * span);
+                from.lerp(to, t * t * (3.0 - 2.0 * t)) + (leaving * (1.0 - t) - arriving * t) * (t * (1.0 - t))
+            } else {
+                self.interpolate(from, to, t)
+            }
+        };
+        if self.channel.is_rotation() { quat(value).into() } else { value }
+    }
+
+    /// Linear interpolation as this channel means it: slerp for a rotation.
+    pub fn interpolate(&self, from: Vec4, to: Vec4, t: f32) -> Vec4 {
+        if self.channel.is_rotation() { quat(from).slerp(quat(to), t).into() } else { from.lerp(to, t) }
+    }
+
+    pub fn resampled<'b>(&self, times: &'b [f32], interpolation: Interpolation) -> Track<'b> {
+        if self.is_constant() {
+            return Track::constant(self.channel, self.key(0));
+        }
+        Track::new(self.channel, interpolation, times, times.iter().map(|&time| self.sample(time)).collect())
+    }
+
+    /// Applies an affine map to the values; tangents take its linear part.
+    pub fn mapped(mut self, map: impl Fn(Vec4) -> Vec4) -> Self {
+        let (cubic, origin) = (self.interpolation == Interpolation::Cubic, map(Vec4::ZERO));
+        for (index, value) in self.values.to_mut().iter_mut().enumerate() {
+            *value = if cubic && index % 3 != 1 { map(*value) - origin } else { map(*value) };
+        }
+        self
+    }
+
+    /// A linear translation as a uniform Catmull-Rom spline; any other track as it is.
+    pub fn splined(self) -> Self {
+        let count = self.times.len();
+        if self.channel.property != Property::Translation || self.interpolation != Interpolation::Linear || count < 2 {
+            return self;
+        }
+        let (points, times) = (&self.values, &self.times);
+        let (before_first, after_last) = if points[0] == points[count - 1] { (count - 2, 1) } else { (0, count - 1) };
+        let values = (0..count).flat_map(|key| {
+            let before = key.checked_sub(1).unwrap_or(before_first);
+            let after = if key + 1 < count { key + 1 } else { after_last };
+            let slope = (points[after] - points[before]) * 0.5;
+            let per_second = |span: f32| if span > 0.0 { slope / span } else { Vec4::ZERO };
+            let (arriving, leaving) =
+                (times[key] - times[key.saturating_sub(1)], times[(key + 1).min(count - 1)] - times[key]);
+            [per_second(arriving), points[key], per_second(leaving)]
+        });
+        Self { interpolation: Interpolation::Cubic, values: values.collect(), ..self }
+    }
+
+    pub fn into_owned(self) -> Track<'static> {
+        Track::new(self.channel, self.interpolation, self.times.into_owned(), self.values.into_owned())
+    }
+}
+
+/// A unit quaternion from four numbers; the identity if they have no direction.
+pub fn quat(value: Vec4) -> Quat {
+    Quat::from_vec4(value.normalize_or(Vec4::W))
+}
+
+/// Evenly spaced times from 0 to `duration`, both included, about `rate` a second.
+pub fn even_times(duration: f32, rate: f32) -> Vec<f32> {
+    let steps = (duration * rate - 1e-3).ceil().max(1.0) as usize;
+    (0..=steps).map(|step| (f64::from(duration) * step as f64 / steps as f64) as f32).collect()
+}

@@ -1,0 +1,62 @@
+//! Results to standard output; warnings and progress to standard error. Neither can panic.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::{Locate, Result};
+use crate::text;
+
+/// A reader that has left, as `head` does, is no error.
+pub fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.at(|| "cannot write to standard output"),
+    }
+}
+
+/// Each item stays one line, whatever the names in it hold.
+pub fn print_lines<T: Display>(lines: impl IntoIterator<Item = T>) -> Result<()> {
+    output(|out| {
+        lines
+            .into_iter()
+            .try_for_each(|line| writeln!(out, "{}", text::printable(&line.to_string()).replace('\n', "\\n")))
+    })
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    output(|out| serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+}
+
+/// Later lines are indented, so that no name from a file can pass for a line of its own.
+pub fn say(message: impl Display) {
+    // With standard error gone there is no one left to tell.
+    let _ = writeln!(io::stderr(), "{}", text::printable(&message.to_string()).replace('\n', "\n  "));
+}
+
+pub fn warn(message: impl Display) {
+    say(format_args!("warning: {message}"));
+}
+
+/// Shows only on a terminal, and clears itself.
+pub fn progress(doing: &'static str, steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {bar:30} {pos}/{len}, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(steps as u64)
+        .with_style(style)
+        .with_message(doing)
+        .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Runs `load` under a spinner that names the file being read.
+pub fn loading<T>(load: impl FnOnce(&mut dyn FnMut(&Path)) -> T) -> T {
+    let spinner = ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(100));
+    }
+    load(&mut |path| spinner.set_message(text::printable(&format!("reading {}", path.display()))))
+}

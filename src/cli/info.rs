@@ -1,0 +1,247 @@
+//! `rigview info`
+
+use serde::Serialize;
+
+use super::{Input, Status, console};
+use crate::error::Result;
+use crate::formats::{self, Format, Request, files};
+use crate::inspect::picture::PaletteOptions;
+use crate::model::{Model, Part, Topology, batch};
+use crate::text;
+
+/// Deeper nodes are not indented further.
+const MAX_INDENT: usize = 24;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rigview info hero.glb --max-bones 59")]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    palette: PaletteOptions,
+}
+
+#[derive(Serialize)]
+struct Output<'a> {
+    /// The first actor's model, which is the only one unless the file is a scene.
+    #[serde(flatten)]
+    first: &'a Info<'a>,
+    other_actors: &'a [Info<'a>],
+}
+
+#[derive(Serialize)]
+struct Info<'a> {
+    name: &'a str,
+    /// Parents first.
+    nodes: Vec<Node<'a>>,
+    skins: Vec<Skin<'a>>,
+    meshes: Vec<Mesh<'a>>,
+    /// `null` for the storage palette.
+    bone_cap: Option<usize>,
+    batches: usize,
+    clips: Vec<Clip<'a>>,
+    /// For each retargeted file, the model's bone and the source's.
+    bone_maps: Vec<Vec<[&'a str; 2]>>,
+    warnings: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Node<'a> {
+    index: usize,
+    name: &'a str,
+    parent: Option<usize>,
+    depth: usize,
+}
+
+#[derive(Serialize)]
+struct Skin<'a> {
+    name: &'a str,
+    joints: Vec<usize>,
+}
+
+#[derive(Serialize)]
+struct Mesh<'a> {
+    node: &'a str,
+    skin: Option<usize>,
+    vertices: usize,
+    triangles: usize,
+    /// The number of bones in each draw.
+    batches: Vec<usize>,
+    morph_targets: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Clip<'a> {
+    index: usize,
+    name: &'a str,
+    source: &'a str,
+    duration: f32,
+    tracks: usize,
+    keys: usize,
+    bytes: usize,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let cap = args.palette.resolve(false)?.cap;
+    let models: Vec<(String, std::sync::Arc<Model>)> = match &args.input.files[..] {
+        [file] if matches!(formats::sniff(file), Ok(Format::XnaXml | Format::Xnb)) => {
+            let request = Request {
+                model: Some(file.clone()),
+                bare_clips: true,
+                spline: args.input.playback.spline,
+                ..Request::default()
+            };
+            vec![(files::stem(file), formats::load(&request, &mut |_| {})?.into())]
+        }
+        _ => {
+            let scene = args.input.open_quietly()?.scene;
+            scene.actor_names().map(str::to_owned).zip(scene.actors.iter().map(|actor| actor.model.clone())).collect()
+        }
+    };
+    let infos: Vec<Info> = models.iter().map(|(name, model)| Info::new(name, model, cap)).collect();
+    match args.json {
+        true => console::print_json(&Output { first: &infos[0], other_actors: &infos[1..] })?,
+        false => console::print_lines(infos.iter().flat_map(Info::lines))?,
+    }
+    Ok(Status::Done)
+}
+
+impl<'a> Info<'a> {
+    fn new(name: &'a str, model: &'a Model, cap: usize) -> Self {
+        let skeleton = &model.skeleton;
+        let node = |(node, depth): (usize, usize)| Node {
+            index: skeleton.file_index(node),
+            name: skeleton.name(node),
+            parent: skeleton.parent(node).map(|parent| skeleton.file_index(parent)),
+            depth,
+        };
+        let mesh = |part: &Part| {
+            let primitives = || model.meshes[part.mesh].primitives.iter();
+            Mesh {
+                node: skeleton.name(part.node),
+                skin: part.skin,
+                vertices: primitives().map(|primitive| primitive.positions.len()).sum(),
+                triangles: primitives()
+                    .filter(|primitive| primitive.topology == Topology::Triangles)
+                    .map(|primitive| primitive.indices.len() / 3)
+                    .sum(),
+                batches: primitives()
+                    .flat_map(|primitive| batch::split(primitive, part.skin.is_some(), cap))
+                    .map(|batch| batch.joints.len())
+                    .collect(),
+                morph_targets: &model.meshes[part.mesh].morph_names,
+            }
+        };
+        let meshes: Vec<Mesh> = model.parts.iter().map(mesh).collect();
+        let clips = model.clips.iter().enumerate();
+        Self {
+            name,
+            nodes: skeleton.depths().into_iter().enumerate().map(node).collect(),
+            skins: model
+                .skins
+                .iter()
+                .map(|skin| Skin {
+                    name: &skin.name,
+                    joints: skin.joints.iter().map(|&joint| skeleton.file_index(joint)).collect(),
+                })
+                .collect(),
+            bone_cap: Some(cap).filter(|&cap| cap != usize::MAX),
+            batches: meshes.iter().map(|mesh| mesh.batches.len()).sum(),
+            meshes,
+            clips: clips
+                .map(|(index, clip)| Clip {
+                    index,
+                    name: &clip.name,
+                    source: &clip.source,
+                    duration: clip.duration,
+                    tracks: clip.tracks().len(),
+                    keys: clip.key_count(),
+                    bytes: clip.memory_bytes(),
+                })
+                .collect(),
+            bone_maps: model.retargeted.iter().map(|retargeted| retargeted.bone_names(model).collect()).collect(),
+            warnings: model.warnings().collect(),
+        }
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let cap = self.bone_cap.map_or("no bone cap".to_owned(), |cap| format!("at most {cap} bones each"));
+        let vertices = text::count(self.meshes.iter().map(|mesh| mesh.vertices).sum(), "vertex");
+        let mut lines = vec![format!(
+            "{}: {}, {vertices}, {} ({cap}), {}",
+            self.name,
+            text::count(self.nodes.len(), "node"),
+            text::count(self.batches, "batch"),
+            text::count(self.clips.len(), "clip")
+        )];
+        let mut section = |title: &str, rows: Vec<String>| {
+            lines.extend(
+                (!rows.is_empty())
+                    .then(|| [String::new(), title.to_owned()].into_iter().chain(rows))
+                    .into_iter()
+                    .flatten(),
+            )
+        };
+        section(
+            "Nodes",
+            self.nodes
+                .iter()
+                .map(|node| format!("{:5}  {}{}", node.index, "  ".repeat(node.depth.min(MAX_INDENT)), node.name))
+                .collect(),
+        );
+        section(
+            "Skins",
+            self.skins
+                .iter()
+                .enumerate()
+                .map(|(index, skin)| format!("{index:5}  {}  {}", text::count(skin.joints.len(), "joint"), skin.name))
+                .collect(),
+        );
+        section("Meshes", self.meshes.iter().map(Mesh::line).collect());
+        let width = self.clips.iter().map(|clip| clip.name.chars().count()).max().unwrap_or(0).min(48);
+        let clip = |clip: &Clip| {
+            format!(
+                "{:5}  {:width$}  {:7.3} s  {:4} tracks  {:>9}  {}",
+                clip.index,
+                clip.name,
+                clip.duration,
+                clip.tracks,
+                text::bytes(clip.bytes),
+                clip.source
+            )
+        };
+        section("Clips", self.clips.iter().map(clip).collect());
+        self.bone_maps.iter().for_each(|map| {
+            section(
+                "Bone map (the model's bone = the clip's)",
+                map.iter().map(|[bone, source]| format!("       {bone:?} = {source:?}")).collect(),
+            )
+        });
+        section("Warnings", self.warnings.iter().map(|warning| format!("       {warning}")).collect());
+        lines.push(String::new());
+        lines
+    }
+}
+
+impl Mesh<'_> {
+    fn line(&self) -> String {
+        let bones = text::list(self.batches.iter().map(usize::to_string));
+        let moved = self.skin.map_or("rigid".to_owned(), |skin| {
+            format!("skin {skin}, {} of {bones} bones", text::count(self.batches.len(), "batch"))
+        });
+        let morphs = if self.morph_targets.is_empty() {
+            String::new()
+        } else {
+            format!(", morph targets {}", text::list(self.morph_targets))
+        };
+        format!(
+            "       {}: {}, {}, {moved}{morphs}",
+            self.node,
+            text::count(self.vertices, "vertex"),
+            text::count(self.triangles, "triangle")
+        )
+    }
+}

@@ -1,0 +1,188 @@
+//! `rigview test`
+
+use std::path::{Path, PathBuf};
+
+use super::{Status, console};
+use crate::error::{Locate, Result, ensure, error};
+use crate::formats::files;
+use crate::inspect::picture::PictureOptions;
+use crate::inspect::run::{self, Case, Outcome, Stale, Verdict};
+use crate::inspect::suite::{DEFAULT_FILE, EVERY_CLIP, Shot, Suite, Written};
+use crate::inspect::{junit, report};
+use crate::render::{Gpu, Studio};
+use crate::scene::{Models, Playback};
+use crate::text;
+
+const EXAMPLES: &str = "\
+Examples:
+  rigview test --init hero.glb clips/      write rigview.toml, with a shot of every clip
+  rigview test --update                    write the baselines; commit them
+  rigview test --report report --junit junit.xml";
+
+const INIT_FRAMES: usize = 4;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The suite file
+    #[arg(default_value = DEFAULT_FILE)]
+    suite: PathBuf,
+    /// Add a shot of every clip of these files to the suite, which is made if need be
+    #[arg(long, value_name = "FILES", num_args = 1..)]
+    init: Vec<PathBuf>,
+    /// Write the baselines that are missing or differ
+    #[arg(long)]
+    update: bool,
+    /// With --update, delete the baselines that no shot uses
+    #[arg(long, requires = "update")]
+    prune: bool,
+    /// Write DIR/index.html, with the failures first
+    #[arg(long, value_name = "DIR")]
+    report: Option<PathBuf>,
+    /// Write JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Run the Ith of N equal parts, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<[usize; 2]>,
+    /// Run only where "shot/clip" contains TEXT, in any letter case
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+    /// With --init, the up axis of the model
+    #[arg(long, requires = "init", ignore_case = true)]
+    up: Option<crate::scene::spec::Up>,
+    /// With --init, an image for a model that names none
+    #[arg(long, value_name = "FILE", requires = "init")]
+    texture: Option<PathBuf>,
+}
+
+fn shard(text: &str) -> Result<[usize; 2]> {
+    let numbers = text.split_once('/').and_then(|(index, count)| Some([index.parse().ok()?, count.parse().ok()?]));
+    numbers
+        .filter(|&[index, count]| (1..=count).contains(&index))
+        .ok_or_else(|| error!("write it as 2/4, counted from 1"))
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    if !args.init.is_empty() {
+        init(args)?;
+        if !args.update {
+            return console::print_lines(["`rigview test --update` writes its baselines"]).map(|()| Status::Done);
+        }
+    }
+    let suite = Suite::read(&args.suite)?;
+    let cases =
+        console::loading(|progress| run::cases(&suite, &suite.shots, &mut Models::default().reporting(progress)));
+    let warnings: std::collections::BTreeSet<&str> =
+        cases.iter().filter_map(Case::scene).flat_map(|scene| scene.warnings()).collect();
+    warnings.into_iter().for_each(console::warn);
+    let chosen = choose(args, &cases).in_file(&args.suite)?;
+
+    let mut studio = Studio::new(Gpu::headless()?)?;
+    let (mut outcomes, progress) = (Vec::new(), console::progress("testing", chosen.len()));
+    for case in progress.wrap_iter(chosen.into_iter()) {
+        let ran = case.run(&suite, &mut studio, args.update);
+        progress.suspend(|| {
+            studio.take_warnings().into_iter().for_each(console::warn);
+            console::print_lines(
+                ran.iter().filter(|outcome| outcome.verdict != Verdict::Passed && outcome.cause != "new").map(line),
+            )
+        })?;
+        outcomes.extend(ran);
+    }
+    // Every shard sees the same stale baselines, so only the first speaks of them.
+    let is_whole = args.filter.is_none() && args.shard.is_none_or(|[index, _]| index == 1);
+    let mut stale = if is_whole { run::stale(&suite, &cases) } else { Vec::new() };
+    outcomes.extend(settle_stale(&mut stale, args)?);
+
+    let diffs = write_diff_pictures(&suite, &outcomes).unwrap_or_else(|error| {
+        console::warn(error);
+        None
+    });
+    let name = files::name(&args.suite);
+    args.junit.iter().try_for_each(|path| files::write(path, junit::xml(&name, &outcomes).as_bytes()))?;
+    args.report.iter().try_for_each(|folder| {
+        files::write(
+            &folder.join("index.html"),
+            report::html(&name, &studio.gpu().name(), &outcomes, &stale).as_bytes(),
+        )
+    })?;
+    let failed = outcomes.iter().filter(|outcome| outcome.is_failure()).count();
+    let updated = outcomes.iter().filter(|outcome| outcome.verdict == Verdict::Updated).count();
+    let notes = [
+        diffs.map(|folder| format!("the new and diff pictures are in {}", folder.display())),
+        args.update
+            .then(|| format!("wrote {} in {}", text::count(updated, "baseline"), suite.baseline_folder().display())),
+        Some(format!("{} passed, {failed} failed", outcomes.len() - failed)),
+    ];
+    console::print_lines(notes.into_iter().flatten())?;
+    Ok(if failed > 0 { Status::Failed } else { Status::Done })
+}
+
+fn init(args: &Args) -> Result<()> {
+    let playback = Playback { up: args.up, texture: args.texture.clone(), ..Playback::default() };
+    let opened = console::loading(|progress| playback.open(&args.init, &mut Models::default().reporting(progress)))?;
+    let clips = opened.scene.actors[0].model.clips.len();
+    let every_clip = opened.source.is_none() && clips > 0;
+    let shot = Shot {
+        clip: every_clip.then(|| Written::Text(EVERY_CLIP.into())),
+        frames: (!opened.scene.spec.cues.is_empty()).then_some(if every_clip { INIT_FRAMES } else { INIT_FRAMES * 3 }),
+        ..Shot::new(
+            files::stem(&args.init[0]),
+            &args.init,
+            &playback,
+            &PictureOptions::default(),
+            files::folder_of(&args.suite),
+        )
+    };
+    let name = Suite::add(&args.suite, shot)?;
+    let covering = if every_clip { format!(", covering {}", text::count(clips, "clip")) } else { String::new() };
+    console::print_lines([format!("added the shot {name:?} to {}{covering}", args.suite.display())])
+}
+
+fn choose<'a>(args: &Args, cases: &'a [Case<'a>]) -> Result<Vec<&'a Case<'a>>> {
+    ensure!(!cases.is_empty(), "the suite has no [[shot]]; `rigview test --init FILES` adds one");
+    let wanted = args.filter.as_deref().unwrap_or("").to_lowercase();
+    let matching: Vec<&Case> = cases.iter().filter(|case| case.title().to_lowercase().contains(&wanted)).collect();
+    ensure!(!matching.is_empty(), "no shot or clip has {wanted:?} in its name");
+    let [index, count] = args.shard.unwrap_or([1, 1]);
+    Ok(matching.into_iter().skip(index - 1).step_by(count).collect())
+}
+
+fn line(outcome: &Outcome) -> String {
+    let verdict = if outcome.verdict == Verdict::Updated { "updated" } else { "FAIL" };
+    format!("{verdict} {}: {}: {}", outcome.shot, outcome.name, outcome.cause)
+}
+
+/// Lists or deletes the stale baselines, and returns the failures of clips that are gone.
+fn settle_stale(stale: &mut Vec<Stale>, args: &Args) -> Result<Vec<Outcome>> {
+    if args.prune {
+        stale.iter().try_for_each(|stale| std::fs::remove_file(&stale.path).in_file(&stale.path))?;
+        console::print_lines(stale.drain(..).map(|stale| format!("deleted {}", stale.path.display())))?;
+    }
+    let lost: Vec<Outcome> = stale.iter_mut().filter_map(|stale| stale.lost_clip.take()).collect();
+    let listed = stale
+        .iter()
+        .map(|stale| format!("stale {}: no shot uses it; --update --prune deletes it", stale.path.display()));
+    console::print_lines(lost.iter().map(line).chain(listed))?;
+    Ok(lost)
+}
+
+/// Leaves the pictures of the failures beside the suite, and clears those of frames that now pass.
+fn write_diff_pictures(suite: &Suite, outcomes: &[Outcome]) -> Result<Option<PathBuf>> {
+    let (folder, mut written) = (suite.path.with_extension("failures"), false);
+    for outcome in outcomes {
+        let Some(name) = outcome.baseline.as_deref().and_then(Path::file_name) else { continue };
+        for (extension, picture) in [("new.png", &outcome.evidence.new), ("diff.png", &outcome.evidence.diff)] {
+            let path = folder.join(name).with_extension(extension);
+            match picture.as_ref().filter(|_| outcome.is_failure()) {
+                Some(png) => written = files::write(&path, png).map(|()| true)?,
+                None if path.exists() => std::fs::remove_file(&path).in_file(&path)?,
+                None => {}
+            }
+        }
+    }
+    // This fails, as it should, unless the folder is empty.
+    let _ = std::fs::remove_dir(&folder);
+    Ok(written.then_some(folder))
+}

@@ -1,0 +1,86 @@
+//! Tells a file's format by its content.
+
+use std::path::Path;
+
+use super::files;
+use crate::error::{Locate, Result, bail, ensure};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Gltf,
+    Fbx,
+    Bvh,
+    XnaXml,
+    Xnb,
+    Scene,
+}
+
+const HEAD_BYTES: usize = 16 << 10;
+
+pub fn sniff(path: &Path) -> Result<Format> {
+    detect(&files::read_start(path, HEAD_BYTES as u64)?, path).in_file(path)
+}
+
+pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
+    let bytes = &bytes[..bytes.len().min(HEAD_BYTES)];
+    let text = files::decode_text(bytes);
+    let text = text.trim_start();
+    ensure!(!text.is_empty(), "the file is empty");
+    let has_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
+    let is_toml_line = |line: &str| {
+        line.starts_with("[[") || line.strip_prefix("version").is_some_and(|rest| rest.trim_start().starts_with('='))
+    };
+    Ok(match bytes {
+        [b'g', b'l', b'T', b'F', ..] => Format::Gltf,
+        [b'X', b'N', b'B', ..] => Format::Xnb,
+        _ if bytes.starts_with(b"Kaydara FBX Binary")
+            || text.starts_with("; FBX")
+            || has_line("FBXHeaderExtension") =>
+        {
+            Format::Fbx
+        }
+        _ if text.starts_with('{') => Format::Gltf,
+        _ if text.get(..9).is_some_and(|word| word.eq_ignore_ascii_case("HIERARCHY")) => Format::Bvh,
+        _ if text.starts_with('<') && (text.contains("<AnimationSequence") || text.contains("<XnaContent")) => {
+            Format::XnaXml
+        }
+        _ if text.lines().map(str::trim_start).any(is_toml_line) => Format::Scene,
+        _ if text.starts_with("version https://git-lfs") => {
+            bail!("this is a Git LFS pointer, not the file itself; run `git lfs pull`")
+        }
+        [b'P', b'K', 3, 4, ..] if files::extension(path) != "usdz" => {
+            bail!("this is a zip archive; unpack it and open the model inside")
+        }
+        _ => match other_format(bytes, text, &files::extension(path)) {
+            Some(name) => bail!(
+                "this is {name}, which rigview does not read; export it as glTF (.glb) or FBX, for instance from Blender"
+            ),
+            None if files::extension(path) == "toml" => Format::Scene,
+            None if image::guess_format(bytes).is_ok() => {
+                bail!("this is an image; to dress a model with it, give it to --texture")
+            }
+            None if text.starts_with('<') => {
+                bail!("this is XML or HTML, but neither an XNA AnimationSequence nor XnaContent")
+            }
+            None => bail!(
+                "not a format that rigview reads: glTF, GLB, VRM, FBX, BVH, XNA .Animation or .xnb, or a scene in TOML"
+            ),
+        },
+    })
+}
+
+fn other_format(bytes: &[u8], text: &str, extension: &str) -> Option<&'static str> {
+    let is_obj = || text.lines().filter(|line| line.starts_with("v ") || line.starts_with("mtllib ")).nth(1).is_some();
+    Some(match extension {
+        _ if extension == "blend" || bytes.starts_with(b"BLENDER") => "a Blender file (.blend)",
+        _ if bytes.starts_with(b"xof ") => "a DirectX file (.x)",
+        _ if extension == "dae" || text.contains("<COLLADA") => "a COLLADA file (.dae)",
+        _ if extension.starts_with("usd") || bytes.starts_with(b"PXR-USDC") || text.starts_with("#usda") => {
+            "a USD file"
+        }
+        _ if extension == "obj" || is_obj() => "a Wavefront file (.obj)",
+        "ma" | "mb" => "a Maya scene",
+        "max" => "a 3ds Max scene",
+        _ => return None,
+    })
+}

@@ -1,0 +1,116 @@
+//! Autodesk FBX through ufbx, converted to metres and Y up.
+
+mod materials;
+mod meshes;
+mod takes;
+
+use glam::{Mat4, Vec3, Vec4};
+
+use super::limits::MAX_BYTES;
+use super::reading::Reading;
+use crate::animation::{Node, Skeleton, Transform, quat};
+use crate::error::{Error, Result, ensure, error};
+use crate::model::Model;
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
+    let text = (!bytes.starts_with(b"Kaydara")).then(|| super::files::decode_text(bytes));
+    let scene = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options(reading.clips_only))
+        .map_err(|error| describe(&error))?;
+    ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
+    let skeleton =
+        Skeleton::new(scene.nodes.iter().map(|source| node(source)).collect::<Result<_>>()?).map_err(Error::new)?;
+    let clips = takes::read(&scene, &skeleton, reading)?;
+    let mut model = if reading.clips_only {
+        Model::new(skeleton, Vec::new(), Vec::new(), Vec::new())
+    } else {
+        meshes::read(&scene, skeleton, reading)?
+    };
+    model.clips = clips;
+    if !reading.clips_only {
+        (model.materials, model.images) = materials::read(&scene, reading)?;
+    }
+    Ok(model)
+}
+
+fn allocator() -> ufbx::AllocatorOpts {
+    ufbx::AllocatorOpts { memory_limit: (MAX_BYTES / 2) as usize, ..Default::default() }
+}
+
+fn options(clips_only: bool) -> ufbx::LoadOpts<'static> {
+    ufbx::LoadOpts {
+        temp_allocator: allocator(),
+        result_allocator: allocator(),
+        file_format: ufbx::FileFormat::Fbx,
+        ignore_geometry: clips_only,
+        ignore_embedded: clips_only,
+        generate_missing_normals: true,
+        use_blender_pbr_material: true,
+        target_axes: ufbx::CoordinateAxes::right_handed_y_up(),
+        target_unit_meters: 1.0,
+        // The conversion goes into the root node, so bones keep the numbers that the animator keyed.
+        space_conversion: ufbx::SpaceConversion::TransformRoot,
+        // Helper nodes turn FBX's own ways of inheriting into plain `parent · local`.
+        geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
+        inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
+        ..Default::default()
+    }
+}
+
+fn describe(error: &ufbx::Error) -> Error {
+    match error.type_ {
+        ufbx::ErrorType::MemoryLimit => error!("the FBX would decode to more than the limit of 2 GiB"),
+        ufbx::ErrorType::TruncatedFile => error!("the FBX is truncated"),
+        _ => error!("the FBX is broken or cut off: {}", format!("{} {}", &*error.description, error.info()).trim()),
+    }
+}
+
+fn node(node: &ufbx::Node) -> Result<Node> {
+    let parent_name = node.parent.as_ref().map_or("", |parent| &parent.element.name);
+    let name = match &*node.element.name {
+        _ if node.is_root => "Scene".to_owned(),
+        _ if node.is_scale_helper => format!("{parent_name} scale helper"),
+        _ if node.is_geometry_transform_helper => format!("{parent_name} geometry helper"),
+        "" => format!("node_{}", node.element.typed_id),
+        name => name.to_owned(),
+    };
+    let local = &node.local_transform;
+    let rest = Transform {
+        translation: vector(local.translation),
+        rotation: quat(quaternion(local.rotation)),
+        scale: vector(local.scale),
+    };
+    ensure!(rest.is_finite(), "node {name:?} has a transform that is not finite");
+    let morph_weights = node
+        .mesh
+        .iter()
+        .flat_map(|mesh| meshes::shapes(mesh))
+        .map(|(channel, shape)| channel.keyframes[shape].effective_weight as f32);
+    Ok(Node {
+        name,
+        parent: node.parent.as_ref().map(|parent| parent.element.typed_id as usize),
+        rest,
+        morph_weights: morph_weights.collect(),
+    })
+}
+
+fn sorted_node(skeleton: &Skeleton, node: &ufbx::Node) -> usize {
+    skeleton.by_file_index()[node.element.typed_id as usize]
+}
+
+fn vector(value: ufbx::Vec3) -> Vec3 {
+    Vec3::new(value.x as f32, value.y as f32, value.z as f32)
+}
+
+fn quaternion(value: ufbx::Quat) -> Vec4 {
+    Vec4::new(value.x as f32, value.y as f32, value.z as f32, value.w as f32)
+}
+
+fn color(value: ufbx::Vec4) -> Vec4 {
+    Vec4::new(value.x as f32, value.y as f32, value.z as f32, value.w as f32)
+}
+
+fn matrix(m: &ufbx::Matrix) -> Mat4 {
+    let columns =
+        [m.m00, m.m10, m.m20, 0.0, m.m01, m.m11, m.m21, 0.0, m.m02, m.m12, m.m22, 0.0, m.m03, m.m13, m.m23, 1.0];
+    Mat4::from_cols_array(&columns.map(|number| number as f32))
+}

@@ -1,0 +1,158 @@
+//! Reads and writes files: regular files only, any text encoding, whole or not at all.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{BufWriter, Read, Write};
+use std::path::{Component, Path, PathBuf};
+
+use super::limits::MAX_BYTES;
+use crate::error::{Locate, Result, ensure};
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    read_start(path, u64::MAX)
+}
+
+/// No more than the first `most` bytes.
+pub fn read_start(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let read = || {
+        // Asked before opening, as opening a named pipe blocks.
+        let metadata = fs::metadata(path)?;
+        ensure!(!metadata.is_dir(), "this is a folder, where a file is needed");
+        ensure!(metadata.is_file(), "not a regular file");
+        ensure!(metadata.len() <= MAX_BYTES, "{} bytes are past the limit of 2 GiB for one file", metadata.len());
+        let (size, mut bytes) = (metadata.len().min(most), Vec::new());
+        ensure!(bytes.try_reserve_exact(size as usize).is_ok(), "there is not enough memory for its {size} bytes");
+        File::open(path)?.take(size).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    };
+    read().in_file(path)
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    Ok(decode_text(&read(path)?).into_owned())
+}
+
+/// UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Latin-1.
+pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
+        char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    let text: Cow<str> = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => {
+            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), Cow::Borrowed)
+        }
+    };
+    if text.contains('\r') && !text.contains('\n') { text.replace('\r', "\n").into() } else { text }
+}
+
+/// Finds a file that another names: as written, percent-decoded, with `\` as `/`, in any letter
+/// case, then by its bare name in `folder`.
+pub fn find(folder: &Path, written: &str) -> Option<PathBuf> {
+    let decoded = percent_encoding::percent_decode_str(written).decode_utf8_lossy();
+    let spellings = [written.to_owned(), decoded.to_string(), written.replace('\\', "/"), decoded.replace('\\', "/")];
+    // A path to another machine's share would be fetched over the network.
+    let local = || spellings.iter().filter(|path| !path.replace('\\', "/").starts_with("//"));
+    let bare_names = spellings[2..].iter().filter_map(|path| path.rsplit('/').next()).filter(|name| !name.is_empty());
+    let exact = local().map(|path| folder.join(path)).find(|path| path.exists());
+    exact.or_else(|| {
+        local().map(String::as_str).chain(bare_names).find_map(|path| find_in_any_case(folder, Path::new(path)))
+    })
+}
+
+/// A file that is missing keeps its spelling, for the error or for watching.
+pub fn find_or_join(folder: &Path, written: &str) -> PathBuf {
+    find(folder, written).unwrap_or_else(|| folder.join(written))
+}
+
+fn find_in_any_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
+    relative.components().try_fold(folder.to_path_buf(), |found, component| {
+        let exact = found.join(component);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let wanted = component.as_os_str().to_string_lossy().to_lowercase();
+        let names = fs::read_dir(found.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+        names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| found.join(name))
+    })
+}
+
+/// The folder that a file is in; empty for a bare name.
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+pub fn stem(file: &Path) -> String {
+    file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn name(file: &Path) -> String {
+    file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// In lower case, without the dot.
+pub fn extension(file: &Path) -> String {
+    file.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Absolute and with links followed, as far as the path exists.
+pub fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.into());
+    let existing = absolute
+        .ancestors()
+        .find_map(|start| Some((fs::canonicalize(start).ok()?, absolute.strip_prefix(start).ok()?)));
+    existing.map_or(absolute.clone(), |(start, rest)| start.components().chain(rest.components()).collect())
+}
+
+/// How a file in `folder` should name `path`: relative and with `/`, so that it works on any machine.
+pub fn relative(folder: &Path, path: &Path) -> String {
+    // The file itself may be a link that the user means to keep following.
+    let path = path.file_name().map_or_else(|| resolved(path), |name| resolved(folder_of(path)).join(name));
+    let folder = resolved(folder);
+    let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return path.to_string_lossy().into_owned();
+    }
+    let steps = folder.components().skip(shared).map(|_| Component::ParentDir).chain(path.components().skip(shared));
+    let steps: Vec<_> = steps.map(|step| step.as_os_str().to_string_lossy()).collect();
+    if steps.is_empty() { ".".into() } else { steps.join("/") }
+}
+
+/// `stem-1.extension` in `folder`, or the first such name that is free.
+pub fn unused(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+    (1..)
+        .map(|number| folder.join(format!("{stem}-{number}.{extension}")))
+        .find(|path| !path.exists())
+        .unwrap_or_default()
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with(path, |file| Ok(file.write_all(bytes)?))
+}
+
+/// Writes beside `path` and renames over it, so that a failure leaves the old file as it was.
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let write = || {
+        let path = resolved(path);
+        let old = fs::metadata(&path).ok();
+        ensure!(old.as_ref().is_none_or(|old| old.is_file()), "it exists and is not a regular file");
+        ensure!(old.as_ref().is_none_or(|old| !old.permissions().readonly()), "the file is read-only");
+        fs::create_dir_all(folder_of(&path))?;
+        // Made with `File`, since tempfile's own files are readable by their owner alone.
+        let mut temporary =
+            tempfile::Builder::new().prefix(".rigview-").make_in(folder_of(&path), |path| File::create_new(path))?;
+        let mut writer = BufWriter::new(temporary.as_file_mut());
+        fill(&mut writer)?;
+        let file = writer.into_inner().map_err(|error| error.into_error())?;
+        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.sync_data()?;
+        temporary.persist(&path).map_err(|error| error.error)?;
+        Ok(())
+    };
+    write().at(|| "cannot write").in_file(path)
+}

@@ -1,0 +1,54 @@
+//! glTF 2.0. The `gltf` crate gives the document model; every index and length is checked here.
+
+mod accessor;
+mod animations;
+mod buffers;
+mod document;
+mod draco;
+mod materials;
+mod meshes;
+mod meshopt;
+mod nodes;
+mod write;
+
+use gltf::json::Index;
+
+use super::reading::Reading;
+use crate::error::{Result, error};
+use crate::model::Model;
+pub use write::write_glb;
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
+    let (root, binary) = document::parse(bytes, reading)?;
+    let skeleton = nodes::skeleton(&root, &mut reading.budget)?;
+    let shown = if reading.clips_only { Vec::new() } else { nodes::shown_meshes(&root, &skeleton)? };
+    // All the declared sizes first, so that a file past a limit costs nothing.
+    meshes::spend(&root, &shown, &mut reading.budget)?;
+    animations::spend(&root, &mut reading.budget)?;
+    let data = buffers::Data::load(&root, binary, reading)?;
+
+    let mut model = meshes::read(&data, skeleton, &shown, reading)?;
+    model.clips = animations::read(&data, &model.skeleton)?;
+    if !reading.clips_only {
+        (model.materials, model.images) = materials::read(&data, reading)?;
+    }
+    Ok(model)
+}
+
+fn item<'a, T>(list: &'a [T], index: Index<T>, kind: &str) -> Result<&'a T> {
+    numbered(list, index.value(), kind)
+}
+
+fn numbered<'a, T>(list: &'a [T], index: usize, kind: &str) -> Result<&'a T> {
+    list.get(index).ok_or_else(|| error!("{kind} {index} does not exist; the file has {}", list.len()))
+}
+
+/// An extension's object, read into a type of our own.
+fn extension<T: serde::de::DeserializeOwned>(
+    all: Option<&serde_json::Map<String, serde_json::Value>>,
+    name: &str,
+) -> Result<Option<T>> {
+    all.and_then(|all| all.get(name))
+        .map(|value| T::deserialize(value).map_err(|error| error!("{name}: {error}")))
+        .transpose()
+}

@@ -1,0 +1,110 @@
+//! Writes meshes and skins.
+
+use bytemuck::cast_slice;
+use glam::{Vec3, Vec4};
+use serde_json::{Value, json};
+
+use super::binary::{Binary, VERTICES};
+use crate::model::{Model, Primitive, Skin, Topology};
+
+/// Returns the meshes and the skins, and hangs them on `nodes`.
+pub fn write(model: &Model, nodes: &mut Vec<Value>, binary: &mut Binary) -> (Vec<Value>, Vec<Value>) {
+    let skeleton = &model.skeleton;
+    let (mut meshes, mut written) = (Vec::new(), std::collections::HashMap::new());
+    for part in &model.parts {
+        let (source, skinned) = (&model.meshes[part.mesh], part.skin.is_some());
+        let drawn = || source.primitives.iter().filter(|primitive| !primitive.indices.is_empty());
+        if drawn().next().is_none() {
+            continue;
+        }
+        let mesh = *written.entry((part.mesh, skinned)).or_insert_with(|| {
+            let primitives: Vec<Value> = drawn().map(|source| primitive(model, source, skinned, binary)).collect();
+            let extras = (!source.morph_names.is_empty()).then(|| json!({"targetNames": source.morph_names}));
+            meshes.push(json!({"name": source.name, "primitives": primitives, "extras": extras}));
+            meshes.len() - 1
+        });
+        let mut node = skeleton.file_index(part.node);
+        if nodes[node].get("mesh").is_some() {
+            node = add_child(nodes, node);
+        }
+        (nodes[node]["mesh"], nodes[node]["skin"]) = (json!(mesh), json!(part.skin));
+        nodes[node]["weights"] = json!(skeleton.nodes()[part.node].morph_weights);
+    }
+    (meshes, model.skins.iter().map(|source| skin(model, source, nodes, binary)).collect())
+}
+
+/// A child that stands exactly where its parent does.
+fn add_child(nodes: &mut Vec<Value>, parent: usize) -> usize {
+    let child = nodes.len();
+    nodes[parent]["children"].as_array_mut().into_iter().for_each(|children| children.push(json!(child)));
+    nodes.push(json!({"children": []}));
+    child
+}
+
+fn skin(model: &Model, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binary) -> Value {
+    // A node may be a skin's joint only once.
+    let mut seen = std::collections::HashSet::new();
+    let mut joint = |node: usize| if seen.insert(node) { node } else { add_child(nodes, node) };
+    let joints: Vec<usize> = source.joints.iter().map(|&node| joint(model.skeleton.file_index(node))).collect();
+    let affine =
+        source.inverse_binds.iter().map(|matrix| crate::animation::to_mat4(&crate::animation::to_skin_matrix(matrix)));
+    let matrices: Vec<f32> = affine.flat_map(|matrix| matrix.to_cols_array()).collect();
+    let inverse_binds = (!matrices.is_empty()).then(|| binary.floats(&matrices, 16, None, false));
+    json!({"name": source.name, "joints": joints, "inverseBindMatrices": inverse_binds})
+}
+
+fn primitive(model: &Model, source: &Primitive, skinned: bool, binary: &mut Binary) -> Value {
+    let count = source.positions.len();
+    let normals: Vec<Vec3> = source.normals.iter().map(|normal| normal.normalize_or(Vec3::Y)).collect();
+    let tangents: Vec<Vec4> = source
+        .tangents
+        .iter()
+        .map(|tangent| tangent.truncate().normalize_or(Vec3::X).extend(1.0_f32.copysign(tangent.w)))
+        .collect();
+    let colors: Vec<Vec4> = source.colors.iter().map(|color| color.max(Vec4::ZERO).min(Vec4::ONE)).collect();
+    // Every set up to the last that a texture reads has to exist.
+    let textures = source.material.iter().flat_map(|&material| model.materials[material].textures).flatten();
+    let sets = textures
+        .map(|texture| texture.uv_set + 1)
+        .chain((0..2).filter(|&set| !source.uvs[set].is_empty()).map(|set| set + 1))
+        .max()
+        .unwrap_or(0);
+    let uvs = [0, 1].map(|set| {
+        let mut numbers: Vec<f32> = cast_slice(&source.uvs[set])
+            .iter()
+            .map(|&number: &f32| if number.is_finite() { number } else { 0.0 })
+            .collect();
+        numbers.resize(if set < sets { count * 2 } else { 0 }, 0.0);
+        numbers
+    });
+
+    let joints = skinned.then(|| binary.joints(&source.joints));
+    let mut add = |numbers: &[f32], bounded: bool| {
+        (!numbers.is_empty()).then(|| binary.floats(numbers, numbers.len() / count, VERTICES, bounded))
+    };
+    let attributes = json!({
+        "POSITION": add(cast_slice(&source.positions), true),
+        "NORMAL": add(cast_slice(&normals), false),
+        "TANGENT": add(cast_slice(&tangents), false),
+        "TEXCOORD_0": add(&uvs[0], false),
+        "TEXCOORD_1": add(&uvs[1], false),
+        "COLOR_0": add(cast_slice(&colors), false),
+        "JOINTS_0": joints,
+        "WEIGHTS_0": add(if skinned { source.weights.as_flattened() } else { &[] }, false),
+    });
+    // Players expect the same attributes in every target.
+    let (zeros, has_normals) = (
+        vec![Vec3::ZERO; count],
+        !normals.is_empty() && source.morph_targets.iter().any(|target| !target.normals.is_empty()),
+    );
+    let mut offsets =
+        |offsets: &[Vec3], bounded: bool| add(cast_slice(if offsets.is_empty() { &zeros } else { offsets }), bounded);
+    let targets = source.morph_targets.iter().map(|target| json!({"POSITION": offsets(&target.positions, true), "NORMAL": has_normals.then(|| offsets(&target.normals, false))}));
+    let targets: Vec<Value> = targets.collect();
+    let mode = match source.topology {
+        Topology::Points => 0,
+        Topology::Lines => 1,
+        Topology::Triangles => 4,
+    };
+    json!({"attributes": attributes, "indices": binary.indices(&source.indices), "mode": mode, "material": source.material, "targets": targets})
+}

@@ -1,0 +1,87 @@
+//! What every parser is given, and where it leaves its warnings.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::files;
+use super::limits::{Budget, MAX_TEXTURE_SIDE};
+use crate::error::{Result, ensure, error};
+use crate::model::{Image, InfluenceFaults, Warning, WarningKind};
+use crate::text;
+
+/// Shared by all the files of one model.
+#[derive(Debug, Default)]
+pub struct Reading {
+    /// The file now being read.
+    pub path: PathBuf,
+    /// Meshes and materials will be thrown away, so need not be read.
+    pub clips_only: bool,
+    pub budget: Budget,
+    pub warnings: Vec<Warning>,
+    /// Names of tracks that found no node and have been reported.
+    pub unbound_tracks: BTreeSet<String>,
+    pub files: Vec<PathBuf>,
+}
+
+impl Reading {
+    pub fn warn(&mut self, kind: WarningKind, message: impl std::fmt::Display) {
+        self.warnings.push(Warning { kind, message: format!("{}: {message}", self.path.display()) });
+    }
+
+    pub fn warn_of_influences(&mut self, faults: InfluenceFaults) {
+        let [crowded, unweighted] = [faults.crowded_vertices, faults.unweighted_vertices]
+            .map(|count| (count > 0).then(|| text::count(count, "vertex")));
+        if let Some(vertices) = crowded {
+            let message = format!(
+                "more than four influences on {vertices}: kept the four heaviest; the largest weight dropped is {:.3}",
+                faults.largest_dropped
+            );
+            self.warn(WarningKind::DroppedInfluences, message);
+        }
+        if let Some(vertices) = unweighted {
+            self.warn(
+                WarningKind::UnweightedVertices,
+                format!("no bone has any influence on {vertices}; each follows a single joint"),
+            );
+        }
+    }
+
+    /// Reads a file that the present one names.
+    pub fn read_referenced(&mut self, written: &str) -> Result<Vec<u8>> {
+        let is_remote = written.split_once("://").is_some_and(|(scheme, _)| scheme != "file");
+        ensure!(
+            !is_remote,
+            "{written} is an address, and nothing is fetched over a network; save it beside the model and name it there"
+        );
+        let folder = files::folder_of(&self.path);
+        let found = files::find(folder, written.strip_prefix("file://").unwrap_or(written));
+        // A missing file is remembered too, so that the window reloads when it appears.
+        self.files
+            .push(found.clone().unwrap_or_else(|| folder.join(files::name(Path::new(&written.replace('\\', "/"))))));
+        let path = found.ok_or_else(|| error!("{written} is missing; put it beside the model"))?;
+        self.budget.spend_bytes(path.metadata().map_or(0, |metadata| metadata.len()), 1)?;
+        files::read(&path).map_err(|error| error!("{error}"))
+    }
+
+    /// An image that is missing or unreadable is a warning; one past a limit is an error.
+    pub fn image(&mut self, name: &str, bytes: Result<Arc<[u8]>>) -> Result<Option<Image>> {
+        match bytes.and_then(|bytes| Image::new(name.to_owned(), bytes)) {
+            Ok(image) => {
+                let (width, height) = image.size;
+                ensure!(
+                    width.max(height) <= MAX_TEXTURE_SIDE,
+                    "texture {name} is {width}×{height}, past the limit of 16,384 for a texture side"
+                );
+                self.budget.spend_bytes(u64::from(width) * u64::from(height), 4)?;
+                Ok(Some(image))
+            }
+            Err(error) => {
+                // Nothing more to spend; this only brings out a limit that reading the file passed.
+                self.budget.spend_bytes(0, 0)?;
+                self.warn(WarningKind::Texture, format!("drawing without texture {name}: {error}"));
+                Ok(None)
+            }
+        }
+    }
+}

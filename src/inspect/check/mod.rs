@@ -1,0 +1,73 @@
+//! Faults in a rig and its clips.
+
+mod clips;
+
+use serde::Serialize;
+
+use crate::model::{Model, WarningKind, batch};
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub severity: Severity,
+    /// Stays the same between releases, unlike the message.
+    pub code: &'static str,
+    pub message: String,
+    pub clip: Option<String>,
+    pub node: Option<String>,
+    pub time: Option<f32>,
+}
+
+impl Finding {
+    fn new(severity: Severity, code: &'static str, message: String) -> Self {
+        Self { severity, code, message, clip: None, node: None, time: None }
+    }
+}
+
+/// A split is a warning if the cap was asked for, since that is the user's own budget; else a note.
+pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (part, primitive) in model.primitives().filter(|(part, _)| model.parts[*part].skin.is_some()) {
+        let (batches, name) = (batch::split(primitive, true, cap), model.skeleton.name(model.parts[part].node));
+        if batches.len() > 1 {
+            let bones = batch::split(primitive, true, usize::MAX)[0].joints.len();
+            let repeated = batches
+                .iter()
+                .map(|batch| batch.vertices.len())
+                .sum::<usize>()
+                .saturating_sub(primitive.positions.len());
+            let message = format!(
+                "{name} uses {bones} bones, over the cap of {cap}: it is drawn in {} batches, which repeat {}",
+                batches.len(),
+                text::count(repeated, "vertex")
+            );
+            findings.push(Finding {
+                node: Some(name.into()),
+                ..Finding::new(if cap_was_asked_for { Severity::Warning } else { Severity::Note }, "bone-cap", message)
+            });
+        }
+    }
+    findings.extend(model.warnings.iter().map(|warning| {
+        let (severity, code) = match warning.kind {
+            WarningKind::UnweightedVertices => (Severity::Error, "unweighted-vertices"),
+            WarningKind::UnboundTracks => (Severity::Error, "unbound-tracks"),
+            WarningKind::DroppedInfluences => (Severity::Warning, "dropped-influences"),
+            WarningKind::Skin => (Severity::Warning, "skin"),
+            WarningKind::Texture => (Severity::Warning, "texture"),
+            WarningKind::Retargeted => (Severity::Note, "retargeted"),
+            WarningKind::Skipped => (Severity::Note, "skipped"),
+        };
+        Finding::new(severity, code, warning.message.clone())
+    }));
+    findings.extend(clips::check(model));
+    findings.sort_by_key(|finding| finding.severity);
+    findings
+}

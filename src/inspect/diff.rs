@@ -1,0 +1,257 @@
+//! What changed between two exports of a model.
+
+use glam::Mat4;
+use serde::Serialize;
+
+use super::changes::{Change, Local, Pairing, Tolerance};
+use crate::animation::{Channel, Clip, Property, Skeleton};
+use crate::model::{Bounds, Mesh, Model, Primitive};
+use crate::text;
+
+/// Below what exporters change by rounding alone.
+const TOLERANCE_DEGREES: f32 = 0.05;
+
+#[derive(Serialize)]
+pub struct Diff {
+    pub equal: bool,
+    pub bones: Section<Described>,
+    pub clips: Section<ClipChange>,
+    pub meshes: Section<Described>,
+}
+
+#[derive(Serialize)]
+pub struct Section<T> {
+    pub added: Vec<String>,
+    pub removed: Vec<String>,
+    pub changed: Vec<T>,
+}
+
+#[derive(Serialize)]
+pub struct Described {
+    pub name: String,
+    pub message: String,
+}
+
+#[derive(Serialize)]
+pub struct ClipChange {
+    pub name: String,
+    pub message: String,
+    pub old_duration: f32,
+    pub new_duration: f32,
+    /// Topmost first, each at the time when it differs most.
+    pub bones: Vec<BoneChange>,
+    /// The node that ends up furthest from where it was.
+    pub largest_deviation: Option<Deviation>,
+}
+
+#[derive(Serialize)]
+pub struct BoneChange {
+    pub name: String,
+    pub time: f32,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+#[derive(Serialize)]
+pub struct Deviation {
+    pub node: String,
+    pub time: f32,
+    pub distance: f32,
+}
+
+impl<T> Section<T> {
+    fn new(pairing: &Pairing, change: impl Fn(usize, usize) -> Option<T>) -> Self {
+        let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
+        Self {
+            added: owned(&pairing.added),
+            removed: owned(&pairing.removed),
+            changed: pairing.pairs.iter().filter_map(|&(old, new)| change(old, new)).collect(),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.added.is_empty() && self.removed.is_empty() && self.changed.is_empty()
+    }
+}
+
+struct Pair<'a> {
+    old: &'a Model,
+    new: &'a Model,
+    nodes: Pairing<'a>,
+    tolerance: Tolerance,
+}
+
+pub fn diff(old: &Model, new: &Model) -> Diff {
+    let rest = new.skeleton.rest_world();
+    let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
+    let tolerance = Tolerance::new(TOLERANCE_DEGREES, if size.is_normal() { size } else { 1.0 });
+    let pair = Pair { old, new, nodes: Pairing::new(old.skeleton.names(), new.skeleton.names()), tolerance };
+    let bones = Section::new(&pair.nodes, |old, new| pair.bone(old, new, &rest));
+    let clips = Section::new(&Pairing::new(old.clip_names(), new.clip_names()), |from, to| {
+        pair.clip(&old.clips[from], &new.clips[to])
+    });
+    let [old_parts, new_parts] = [old, new].map(|model| model.parts.iter().map(|part| model.skeleton.name(part.node)));
+    let meshes = Section::new(&Pairing::new(old_parts, new_parts), |old, new| pair.part(old, new));
+    Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes }
+}
+
+impl Pair<'_> {
+    fn bone(&self, old: usize, new: usize, rest: &[Mat4]) -> Option<Described> {
+        let sides = [(&self.old.skeleton, old), (&self.new.skeleton, new)];
+        let [was, is] =
+            sides.map(|(skeleton, node)| skeleton.parent(node).map_or("the scene", |parent| skeleton.name(parent)));
+        let [from, to] = sides.map(|(skeleton, node)| Local {
+            transform: skeleton.nodes()[node].rest,
+            morph_weights: &skeleton.nodes()[node].morph_weights,
+        });
+        let parent = self.new.skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
+        let at_rest =
+            || Change::between(from, to, &parent, self.tolerance).map(|(change, _)| format!("its rest pose {change}"));
+        let message = (was != is).then(|| format!("its parent is {is}, and was {was}")).or_else(at_rest)?;
+        Some(Described { name: self.new.skeleton.name(new).into(), message })
+    }
+
+    fn clip(&self, old: &Clip, new: &Clip) -> Option<ClipChange> {
+        let (skeleton, mut times) = (&self.new.skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
+        times.sort_by(f32::total_cmp);
+        times.dedup();
+        // Half way between keys is where another interpolation shows.
+        let between: Vec<f32> = times.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+        let (mut worst, mut largest) = (vec![None::<(f32, f32, Change)>; skeleton.len()], None::<(f32, f32, usize)>);
+        for time in times.into_iter().chain(between) {
+            let (old_locals, new_locals) = (old.locals(&self.old.skeleton, time), new.locals(skeleton, time));
+            let (old_world, new_world) =
+                (self.old.skeleton.world(Mat4::IDENTITY, &old_locals), skeleton.world(Mat4::IDENTITY, &new_locals));
+            for &(from, to) in &self.nodes.pairs {
+                let (old_weights, new_weights) =
+                    (morph_weights(old, &self.old.skeleton, from, time), morph_weights(new, skeleton, to, time));
+                let (was, is) = (
+                    Local { transform: old_locals[from], morph_weights: &old_weights },
+                    Local { transform: new_locals[to], morph_weights: &new_weights },
+                );
+                let parent = skeleton.parent(to).map_or(Mat4::IDENTITY, |parent| new_world[parent]);
+                let change = Change::between(was, is, &parent, self.tolerance)
+                    .filter(|(_, excess)| worst[to].is_none_or(|(most, ..)| *excess > most * 1.001));
+                worst[to] = change.map(|(change, excess)| (excess, time, change)).or(worst[to]);
+                let distance = old_world[from].w_axis.distance(new_world[to].w_axis);
+                if distance > largest.map_or(self.tolerance.distance, |(most, ..)| most * 1.001) {
+                    largest = Some((distance, time, to));
+                }
+            }
+        }
+        let (depths, mut changed) = (
+            skeleton.depths(),
+            worst.iter().enumerate().filter_map(|(node, worst)| Some((node, (*worst)?))).collect::<Vec<_>>(),
+        );
+        changed.sort_by_key(|(node, _)| depths[*node]);
+        let bones: Vec<BoneChange> = changed
+            .into_iter()
+            .map(|(node, (_, time, change))| BoneChange { name: skeleton.name(node).into(), time, change })
+            .collect();
+        let largest_deviation =
+            largest.map(|(distance, time, node)| Deviation { node: skeleton.name(node).into(), time, distance });
+
+        let parts = [
+            ((old.duration - new.duration).abs() > 1e-4)
+                .then(|| format!("it lasts {:.3} s, and lasted {:.3} s", new.duration, old.duration)),
+            bones.first().map(|bone| format!("{} {} at {:.2} s", bone.name, bone.change, bone.time)),
+            (bones.len() > 1).then(|| format!("{} changed", text::count(bones.len() - 1, "more bone"))),
+            largest_deviation.as_ref().map(|most| {
+                format!("largest deviation {} at {}, {:.2} s", text::distance(most.distance), most.node, most.time)
+            }),
+        ];
+        let message = parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
+        (!message.is_empty()).then(|| ClipChange {
+            name: new.name.clone(),
+            message,
+            old_duration: old.duration,
+            new_duration: new.duration,
+            bones,
+            largest_deviation,
+        })
+    }
+
+    fn part(&self, old: usize, new: usize) -> Option<Described> {
+        let [from, to] = [(self.old, old), (self.new, new)].map(|(model, part)| &model.meshes[model.parts[part].mesh]);
+        let counts =
+            |mesh: &Mesh| mesh.primitives.iter().map(|primitive| primitive.positions.len()).collect::<Vec<_>>();
+        let described =
+            |message: String| Described { name: self.new.skeleton.name(self.new.parts[new].node).into(), message };
+        if counts(from) != counts(to) {
+            let [was, is] = [from, to].map(|mesh| {
+                format!(
+                    "{} in {}",
+                    text::count(counts(mesh).iter().sum(), "vertex"),
+                    text::count(mesh.primitives.len(), "primitive")
+                )
+            });
+            return Some(described(format!("it has {is}, and had {was}")));
+        }
+        let count = |differs: &dyn Fn(&Primitive, &Primitive, usize) -> bool| -> usize {
+            from.primitives
+                .iter()
+                .zip(&to.primitives)
+                .map(|(was, is)| (0..is.positions.len()).filter(|&vertex| differs(was, is, vertex)).count())
+                .sum()
+        };
+        let size =
+            to.primitives.iter().flat_map(|primitive| primitive.positions.iter().copied()).collect::<Bounds>().size();
+        let apart = |was: Option<&glam::Vec3>, is: Option<&glam::Vec3>, most: f32| {
+            was.zip(is).map_or(was != is, |(was, is)| was.distance(*is) > most)
+        };
+        let counted = [
+            (
+                "moved",
+                count(&|was, is, vertex| apart(was.positions.get(vertex), is.positions.get(vertex), size * 1e-4)),
+            ),
+            ("changed normal", count(&|was, is, vertex| apart(was.normals.get(vertex), is.normals.get(vertex), 0.02))),
+            (
+                "changed weights",
+                count(&|was, is, vertex| {
+                    weights_differ(influences(self.old, old, was, vertex), influences(self.new, new, is, vertex))
+                }),
+            ),
+        ];
+        let mut parts: Vec<String> = counted
+            .iter()
+            .filter(|(_, count)| *count > 0)
+            .map(|(what, count)| format!("{} {what}", text::count(*count, "vertex")))
+            .collect();
+        let texture_counts = |model: &Model, mesh: &Mesh| -> usize {
+            mesh.primitives
+                .iter()
+                .filter_map(|primitive| primitive.material)
+                .map(|material| model.materials[material].textures.iter().flatten().count())
+                .sum()
+        };
+        let (had, has) = (texture_counts(self.old, from), texture_counts(self.new, to));
+        parts.extend((had != has).then(|| format!("it uses {}, and used {had}", text::count(has, "texture"))));
+        parts.extend((from.morph_names != to.morph_names).then(|| "its morph targets changed".to_owned()));
+        (!parts.is_empty()).then(|| described(parts.join("; ")))
+    }
+}
+
+fn morph_weights(clip: &Clip, skeleton: &Skeleton, node: usize, time: f32) -> Vec<f32> {
+    let channels = (0..skeleton.weight_range(node).len().div_ceil(4))
+        .map(|group| Channel::new(node, Property::Weights(group as u16)));
+    channels
+        .flat_map(|channel| {
+            clip.track(channel).map_or(skeleton.rest_value(channel), |track| track.sample(time)).to_array()
+        })
+        .collect()
+}
+
+fn influences<'a>(model: &'a Model, part: usize, primitive: &Primitive, vertex: usize) -> Vec<(&'a str, f32)> {
+    let bindings = &model.bindings()[model.part_bindings(part)];
+    primitive
+        .influences(vertex, model.parts[part].skin.is_some())
+        .map(|(joint, weight)| (model.skeleton.name(bindings[joint].node), weight))
+        .collect()
+}
+
+fn weights_differ(old: Vec<(&str, f32)>, new: Vec<(&str, f32)>) -> bool {
+    let weight = |all: &[(&str, f32)], bone: &str| {
+        all.iter().filter(|(name, _)| *name == bone).map(|(_, weight)| weight).sum::<f32>()
+    };
+    old.iter().chain(&new).any(|(bone, _)| (weight(&old, bone) - weight(&new, bone)).abs() > 0.01)
+}

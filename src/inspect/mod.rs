@@ -1,0 +1,13 @@
+//! Regression suites, checks and diffs. Knows nothing of the window.
+
+mod baseline;
+pub mod changes;
+pub mod check;
+pub mod diff;
+pub mod junit;
+pub mod motion;
+pub mod picture;
+pub mod pixels;
+pub mod report;
+pub mod run;
+pub mod suite;

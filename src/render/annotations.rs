@@ -1,0 +1,142 @@
+//! What is drawn over the meshes: skeletons, trails and paths.
+
+use glam::{Mat4, Vec3, Vec4};
+
+use super::overlay::Overlay;
+use super::{Look, Show, color};
+use crate::animation::Skeleton;
+use crate::scene::{Actor, Frame, Pose, Scene};
+
+const BONE: Vec4 = Vec4::new(0.72, 0.78, 0.88, 0.92);
+pub const PAST: Vec4 = Vec4::new(0.15, 0.45, 1.0, 1.0);
+const OUTLINE: Vec4 = Vec4::new(0.01, 0.01, 0.015, 0.9);
+
+/// Where the source skeleton stands: to the character's left in the picture.
+pub fn source_offset(look: &Look) -> Vec3 {
+    look.camera.rotation() * Vec3::NEG_X * look.setting.size * 0.5
+}
+
+/// `scratch` is working memory for poses at other times.
+pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, look: &Look, scratch: &mut Frame) {
+    for (index, actor, pose) in scene.shown(frame) {
+        let chosen = look.bone.filter(|(actor, _)| *actor == index).map(|(_, node)| node);
+        if look.shows(Show::Path) && actor.attached_to.is_none() {
+            path(overlay, scene, index, time, look, scratch);
+        }
+        if look.shows(Show::Source) {
+            source_skeleton(overlay, actor, pose, time, look);
+        }
+        let whole = look.shows(Show::Skeleton) || actor.model.parts.is_empty();
+        if whole || chosen.is_some() {
+            let mut drawn = if whole { actor.model.bones() } else { vec![false; actor.model.skeleton.len()] };
+            chosen.into_iter().for_each(|node| drawn[node] = true);
+            let world: Vec<Mat4> = (0..drawn.len()).map(|node| pose.world(node)).collect();
+            skeleton(overlay, &actor.model.skeleton, &world, [&actor.model.bones(), &drawn], look, |node| {
+                if Some(node) == chosen { color::accent() } else { BONE }
+            });
+        }
+        if let Some(node) = chosen.filter(|_| look.shows(Show::Trail)) {
+            trail(overlay, scene, (index, node), time, scratch);
+        }
+        for target in scene.spec.actors[index]
+            .overrides
+            .iter()
+            .filter(|item| item.enabled && chosen.is_some())
+            .flat_map(|item| [item.reach, item.look_at])
+            .flatten()
+        {
+            overlay.dot(crate::scene::spec::vector(target), 6.0, OUTLINE);
+            overlay.dot(crate::scene::spec::vector(target), 4.5, PAST);
+        }
+    }
+}
+
+/// A bone runs from a drawn node to each of its children that is a bone.
+fn skeleton(
+    overlay: &mut Overlay,
+    skeleton: &Skeleton,
+    world: &[Mat4],
+    [is_bone, drawn]: [&[bool]; 2],
+    look: &Look,
+    color: impl Fn(usize) -> Vec4,
+) {
+    let (position, size) = (|node: usize| world[node].w_axis.truncate(), look.setting.size);
+    let above =
+        |node: usize| skeleton.ancestors(node).take(4).find(|&above| is_bone[above]).filter(|&above| drawn[above]);
+    let mut bones: Vec<(usize, usize)> =
+        (0..skeleton.len()).filter(|&node| is_bone[node]).filter_map(|node| Some((above(node)?, node))).collect();
+    let nearness = |&(head, tail): &(usize, usize)| -position(head).midpoint(position(tail)).distance(look.camera.eye);
+    bones.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
+    for (head, tail) in bones {
+        // A root on the ground is no limb: a thin line keeps it from hiding the legs.
+        if !skeleton.ancestors(head).any(|above| is_bone[above])
+            && position(head).distance(position(tail)) > 0.2 * size
+            && position(head).y < look.setting.center().y + 0.05 * size
+        {
+            overlay.line(position(head), position(tail), 1.0, color(head).with_w(0.35));
+        } else {
+            overlay.bone(position(head), position(tail), world[head].z_axis.truncate(), size * 0.014, color(head));
+        }
+    }
+    for node in (0..skeleton.len()).filter(|&node| drawn[node]) {
+        let radius = if color(node) == color::accent() { 4.0 } else { 1.6 };
+        overlay.dot(position(node), radius + 1.0, OUTLINE);
+        overlay.dot(position(node), radius, color(node));
+    }
+}
+
+/// Half a second each way, with a dot for every thirtieth.
+fn trail(overlay: &mut Overlay, scene: &Scene, (actor, node): (usize, usize), time: f64, scratch: &mut Frame) {
+    let mut previous = None;
+    for step in (-30..=30_i32).filter(|step| time + f64::from(*step) / 60.0 >= 0.0) {
+        scene.pose(time + f64::from(step) / 60.0, scratch);
+        let point = scratch.poses[actor].position(node);
+        let color = if step <= 0 { PAST } else { color::accent() }.with_w(1.0 - step.abs() as f32 / 40.0);
+        previous.replace(point).into_iter().for_each(|previous| overlay.line(previous, point, 1.5, color));
+        if step % 2 == 0 {
+            overlay.dot(point, 2.0, color);
+        }
+    }
+}
+
+/// The last six seconds and the next two, on the ground.
+fn path(overlay: &mut Overlay, scene: &Scene, actor: usize, time: f64, look: &Look, scratch: &mut Frame) {
+    let Some(trunk) = scene.actors[actor].trunk() else { return };
+    let mut previous: Option<Vec3> = None;
+    let now = (time * 20.0).round();
+    for step in (-120..=40_i32).filter(|step| now + f64::from(*step) >= 0.0) {
+        scene.pose((now + f64::from(step)) / 20.0, scratch);
+        let point = scratch.poses[actor].position(trunk).with_y(look.setting.center().y);
+        // A loop's jump back to its start is no part of the path.
+        if let Some(previous) =
+            previous.replace(point).filter(|previous| previous.distance(point) < look.setting.size * 0.4)
+        {
+            overlay.line(
+                previous,
+                point,
+                2.0,
+                if step <= 0 { PAST } else { color::accent() }.with_w(0.9 - step.abs() as f32 / 150.0),
+            );
+        }
+    }
+}
+
+fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64, look: &Look) {
+    let Some((retargeted, clip, play)) = actor.retargeted_play(time) else { return };
+    let source = &retargeted.source;
+    let beside = Mat4::from_translation(source_offset(look));
+    let placement = beside * pose.world(actor.model.skeleton.whole_model()) * retargeted.retargeter.source_to_target();
+    let world: Vec<Mat4> = source.clips[clip]
+        .world(&source.skeleton, play.timing.clip_time(time - play.at) as f32)
+        .iter()
+        .map(|matrix| placement * *matrix)
+        .collect();
+    let mut mapped = vec![false; world.len()];
+    retargeted.retargeter.links().iter().for_each(|link| mapped[link.source] = true);
+    let mut shown = mapped.clone();
+    // The unmapped bones between and just beyond the mapped ones complete the figure.
+    (0..world.len()).for_each(|node| shown[node] |= source.skeleton.ancestors(node).take(2).any(|above| mapped[above]));
+    skeleton(overlay, &source.skeleton, &world, [&shown, &shown], look, |node| {
+        if mapped[node] { Vec4::new(0.3, 0.6, 1.0, 0.95) } else { BONE }
+    });
+}

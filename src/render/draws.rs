@@ -1,0 +1,243 @@
+//! Turns posed models into a list of draws, with their palettes and instances ready to upload.
+
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+
+use super::meshes::{GpuBatch, GpuModel};
+use super::pipelines::{Deform, Shading, Surface, UNIFORM_PALETTE_BYTES};
+use super::{Look, PaletteMode, Show, color};
+use crate::animation::{SkinMatrix, to_mat4};
+use crate::model::skinning::{Posed, Skinning, dual_quaternion};
+use crate::model::{Alpha, Model, Topology};
+
+/// Copies of one model, each in its own pose.
+pub struct Group<'a> {
+    pub model: &'a Arc<Model>,
+    pub members: Vec<Posed<'a>>,
+    /// One for each part.
+    pub hidden: &'a [bool],
+    /// The colour of an onion skin.
+    pub ghost: Option<Vec4>,
+    /// The node whose weights the heat map shows.
+    pub bone: Option<usize>,
+}
+
+/// Mirrors the last two fields of `Vertex` in `shaders/skin.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Instance {
+    first_bone: u32,
+    first_morph: u32,
+    morph_count: u32,
+    pub singled_out: u32,
+    tint: [f32; 4],
+}
+
+impl Instance {
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![7 => Uint32x4, 8 => Float32x4],
+    };
+}
+
+#[derive(Clone)]
+pub struct Draw {
+    pub model: Rc<GpuModel>,
+    pub batch: Rc<GpuBatch>,
+    pub deform: Deform,
+    pub surface: Surface,
+    /// Where its uniform palette starts, in bytes.
+    pub palette_offset: Option<u32>,
+    pub instances: Range<usize>,
+    pub distance: f32,
+}
+
+#[derive(Default)]
+pub struct DrawList {
+    pub draws: Vec<Draw>,
+    pub palettes: Vec<u8>,
+    pub instances: Vec<Instance>,
+    /// A target's first texel and the bits of its weight.
+    pub active_morphs: Vec<[u32; 2]>,
+}
+
+/// What stays the same for all the draws of a frame.
+pub struct Context<'a> {
+    pub look: &'a Look,
+    pub skinning: Skinning,
+    pub uniform_alignment: usize,
+}
+
+impl DrawList {
+    pub fn clear(&mut self) {
+        self.draws.clear();
+        self.palettes.clear();
+        self.instances.clear();
+        self.active_morphs.clear();
+    }
+
+    pub fn add(&mut self, group: &Group, gpu_model: &Rc<GpuModel>, context: &Context) {
+        let (model, mode) = (group.model, gpu_model.palette.mode);
+        let first_bone = self.palettes.len() / size_of::<SkinMatrix>();
+        // A rigid part keeps its matrix even among dual quaternions, which cannot shear.
+        let is_dual = |part: usize| context.skinning == Skinning::DualQuaternion && model.parts[part].skin.is_some();
+        if mode == PaletteMode::Storage {
+            let dual = if context.skinning == Skinning::DualQuaternion {
+                model.skins.iter().map(|skin| skin.joints.len()).sum()
+            } else {
+                0
+            };
+            for member in &group.members {
+                member.palette[..dual]
+                    .iter()
+                    .for_each(|matrix| self.palettes.extend(bytemuck::bytes_of(&dual_quaternion(matrix))));
+                self.palettes.extend(bytemuck::cast_slice::<_, u8>(&member.palette[dual..model.bindings().len()]));
+            }
+        }
+        let shown = gpu_model.parts.iter().enumerate().filter(|(part, _)| !group.hidden[*part]);
+        for (number, (part, batch)) in
+            shown.flat_map(|(part, batches)| batches.iter().map(move |batch| (part, batch))).enumerate()
+        {
+            let (bindings, weights) = (model.part_bindings(part), model.skeleton.weight_range(model.parts[part].node));
+            let joint = group
+                .bone
+                .and_then(|bone| model.bindings()[bindings.clone()].iter().position(|binding| binding.node == bone));
+            let singled_out = joint
+                .and_then(|joint| GpuBatch::shader_joint(&batch.batch, mode, joint))
+                .map_or(u32::MAX, |joint| joint as u32);
+            let deform = Deform { palette: mode, dual_quaternion: is_dual(part), morphed: !batch.morphs.is_empty() };
+            let members_a_draw = if mode == PaletteMode::Storage { group.members.len().max(1) } else { 1 };
+            for members in group.members.chunks(members_a_draw) {
+                let start = self.instances.len();
+                for (index, member) in members.iter().enumerate() {
+                    let (first_morph, weights) = (self.active_morphs.len(), &member.morph_weights[weights.clone()]);
+                    let active = batch.morphs.iter().filter(|(target, _)| weights[*target] != 0.0);
+                    self.active_morphs.extend(active.map(|&(target, texel)| [texel, weights[target].to_bits()]));
+                    self.instances.push(Instance {
+                        first_bone: if mode == PaletteMode::Storage {
+                            (first_bone + index * model.bindings().len() + bindings.start) as u32
+                        } else {
+                            0
+                        },
+                        first_morph: first_morph as u32,
+                        morph_count: (self.active_morphs.len() - first_morph) as u32,
+                        singled_out,
+                        tint: group.ghost.unwrap_or_else(|| color::distinct(number)).into(),
+                    });
+                }
+                let bones = members.iter().flat_map(|member| {
+                    batch.batch.joints.iter().map(|&joint| &member.palette[bindings.start + usize::from(joint)])
+                });
+                let center =
+                    bones.clone().next().map_or(Vec3::ZERO, |matrix| to_mat4(matrix).transform_point3(batch.center));
+                let draw = Draw {
+                    model: gpu_model.clone(),
+                    batch: batch.clone(),
+                    deform,
+                    surface: surface(gpu_model, batch, group, context.look, faces_to_cull(bones.clone())),
+                    palette_offset: (mode != PaletteMode::Storage)
+                        .then(|| self.push_uniform_palette(bones, deform, context.uniform_alignment)),
+                    instances: start..self.instances.len(),
+                    distance: center.distance(context.look.camera.eye),
+                };
+                if context.look.shows(Show::Wireframe) && batch.topology == Topology::Triangles && group.ghost.is_none()
+                {
+                    self.push_wireframe(&draw);
+                }
+                self.draws.push(draw);
+            }
+        }
+    }
+
+    fn push_uniform_palette<'a>(
+        &mut self,
+        matrices: impl Iterator<Item = &'a SkinMatrix>,
+        deform: Deform,
+        alignment: usize,
+    ) -> u32 {
+        let offset = self.palettes.len().next_multiple_of(alignment);
+        self.palettes.resize(offset, 0);
+        for matrix in matrices {
+            let rows = if deform.dual_quaternion { dual_quaternion(matrix) } else { *matrix };
+            match deform.palette {
+                PaletteMode::Uniform => self.palettes.extend(bytemuck::bytes_of(&to_mat4(&rows))),
+                _ => self.palettes.extend(bytemuck::bytes_of(&rows)),
+            }
+        }
+        offset as u32
+    }
+
+    fn push_wireframe(&mut self, solid: &Draw) {
+        let start = self.instances.len();
+        self.instances.extend_from_within(solid.instances.clone());
+        self.instances[start..].iter_mut().for_each(|instance| instance.tint = [0.0, 0.0, 0.0, 0.7]);
+        let surface = Surface {
+            shading: Shading::FlatTint,
+            topology: Topology::Lines,
+            has_normals: true,
+            alpha_blend: true,
+            ..Surface::default()
+        };
+        self.draws.push(Draw { surface, instances: start..self.instances.len(), distance: 0.0, ..solid.clone() });
+    }
+
+    /// Puts what is opaque first, then what is transparent from back to front.
+    pub fn finish(&mut self) {
+        // Short palettes overlap the next, and each is bound at full length: the last needs room.
+        self.palettes.resize(self.palettes.len() + UNIFORM_PALETTE_BYTES, 0);
+        let depth = |draw: &Draw| if draw.surface.alpha_blend { -draw.distance } else { f32::NEG_INFINITY };
+        self.draws.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+    }
+}
+
+/// Mirroring bones turn faces inside out. Where only some do, neither side can be culled.
+fn faces_to_cull<'a>(bones: impl Iterator<Item = &'a SkinMatrix>) -> Option<wgpu::Face> {
+    let (mut plain, mut mirrored) = (false, false);
+    for rows in bones {
+        let [x, y, z] = rows.map(|row| Vec3::from_slice(&row));
+        let determinant = x.dot(y.cross(z));
+        (plain, mirrored) = (plain || determinant > 0.0, mirrored || determinant < 0.0);
+    }
+    match (plain, mirrored) {
+        (_, false) => Some(wgpu::Face::Back),
+        (false, true) => Some(wgpu::Face::Front),
+        (true, true) => None,
+    }
+}
+
+fn surface(model: &GpuModel, batch: &GpuBatch, group: &Group, look: &Look, back_faces: Option<wgpu::Face>) -> Surface {
+    let material = &model.materials[&batch.material];
+    let is_solid = batch.topology == Topology::Triangles;
+    let plain = Surface {
+        topology: batch.topology,
+        cull: back_faces.filter(|_| is_solid && !material.source.double_sided),
+        has_normals: batch.has_normals,
+        ..Surface::default()
+    };
+    let views =
+        [(Show::Weights, Shading::Weights), (Show::Batches, Shading::Tinted), (Show::Normals, Shading::Normals)];
+    match views.into_iter().find(|(view, _)| look.shows(*view)) {
+        _ if group.ghost.is_some() => {
+            Surface { shading: Shading::Ghost, alpha_blend: true, cull: back_faces.filter(|_| is_solid), ..plain }
+        }
+        Some((_, shading)) => Surface { shading, ..plain },
+        None => Surface {
+            shading: if material.source.unlit || !(is_solid || batch.has_normals) {
+                Shading::Unlit
+            } else {
+                Shading::Material
+            },
+            maps: material.maps,
+            has_tangents: batch.has_tangents && material.maps & (1 << crate::model::Material::NORMAL) != 0,
+            has_colors: batch.has_colors,
+            alpha_mask: matches!(material.source.alpha, Alpha::Mask { .. }),
+            alpha_blend: material.source.alpha == Alpha::Blend,
+            ..plain
+        },
+    }
+}

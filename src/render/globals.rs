@@ -1,0 +1,44 @@
+//! The uniform values that all the draws of a frame share.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, Vec3, Vec4};
+
+use super::ground::ShadowArea;
+use super::{Look, color};
+
+/// Mirrors `shaders/globals.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Globals {
+    view_projection: Mat4,
+    shadow_projection: Mat4,
+    eye: Vec4,
+    lights: [Vec4; 3],
+    ground: Vec4,
+    ground_style: Vec4,
+}
+
+impl Globals {
+    pub fn new(look: &Look, shadow: &ShadowArea) -> Self {
+        let (camera, setting) = (&look.camera, &look.setting);
+        // The lights circle with the camera, so that no side of the character is dark.
+        let right = camera.rotation() * Vec3::X;
+        let light =
+            |x: f32, y: f32, z: f32| (right * x + Vec3::Y * y + right.cross(Vec3::Y) * z).normalize().extend(0.0);
+        let is_light = color::to_linear(look.background).truncate().element_sum() > 0.6;
+        Self {
+            view_projection: camera.view_projection(look.aspect()),
+            shadow_projection: shadow.projection,
+            eye: if camera.orthographic { (camera.eye - camera.target).extend(0.0) } else { camera.eye.extend(1.0) },
+            lights: [light(-0.55, 0.7, 0.75), light(0.8, 0.1, 0.55), light(0.65, 0.4, -0.75)],
+            ground: setting.center().extend(setting.radius),
+            ground_style: Vec4::new(grid_spacing(setting.size), f32::from(is_light), shadow.blur_step, 0.0),
+        }
+    }
+}
+
+/// A round number near a quarter of the character's size.
+fn grid_spacing(size: f32) -> f32 {
+    let decade = 10.0_f32.powf((size * 0.3).log10().floor());
+    [5.0, 2.5, 1.0].map(|step| step * decade).into_iter().find(|&spacing| spacing <= size * 0.3).unwrap_or(decade)
+}

@@ -1,0 +1,179 @@
+//! A model on the GPU: its primitives split into batches, its morph targets and its materials.
+
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+use std::sync::{Arc, Weak};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+
+use super::materials::{self, GpuMaterial};
+use super::pipelines::Layouts;
+use super::{Gpu, Palette, PaletteMode, textures};
+use crate::error::Result;
+use crate::model::batch::{self, Batch};
+use crate::model::{Bounds, Model, Primitive, Topology};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    position: [f32; 3],
+    normal: [f32; 3],
+    tangent: [i8; 4],
+    uvs: [[f32; 2]; 2],
+    color: [u16; 4],
+    joints: [u16; 4],
+    weights: [f32; 4],
+}
+
+impl Vertex {
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Snorm8x4, 3 => Float32x4, 4 => Unorm16x4, 5 => Uint16x4, 6 => Float32x4],
+    };
+}
+
+pub struct GpuBatch {
+    pub batch: Batch,
+    pub topology: Topology,
+    pub material: Option<usize>,
+    pub vertices: wgpu::Buffer,
+    pub indices: wgpu::Buffer,
+    /// Made when the wireframe is first shown.
+    edges: OnceCell<wgpu::Buffer>,
+    /// For each morph target that moves this batch: its index, and its first texel.
+    pub morphs: Vec<(usize, u32)>,
+    pub has_normals: bool,
+    pub has_tangents: bool,
+    pub has_colors: bool,
+    /// In mesh space, for sorting what is transparent.
+    pub center: Vec3,
+}
+
+pub struct GpuModel {
+    pub source: Weak<Model>,
+    pub palette: Palette,
+    /// The batches of each part. Parts that show the same mesh share them.
+    pub parts: Vec<Rc<[Rc<GpuBatch>]>>,
+    pub materials: BTreeMap<Option<usize>, GpuMaterial>,
+    pub morph_offsets: wgpu::BindGroup,
+}
+
+impl GpuModel {
+    pub fn new(
+        gpu: &Gpu,
+        layouts: &Layouts,
+        model: &Arc<Model>,
+        palette: Palette,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let (mut parts, mut known, mut morph_offsets) =
+            (Vec::new(), HashMap::<_, Rc<[Rc<GpuBatch>]>>::new(), Vec::new());
+        for part in &model.parts {
+            let skinned = part.skin.is_some();
+            if !known.contains_key(&(part.mesh, skinned)) {
+                let mut batches = Vec::new();
+                for primitive in &model.meshes[part.mesh].primitives {
+                    for batch in batch::split(primitive, skinned, palette.cap) {
+                        batches.push(Rc::new(GpuBatch::new(
+                            gpu,
+                            primitive,
+                            batch,
+                            skinned,
+                            palette.mode,
+                            &mut morph_offsets,
+                        )?));
+                    }
+                }
+                known.insert((part.mesh, skinned), batches.into());
+            }
+            parts.push(known[&(part.mesh, skinned)].clone());
+        }
+        let morph_offsets = textures::table(gpu, wgpu::TextureFormat::Rgba32Float, &mut morph_offsets)?;
+        Ok(Self {
+            source: Arc::downgrade(model),
+            palette,
+            parts,
+            materials: materials::upload(gpu, &layouts.material, model, warnings)?,
+            morph_offsets: gpu.bind(&layouts.morph_offsets, [wgpu::BindingResource::TextureView(&morph_offsets)]),
+        })
+    }
+}
+
+impl GpuBatch {
+    fn new(
+        gpu: &Gpu,
+        primitive: &Primitive,
+        batch: Batch,
+        skinned: bool,
+        mode: PaletteMode,
+        morph_offsets: &mut Vec<Vec4>,
+    ) -> Result<Self> {
+        let sources = || batch.vertices.iter().map(|&vertex| vertex as usize);
+        let vertex = |index: usize| {
+            let mut vertex = Vertex {
+                position: primitive.positions[index].into(),
+                normal: primitive.normals.get(index).map_or([0.0; 3], |normal| normal.normalize_or_zero().into()),
+                tangent: primitive
+                    .tangents
+                    .get(index)
+                    .map_or([0; 4], |tangent| (*tangent * 127.0).round().as_i8vec4().into()),
+                uvs: primitive.uvs.each_ref().map(|uvs| uvs.get(index).map_or([0.0; 2], |uv| uv.to_array())),
+                color: primitive
+                    .colors
+                    .get(index)
+                    .map_or([u16::MAX; 4], |color| (*color * 65535.0).round().as_u16vec4().into()),
+                ..Vertex::zeroed()
+            };
+            for (slot, (joint, weight)) in primitive.influences(index, skinned).enumerate() {
+                (vertex.joints[slot], vertex.weights[slot]) =
+                    (Self::shader_joint(&batch, mode, joint).unwrap_or(0) as u16, weight);
+            }
+            vertex
+        };
+        let mut morphs = Vec::new();
+        for (index, target) in primitive.morph_targets.iter().enumerate() {
+            let offsets = sources()
+                .flat_map(|vertex| [target.positions.get(vertex), target.normals.get(vertex)])
+                .map(|offset| offset.map_or(Vec4::ZERO, |offset| offset.extend(0.0)));
+            if offsets.clone().any(|offset| offset != Vec4::ZERO) {
+                morphs.push((index, morph_offsets.len() as u32));
+                morph_offsets.extend(offsets);
+            }
+        }
+        Ok(Self {
+            topology: primitive.topology,
+            material: primitive.material,
+            vertices: gpu
+                .buffer(bytemuck::cast_slice(&sources().map(vertex).collect::<Vec<_>>()), wgpu::BufferUsages::VERTEX)?,
+            indices: gpu.buffer(bytemuck::cast_slice(&batch.indices), wgpu::BufferUsages::INDEX)?,
+            edges: OnceCell::new(),
+            morphs,
+            has_normals: !primitive.normals.is_empty(),
+            has_tangents: !primitive.tangents.is_empty() && !primitive.normals.is_empty(),
+            has_colors: !primitive.colors.is_empty(),
+            center: sources().map(|vertex| primitive.positions[vertex]).collect::<Bounds>().center(),
+            batch,
+        })
+    }
+
+    /// What the shader calls one of the skin's joints. The storage palette holds whole skins, so it keeps their numbers.
+    pub fn shader_joint(batch: &Batch, mode: PaletteMode, joint: usize) -> Option<usize> {
+        if mode == PaletteMode::Storage { Some(joint) } else { batch.slot_of(joint as u16) }
+    }
+
+    /// The triangles' edges as a line list. Not every adapter can draw polygons as lines.
+    pub fn edges(&self, gpu: &Gpu) -> Result<wgpu::Buffer> {
+        if let Some(edges) = self.edges.get() {
+            return Ok(edges.clone());
+        }
+        let sides = self.batch.indices.as_chunks().0.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let mut edges: Vec<[u32; 2]> = sides.map(|[from, to]| [from.min(to), from.max(to)]).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let buffer = gpu.buffer(bytemuck::cast_slice(&edges), wgpu::BufferUsages::INDEX)?;
+        Ok(self.edges.get_or_init(|| buffer).clone())
+    }
+}

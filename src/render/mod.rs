@@ -1,0 +1,26 @@
+//! Draws a scene at a time into a texture, with wgpu. The window and the commands share it.
+
+mod annotations;
+mod camera;
+mod capture;
+pub mod color;
+mod draws;
+mod globals;
+mod gpu;
+mod ground;
+mod look;
+mod materials;
+mod meshes;
+mod overlay;
+mod pipelines;
+mod renderer;
+mod studio;
+mod target;
+mod textures;
+
+pub use camera::Camera;
+pub use gpu::{FILTERED_TEXTURE, Gpu, begin_pass};
+pub use look::{Look, Palette, PaletteMode, Setting, Show};
+pub use pipelines::Program;
+pub use renderer::Statistics;
+pub use studio::Studio;

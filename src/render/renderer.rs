@@ -1,0 +1,265 @@
+//! Records the passes of a frame.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use glam::Vec3;
+use wgpu::BufferUsages;
+
+use super::capture::Capture;
+use super::draws::{Context, Draw, DrawList, Group, Instance};
+use super::globals::Globals;
+use super::gpu::FrameBuffer;
+use super::ground::{Ground, ShadowArea};
+use super::meshes::GpuModel;
+use super::overlay::Overlay;
+use super::pipelines::{Key, Pipelines, Shading, UNIFORM_PALETTE_BYTES};
+use super::target::Target;
+use super::{Gpu, Look, Palette, PaletteMode, textures};
+use crate::error::{Result, ensure};
+use crate::model::skinning::Skinning;
+use crate::model::{Bounds, Model, Topology};
+
+/// What the last frame drew.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    pub characters: usize,
+    pub draws: usize,
+    pub bones: usize,
+    pub vertices: usize,
+    pub animation: std::time::Duration,
+}
+
+/// The bind groups that a frame's draws share.
+struct Shared {
+    globals: wgpu::BindGroup,
+    palettes: wgpu::BindGroup,
+}
+
+pub struct Renderer {
+    pub gpu: Gpu,
+    /// Taken by whoever shows them.
+    pub warnings: Vec<String>,
+    pipelines: Pipelines,
+    models: Vec<Rc<GpuModel>>,
+    list: DrawList,
+    globals: FrameBuffer,
+    uniform_palettes: FrameBuffer,
+    storage_palettes: Option<FrameBuffer>,
+    instances: FrameBuffer,
+    overlay: FrameBuffer,
+    target: Option<Target>,
+    ground: Option<Ground>,
+    lacks_reported: Vec<&'static str>,
+}
+
+impl Renderer {
+    pub fn new(gpu: Gpu) -> Result<Self> {
+        let pipelines = Pipelines::new(&gpu);
+        Ok(Self {
+            warnings: Vec::new(),
+            models: Vec::new(),
+            list: DrawList::default(),
+            globals: FrameBuffer::new(&gpu, BufferUsages::UNIFORM)?,
+            uniform_palettes: FrameBuffer::new(&gpu, BufferUsages::UNIFORM)?,
+            storage_palettes: pipelines
+                .layouts
+                .has_storage_palette()
+                .then(|| FrameBuffer::new(&gpu, BufferUsages::STORAGE))
+                .transpose()?,
+            instances: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
+            overlay: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
+            target: None,
+            ground: None,
+            lacks_reported: Vec::new(),
+            pipelines,
+            gpu,
+        })
+    }
+
+    /// Holds the last frame.
+    pub fn target(&self) -> Option<&Target> {
+        self.target.as_ref()
+    }
+
+    pub fn draw(&mut self, groups: &[Group], overlay: &Overlay, look: &Look, skinning: Skinning) -> Result<Statistics> {
+        let samples = Target::supported_samples(&self.gpu, look.samples);
+        if samples != look.samples {
+            self.report_lack("this adapter has no multisampling; edges are not smoothed");
+        }
+        let target = self.target.take().filter(|target| (target.size(), target.samples) == (look.size, samples));
+        let target = target.map_or_else(|| Target::new(&self.gpu, look.size, samples), Ok)?;
+        let solid = || groups.iter().filter(|group| group.ghost.is_none()).flat_map(|group| &group.members);
+        let shadow = ShadowArea::new(
+            solid().filter(|_| look.ground).fold(Bounds::EMPTY, |all, member| all.union(member.loose_bounds())),
+            &look.setting,
+        );
+        let mode = self.list_draws(groups, look, skinning)?;
+        let shared = self.upload(mode, &Globals::new(look, &shadow))?;
+        self.overlay.write(&self.gpu, bytemuck::cast_slice(&overlay.vertices))?;
+
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let draws = std::mem::take(&mut self.list.draws);
+        let ground = look.ground.then(|| {
+            let ground = self.ground.take().filter(|ground| ground.texels == shadow.texels);
+            ground.unwrap_or_else(|| Ground::new(&self.gpu, &self.pipelines.layouts, shadow.texels))
+        });
+        if let Some(ground) = &ground {
+            let casters = draws
+                .iter()
+                .filter(|draw| draw.surface.topology == Topology::Triangles && draw.surface.shading != Shading::Ghost);
+            self.record(&mut ground.begin_shadow(&mut encoder), &shared, casters, |draw| Key::Shadow {
+                deform: draw.deform,
+            })?;
+            ground.blur_shadow(&mut encoder, &mut self.pipelines, &shared.globals);
+        }
+        let mut pass = target.begin(&mut encoder, look.background);
+        let (opaque, transparent) = draws.split_at(draws.partition_point(|draw| !draw.surface.alpha_blend));
+        let shaded = |draw: &Draw| Key::Mesh { deform: draw.deform, surface: draw.surface, samples };
+        self.record(&mut pass, &shared, opaque.iter(), shaded)?;
+        ground.iter().for_each(|ground| ground.draw(&mut pass, &mut self.pipelines, &shared.globals, samples));
+        self.record(&mut pass, &shared, transparent.iter(), shaded)?;
+        if !overlay.vertices.is_empty() {
+            pass.set_pipeline(self.pipelines.get(Key::Overlay { samples }));
+            pass.set_vertex_buffer(0, self.overlay.buffer.slice(..));
+            pass.draw(0..overlay.vertices.len() as u32, 0..1);
+        }
+        drop(pass);
+        self.gpu.queue.submit([encoder.finish()]);
+        (self.target, self.ground) = (Some(target), ground);
+        self.gpu.check()?;
+        Ok(Statistics {
+            characters: solid().count(),
+            draws: draws.len(),
+            bones: solid().map(|member| member.model.bindings().len()).sum(),
+            vertices: draws.iter().map(|draw| draw.batch.batch.vertices.len() * draw.instances.len()).sum(),
+            ..Statistics::default()
+        })
+    }
+
+    /// Every vertex of every batch, through the same buffers and WGSL function that drawing uses.
+    pub fn vertices(&mut self, groups: &[Group], look: &Look, skinning: Skinning) -> Result<Vec<Vec3>> {
+        let mode = self.list_draws(groups, look, skinning)?;
+        let capture = Capture::new(&self.gpu, &mut self.list)?;
+        let shared = self.upload(mode, &bytemuck::Zeroable::zeroed())?;
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let draws = std::mem::take(&mut self.list.draws);
+        self.record(&mut capture.begin(&mut encoder), &shared, draws.iter(), |draw| Key::Capture {
+            deform: draw.deform,
+            size: capture.size(),
+        })?;
+        self.gpu.queue.submit([encoder.finish()]);
+        capture.read(&self.gpu)
+    }
+
+    fn report_lack(&mut self, message: &'static str) {
+        if !self.lacks_reported.contains(&message) {
+            self.lacks_reported.push(message);
+            self.warnings.push(message.to_owned());
+        }
+    }
+
+    /// Returns the palette that the adapter allows.
+    fn list_draws(&mut self, groups: &[Group], look: &Look, skinning: Skinning) -> Result<PaletteMode> {
+        let mut palette = look.palette;
+        if palette.mode == PaletteMode::Storage && self.storage_palettes.is_none() {
+            self.report_lack("this adapter's vertex stage has no storage buffers; using the packed palette");
+            palette = Palette { mode: PaletteMode::Packed, cap: palette.cap.min(Palette::of(PaletteMode::Packed).cap) };
+        }
+        let context = Context {
+            look,
+            skinning,
+            uniform_alignment: self.gpu.device.limits().min_uniform_buffer_offset_alignment as usize,
+        };
+        self.list.clear();
+        self.models.retain(|model| model.source.strong_count() > 0);
+        for group in groups {
+            let model = self.model(group.model, palette)?;
+            self.list.add(group, &model, &context);
+        }
+        self.list.finish();
+        Ok(palette.mode)
+    }
+
+    fn model(&mut self, model: &Arc<Model>, palette: Palette) -> Result<Rc<GpuModel>> {
+        let is_this = |known: &Rc<GpuModel>| std::ptr::eq(known.source.as_ptr(), Arc::as_ptr(model));
+        self.models.retain(|known| !is_this(known) || known.palette == palette);
+        if let Some(known) = self.models.iter().find(|known| is_this(known)) {
+            return Ok(known.clone());
+        }
+        let uploaded = Rc::new(GpuModel::new(&self.gpu, &self.pipelines.layouts, model, palette, &mut self.warnings)?);
+        self.models.push(uploaded.clone());
+        Ok(uploaded)
+    }
+
+    fn upload(&mut self, mode: PaletteMode, globals: &Globals) -> Result<Shared> {
+        let (gpu, layouts) = (&self.gpu, &self.pipelines.layouts);
+        let (palettes, bound_bytes) = match &mut self.storage_palettes {
+            Some(storage) if mode == PaletteMode::Storage => {
+                let (bytes, limit) = (self.list.palettes.len(), gpu.device.limits().max_storage_buffer_binding_size);
+                ensure!(
+                    bytes as u64 <= limit,
+                    "{bytes} bytes of palettes are past the adapter's limit of {limit}; show fewer characters"
+                );
+                (storage, bytes)
+            }
+            _ => (&mut self.uniform_palettes, UNIFORM_PALETTE_BYTES),
+        };
+        palettes.write(gpu, &self.list.palettes)?;
+        self.globals.write(gpu, bytemuck::bytes_of(globals))?;
+        self.instances.write(gpu, bytemuck::cast_slice(&self.list.instances))?;
+        let active_morphs = textures::table(gpu, wgpu::TextureFormat::Rg32Uint, &mut self.list.active_morphs)?;
+        let start_of = |buffer, bytes: usize| {
+            wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer,
+                offset: 0,
+                size: wgpu::BufferSize::new(bytes as u64),
+            })
+        };
+        Ok(Shared {
+            globals: gpu.bind(
+                &layouts.globals,
+                [
+                    start_of(&self.globals.buffer, size_of::<Globals>()),
+                    wgpu::BindingResource::TextureView(&active_morphs),
+                ],
+            ),
+            palettes: gpu.bind(layouts.palette(mode), [start_of(&palettes.buffer, bound_bytes)]),
+        })
+    }
+
+    fn record<'a>(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        shared: &Shared,
+        draws: impl Iterator<Item = &'a Draw>,
+        key: impl Fn(&Draw) -> Key,
+    ) -> Result<()> {
+        pass.set_bind_group(0, &shared.globals, &[]);
+        for draw in draws {
+            let (batch, instances) = (&draw.batch, 0..draw.instances.len() as u32);
+            pass.set_pipeline(self.pipelines.get(key(draw)));
+            pass.set_bind_group(1, &shared.palettes, draw.palette_offset.as_slice());
+            pass.set_bind_group(2, &draw.model.materials[&batch.material].bind_group, &[]);
+            pass.set_bind_group(3, &draw.model.morph_offsets, &[]);
+            pass.set_vertex_buffer(0, batch.vertices.slice(..));
+            // An offset into the buffer, as OpenGL ES has no first instance.
+            pass.set_vertex_buffer(
+                1,
+                self.instances.buffer.slice((draw.instances.start * size_of::<Instance>()) as u64..),
+            );
+            if matches!(key(draw), Key::Capture { .. }) {
+                pass.draw(0..batch.batch.vertices.len() as u32, instances);
+            } else if !batch.batch.indices.is_empty() {
+                let indices = if draw.surface.topology == batch.topology {
+                    batch.indices.clone()
+                } else {
+                    batch.edges(&self.gpu)?
+                };
+                pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+                pass.draw_indexed(0..(indices.size() / 4) as u32, 0, instances);
+            }
+        }
+        Ok(())
+    }
+}

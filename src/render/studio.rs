@@ -1,0 +1,138 @@
+//! From a scene and a time to a picture.
+
+use std::time::Instant;
+
+use glam::{Mat4, Vec3, Vec4};
+use image::RgbaImage;
+
+use super::draws::Group;
+use super::overlay::Overlay;
+use super::renderer::{Renderer, Statistics};
+use super::{Gpu, Look, Setting, Show, annotations, color};
+use crate::error::{Result, error};
+use crate::model::Bounds;
+use crate::scene::crowd::Crowd;
+use crate::scene::{Actor, Frame, Pose, Scene};
+
+/// Seconds from now of each onion skin.
+const GHOST_TIMES: [f64; 4] = [-0.2, -0.1, 0.1, 0.2];
+
+pub struct Studio {
+    renderer: Renderer,
+    /// The pose that was last drawn.
+    pub frame: Frame,
+    ghosts: [Frame; GHOST_TIMES.len()],
+}
+
+impl Studio {
+    pub fn new(gpu: Gpu) -> Result<Self> {
+        Ok(Self { renderer: Renderer::new(gpu)?, frame: Frame::default(), ghosts: Default::default() })
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.renderer.gpu
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.renderer.warnings)
+    }
+
+    /// A crowd is drawn in place of the scene's actors.
+    pub fn draw(&mut self, scene: &Scene, crowd: Option<&mut Crowd>, time: f64, look: &Look) -> Result<Statistics> {
+        let (started, mut overlay) = (Instant::now(), Overlay::new(look));
+        look.pose(scene, time, &mut self.frame);
+        let crowd = crowd.map(|crowd| {
+            crowd.update(time);
+            &*crowd
+        });
+        let animation = started.elapsed();
+
+        let mut groups = Vec::new();
+        if let Some(crowd) = crowd {
+            let view = look.camera.view_projection(look.aspect());
+            // The margin keeps the shadows of those just outside.
+            let members = (0..crowd.len())
+                .map(|index| crowd.member(index))
+                .filter(|member| is_in_view(member.loose_bounds(), look.setting.size * 0.3, &view));
+            groups.push(Group {
+                model: &crowd.model,
+                members: members.collect(),
+                hidden: &crowd.hidden,
+                ghost: None,
+                bone: look.bone.map(|(_, node)| node),
+            });
+        } else {
+            annotations::annotate(&mut overlay, scene, &self.frame, time, look, &mut self.ghosts[0]);
+            let bone_of = |actor: usize| look.bone.filter(|(chosen, _)| *chosen == actor).map(|(_, node)| node);
+            groups.extend(
+                scene
+                    .shown(&self.frame)
+                    .map(|(index, actor, pose)| Group { bone: bone_of(index), ..group(actor, pose) }),
+            );
+            for (frame, offset) in self
+                .ghosts
+                .iter_mut()
+                .zip(GHOST_TIMES)
+                .filter(|(_, offset)| look.shows(Show::Onion) && time + offset >= 0.0)
+            {
+                scene.pose(time + offset, frame);
+                let ghost = Some(
+                    if offset < 0.0 { annotations::PAST } else { color::accent() }
+                        .with_w(0.5 - 1.4 * offset.abs() as f32),
+                );
+                groups.extend(scene.shown(frame).map(|(_, actor, pose)| Group { ghost, ..group(actor, pose) }));
+            }
+        }
+        Ok(Statistics { animation, ..self.renderer.draw(&groups, &overlay, look, scene.spec.skinning)? })
+    }
+
+    /// The last frame.
+    pub fn picture(&self) -> Option<&wgpu::TextureView> {
+        self.renderer.target().map(|target| &target.picture)
+    }
+
+    /// Waits for the last frame and copies it from the GPU.
+    pub fn read(&self) -> Result<RgbaImage> {
+        self.renderer.target().ok_or_else(|| error!("nothing has been drawn yet"))?.read(self.gpu())
+    }
+
+    /// An actor's vertices as the GPU computes them.
+    pub fn vertices(&mut self, scene: &Scene, actor: &Actor, pose: &Pose, look: &Look) -> Result<Vec<Vec3>> {
+        self.renderer.vertices(&[group(actor, pose)], look, scene.spec.skinning)
+    }
+}
+
+impl Look {
+    /// The pose that this look shows at a time.
+    pub fn pose(&self, scene: &Scene, time: f64, frame: &mut Frame) {
+        if self.shows(Show::BindPose) { scene.bind_pose(frame) } else { scene.pose(time, frame) }
+    }
+
+    /// Lays the ground under all that shows between two times, and returns what a camera should frame.
+    pub fn settle(&mut self, scene: &Scene, crowd: Option<&Crowd>, [from, to]: [f64; 2]) -> Vec<Vec3> {
+        let mut frame = Frame::default();
+        self.pose(scene, from, &mut frame);
+        let one = scene.outline(&frame);
+        let mut all = match crowd {
+            Some(crowd) => crowd.bounds.corners().into(),
+            None if self.shows(Show::BindPose) => one.clone(),
+            None => scene.outline_over(from, to),
+        };
+        self.setting = Setting::around(one.into_iter().collect(), all.iter().copied().collect());
+        if self.shows(Show::Source) {
+            all.extend(all.clone().iter().map(|point| point + annotations::source_offset(self)));
+        }
+        all
+    }
+}
+
+fn group<'a>(actor: &'a Actor, pose: &'a Pose) -> Group<'a> {
+    Group { model: &actor.model, members: vec![pose.posed()], hidden: &actor.hidden, ghost: None, bone: None }
+}
+
+/// Whether any of the box, grown by `margin`, is within the four sides of the view.
+fn is_in_view(bounds: Bounds, margin: f32, view: &Mat4) -> bool {
+    let (center, half) = (bounds.center().extend(1.0), (bounds.max - bounds.min) / 2.0 + margin);
+    let reaches = |plane: Vec4| plane.dot(center) + plane.truncate().abs().dot(half) >= 0.0;
+    [view.row(0), -view.row(0), view.row(1), -view.row(1)].into_iter().all(|side| reaches(view.row(3) + side))
+}

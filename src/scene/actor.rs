@@ -1,0 +1,255 @@
+//! One model in a scene, with every name in its settings checked and resolved.
+
+use std::sync::Arc;
+
+use glam::{Mat4, Vec3};
+
+use super::Cue;
+use super::spec::{self, ActorSpec, OverrideSpec, Up};
+use super::toml_file::{Fault, Under, require};
+use crate::animation::root_motion::{RootMotion, Travel};
+use crate::animation::{Layer, Looping, Play, SkinMatrix, Timing, Transform, to_skin_matrix};
+use crate::error::Result;
+use crate::model::{Model, Retargeted};
+use crate::text;
+
+/// An override that has to see the world palette first.
+#[derive(Clone, Debug)]
+pub enum Goal {
+    /// `forward` is the way that the model faces at rest, in the node's own axes.
+    LookAt { node: usize, forward: Vec3, target: Vec3, weight: f32 },
+    /// `bend` is the side that a straight limb bends to, in the axes of its upper bone.
+    Reach { limb: [usize; 3], bend: Vec3, target: Vec3, weight: f32 },
+}
+
+#[derive(Clone, Debug)]
+pub struct Actor {
+    pub model: Arc<Model>,
+    pub layers: Vec<Layer>,
+    pub layer_names: Vec<String>,
+    pub placement: Mat4,
+    pub up: Up,
+    /// The actor and the node that carry it.
+    pub attached_to: Option<(usize, usize)>,
+    pub visible: bool,
+    /// One for each part of the model.
+    pub hidden: Vec<bool>,
+    /// Sorted by node.
+    pub(super) overrides: Vec<(usize, SkinMatrix)>,
+    pub(super) goals: Vec<Goal>,
+    /// Indices into the flat list of morph weights, with the weight to show.
+    pub(super) morphs: Vec<(usize, f32)>,
+    pub(super) root_motion: RootMotion,
+    pub travel: Travel,
+}
+
+impl Actor {
+    /// At the origin, with one layer and no cues.
+    pub fn at_rest(model: Arc<Model>) -> Self {
+        Self {
+            layers: vec![Layer::new(true)],
+            layer_names: vec![spec::BASE_LAYER.to_owned()],
+            placement: Mat4::IDENTITY,
+            up: Up::Y,
+            attached_to: None,
+            visible: true,
+            hidden: vec![false; model.parts.len()],
+            overrides: Vec::new(),
+            goals: Vec::new(),
+            morphs: Vec::new(),
+            root_motion: RootMotion::Authored,
+            travel: Travel::default(),
+            model,
+        }
+    }
+
+    pub fn new(model: Arc<Model>, spec: &ActorSpec) -> Result<Self, Fault> {
+        nodes(&model, &spec.hide).under("hide")?;
+        let mut actor = Self {
+            layers: Vec::new(),
+            layer_names: Vec::new(),
+            placement: spec.placement(),
+            up: spec.up,
+            visible: spec.visible,
+            hidden: model
+                .parts
+                .iter()
+                .map(|part| spec.hide.iter().any(|name| name == model.skeleton.name(part.node)))
+                .collect(),
+            root_motion: spec.root_motion,
+            ..Self::at_rest(model)
+        };
+        for (index, layer) in spec.layers_or_base().iter().enumerate() {
+            actor.add_layer(layer).under(index).under("layer")?;
+        }
+        for (index, item) in spec.overrides.iter().enumerate() {
+            actor.add_override(item).under(index).under("override")?;
+        }
+        actor.overrides.sort_by_key(|(node, _)| *node);
+        for (name, &weight) in &spec.morphs {
+            actor.set_morph(name, weight as f32).under(name).under("morphs")?;
+        }
+        for index in 0..spec.actions.len() {
+            actor.check_action(&spec.actions[index], &spec.actions[..index]).under(index).under("action")?;
+        }
+        Ok(actor)
+    }
+
+    pub fn add_layer(&mut self, spec: &spec::Layer) -> Result<(), Fault> {
+        require(!self.layer_names.contains(&spec.name), "name", format!("two layers are named {:?}", spec.name))?;
+        let mut layer = Layer::new(self.layers.is_empty());
+        (layer.weight, layer.additive, layer.fades) = (fraction(spec.weight, "weight")?, spec.additive, spec.fades);
+        layer.set_mask(
+            &self.model.skeleton,
+            &nodes(&self.model, &spec.mask).under("mask")?,
+            &nodes(&self.model, &spec.exclude).under("exclude")?,
+        );
+        self.layers.push(layer);
+        self.layer_names.push(spec.name.clone());
+        Ok(())
+    }
+
+    pub fn find_layer(&self, name: &str) -> Result<usize> {
+        let names = self.layer_names.iter().map(String::as_str);
+        names.clone().position(|known| known == name).ok_or_else(|| text::unknown("layer", name, names))
+    }
+
+    /// `number` comes back in the play, for finding the cue again.
+    pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
+        let (layer, play) = self.play_of(cue)?;
+        self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.model.clips);
+        Ok(())
+    }
+
+    /// Call after the last cue.
+    pub fn plan_travel(&mut self) {
+        if self.root_motion != RootMotion::Authored {
+            self.travel = Travel::new(&self.model.rig(), &self.layers, self.up.axis());
+        }
+    }
+
+    /// The node at which the body forks into spine and legs: the hips, as a rule.
+    pub fn trunk(&self) -> Option<usize> {
+        let skeleton = &self.model.skeleton;
+        let holds_most = |node: &usize| skeleton.subtree(*node).len() * 3 >= skeleton.len();
+        let forks =
+            |node: &usize| skeleton.children(*node).filter(|&child| skeleton.subtree(child).len() > 2).count() > 1;
+        let bones = self.model.bones();
+        let is_lifted = |node: &usize| bones[*node] && skeleton.nodes()[*node].rest.translation != Vec3::ZERO;
+        let trunk = || (0..skeleton.len()).filter(holds_most);
+        trunk().filter(forks).find(is_lifted).or_else(|| trunk().find(forks)).or_else(|| trunk().next_back())
+    }
+
+    /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source.
+    pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, &Play)> {
+        let play = self.layers.first()?.started(time).last()?;
+        let clip = play.clip?;
+        let retargeted = self.model.retargeted.iter().find(|retargeted| retargeted.clips.contains(&clip))?;
+        Some((retargeted, clip - retargeted.clips.start, play))
+    }
+
+    fn play_of(&self, cue: &Cue) -> Result<(usize, Play), Fault> {
+        require(cue.play.is_some() != cue.stop, "play", "a cue needs exactly one of play, action and stop")?;
+        let layer = cue.layer.as_ref().map_or(Ok(0), |name| self.find_layer(name)).under("layer")?;
+        let clip = cue.play.as_ref().map(|name| self.model.find_clip(name)).transpose().under("play")?;
+        for (key, number) in [("at", cue.at), ("fade", cue.fade), ("speed", cue.speed), ("start", cue.start)] {
+            require(number.is_none_or(f64::is_finite), key, format!("{key} is not finite"))?;
+        }
+        let fade = cue.fade.unwrap_or(0.0);
+        require(fade >= 0.0, "fade", format!("fade is {fade}, and cannot be negative"))?;
+        let [from, to] = cue.range.unwrap_or([0.0, clip.map_or(0.0, |clip| self.model.clips[clip].duration.into())]);
+        require(
+            0.0 <= from && from <= to && to.is_finite(),
+            "range",
+            "range is [from, to] in seconds, with 0 ≤ from ≤ to",
+        )?;
+
+        let (length, speed) = (to - from, cue.speed.unwrap_or(1.0));
+        let timing = match cue.hold {
+            Some(hold) => Timing {
+                from,
+                length,
+                start: fraction(hold, "hold").map(|_| hold * length)?,
+                speed: 0.0,
+                looping: Looping::Once,
+            },
+            None => Timing {
+                from,
+                length,
+                start: cue.start.unwrap_or(if speed < 0.0 { length } else { 0.0 }),
+                speed,
+                looping: cue.looping.unwrap_or_default(),
+            },
+        };
+        Ok((layer, Play { clip, at: cue.at.unwrap_or(0.0), fade, timing, cue: 0 }))
+    }
+
+    fn check_action(&self, action: &Cue, earlier: &[Cue]) -> Result<(), Fault> {
+        let Some(name) = &action.name else { return Err(Fault::new("name", "an action needs a name")) };
+        require(
+            earlier.iter().all(|other| other.name != action.name),
+            "name",
+            format!("two actions are named {name:?}"),
+        )?;
+        for (key, is_set) in
+            [("at", action.at.is_some()), ("actor", action.actor.is_some()), ("action", action.action.is_some())]
+        {
+            require(!is_set, key, format!("{key} belongs in the [[cue]] that uses the action"))?;
+        }
+        self.play_of(action).map(drop)
+    }
+
+    fn add_override(&mut self, spec: &OverrideSpec) -> Result<(), Fault> {
+        let node = self.model.find_node(&spec.node).under("node")?;
+        let weight = fraction(spec.weight, "weight")? * f32::from(spec.enabled);
+        let full = spec::transform(spec.position, spec.rotation, spec.scale);
+        let weighted = Transform {
+            translation: full.translation * weight,
+            rotation: glam::Quat::IDENTITY.slerp(full.rotation, weight),
+            scale: Vec3::ONE.lerp(full.scale, weight),
+        };
+        self.overrides.push((node, to_skin_matrix(&weighted.matrix())));
+
+        let skeleton = &self.model.skeleton;
+        let forward_of = |node: usize| {
+            skeleton.rest_world()[node].inverse().transform_vector3(self.up.rotation().inverse() * Vec3::Z)
+        };
+        if let Some(target) = spec.reach {
+            let [upper, lower] = crate::animation::retarget::limb_above(skeleton, node)
+                .ok_or_else(|| Fault::new("reach", "reach needs two bones above the node"))?;
+            // Knees bend forwards and elbows back; a limb that ends well above the ground is an arm.
+            let heights: Vec<f32> =
+                skeleton.rest_world().iter().map(|matrix| matrix.w_axis.truncate().dot(self.up.axis())).collect();
+            let is_arm = heights[node] > heights.iter().copied().fold(0.0, f32::max) * 0.3;
+            let bend = forward_of(upper) * if is_arm { -1.0 } else { 1.0 };
+            self.goals.push(Goal::Reach { limb: [upper, lower, node], bend, target: spec::vector(target), weight });
+        }
+        self.goals.extend(spec.look_at.map(|target| Goal::LookAt {
+            node,
+            forward: forward_of(node),
+            target: spec::vector(target),
+            weight,
+        }));
+        Ok(())
+    }
+
+    fn set_morph(&mut self, name: &str, weight: f32) -> Result<()> {
+        let before = self.morphs.len();
+        self.morphs
+            .extend(self.model.morph_targets().filter(|(known, _)| *known == name).map(|(_, index)| (index, weight)));
+        if self.morphs.len() == before {
+            Err(text::unknown("morph target", name, self.model.morph_targets().map(|(known, _)| known)))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn nodes(model: &Model, names: &[String]) -> Result<Vec<usize>, Fault> {
+    names.iter().enumerate().map(|(index, name)| model.find_node(name).under(index)).collect()
+}
+
+pub fn fraction(value: f64, key: &str) -> Result<f32, Fault> {
+    require((0.0..=1.0).contains(&value), key, format!("{key} is {value}, and must be from 0 to 1"))
+        .map(|()| value as f32)
+}

@@ -1,0 +1,127 @@
+//! Flattens a scene into one model with one clip: what the blend shows, for other programs to play.
+
+use glam::Vec4;
+
+use super::{Frame, Pose, Scene};
+use crate::animation::{Channel, Clip, Interpolation, Node, Property, Skeleton, Track, even_times};
+use crate::error::{Error, Result};
+use crate::formats::limits::Budget;
+use crate::model::{Model, Part, Skin};
+
+/// Each actor goes under a node of its own name, which carries its placement and its travel.
+/// Also returns what a plain hierarchy could not hold.
+pub fn bake(scene: &Scene, name: &str, duration: f32, rate: f32) -> Result<(Model, Vec<String>)> {
+    let mut frame = scene.frame_at(0.0);
+    let mut firsts = vec![0];
+    scene.actors.iter().for_each(|actor| firsts.push(firsts[firsts.len() - 1] + actor.model.skeleton.len() + 1));
+    let mut model = merged(scene, &frame, &firsts)?;
+    let slots = model.skeleton.len() * 3 + model.skeleton.weight_count() / 4;
+    Budget::default().spend_keys(((f64::from(duration) * f64::from(rate) + 2.0) * slots as f64) as u64)?;
+
+    let times = even_times(duration, rate);
+    let (mut tracks, mut sheared) = (Vec::<Track>::new(), false);
+    for (key, &time) in times.iter().enumerate() {
+        scene.pose(time.into(), &mut frame);
+        let mut index = 0;
+        let mut push = |node: usize, property: Property, value: Vec4| {
+            if key == 0 {
+                tracks.push(Track::new(
+                    Channel::new(model.skeleton.by_file_index()[node], property),
+                    Interpolation::Linear,
+                    &times,
+                    Vec::new(),
+                ));
+            }
+            tracks[index].values.to_mut().push(value);
+            index += 1;
+        };
+        for (actor, pose) in frame.poses.iter().enumerate() {
+            let skeleton = &pose.model.skeleton;
+            for node in 0..=skeleton.len() {
+                let local =
+                    if node < skeleton.len() { pose.local_transform(node) } else { scene.placement(&frame, actor) };
+                sheared |= node < skeleton.len()
+                    && !local.matrix().abs_diff_eq(pose.local(node), 1e-3 * local.scale.abs().max_element());
+                Property::TRANSFORM
+                    .into_iter()
+                    .for_each(|property| push(firsts[actor] + node, property, local.value(property)));
+            }
+            for (node, group, weights) in weight_groups(pose) {
+                push(firsts[actor] + node, Property::Weights(group), weights);
+            }
+        }
+    }
+    let differs_from_rest =
+        |track: &Track| !track.is_constant() || track.key(0) != model.skeleton.rest_value(track.channel);
+    let clip = Clip::new(
+        name,
+        duration,
+        tracks
+            .iter()
+            .enumerate()
+            .filter(|(index, track)| *index == 0 || differs_from_rest(track))
+            .map(|(_, track)| track.clone()),
+    );
+    model.clips.push(clip);
+    Ok((
+        model,
+        sheared
+            .then(|| "an override shears a bone, which keys cannot hold; the shear is left out".to_owned())
+            .into_iter()
+            .collect(),
+    ))
+}
+
+fn weight_groups(pose: &Pose) -> impl Iterator<Item = (usize, u16, Vec4)> {
+    let skeleton = &pose.model.skeleton;
+    (0..skeleton.len()).flat_map(move |node| {
+        let starts = skeleton.weight_range(node).step_by(4);
+        starts.zip(0..).map(move |(start, group)| (node, group, Vec4::from_slice(&pose.morph_weights[start..])))
+    })
+}
+
+/// Actor `a`'s node `n` gets the file index `firsts[a] + n`.
+fn merged(scene: &Scene, frame: &Frame, firsts: &[usize]) -> Result<Model> {
+    let mut nodes = Vec::new();
+    for (index, actor) in scene.actors.iter().enumerate() {
+        let top = actor.model.skeleton.whole_model();
+        let under_top = |node: &Node| Node { parent: Some(firsts[index] + node.parent.unwrap_or(top)), ..node.clone() };
+        nodes.extend(actor.model.skeleton.nodes().iter().map(under_top));
+        let carrier = actor.attached_to.map(|(carrier, node)| firsts[carrier] + node);
+        nodes.push(Node::new(&scene.spec.actors[index].name, carrier, scene.placement(frame, index)));
+    }
+    let skeleton = Skeleton::new(nodes).map_err(Error::new)?;
+
+    let (mut meshes, mut skins, mut parts, mut materials, mut images) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (index, actor, _) in scene.shown(frame) {
+        let (model, node_of) = (&actor.model, |node: usize| skeleton.by_file_index()[firsts[index] + node]);
+        let shown = model.parts.iter().zip(&actor.hidden).filter(|(_, hidden)| !**hidden);
+        parts.extend(shown.map(|(part, _)| Part {
+            node: node_of(part.node),
+            mesh: meshes.len() + part.mesh,
+            skin: part.skin.map(|skin| skins.len() + skin),
+        }));
+        skins.extend(
+            model
+                .skins
+                .iter()
+                .map(|skin| Skin { joints: skin.joints.iter().map(|&joint| node_of(joint)).collect(), ..skin.clone() }),
+        );
+        for mut mesh in model.meshes.iter().cloned() {
+            mesh.primitives
+                .iter_mut()
+                .flat_map(|primitive| &mut primitive.material)
+                .for_each(|material| *material += materials.len());
+            meshes.push(mesh);
+        }
+        for mut material in model.materials.iter().cloned() {
+            material.textures.iter_mut().flatten().for_each(|texture| texture.image += images.len());
+            materials.push(material);
+        }
+        images.extend(model.images.iter().cloned());
+    }
+    let mut model = Model::new(skeleton, meshes, skins, parts);
+    (model.materials, model.images) = (materials, images);
+    Ok(model)
+}

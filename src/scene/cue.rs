@@ -1,0 +1,139 @@
+//! A request to start or stop a play.
+
+use serde::{Deserialize, Serialize};
+
+use super::spec::is_default;
+use crate::animation::Looping;
+
+/// Starts a clip on a layer at a time, or stops the layer.
+///
+/// A cue for what the layer is already looping is ignored, so a game may send `Cue::play("Run")`
+/// in every frame in which the player runs.
+///
+/// ```
+/// use rigview::{Cue, Looping};
+///
+/// let punch = Cue::play("Punch").at(2.0).layer("arms").fade(0.1).looping(Looping::Once);
+/// let then_back_to_the_run = Cue::stop().at(2.0).layer("arms").fade(0.3).wait();
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Cue {
+    // An action is a cue with a name and a key in place of a time and an actor.
+    pub(crate) name: Option<String>,
+    pub(crate) key: Option<String>,
+    pub(crate) at: Option<f64>,
+    pub(crate) actor: Option<String>,
+    pub(crate) layer: Option<String>,
+    pub(crate) action: Option<String>,
+    pub(crate) play: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) stop: bool,
+    pub(crate) fade: Option<f64>,
+    pub(crate) speed: Option<f64>,
+    #[serde(default, rename = "loop", with = "looping", skip_serializing_if = "Option::is_none")]
+    pub(crate) looping: Option<Looping>,
+    pub(crate) start: Option<f64>,
+    pub(crate) range: Option<[f64; 2]>,
+    pub(crate) hold: Option<f64>,
+    pub(crate) wait: Option<bool>,
+}
+
+impl Cue {
+    /// Loops the clip on the first layer from time 0, with no fade.
+    pub fn play(clip: impl Into<String>) -> Self {
+        Self { play: Some(clip.into()), ..Self::default() }
+    }
+
+    /// Lets the layers below show again.
+    pub fn stop() -> Self {
+        Self { stop: true, ..Self::default() }
+    }
+
+    /// When it takes effect, on the clock that poses are asked for with.
+    pub fn at(self, seconds: f64) -> Self {
+        Self { at: Some(seconds), ..self }
+    }
+
+    /// The layer that it is for.
+    pub fn layer(self, name: impl Into<String>) -> Self {
+        Self { layer: Some(name.into()), ..self }
+    }
+
+    /// How long the cross-fade takes; 0 cuts.
+    pub fn fade(self, seconds: f64) -> Self {
+        Self { fade: Some(seconds), ..self }
+    }
+
+    /// 1 is as authored, 0 holds the pose, and a negative speed plays backwards from the end.
+    pub fn speed(self, speed: f64) -> Self {
+        Self { speed: Some(speed), ..self }
+    }
+
+    /// What happens at the end of the range.
+    pub fn looping(self, looping: Looping) -> Self {
+        Self { looping: Some(looping), ..self }
+    }
+
+    /// Where to begin, counted from the start of the range.
+    pub fn start(self, seconds: f64) -> Self {
+        Self { start: Some(seconds), ..self }
+    }
+
+    /// Plays only this part of the clip, in seconds.
+    pub fn range(self, from: f64, to: f64) -> Self {
+        Self { range: Some([from, to]), ..self }
+    }
+
+    /// Holds the pose at a fraction of the range, from 0 to 1, as a joystick drives a lean.
+    pub fn hold(self, fraction: f64) -> Self {
+        Self { hold: Some(fraction), ..self }
+    }
+
+    /// Waits until the layer's previous play ends, or ends its lap if it loops.
+    pub fn wait(self) -> Self {
+        Self { wait: Some(true), ..self }
+    }
+
+    /// The action's settings, wherever this cue gives none of its own.
+    pub(crate) fn with_action(&self, action: &Self) -> Self {
+        Self {
+            action: None,
+            play: action.play.clone(),
+            stop: action.stop,
+            layer: self.layer.clone().or_else(|| action.layer.clone()),
+            fade: self.fade.or(action.fade),
+            speed: self.speed.or(action.speed),
+            looping: self.looping.or(action.looping),
+            start: self.start.or(action.start),
+            range: self.range.or(action.range),
+            hold: self.hold.or(action.hold),
+            wait: self.wait.or(action.wait),
+            ..self.clone()
+        }
+    }
+}
+
+/// `loop` is `true`, `false` or `"ping-pong"`.
+mod looping {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use crate::animation::Looping;
+
+    pub fn serialize<S: Serializer>(looping: &Option<Looping>, serializer: S) -> Result<S::Ok, S::Error> {
+        match looping {
+            Some(Looping::PingPong) => serializer.serialize_str("ping-pong"),
+            _ => serializer.serialize_bool(*looping != Some(Looping::Once)),
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Looping>, D::Error> {
+        match toml::Value::deserialize(deserializer)? {
+            toml::Value::Boolean(loops) => Ok(Some(if loops { Looping::Loop } else { Looping::Once })),
+            toml::Value::String(word) if word == "ping-pong" => Ok(Some(Looping::PingPong)),
+            other => Err(D::Error::custom(format!("loop is {other}; write true, false or \"ping-pong\""))),
+        }
+    }
+}

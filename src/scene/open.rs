@@ -1,0 +1,145 @@
+//! From the files and flags of a command to a scene.
+
+use std::path::{Path, PathBuf};
+
+use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
+use super::{Cue, Models, Scene};
+use crate::animation::Looping;
+use crate::animation::root_motion::RootMotion;
+use crate::error::{Locate, Result, ensure, error};
+use crate::formats::{self, Format, files};
+use crate::model::skinning::Skinning;
+
+/// The flags that change what plays. With a scene file they apply to its first actor.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "app", derive(clap::Args), command(next_help_heading = "Playback", about = None, long_about = None))]
+pub struct Playback {
+    /// The clip to play, by name or index [default: the first]
+    #[cfg_attr(feature = "app", arg(long, value_name = "NAME|INDEX"))]
+    pub clip: Vec<String>,
+    /// Hold the last pose instead of looping
+    #[cfg_attr(feature = "app", arg(long))]
+    pub once: bool,
+    /// 2 is twice as fast; a negative speed plays backwards
+    #[cfg_attr(feature = "app", arg(long, allow_negative_numbers = true))]
+    pub speed: Option<f64>,
+    /// The model's up axis [default: y]
+    #[cfg_attr(feature = "app", arg(long, ignore_case = true))]
+    pub up: Option<Up>,
+    /// Follow a Catmull-Rom spline through linear translation keys
+    #[cfg_attr(feature = "app", arg(long))]
+    pub spline: bool,
+    /// Sample the clips ahead, RATE times a second, and show the samples with no interpolation
+    #[cfg_attr(feature = "app", arg(long, value_name = "RATE"))]
+    pub bake: Option<f64>,
+    /// How a vertex blends its bones [default: linear]
+    #[cfg_attr(feature = "app", arg(long))]
+    pub skinning: Option<Skinning>,
+    /// An image for the materials that have no colour texture
+    #[cfg_attr(feature = "app", arg(long, value_name = "FILE"))]
+    pub texture: Option<PathBuf>,
+    /// Leave out the mesh at this node; repeat it for more
+    #[cfg_attr(feature = "app", arg(long, value_name = "NODE"))]
+    pub hide: Vec<String>,
+    /// Retarget the clips of other files even if they seem to be for this rig
+    #[cfg_attr(feature = "app", arg(long, conflicts_with = "no_retarget"))]
+    pub retarget: bool,
+    /// Bind the clips of other files by name even if they seem to be for another rig
+    #[cfg_attr(feature = "app", arg(long))]
+    pub no_retarget: bool,
+    /// When retargeting, keep a foot planted while the source's is
+    #[cfg_attr(feature = "app", arg(long))]
+    pub plant_feet: bool,
+    /// What to do with a clip's travel over the ground [default: authored]
+    #[cfg_attr(feature = "app", arg(long, value_name = "MODE"))]
+    pub root_motion: Option<RootMotion>,
+}
+
+/// A scene file as it was read, so that a save can keep its comments.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Opened {
+    pub scene: Scene,
+    pub source: Option<Source>,
+}
+
+impl Playback {
+    /// `files` is a scene file, or a model and its clips, or nothing for the built-in scene.
+    pub fn open(&self, files: &[PathBuf], models: &mut Models) -> Result<Opened> {
+        ensure!(self.clip.len() <= 1, "--clip is given more than once; to blend clips, write a scene file");
+        let (mut spec, source) = read_spec(files)?;
+        let folder = source.as_ref().map_or(Path::new(""), |source| files::folder_of(&source.path));
+        self.apply(&mut spec, folder)?;
+        let located = |fault: super::toml_file::Fault| match &source {
+            Some(source) => Err(fault.located(Some(&source.text))).in_file(&source.path),
+            None => Err(fault).in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path)),
+        };
+        let mut scene = Scene::build(spec, folder, models).or_else(located)?;
+
+        let is_scene = source.is_some() || files.is_empty();
+        ensure!(
+            !is_scene || !self.clip.is_empty() || (!self.once && self.speed.is_none()),
+            "with a scene, --once and --speed need --clip; its cues have their own"
+        );
+        let model = &scene.actors[0].model;
+        let named = self
+            .clip
+            .first()
+            .map(|name| model.find_clip(name).in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path)))
+            .transpose()?;
+        if let Some(clip) = named.or((!is_scene && !model.clips.is_empty()).then_some(0)) {
+            scene = self.playing(&scene, clip)?;
+        }
+        Ok(Opened { scene, source })
+    }
+
+    /// The scene with one clip in place of its first actor's cues.
+    pub fn playing(&self, scene: &Scene, clip: usize) -> Result<Scene> {
+        let mut spec = scene.spec.clone();
+        spec.cues.retain(|cue| scene.spec.actor_of(cue) != Some(0));
+        let cue = Cue::play(&scene.actors[0].model.clips[clip].name).at(0.0);
+        spec.cues.push(Cue { speed: self.speed, looping: self.once.then_some(Looping::Once), ..cue });
+        scene.rebuilt(spec)
+    }
+
+    fn apply(&self, spec: &mut SceneSpec, folder: &Path) -> Result<()> {
+        spec.skinning = self.skinning.unwrap_or(spec.skinning);
+        let Some(actor) = spec.actors.first_mut() else { return Ok(()) };
+        actor.up = self.up.unwrap_or(actor.up);
+        actor.spline |= self.spline;
+        actor.bake = self.bake.or(actor.bake);
+        actor.plant_feet |= self.plant_feet;
+        actor.root_motion = self.root_motion.unwrap_or(actor.root_motion);
+        actor.retarget = (self.retarget || self.no_retarget).then_some(self.retarget).or(actor.retarget);
+        actor.hide.extend(self.hide.iter().cloned());
+        if let Some(texture) = &self.texture {
+            actor.texture =
+                Some(if folder.as_os_str().is_empty() { spelled(texture)? } else { files::relative(folder, texture) });
+        }
+        Ok(())
+    }
+}
+
+fn read_spec(files: &[PathBuf]) -> Result<(SceneSpec, Option<Source>)> {
+    let Some((first, clips)) = files.split_first() else { return Ok((SceneSpec::built_in()?, None)) };
+    let clips: Vec<String> = clips.iter().map(|path| spelled(path)).collect::<Result<_>>()?;
+    if first == Path::new(BUILT_IN) || formats::sniff(first)? != Format::Scene {
+        return Ok((SceneSpec::of(ActorSpec { clips, ..ActorSpec::new(spelled(first)?) }), None));
+    }
+    let text = files::read_text(first)?;
+    let mut spec = SceneSpec::parse(&text).in_file(first)?;
+    if let Some(actor) = spec.actors.first_mut() {
+        actor.clips.extend(clips.iter().map(|path| files::relative(files::folder_of(first), Path::new(path))));
+    }
+    Ok((spec, Some(Source { path: first.clone(), text })))
+}
+
+/// Scene files are text, so they can name only paths that are.
+fn spelled(path: &Path) -> Result<String> {
+    path.to_str().map(str::to_owned).ok_or_else(|| error!("the path is not valid Unicode; rename it")).in_file(path)
+}

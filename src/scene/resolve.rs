@@ -1,0 +1,185 @@
+//! Turns the names of a scene into models and indices, once, so that a frame looks nothing up.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::spec::{ActorSpec, BUILT_IN, SceneSpec};
+use super::toml_file::{Fault, Under, require};
+use super::{Actor, Cue, Scene};
+use crate::error::Result;
+use crate::formats::{self, Request, files};
+use crate::model::Model;
+use crate::text;
+
+/// Loads each model once, however many actors or shots ask for it.
+#[derive(Default)]
+pub struct Models<'a> {
+    loaded: Vec<(Request, Result<Arc<Model>>)>,
+    progress: Option<&'a mut dyn FnMut(&Path)>,
+}
+
+impl<'a> Models<'a> {
+    /// Holds the models of a scene already.
+    pub fn of(scene: &Scene) -> Self {
+        Self {
+            loaded: scene
+                .requests
+                .iter()
+                .cloned()
+                .zip(scene.actors.iter().map(|actor| Ok(actor.model.clone())))
+                .collect(),
+            progress: None,
+        }
+    }
+
+    /// Tells `progress` each file before it is read.
+    pub fn reporting(self, progress: &'a mut dyn FnMut(&Path)) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    pub fn get(&mut self, request: &Request) -> Result<Arc<Model>> {
+        if let Some((_, model)) = self.loaded.iter().find(|(known, _)| known == request) {
+            return model.clone();
+        }
+        let model = formats::load(request, &mut |path| self.progress.iter_mut().for_each(|progress| progress(path)))
+            .map(Arc::new);
+        self.loaded.push((request.clone(), model.clone()));
+        model
+    }
+
+    /// Whether `spec` can be built without reading a file.
+    pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
+        spec.actors.iter().all(|actor| self.loaded.iter().any(|(known, _)| *known == actor.request(folder)))
+    }
+}
+
+impl ActorSpec {
+    pub fn request(&self, folder: &Path) -> Request {
+        let path = |written: &String| files::find_or_join(folder, written);
+        Request {
+            model: (self.model != BUILT_IN).then(|| path(&self.model)),
+            clips: self.clips.iter().map(path).collect(),
+            texture: self.texture.as_ref().map(path),
+            spline: self.spline,
+            bake: self.bake,
+            retarget: self.retarget,
+            bone_map: self.bone_map.clone().into_iter().collect(),
+            plant_feet: self.plant_feet,
+            bare_clips: false,
+        }
+    }
+
+    /// The key that a failure to load is reported at.
+    fn key_at_fault(request: &Request, error: &crate::Error) -> &'static str {
+        match error.file() {
+            _ if error.to_string().contains("bone map: ") => "bone_map",
+            file if file == request.model.as_deref() => "model",
+            file if file == request.texture.as_deref() => "texture",
+            _ => "clips",
+        }
+    }
+}
+
+impl Scene {
+    pub(crate) fn build(spec: SceneSpec, folder: &Path, models: &mut Models) -> Result<Self, Fault> {
+        require(!spec.actors.is_empty(), "version", "the scene has no [[actor]]")?;
+        spec.camera.and_then(|camera| camera.fault()).map_or(Ok(()), |fault| Err(Fault::new("camera", fault)))?;
+        let requests: Vec<Request> = spec.actors.iter().map(|actor| actor.request(folder)).collect();
+        let mut actors = Vec::new();
+        for (index, (actor, request)) in spec.actors.iter().zip(&requests).enumerate() {
+            let mut build = || {
+                require(
+                    spec.actors[..index].iter().all(|other| other.name != actor.name),
+                    "name",
+                    format!("two actors are named {:?}", actor.name),
+                )?;
+                require(
+                    actor.bake.is_none_or(|rate| rate > 0.0 && rate.is_finite()),
+                    "bake",
+                    "bake is a number of samples a second, above 0",
+                )?;
+                let model = models
+                    .get(request)
+                    .or_else(|error| Err(error.clone()).under(ActorSpec::key_at_fault(request, &error)))?;
+                Actor::new(model, actor)
+            };
+            actors.push(build().under(index).under("actor")?);
+        }
+        for index in 0..actors.len() {
+            actors[index].attached_to =
+                attachment(&spec, &actors, index).under("attach").under(index).under("actor")?;
+        }
+        let order = attachment_order(&spec, &actors)?;
+
+        // `wait` and "already looping" depend on what came before in time, not in the file.
+        let mut by_time: Vec<(usize, &Cue)> = spec.cues.iter().enumerate().collect();
+        by_time.sort_by(|a, b| a.1.at.unwrap_or(0.0).total_cmp(&b.1.at.unwrap_or(0.0)));
+        for (index, cue) in by_time {
+            send(&spec, &mut actors, cue, index).under(index).under("cue")?;
+        }
+        actors.iter_mut().for_each(Actor::plan_travel);
+        Ok(Self { spec, folder: folder.into(), actors, order, requests })
+    }
+
+    /// The same files with other settings; reads only what the change needs.
+    pub(crate) fn rebuilt(&self, spec: SceneSpec) -> Result<Self> {
+        Ok(Self::build(spec, &self.folder, &mut Models::of(self))?)
+    }
+
+    /// A cue with its action's settings filled in.
+    pub(crate) fn full_cue(&self, index: usize) -> Cue {
+        let cue = &self.spec.cues[index];
+        self.spec
+            .actor_of(cue)
+            .and_then(|actor| with_action(&self.spec.actors[actor], cue).ok())
+            .unwrap_or_else(|| cue.clone())
+    }
+}
+
+fn find_actor(spec: &SceneSpec, name: &str) -> Result<usize> {
+    let names = spec.actors.iter().map(|actor| actor.name.as_str());
+    names.clone().position(|known| known == name).ok_or_else(|| text::unknown("actor", name, names))
+}
+
+fn attachment(spec: &SceneSpec, actors: &[Actor], index: usize) -> Result<Option<(usize, usize)>, Fault> {
+    let Some(attach) = &spec.actors[index].attach else { return Ok(None) };
+    let carrier = find_actor(spec, &attach.actor).under("actor")?;
+    Ok(Some((carrier, actors[carrier].model.find_node(&attach.node).under("node")?)))
+}
+
+fn attachment_order(spec: &SceneSpec, actors: &[Actor]) -> Result<Vec<usize>, Fault> {
+    let carriers = |actor: usize| {
+        std::iter::successors(Some(actor), |&actor| Some(actors[actor].attached_to?.0)).take(actors.len() + 1)
+    };
+    if let Some(actor) = (0..actors.len()).find(|&actor| carriers(actor).skip(1).any(|carrier| carrier == actor)) {
+        let names = carriers(actor)
+            .skip(1)
+            .take_while(|&carrier| carrier != actor)
+            .chain([actor])
+            .map(|actor| spec.actors[actor].name.as_str());
+        let chain: Vec<&str> = [spec.actors[actor].name.as_str()].into_iter().chain(names).collect();
+        return Err(Fault::new(
+            &format!("actor.{actor}.attach"),
+            format!("the attachments form a loop: {}", chain.join(" → ")),
+        ));
+    }
+    let mut order: Vec<usize> = (0..actors.len()).collect();
+    order.sort_by_cached_key(|&actor| carriers(actor).count());
+    Ok(order)
+}
+
+fn send(spec: &SceneSpec, actors: &mut [Actor], cue: &Cue, index: usize) -> Result<(), Fault> {
+    require(cue.name.is_none(), "name", "a cue has no name; to name one, write an [[actor.action]]")?;
+    require(cue.key.is_none(), "key", "a cue has no key; to bind one, write an [[actor.action]]")?;
+    let actor = cue.actor.as_ref().map_or(Ok(0), |name| find_actor(spec, name)).under("actor")?;
+    actors[actor].cue(&with_action(&spec.actors[actor], cue)?, index)
+}
+
+fn with_action(actor: &ActorSpec, cue: &Cue) -> Result<Cue, Fault> {
+    let Some(name) = &cue.action else { return Ok(cue.clone()) };
+    require(cue.play.is_none() && !cue.stop, "action", "a cue has one of play, action and stop, not several")?;
+    let unknown = || text::unknown("action", name, actor.actions.iter().filter_map(|action| action.name.as_deref()));
+    let action =
+        actor.actions.iter().find(|action| action.name.as_ref() == Some(name)).ok_or_else(unknown).under("action")?;
+    Ok(cue.with_action(action))
+}

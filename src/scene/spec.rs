@@ -1,0 +1,328 @@
+//! A scene as its file spells it: plain data, with names and not indices.
+
+use std::collections::BTreeMap;
+
+use glam::{DVec3, Mat4, Quat, Vec3};
+use serde::{Deserialize, Serialize};
+
+use super::Cue;
+use crate::animation::root_motion::RootMotion;
+use crate::animation::{Fades, Transform, euler_zxy};
+use crate::model::skinning::Skinning;
+
+pub const VERSION: i64 = 1;
+/// Stands for the character in the binary wherever a model's path is expected.
+pub const BUILT_IN: &str = "built-in";
+/// The one layer of an actor that lists none.
+pub const BASE_LAYER: &str = "base";
+
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_one(value: &f64) -> bool {
+    *value == 1.0
+}
+
+fn is_true(value: &bool) -> bool {
+    *value
+}
+
+fn one() -> f64 {
+    1.0
+}
+
+fn yes() -> bool {
+    true
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SceneSpec {
+    pub version: i64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skinning: Skinning,
+    pub camera: Option<CameraSpec>,
+    #[serde(default, rename = "actor")]
+    pub actors: Vec<ActorSpec>,
+    #[serde(default, rename = "cue", skip_serializing_if = "Vec::is_empty")]
+    pub cues: Vec<Cue>,
+}
+
+impl SceneSpec {
+    pub fn of(actor: ActorSpec) -> Self {
+        Self { version: VERSION, skinning: Skinning::Linear, camera: None, actors: vec![actor], cues: Vec::new() }
+    }
+
+    /// The keyboard keys of all actions and overrides.
+    pub fn keys(&self) -> impl Iterator<Item = &String> {
+        self.actors
+            .iter()
+            .flat_map(|actor| {
+                actor.actions.iter().map(|action| &action.key).chain(actor.overrides.iter().map(|item| &item.key))
+            })
+            .flatten()
+    }
+
+    /// The actor that a cue is for, if it exists.
+    pub fn actor_of(&self, cue: &Cue) -> Option<usize> {
+        self.actors.iter().position(|actor| cue.actor.as_ref().is_none_or(|name| actor.name == *name))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CameraSpec {
+    pub eye: [f64; 3],
+    pub target: [f64; 3],
+    /// Vertical, in degrees.
+    #[serde(default = "CameraSpec::default_fov")]
+    pub fov: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub orthographic: bool,
+}
+
+impl CameraSpec {
+    pub const DEFAULT_FOV: f64 = 30.0;
+
+    fn default_fov() -> f64 {
+        Self::DEFAULT_FOV
+    }
+
+    /// What is wrong with it, if anything.
+    pub fn fault(&self) -> Option<&'static str> {
+        let distance = vector(self.eye).distance(vector(self.target));
+        if !distance.is_normal() {
+            return Some("the camera's eye and target must be finite and apart");
+        }
+        (!(0.1..=179.0).contains(&self.fov)).then_some("the field of view must be from 0.1 to 179 degrees")
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "app", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+pub enum Up {
+    #[default]
+    #[serde(alias = "Y")]
+    Y,
+    #[serde(alias = "Z")]
+    Z,
+}
+
+impl Up {
+    /// From the model's axes to Y up.
+    pub fn rotation(self) -> Quat {
+        Quat::from_rotation_x(if self == Self::Z { -std::f32::consts::FRAC_PI_2 } else { 0.0 })
+    }
+
+    pub fn axis(self) -> Vec3 {
+        if self == Self::Z { Vec3::Z } else { Vec3::Y }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number, or three in a list")]
+pub enum Scale {
+    Even(f64),
+    PerAxis([f64; 3]),
+}
+
+impl Scale {
+    pub fn per_axis(self) -> [f64; 3] {
+        match self {
+            Self::Even(scale) => [scale; 3],
+            Self::PerAxis(scale) => scale,
+        }
+    }
+}
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self::Even(1.0)
+    }
+}
+
+pub fn vector(numbers: [f64; 3]) -> Vec3 {
+    DVec3::from(numbers).as_vec3()
+}
+
+/// With no more digits than single precision has, so that files stay readable.
+pub fn decimal(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(0.0)
+}
+
+pub fn transform(position: [f64; 3], degrees: [f64; 3], scale: Scale) -> Transform {
+    Transform {
+        translation: vector(position),
+        rotation: euler_zxy(vector(degrees.map(f64::to_radians))),
+        scale: vector(scale.per_axis()),
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ActorSpec {
+    /// Filled from the model's file name if the file gives none.
+    #[serde(default)]
+    pub name: String,
+    pub model: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clips: Vec<String>,
+    pub texture: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub up: Up,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rotation: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Scale,
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub visible: bool,
+    /// Nodes whose meshes are not drawn.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hide: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spline: bool,
+    pub bake: Option<f64>,
+    pub retarget: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub plant_feet: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub root_motion: RootMotion,
+    pub attach: Option<AttachSpec>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bone_map: BTreeMap<String, String>,
+    /// Morph weights that win over the clips', by the target's name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub morphs: BTreeMap<String, f64>,
+    #[serde(default, rename = "layer", skip_serializing_if = "is_default")]
+    pub layers: Vec<Layer>,
+    #[serde(default, rename = "override", skip_serializing_if = "is_default")]
+    pub overrides: Vec<OverrideSpec>,
+    #[serde(default, rename = "action", skip_serializing_if = "is_default")]
+    pub actions: Vec<Cue>,
+}
+
+impl ActorSpec {
+    pub fn new(model: String) -> Self {
+        Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
+    }
+
+    pub fn name_for(model: &str) -> String {
+        crate::formats::files::stem(model.replace('\\', "/").as_ref())
+    }
+
+    pub fn placement(&self) -> Mat4 {
+        transform(self.position, self.rotation, self.scale).matrix() * Mat4::from_quat(self.up.rotation())
+    }
+
+    pub fn layers_or_base(&self) -> Vec<Layer> {
+        if self.layers.is_empty() { vec![Layer::new(BASE_LAYER)] } else { self.layers.clone() }
+    }
+
+    /// Every path that it names.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        [&mut self.model].into_iter().filter(|model| *model != BUILT_IN).chain(&mut self.clips).chain(&mut self.texture)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AttachSpec {
+    pub actor: String,
+    pub node: String,
+}
+
+/// How a layer mixes its plays over the layers before it.
+///
+/// ```
+/// let arms = rigview::Layer::new("arms").mask("Spine1").exclude("Neck").weight(0.9);
+/// let lean = rigview::Layer::new("lean").additive();
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Layer {
+    pub(crate) name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) mask: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) exclude: Vec<String>,
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub(crate) weight: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) additive: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) fades: Fades,
+}
+
+impl Layer {
+    /// A layer that replaces the whole body at full weight.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            mask: Vec::new(),
+            exclude: Vec::new(),
+            weight: 1.0,
+            additive: false,
+            fades: Fades::Pose,
+        }
+    }
+
+    /// Limits the layer to this node and all below it. Call it again to add another subtree.
+    pub fn mask(mut self, node: impl Into<String>) -> Self {
+        self.mask.push(node.into());
+        self
+    }
+
+    /// Takes this node and all below it out of the mask.
+    pub fn exclude(mut self, node: impl Into<String>) -> Self {
+        self.exclude.push(node.into());
+        self
+    }
+
+    /// From 0, which shows only what is below, to 1.
+    pub fn weight(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// Adds how far a clip has moved from its first pose to what is below, and replaces nothing.
+    pub fn additive(self) -> Self {
+        Self { additive: true, ..self }
+    }
+
+    /// A play takes over only the channels that its clip has, so a legs clip and an arms clip run together.
+    pub fn per_bone_fades(self) -> Self {
+        Self { fades: Fades::PerBone, ..self }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OverrideSpec {
+    pub node: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rotation: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Scale,
+    /// Bends the two bones above the node to bring it to this point in the world.
+    pub reach: Option<[f64; 3]>,
+    /// Turns the node to face this point in the world.
+    pub look_at: Option<[f64; 3]>,
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub weight: f64,
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub enabled: bool,
+    /// Toggles `enabled` in the window.
+    pub key: Option<String>,
+}
+
+impl OverrideSpec {
+    pub fn new(node: String) -> Self {
+        Self { node, weight: 1.0, enabled: true, ..Self::default() }
+    }
+}

@@ -1,0 +1,74 @@
+//! Helpers for the messages that people read.
+
+use crate::error::{Error, error};
+
+/// "no clip named "Wlak"; did you mean "Walk"?"
+pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    let wanted: String = name.to_lowercase().chars().take(200).collect();
+    let distance = |known: &&str| {
+        let known: String = known.to_lowercase().chars().take(200).collect();
+        let edits = strsim::damerau_levenshtein(&wanted, &known);
+        (edits > 1 && !known.contains(&wanted), edits)
+    };
+    match known.into_iter().min_by_key(distance) {
+        Some(nearest) => error!("no {kind} named {name:?}; did you mean {nearest:?}?"),
+        None => error!("no {kind} named {name:?}; there are no {kind}s"),
+    }
+}
+
+/// The first few names, and how many more there are.
+pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 12;
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(SHOWN).map(|name| name.as_ref().to_owned()).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// "1 clip", "2 clips", "2 batches"
+pub fn count(number: usize, noun: &str) -> String {
+    match (number, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "vertex") => format!("{number} vertices"),
+        _ if noun.ends_with("ch") || noun.ends_with("sh") => format!("{number} {noun}es"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+pub fn bytes(size: usize) -> String {
+    match size {
+        0..1000 => format!("{size} B"),
+        1000..1_000_000 => format!("{:.1} KB", size as f64 / 1e3),
+        _ => format!("{:.1} MB", size as f64 / 1e6),
+    }
+}
+
+/// Metres, in the unit that reads best.
+pub fn distance(metres: f32) -> String {
+    match metres {
+        ..0.01 => format!("{:.2} mm", metres * 1e3),
+        0.01..1.0 => format!("{:.1} cm", metres * 1e2),
+        _ => format!("{metres:.2} m"),
+    }
+}
+
+/// Spells out control characters, so that a name from a file cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for letter in text.chars() {
+        let reorders = matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+        if (letter.is_control() && letter != '\n') || reorders {
+            safe.extend(letter.escape_default())
+        } else {
+            safe.push(letter)
+        }
+    }
+    safe
+}
+
+/// The line, counted from 1, of a byte offset.
+pub fn line_of(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}

@@ -1,0 +1,70 @@
+//! The selected bone's curves in the playing clip.
+
+use egui::Ui;
+use egui_plot::{Line, Plot, VLine};
+use glam::{EulerRot, Vec3};
+
+use super::widgets;
+use crate::animation::{Channel, Property, Track, quat};
+use crate::viewer::state::State;
+use crate::viewer::theme;
+
+const SAMPLES: usize = 160;
+
+pub fn show(ui: &mut Ui, state: &State, node: usize) {
+    let Some((clip, play)) = state.play_on(state.layer) else {
+        return widgets::hint(ui, "No clip is playing on this layer.");
+    };
+    let clip = &state.selected().model.clips[clip];
+    let mut property = ui.data(|data| data.get_temp(ui.scope_id())).unwrap_or(Property::Rotation);
+    ui.horizontal(|ui| {
+        let choices = [
+            (Property::Rotation, "Rotation", "Degrees about X, Y and Z"),
+            (Property::Translation, "Position", "In the parent's space"),
+            (Property::Scale, "Scale", "Along X, Y and Z"),
+        ];
+        choices.into_iter().for_each(|(choice, title, tip)| {
+            _ = ui.selectable_value(&mut property, choice, title).on_hover_text(format!("{tip}: red, green and blue"))
+        });
+    });
+    let id = ui.scope_id();
+    ui.data_mut(|data| data.insert_temp(id, property));
+    let Some(track) = clip.track(Channel::new(node, property)) else {
+        return widgets::hint(ui, "The clip has no keys for this.");
+    };
+    let points = sampled(&track, clip.duration);
+    let plot = Plot::new("curves")
+        .height(120.0)
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .y_axis_min_width(24.0)
+        .show_grid(false);
+    plot.show(ui, |plot| {
+        for (axis, name) in ["X", "Y", "Z"].into_iter().enumerate() {
+            let line: Vec<[f64; 2]> = points.iter().map(|(time, value)| [(*time).into(), value[axis].into()]).collect();
+            plot.line(Line::new(name, line).color(theme::AXES[axis]));
+        }
+        plot.vline(VLine::new("now", play.timing.clip_time(state.time - play.at)).color(theme::ACCENT));
+    });
+}
+
+/// Angles are unwound, so that a curve does not jump at 180°.
+fn sampled(track: &Track, duration: f32) -> Vec<(f32, Vec3)> {
+    let mut previous = Vec3::ZERO;
+    let point = |sample: usize| {
+        let time = duration * sample as f32 / SAMPLES as f32;
+        if !track.channel.is_rotation() {
+            return (time, track.sample(time).truncate());
+        }
+        let (y, x, z) = quat(track.sample(time)).to_euler(EulerRot::YXZ);
+        let degrees = Vec3::new(x, y, z).map(f32::to_degrees);
+        let unwound = |angles: Vec3| angles - ((angles - previous) / 360.0).round() * 360.0;
+        let (direct, flipped) =
+            (unwound(degrees), unwound(Vec3::new(180.0 - degrees.x, degrees.y + 180.0, degrees.z + 180.0)));
+        previous = if direct.distance(previous) <= flipped.distance(previous) { direct } else { flipped };
+        (time, previous)
+    };
+    (0..=SAMPLES).map(point).filter(|(_, value)| value.is_finite()).collect()
+}

@@ -1,0 +1,199 @@
+//! The selected actor: its placement, meshes, morph targets, clips' storage, retargeting and warnings.
+
+use egui::{RichText, Ui};
+
+use super::widgets::{self, field, heading};
+use super::{Desk, view_options};
+use crate::animation::root_motion::RootMotion;
+use crate::model::Model;
+use crate::render::Show;
+use crate::scene::spec::{ActorSpec, Up};
+use crate::text;
+use crate::viewer::command::{Command, Edit};
+use crate::viewer::theme;
+
+/// More rows than this would slow every frame; a scene file can name the rest.
+const MAX_ROWS: usize = 300;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let model = &*desk.state.selected().model;
+    for warning in model.warnings().take(MAX_ROWS) {
+        ui.add(egui::Label::new(RichText::new(warning).small().color(theme::ACCENT)).wrap());
+    }
+    desk.edit_actor(|desk, actor| {
+        placement(ui, desk, actor);
+        root_motion(ui, desk, actor);
+        retargeting(ui, desk, actor, model);
+        meshes(ui, actor, model);
+        morphs(ui, desk, actor, model);
+        storage(ui, desk, actor, model);
+    });
+}
+
+fn placement(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut actor.visible, "Visible").on_hover_text("Show or hide this actor");
+        let mut z_up = actor.up == Up::Z;
+        ui.checkbox(&mut z_up, "Z is up").on_hover_text("Stand up a model that lies on its back");
+        actor.up = if z_up { Up::Z } else { Up::Y };
+        if desk.state.scene().actors.len() > 1 {
+            desk.button(ui, "Remove", "Take this actor out of the scene", Command::Edit(Edit::RemoveActor));
+        }
+    });
+    field(ui, "Position", |ui| {
+        widgets::three_numbers(
+            ui,
+            &mut actor.position,
+            f64::from(desk.state.look.setting.size) * 0.004,
+            "Where it stands",
+        )
+    });
+    field(ui, "Rotation", |ui| widgets::three_numbers(ui, &mut actor.rotation, 1.0, "Degrees"));
+}
+
+fn root_motion(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
+    heading(ui, "Root motion");
+    ui.horizontal(|ui| {
+        let modes = [
+            (RootMotion::Authored, "As authored", "A travelling clip jumps back at each loop"),
+            (RootMotion::InPlace, "In place", "Take the travel out"),
+            (RootMotion::Accumulate, "Travel", "Go on over loops and through fades"),
+        ];
+        modes.into_iter().for_each(|(mode, title, tip)| {
+            _ = ui.selectable_value(&mut actor.root_motion, mode, title).on_hover_text(tip)
+        });
+    });
+    view_options::check(ui, desk, Show::Path, "Show the path and the speed");
+}
+
+fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Model) {
+    if actor.clips.is_empty() {
+        return;
+    }
+    heading(ui, "Retargeting");
+    ui.horizontal(|ui| {
+        let modes = [
+            (None, "Automatic", "Where the rigs differ"),
+            (Some(true), "Always", "Even for the same rig"),
+            (Some(false), "By name", "Bind tracks by name as they are"),
+        ];
+        modes.into_iter().for_each(|(mode, title, tip)| {
+            _ = ui.selectable_value(&mut actor.retarget, mode, title).on_hover_text(tip)
+        });
+    });
+    let playing = desk.state.selected().retargeted_play(desk.state.time).map(|(retargeted, ..)| retargeted);
+    let Some(retargeted) = playing.or(model.retargeted.first()) else { return };
+    ui.checkbox(&mut actor.plant_feet, "Plant the feet")
+        .on_hover_text("Keep a foot where it came down while the source's is on the ground");
+    view_options::check(ui, desk, Show::Source, "Show the source skeleton");
+    let map = egui::CollapsingHeader::new(format!("Bone map ({})", retargeted.retargeter.links().len()))
+        .id_salt("bone map")
+        .show_unindented(ui, |ui| {
+            for [bone, source] in retargeted.bone_names(model).take(MAX_ROWS) {
+                ui.columns_const(|[left, right]| {
+                    left.add(egui::Label::new(bone).truncate());
+                    let choices = egui::ComboBox::from_id_salt(bone)
+                        .width(right.available_width())
+                        .truncate()
+                        .selected_text(source)
+                        .show_ui(right, |ui| {
+                            for name in [""].into_iter().chain(retargeted.source.skeleton.names()).take(MAX_ROWS) {
+                                if ui
+                                    .selectable_label(name == source, if name.is_empty() { "nothing" } else { name })
+                                    .clicked()
+                                {
+                                    actor.bone_map.insert(bone.into(), name.into());
+                                }
+                            }
+                        });
+                    choices.response.on_hover_text(format!("The source bone that drives {bone}"));
+                });
+            }
+            if !actor.bone_map.is_empty()
+                && ui.button("Back to the guess").on_hover_text("Forget the corrections").clicked()
+            {
+                actor.bone_map.clear();
+            }
+        });
+    map.header_response.on_hover_text("Each bone of the model, and the source bone that drives it");
+}
+
+fn meshes(ui: &mut Ui, actor: &mut ActorSpec, model: &Model) {
+    if !model.parts.is_empty() {
+        heading(ui, "Meshes");
+    }
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+    for part in model.parts.iter().take(MAX_ROWS) {
+        let name = model.skeleton.name(part.node);
+        let mut shown = !actor.hide.iter().any(|hidden| hidden == name);
+        let vertices = text::count(
+            model.meshes[part.mesh].primitives.iter().map(|primitive| primitive.positions.len()).sum(),
+            "vertex",
+        );
+        if ui
+            .checkbox(&mut shown, name)
+            .on_hover_text(format!(
+                "Show or hide: {vertices}, {}",
+                if part.skin.is_some() { "skinned" } else { "rigid" }
+            ))
+            .changed()
+        {
+            actor.hide.retain(|hidden| hidden != name);
+            actor.hide.extend((!shown).then(|| name.to_owned()));
+        }
+    }
+}
+
+/// A slider follows the clip until it is moved.
+fn morphs(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
+    let mut seen = std::collections::HashSet::new();
+    for (row, (name, index)) in model.morph_targets().filter(|(name, _)| seen.insert(*name)).take(MAX_ROWS).enumerate()
+    {
+        if row == 0 {
+            heading(ui, "Morph targets");
+        }
+        let mut weight = f64::from(desk.state.frame.poses[desk.state.actor].morph_weights[index]);
+        if field(ui, name, |ui| widgets::fraction(ui, &mut weight, "Set this weight over the clip's")) {
+            actor.morphs.insert(name.into(), weight);
+        }
+    }
+    if !actor.morphs.is_empty()
+        && ui
+            .button("Back to the clip's weights")
+            .on_hover_text("Let the clips drive the morph targets again")
+            .clicked()
+    {
+        actor.morphs.clear();
+    }
+}
+
+fn storage(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
+    heading(ui, "Keys");
+    ui.checkbox(&mut actor.spline, "Spline positions")
+        .on_hover_text("Follow a Catmull-Rom spline through linear translation keys");
+    ui.horizontal(|ui| {
+        let mut baked = actor.bake.is_some();
+        if ui
+            .checkbox(&mut baked, "Bake")
+            .on_hover_text("Sample the clips ahead and show the samples with no interpolation")
+            .changed()
+        {
+            actor.bake = baked.then_some(30.0);
+        }
+        for rate in [10.0, 15.0, 30.0, 60.0].into_iter().filter(|_| baked) {
+            ui.selectable_value(&mut actor.bake, Some(rate), rate.to_string()).on_hover_text("Samples a second");
+        }
+    });
+    let playing = desk
+        .state
+        .play_on(desk.state.layer)
+        .map(|(clip, _)| format!("This clip takes {}. ", text::bytes(model.clips[clip].memory_bytes())));
+    widgets::hint(
+        ui,
+        &format!(
+            "{}All take {}.",
+            playing.unwrap_or_default(),
+            text::bytes(model.clips.iter().map(|clip| clip.memory_bytes()).sum())
+        ),
+    );
+}

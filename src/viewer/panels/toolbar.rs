@@ -1,0 +1,98 @@
+//! The bar along the top: files, the common views and the camera.
+
+use std::path::PathBuf;
+
+use egui::{Align, Button, Layout, Ui};
+
+use super::Desk;
+use crate::formats::files;
+use crate::render::Show;
+use crate::viewer::command::{Command, Edit, File, Purpose, View};
+use crate::viewer::keys;
+use crate::viewer::navigation::VIEWPOINTS;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
+    let state = desk.state;
+    ui.horizontal(|ui| {
+        ui.menu_button("File", |ui| file_menu(ui, desk, recent))
+            .response
+            .on_hover_text("Open, save, screenshots and tests");
+        for (title, back, command) in [("Undo", true, Edit::Undo), ("Redo", false, Edit::Redo)] {
+            desk.wire(
+                ui.add_enabled(state.document.can_step(back), Button::new(title)),
+                "One cue or edit",
+                Command::Edit(command),
+            );
+        }
+        ui.separator();
+        let common = [Show::Skeleton, Show::Weights, Show::Onion, Show::Wireframe];
+        for show in common.into_iter().take(if ui.available_width() < 780.0 { 1 } else { common.len() }) {
+            desk.switch(
+                ui,
+                state.look.shows(show),
+                show.title(),
+                &super::view_options::description(show),
+                Command::View(View::Toggle(show)),
+            );
+        }
+        ui.separator();
+        for (viewpoint, title) in VIEWPOINTS {
+            desk.switch(
+                ui,
+                state.navigation.viewpoint == viewpoint,
+                title,
+                "Look from this side  (V for the next)",
+                Command::View(View::SetViewpoint(viewpoint)),
+            );
+        }
+        ui.separator();
+        desk.switch(
+            ui,
+            state.navigation.following,
+            "Follow",
+            "Keep the camera on the character",
+            Command::View(View::ToggleFollow),
+        );
+        desk.switch(
+            ui,
+            state.navigation.flying,
+            "Fly",
+            "Move with W A S D Q E and drag to look",
+            Command::View(View::ToggleFly),
+        );
+        desk.switch(ui, false, "Frame", "Fit the selection into the view", Command::View(View::Frame));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            desk.switch(ui, state.help, "Help", "Every key", Command::View(View::ToggleHelp))
+        });
+    });
+}
+
+fn file_menu(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
+    let items = [
+        ("Open…", "A model with its clips, or a scene", File::Ask(Purpose::Open)),
+        ("Add clips…", "Clip files for the selected actor", File::Ask(Purpose::AddClips)),
+        ("Add a folder of clips…", "Every clip in it, for the selected actor", File::Ask(Purpose::AddClipFolder)),
+        ("Save scene", "Actors, layers, cues and the camera, as TOML", File::Save),
+        ("Save scene as…", "Under another name", File::Ask(Purpose::SaveAs)),
+        ("Screenshot", "The view as a PNG, in the folder that rigview was started in", File::Screenshot),
+        ("Add view to tests", "A shot and its baseline in rigview.toml", File::AddToSuite),
+        ("Quit", "Close the window", File::Close),
+    ];
+    for (title, tip, file) in items {
+        let command = Command::File(file);
+        desk.wire(ui.add(Button::new(title).shortcut_text(keys::label_of(&command).unwrap_or_default())), tip, command);
+    }
+    if !recent.is_empty() {
+        super::widgets::heading(ui, "Recent");
+    }
+    for given in recent {
+        let names: Vec<String> = given.iter().take(3).map(|path| files::name(path)).collect();
+        let paths: Vec<String> = given.iter().map(|path| path.display().to_string()).collect();
+        desk.button(
+            ui,
+            names.join(" + "),
+            &paths.join("\n"),
+            Command::File(File::Chosen(Purpose::Open, given.clone())),
+        );
+    }
+}

@@ -1,0 +1,95 @@
+//! The ways to look into a rig, and how it is drawn.
+
+use clap::ValueEnum;
+use egui::Ui;
+
+use super::Desk;
+use super::widgets::{field, heading};
+use crate::model::batch::MIN_BONE_CAP;
+use crate::model::skinning::Skinning;
+use crate::render::{Palette, PaletteMode, Show};
+use crate::viewer::command::{Command, Edit, View};
+
+/// The same words as `--help` has for it.
+pub fn description(value: impl ValueEnum) -> String {
+    value.to_possible_value().and_then(|value| Some(value.get_help()?.to_string())).unwrap_or_default()
+}
+
+pub fn check(ui: &mut Ui, desk: &mut Desk, show: Show, title: &str) {
+    desk.check(ui, desk.state.look.shows(show), title, &description(show), Command::View(View::Toggle(show)));
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let state = desk.state;
+    ui.columns_const(|columns: &mut [Ui; 2]| {
+        Show::value_variants()
+            .iter()
+            .enumerate()
+            .for_each(|(index, &show)| check(&mut columns[index % 2], desk, show, show.title()));
+        desk.check(
+            &mut columns[0],
+            state.look.ground,
+            "Ground",
+            "The floor, its grid and the shadow",
+            Command::View(View::ToggleGround),
+        );
+        desk.check(
+            &mut columns[1],
+            state.statistics,
+            "Statistics",
+            "Frame time, draws, bones and vertices",
+            Command::View(View::ToggleStatistics),
+        );
+    });
+
+    heading(ui, "Skinning");
+    ui.horizontal(|ui| {
+        for (skinning, title) in [(Skinning::Linear, "Linear"), (Skinning::DualQuaternion, "Dual quaternion")] {
+            desk.switch(
+                ui,
+                state.scene().spec.skinning == skinning,
+                title,
+                &format!("{}  (D)", description(skinning)),
+                Command::Edit(Edit::SetSkinning(skinning)),
+            );
+        }
+    });
+
+    heading(ui, "Bone palette");
+    let mut palette = state.look.palette;
+    ui.horizontal(|ui| {
+        for (mode, title) in
+            [(PaletteMode::Uniform, "Uniform"), (PaletteMode::Packed, "Packed"), (PaletteMode::Storage, "Storage")]
+        {
+            desk.switch(
+                ui,
+                palette.mode == mode,
+                title,
+                &description(mode),
+                Command::View(View::SetPalette(Palette::of(mode))),
+            );
+        }
+    });
+    if palette.mode != PaletteMode::Storage {
+        let slider = egui::Slider::new(&mut palette.cap, MIN_BONE_CAP..=Palette::of(palette.mode).cap);
+        if field(ui, "Bone cap", |ui| {
+            ui.add(slider).on_hover_text("Bones a draw; the Batches view shows the split").changed()
+        }) {
+            desk.send(Command::View(View::SetPalette(palette)));
+        }
+    }
+
+    heading(ui, "Crowd");
+    ui.horizontal(|ui| {
+        for count in [None, Some(25), Some(100), Some(400), Some(1600)] {
+            let title = count.map_or("Off".to_owned(), |count: usize| count.to_string());
+            desk.switch(
+                ui,
+                state.options.crowd == count,
+                &title,
+                "Copies of the first actor, each at its own phase",
+                Command::View(View::SetCrowd(count)),
+            );
+        }
+    });
+}

@@ -1,0 +1,69 @@
+//! Lowers the picture's quality while things move, if that is what 30 frames a second take.
+
+use std::time::Duration;
+
+use crate::render::Look;
+
+/// Samples a pixel, and the share of the view's width and height that is drawn.
+const LEVELS: [(u32, f32); 5] = [(4, 1.0), (1, 1.0), (1, 0.8), (1, 0.64), (1, 0.5)];
+const TOO_SLOW: Duration = Duration::from_millis(31);
+/// The next level up costs about half as much again.
+const ROOM_TO_SPARE: Duration = Duration::from_millis(18);
+const FRAMES_JUDGED: usize = 9;
+const CALM_JUDGEMENTS: u32 = 12;
+
+#[derive(Default)]
+pub struct Quality {
+    level: usize,
+    frames: Vec<Duration>,
+    calm: u32,
+    /// Each drop doubles the wait before the next try upwards, so that the picture does not pump.
+    drops: u32,
+}
+
+impl Quality {
+    /// Takes the time from one moving frame to the next.
+    pub fn observe(&mut self, interval: Duration) {
+        self.frames.push(interval);
+        if self.frames.len() < FRAMES_JUDGED {
+            return;
+        }
+        // The median, since a frame that compiles a shader says nothing of the rest.
+        self.frames.sort();
+        let median = std::mem::take(&mut self.frames)[FRAMES_JUDGED / 2];
+        self.calm = if median < ROOM_TO_SPARE { self.calm + 1 } else { 0 };
+        if median > TOO_SLOW && self.level + 1 < LEVELS.len() {
+            (self.level, self.drops) = (self.level + 1, self.drops + 1);
+        } else if self.level > 0 && self.calm >= CALM_JUDGEMENTS << self.drops.min(8) {
+            (self.level, self.calm) = (self.level - 1, 0);
+        }
+    }
+
+    pub fn lowered(&self, look: &Look) -> Look {
+        let (samples, share) = LEVELS[self.level];
+        let size = look.size.map(|side| ((side as f32 * share).round() as u32).max(1));
+        Look { samples: samples.min(look.samples), size, line_scale: look.line_scale * share, ..look.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(quality: &mut Quality, frames: usize, milliseconds: u64) -> (u32, [u32; 2]) {
+        (0..frames).for_each(|_| quality.observe(Duration::from_millis(milliseconds)));
+        let look = quality.lowered(&Look::new([1000, 500]));
+        (look.samples, look.size)
+    }
+
+    #[test]
+    fn slow_frames_cost_first_the_samples_then_the_size_and_fast_ones_win_them_back() {
+        let mut quality = Quality::default();
+        after(&mut quality, 1, 900);
+        assert_eq!(after(&mut quality, 8, 16), (4, [1000, 500]), "one slow frame is forgiven");
+        assert_eq!(after(&mut quality, 9, 50), (1, [1000, 500]));
+        assert_eq!(after(&mut quality, 9, 50), (1, [800, 400]));
+        assert_eq!(after(&mut quality, 900, 25), (1, [800, 400]));
+        assert_eq!(after(&mut quality, 900, 10), (4, [1000, 500]));
+    }
+}
