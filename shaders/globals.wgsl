@@ -11,6 +11,10 @@ struct Globals {
     ground: vec4f,
     // x: grid spacing; y: 1 on a light background; z: the blur's step in the shadow's texture.
     ground_style: vec4f,
+    // xy: the middle of the square that the shadow's texture covers; z: half its side.
+    shadow_area: vec4f,
+    // Premultiplied.
+    background: vec4f,
 }
 
 @group(0) @binding(0) var<uniform> globals: Globals;

@@ -3,6 +3,9 @@
 @group(1) @binding(0) var shadow: texture_2d<f32>;
 @group(1) @binding(1) var shadow_sampler: sampler;
 
+// Draws only the square that the shadow falls in.
+override SHADOWED: bool = false;
+
 struct Floor {
     @builtin(position) clip: vec4f,
     // xy: from the middle, in radii; zw: in grid cells.
@@ -14,7 +17,11 @@ struct Floor {
 @vertex
 fn ground_vertex(@builtin(vertex_index) index: u32) -> Floor {
     let angle = f32((index + 1u) / 2u) * select(0.7854, -0.7854, index % 2u == 1u);
-    let offset = vec2f(cos(angle), sin(angle)) * 1.083;
+    var offset = vec2f(cos(angle), sin(angle)) * 1.02;
+    if SHADOWED {
+        let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0;
+        offset = (globals.shadow_area.xy + corner * globals.shadow_area.z - globals.ground.xz) / globals.ground.w;
+    }
     let position = vec4f(globals.ground.xyz + vec3f(offset.x, 0.0, offset.y) * globals.ground.w, 1.0);
     let squashed = globals.shadow_projection * position;
     return Floor(globals.view_projection * position, vec4f(offset, position.xz / globals.ground_style.x), squashed.xy * vec2f(0.5, -0.5) + 0.5);
@@ -28,11 +35,15 @@ fn ground_fragment(floor: Floor) -> @location(0) vec4f {
     let lines = saturate(1.1 - pixels_from_line) * saturate(1.0 - cells_per_pixel * 3.0);
     let near = saturate(1.0 - dot(floor.place.xy, floor.place.xy));
     let glow = near * near * near * (0.030 + 0.050 * max(lines.x, lines.y));
-    let dark = textureSampleLevel(shadow, shadow_sampler, floor.shadow_uv, 0.0).r * 0.85;
+    var dark = 0.0;
+    if SHADOWED {
+        dark = textureSampleLevel(shadow, shadow_sampler, floor.shadow_uv, 0.0).r * 0.85;
+    }
     // Light on a dark background, and dark on a light one.
     let on_light = globals.ground_style.y;
     let cover = glow * (1.0 + 3.0 * on_light);
-    return vec4f(vec3f(0.92, 0.96, 1.0) * cover * (1.0 - on_light) * (1.0 - dark), cover + dark - cover * dark);
+    let lit = mix(globals.background, vec4f(vec3f(0.92, 0.96, 1.0) * (1.0 - on_light), 1.0), cover);
+    return mix(lit, vec4f(0.0, 0.0, 0.0, 1.0), dark);
 }
 
 struct Blurred {

@@ -26,6 +26,11 @@ pub fn to_linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
     Vec3::from([red, green, blue].map(|byte| DECODED[usize::from(byte)])).extend(f32::from(alpha) / 255.0)
 }
 
+pub fn premultiplied(color: [u8; 4]) -> Vec4 {
+ let linear = to_linear(color);
+ (linear * linear.w).with_w(linear.w)
+}
+
 pub fn to_srgb(color: Vec4) -> [u8; 4] {
     let encode = |value: f32| ENCODED[((value * ENCODE_STEPS as f32 + 0.5) as usize).min(ENCODE_STEPS)];
     [encode(color.x), encode(color.y), encode(color.z), (color.w * 255.0 + 0.5) as u8]

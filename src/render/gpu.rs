@@ -111,6 +111,8 @@ impl Gpu {
         levels: u32,
         usage: wgpu::TextureUsages,
     ) -> wgpu::Texture {
+        // The window reads the picture's bytes as they are, where the adapter lets it.
+        let plain = [format.remove_srgb_suffix()];
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -119,8 +121,13 @@ impl Gpu {
             dimension: wgpu::TextureDimension::D2,
             format,
             usage,
-            view_formats: &[],
+            view_formats: if usage.contains(wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING) && self.has(wgpu::DownlevelFlags::VIEW_FORMATS) { &plain } else { &[] },
         })
+    }
+
+    pub fn write_texture(&self, place: wgpu::TexelCopyTextureInfo, [width, height]: [u32; 2], bytes: &[u8]) {
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some((bytes.len() / height.max(1) as usize) as u32), rows_per_image: None };
+        self.queue.write_texture(place, bytes, layout, wgpu::Extent3d { width, height, depth_or_array_layers: 1 });
     }
 
     pub fn buffer(&self, bytes: &[u8], usage: wgpu::BufferUsages) -> Result<wgpu::Buffer> {

@@ -17,6 +17,8 @@ const SOFTNESS: f32 = 0.011;
 pub struct ShadowArea {
     /// To clip space in x and y, with the height in characters in z.
     pub projection: Mat4,
+    pub center: Vec2,
+    pub radius: f32,
     pub blur_step: f32,
     pub texels: u32,
 }
@@ -47,7 +49,8 @@ impl ShadowArea {
         ];
         Self {
             projection: Mat4::from_cols(rows[0], rows[1], rows[2], rows[3]).transpose(),
-            blur_step: setting.size * SOFTNESS / (2.0 * radius),
+            center: center - SLANT * floor, radius,
+ blur_step: setting.size * SOFTNESS / (2.0 * radius),
             texels,
         }
     }
@@ -104,9 +107,12 @@ impl Ground {
         globals: &wgpu::BindGroup,
         samples: u32,
     ) {
-        pass.set_pipeline(pipelines.get(Key::Ground { samples }));
         pass.set_bind_group(0, globals, &[]);
         pass.set_bind_group(1, &self.shadows[0].1, &[]);
-        pass.draw(0..8, 0..1);
+        // Only the square under the character pays for reading the shadow.
+        for (shadowed, corners) in [(false, 8), (true, 4)] {
+            pass.set_pipeline(pipelines.get(Key::Ground { samples, shadowed }));
+            pass.draw(0..corners, 0..1);
+        }
     }
 }

@@ -43,6 +43,9 @@ pub struct GpuBatch {
     pub indices: wgpu::Buffer,
     /// Made when the wireframe is first shown.
     edges: OnceCell<wgpu::Buffer>,
+    /// Made when the shadow is first drawn.
+    shadow_indices: OnceCell<wgpu::Buffer>,
+    positions: Vec<Vec3>,
     /// For each morph target that moves this batch: its index, and its first texel.
     pub morphs: Vec<(usize, u32)>,
     pub has_normals: bool,
@@ -150,6 +153,8 @@ impl GpuBatch {
                 .buffer(bytemuck::cast_slice(&sources().map(vertex).collect::<Vec<_>>()), wgpu::BufferUsages::VERTEX)?,
             indices: gpu.buffer(bytemuck::cast_slice(&batch.indices), wgpu::BufferUsages::INDEX)?,
             edges: OnceCell::new(),
+ shadow_indices: OnceCell::new(),
+ positions: sources().map(|vertex| primitive.positions[vertex]).collect(),
             morphs,
             has_normals: !primitive.normals.is_empty(),
             has_tangents: !primitive.tangents.is_empty() && !primitive.normals.is_empty(),
@@ -162,6 +167,21 @@ impl GpuBatch {
     /// What the shader calls one of the skin's joints. The storage palette holds whole skins, so it keeps their numbers.
     pub fn shader_joint(batch: &Batch, mode: PaletteMode, joint: usize) -> Option<usize> {
         if mode == PaletteMode::Storage { Some(joint) } else { batch.slot_of(joint as u16) }
+    }
+
+    /// Far fewer triangles on the same vertices: the shadow is too blurred to show the rest.
+    pub fn shadow_indices(&self, gpu: &Gpu) -> Result<wgpu::Buffer> {
+        /// As a share of the batch's size.
+        const ALLOWED_ERROR: f32 = 0.02;
+        const FEW_ENOUGH: usize = 3 * 1000;
+        if let Some(indices) = self.shadow_indices.get() {
+            return Ok(indices.clone());
+        }
+        let positions = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), size_of::<Vec3>(), 0).ok();
+        let positions = positions.filter(|_| self.batch.indices.len() > FEW_ENOUGH && self.positions.iter().all(|position| position.abs().max_element() < 1e15));
+        let fewer = positions.map(|positions| meshopt::simplify_sloppy(&self.batch.indices, &positions, FEW_ENOUGH, ALLOWED_ERROR, None));
+        let buffer = fewer.filter(|fewer| !fewer.is_empty()).map_or(Ok(self.indices.clone()), |fewer| gpu.buffer(bytemuck::cast_slice(&fewer), wgpu::BufferUsages::INDEX))?;
+        Ok(self.shadow_indices.get_or_init(|| buffer).clone())
     }
 
     /// The triangles' edges as a line list. Not every adapter can draw polygons as lines.

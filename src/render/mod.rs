@@ -19,7 +19,7 @@ mod target;
 mod textures;
 
 pub use camera::Camera;
-pub use gpu::{FILTERED_TEXTURE, Gpu, begin_pass};
+pub use gpu::{FILTERED_TEXTURE, FrameBuffer, Gpu, UNIFORM, begin_pass, texture_binding};
 pub use look::{Look, Palette, PaletteMode, Setting, Show};
 pub use pipelines::Program;
 pub use renderer::Statistics;

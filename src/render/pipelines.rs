@@ -57,7 +57,7 @@ pub enum Key {
     Shadow { deform: Deform },
     Capture { deform: Deform, size: [u32; 2] },
     Blur { vertical: bool },
-    Ground { samples: u32 },
+    Ground { samples: u32, shadowed: bool },
     Overlay { samples: u32 },
 }
 
@@ -112,9 +112,9 @@ pub struct Program<'a> {
     pub format: wgpu::TextureFormat,
     pub groups: Vec<&'a wgpu::BindGroupLayout>,
     pub constants: Vec<(&'a str, f64)>,
-    buffers: Vec<Option<wgpu::VertexBufferLayout<'a>>>,
+    pub buffers: Vec<Option<wgpu::VertexBufferLayout<'a>>>,
     primitive: wgpu::PrimitiveState,
-    blend: Option<wgpu::BlendState>,
+    pub blend: Option<wgpu::BlendState>,
     /// The comparison, and whether to write.
     depth: Option<(wgpu::CompareFunction, bool)>,
     samples: u32,
@@ -206,9 +206,12 @@ impl<'a> Program<'a> {
                 program = Self::new("blur", ground::SHADOW_FORMAT, vec![&layouts.globals, &layouts.shadow]);
                 program.constants.push(("VERTICAL", vertical.into()));
             }
-            Key::Ground { samples } => {
+            Key::Ground { samples, shadowed } => {
                 program = Self::new("ground", COLOR_FORMAT, vec![&layouts.globals, &layouts.shadow])
-                    .in_picture(samples, wgpu::CompareFunction::Greater);
+                    .in_picture(samples, wgpu::CompareFunction::Always);
+ // It is drawn first and mixes in the background itself, which is faster than blending.
+ program.blend = None;
+ program.constants.push(("SHADOWED", shadowed.into()));
                 program.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
             }
             Key::Overlay { samples } => {

@@ -87,8 +87,8 @@ impl Studio {
     }
 
     /// The last frame.
-    pub fn picture(&self) -> Option<&wgpu::TextureView> {
-        self.renderer.target().map(|target| &target.picture)
+    pub fn picture(&self) -> Option<&wgpu::Texture> {
+        self.renderer.target().map(|target| target.picture.texture())
     }
 
     /// Waits for the last frame and copies it from the GPU.

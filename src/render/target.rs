@@ -50,8 +50,8 @@ impl Target {
     }
 
     pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, background: [u8; 4]) -> wgpu::RenderPass<'a> {
-        let color = color::to_linear(background).as_dvec4();
-        let clear = wgpu::Color { r: color.x * color.w, g: color.y * color.w, b: color.z * color.w, a: color.w };
+        let color = color::premultiplied(background).as_dvec4();
+        let clear = wgpu::Color { r: color.x, g: color.y, b: color.z, a: color.w };
         let resolved = self.multisampled.as_ref().map(|_| &self.picture);
         begin_pass(encoder, self.multisampled.as_ref().unwrap_or(&self.picture), clear, resolved, Some(&self.depth))
     }

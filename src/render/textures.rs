@@ -45,7 +45,7 @@ pub fn upload(gpu: &Gpu, levels: &[RgbaImage], is_srgb: bool) -> wgpu::TextureVi
         levels.len() as u32,
         TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
     );
-    (0..).zip(levels).for_each(|(level, image)| write(gpu, &texture, level, image.dimensions().into(), image));
+    (0..).zip(levels).for_each(|(mip_level, image)| gpu.write_texture(wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() }, image.dimensions().into(), image));
     texture.create_view(&Default::default())
 }
 
@@ -58,20 +58,7 @@ pub fn table<T: bytemuck::Pod>(gpu: &Gpu, format: TextureFormat, texels: &mut Ve
     texels.resize(width * height, T::zeroed());
     let size = [width as u32, height as u32];
     let texture = gpu.texture(format, size, 1, 1, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
-    write(gpu, &texture, 0, size, bytemuck::cast_slice(texels));
+    gpu.write_texture(texture.as_image_copy(), size, bytemuck::cast_slice(texels));
     Ok(texture.create_view(&Default::default()))
 }
 
-fn write(gpu: &Gpu, texture: &wgpu::Texture, mip_level: u32, [width, height]: [u32; 2], bytes: &[u8]) {
-    let layout = wgpu::TexelCopyBufferLayout {
-        offset: 0,
-        bytes_per_row: Some((bytes.len() / height as usize) as u32),
-        rows_per_image: None,
-    };
-    gpu.queue.write_texture(
-        wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
-        bytes,
-        layout,
-        wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-    );
-}

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::painter::Painter;
 use super::theme;
 use crate::error::{Error, Result};
 use crate::render::{FILTERED_TEXTURE, Gpu, Program, Studio, begin_pass, color};
@@ -15,7 +16,9 @@ pub struct Display {
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
-    panels: egui_wgpu::Renderer,
+    painter: Painter,
+    /// Whether the picture's sRGB bytes can go to the surface with no decoding and encoding between.
+    copies_bytes: bool,
     present: wgpu::RenderPipeline,
     picture_layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
@@ -33,28 +36,24 @@ impl Display {
         let mut config = surface.get_default_config(&gpu.adapter, 1, 1).ok_or_else(unusable)?;
         // egui blends its text in gamma space, and looks best on a plain format.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
-        config.format = egui_wgpu::preferred_framebuffer_format(&formats).map_err(|_| unusable())?;
+        config.format = formats.into_iter().find(|format| matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm)).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let picture_layout = gpu.layout(wgpu::ShaderStages::FRAGMENT, FILTERED_TEXTURE);
         let mut program = Program::new("present", config.format, vec![&picture_layout]);
-        program.constants.push(("ENCODE", (!config.format.is_srgb()).into()));
+        let copies_bytes = !config.format.is_srgb() && gpu.has(wgpu::DownlevelFlags::VIEW_FORMATS);
+program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).into()));
         let present = program.compile(&gpu, &Program::module(&gpu, include_str!("../../shaders/present.wgsl")));
         let sampler = gpu
             .device
-            .create_sampler(&wgpu::SamplerDescriptor { mag_filter: wgpu::FilterMode::Linear, ..Default::default() });
-        let panels = egui_wgpu::Renderer::new(
-            &gpu.device,
-            config.format,
-            egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
-        );
+            .create_sampler(&wgpu::SamplerDescriptor { mag_filter: wgpu::FilterMode::Linear, min_filter: wgpu::FilterMode::Linear, ..Default::default() });
+        let painter = Painter::new(&gpu, config.format)?;
         Ok(Self {
             studio: Studio::new(gpu)?,
             window,
             surface,
             config,
-            is_configured: false,
-            panels,
+            is_configured: false, painter, copies_bytes,
             present,
             picture_layout,
             sampler,
@@ -70,18 +69,11 @@ impl Display {
     ) -> Result<bool> {
         let gpu = self.studio.gpu().clone();
         // Even a frame that is not shown has to deliver its glyphs.
-        for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
-            deltas.iter().for_each(|delta| self.panels.update_texture(&gpu.device, &gpu.queue, id, delta));
-        }
-        let freed = std::mem::take(&mut output.textures_delta.free);
+        std::mem::take(&mut output.textures_delta.set).values().flatten().for_each(|delta| self.painter.update_glyphs(&gpu, delta));
+        output.textures_delta.free.clear();
         let Some(frame) = self.acquire(&gpu)? else { return Ok(false) };
-        let screen = egui_wgpu::ScreenDescriptor {
-            size_in_pixels: [self.config.width, self.config.height],
-            pixels_per_point: output.pixels_per_point,
-        };
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let uploads = self.panels.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
 
         let panel = theme::PANEL.to_array();
         let clear = if self.config.format.is_srgb() {
@@ -93,7 +85,7 @@ impl Display {
         let target = frame.texture.create_view(&Default::default());
         let mut pass =
             begin_pass(&mut encoder, &target, wgpu::Color { r: clear.x, g: clear.y, b: clear.z, a: 1.0 }, None, None)
-                .forget_lifetime();
+                ;
         let whole = egui::Rect::from_min_size(
             egui::Pos2::ZERO,
             egui::vec2(self.config.width as f32, self.config.height as f32),
@@ -110,23 +102,23 @@ impl Display {
                 0.0,
                 1.0,
             );
+            let picture = picture.create_view(&wgpu::TextureViewDescriptor { format: self.copies_bytes.then(|| picture.format().remove_srgb_suffix()), ..Default::default() });
             pass.set_pipeline(&self.present);
             pass.set_bind_group(
                 0,
                 &gpu.bind(
                     &self.picture_layout,
-                    [wgpu::BindingResource::TextureView(picture), wgpu::BindingResource::Sampler(&self.sampler)],
+                    [wgpu::BindingResource::TextureView(&picture), wgpu::BindingResource::Sampler(&self.sampler)],
                 ),
                 &[],
             );
             pass.draw(0..3, 0..1);
         }
-        self.panels.render(&mut pass, &shapes, &screen);
+        self.painter.paint(&gpu, &mut pass, &shapes, whole.size(), output.pixels_per_point)?;
         drop(pass);
-        gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        gpu.queue.submit([encoder.finish()]);
         self.window.pre_present_notify();
         gpu.queue.present(frame);
-        freed.iter().for_each(|id| self.panels.free_texture(id));
         gpu.check().map(|()| true)
     }
 

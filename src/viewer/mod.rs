@@ -14,6 +14,7 @@ mod fonts;
 mod jobs;
 mod keys;
 mod navigation;
+mod painter;
 mod panels;
 mod picking;
 mod quality;
