@@ -28,6 +28,8 @@ mod animation;
 mod cli;
 mod error;
 mod formats;
+#[cfg(all(test, feature = "app"))]
+mod fuzz;
 #[cfg(feature = "app")]
 mod inspect;
 mod model;

@@ -61,8 +61,9 @@ impl Retargeted {
 pub enum WarningKind {
     DroppedInfluences,
     UnweightedVertices,
-    /// Any other oddity of weights or skins.
-    Skin,
+    RenormalisedWeights,
+    /// A mesh has weights, but its node has no skin.
+    LostSkin,
     UnboundTracks,
     Texture,
     Retargeted,

@@ -27,8 +27,8 @@ pub fn to_linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
 }
 
 pub fn premultiplied(color: [u8; 4]) -> Vec4 {
- let linear = to_linear(color);
- (linear * linear.w).with_w(linear.w)
+    let linear = to_linear(color);
+    (linear * linear.w).with_w(linear.w)
 }
 
 pub fn to_srgb(color: Vec4) -> [u8; 4] {

@@ -35,8 +35,8 @@ impl Globals {
             lights: [light(-0.55, 0.7, 0.75), light(0.8, 0.1, 0.55), light(0.65, 0.4, -0.75)],
             ground: setting.center().extend(setting.radius),
             ground_style: Vec4::new(grid_spacing(setting.size), f32::from(is_light), shadow.blur_step, 0.0),
- shadow_area: shadow.center.extend(shadow.radius).extend(0.0),
- background: color::premultiplied(look.background),
+            shadow_area: shadow.center.extend(shadow.radius).extend(0.0),
+            background: color::premultiplied(look.background),
         }
     }
 }

@@ -121,12 +121,23 @@ impl Gpu {
             dimension: wgpu::TextureDimension::D2,
             format,
             usage,
-            view_formats: if usage.contains(wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING) && self.has(wgpu::DownlevelFlags::VIEW_FORMATS) { &plain } else { &[] },
+            view_formats: if usage
+                .contains(wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING)
+                && self.has(wgpu::DownlevelFlags::VIEW_FORMATS)
+            {
+                &plain
+            } else {
+                &[]
+            },
         })
     }
 
     pub fn write_texture(&self, place: wgpu::TexelCopyTextureInfo, [width, height]: [u32; 2], bytes: &[u8]) {
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some((bytes.len() / height.max(1) as usize) as u32), rows_per_image: None };
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some((bytes.len() / height.max(1) as usize) as u32),
+            rows_per_image: None,
+        };
         self.queue.write_texture(place, bytes, layout, wgpu::Extent3d { width, height, depth_or_array_layers: 1 });
     }
 

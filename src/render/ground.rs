@@ -49,8 +49,9 @@ impl ShadowArea {
         ];
         Self {
             projection: Mat4::from_cols(rows[0], rows[1], rows[2], rows[3]).transpose(),
-            center: center - SLANT * floor, radius,
- blur_step: setting.size * SOFTNESS / (2.0 * radius),
+            center: center - SLANT * floor,
+            radius,
+            blur_step: setting.size * SOFTNESS / (2.0 * radius),
             texels,
         }
     }

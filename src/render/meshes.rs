@@ -153,8 +153,8 @@ impl GpuBatch {
                 .buffer(bytemuck::cast_slice(&sources().map(vertex).collect::<Vec<_>>()), wgpu::BufferUsages::VERTEX)?,
             indices: gpu.buffer(bytemuck::cast_slice(&batch.indices), wgpu::BufferUsages::INDEX)?,
             edges: OnceCell::new(),
- shadow_indices: OnceCell::new(),
- positions: sources().map(|vertex| primitive.positions[vertex]).collect(),
+            shadow_indices: OnceCell::new(),
+            positions: sources().map(|vertex| primitive.positions[vertex]).collect(),
             morphs,
             has_normals: !primitive.normals.is_empty(),
             has_tangents: !primitive.tangents.is_empty() && !primitive.normals.is_empty(),
@@ -177,10 +177,18 @@ impl GpuBatch {
         if let Some(indices) = self.shadow_indices.get() {
             return Ok(indices.clone());
         }
-        let positions = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), size_of::<Vec3>(), 0).ok();
-        let positions = positions.filter(|_| self.batch.indices.len() > FEW_ENOUGH && self.positions.iter().all(|position| position.abs().max_element() < 1e15));
-        let fewer = positions.map(|positions| meshopt::simplify_sloppy(&self.batch.indices, &positions, FEW_ENOUGH, ALLOWED_ERROR, None));
-        let buffer = fewer.filter(|fewer| !fewer.is_empty()).map_or(Ok(self.indices.clone()), |fewer| gpu.buffer(bytemuck::cast_slice(&fewer), wgpu::BufferUsages::INDEX))?;
+        let positions =
+            meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), size_of::<Vec3>(), 0).ok();
+        let positions = positions.filter(|_| {
+            self.batch.indices.len() > FEW_ENOUGH
+                && self.positions.iter().all(|position| position.abs().max_element() < 1e15)
+        });
+        let fewer = positions.map(|positions| {
+            meshopt::simplify_sloppy(&self.batch.indices, &positions, FEW_ENOUGH, ALLOWED_ERROR, None)
+        });
+        let buffer = fewer.filter(|fewer| !fewer.is_empty()).map_or(Ok(self.indices.clone()), |fewer| {
+            gpu.buffer(bytemuck::cast_slice(&fewer), wgpu::BufferUsages::INDEX)
+        })?;
         Ok(self.shadow_indices.get_or_init(|| buffer).clone())
     }
 

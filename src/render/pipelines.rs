@@ -209,9 +209,9 @@ impl<'a> Program<'a> {
             Key::Ground { samples, shadowed } => {
                 program = Self::new("ground", COLOR_FORMAT, vec![&layouts.globals, &layouts.shadow])
                     .in_picture(samples, wgpu::CompareFunction::Always);
- // It is drawn first and mixes in the background itself, which is faster than blending.
- program.blend = None;
- program.constants.push(("SHADOWED", shadowed.into()));
+                // It is drawn first and mixes in the background itself, which is faster than blending.
+                program.blend = None;
+                program.constants.push(("SHADOWED", shadowed.into()));
                 program.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
             }
             Key::Overlay { samples } => {

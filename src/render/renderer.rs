@@ -115,7 +115,11 @@ impl Renderer {
         }
         let mut pass = target.begin(&mut encoder, look.background);
         ground.iter().for_each(|ground| ground.draw(&mut pass, &mut self.pipelines, &shared.globals, samples));
-        self.record(&mut pass, &shared, draws.iter(), |draw| Key::Mesh { deform: draw.deform, surface: draw.surface, samples })?;
+        self.record(&mut pass, &shared, draws.iter(), |draw| Key::Mesh {
+            deform: draw.deform,
+            surface: draw.surface,
+            samples,
+        })?;
         if !overlay.vertices.is_empty() {
             pass.set_pipeline(self.pipelines.get(Key::Overlay { samples }));
             pass.set_vertex_buffer(0, self.overlay.buffer.slice(..));
@@ -249,10 +253,10 @@ impl Renderer {
                 pass.draw(0..batch.batch.vertices.len() as u32, instances);
             } else if !batch.batch.indices.is_empty() {
                 let indices = match key(draw) {
- Key::Shadow { .. } => batch.shadow_indices(&self.gpu)?,
- _ if draw.surface.topology != batch.topology => batch.edges(&self.gpu)?,
- _ => batch.indices.clone(),
-};
+                    Key::Shadow { .. } => batch.shadow_indices(&self.gpu)?,
+                    _ if draw.surface.topology != batch.topology => batch.edges(&self.gpu)?,
+                    _ => batch.indices.clone(),
+                };
                 pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
                 pass.draw_indexed(0..(indices.size() / 4) as u32, 0, instances);
             }

@@ -45,7 +45,13 @@ pub fn upload(gpu: &Gpu, levels: &[RgbaImage], is_srgb: bool) -> wgpu::TextureVi
         levels.len() as u32,
         TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
     );
-    (0..).zip(levels).for_each(|(mip_level, image)| gpu.write_texture(wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() }, image.dimensions().into(), image));
+    (0..).zip(levels).for_each(|(mip_level, image)| {
+        gpu.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+            image.dimensions().into(),
+            image,
+        )
+    });
     texture.create_view(&Default::default())
 }
 
@@ -61,4 +67,3 @@ pub fn table<T: bytemuck::Pod>(gpu: &Gpu, format: TextureFormat, texels: &mut Ve
     gpu.write_texture(texture.as_image_copy(), size, bytemuck::cast_slice(texels));
     Ok(texture.create_view(&Default::default()))
 }
-

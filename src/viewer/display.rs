@@ -36,24 +36,31 @@ impl Display {
         let mut config = surface.get_default_config(&gpu.adapter, 1, 1).ok_or_else(unusable)?;
         // egui blends its text in gamma space, and looks best on a plain format.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
-        config.format = formats.into_iter().find(|format| matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm)).unwrap_or(config.format);
+        config.format = formats
+            .into_iter()
+            .find(|format| matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm))
+            .unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let picture_layout = gpu.layout(wgpu::ShaderStages::FRAGMENT, FILTERED_TEXTURE);
         let mut program = Program::new("present", config.format, vec![&picture_layout]);
         let copies_bytes = !config.format.is_srgb() && gpu.has(wgpu::DownlevelFlags::VIEW_FORMATS);
-program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).into()));
+        program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).into()));
         let present = program.compile(&gpu, &Program::module(&gpu, include_str!("../../shaders/present.wgsl")));
-        let sampler = gpu
-            .device
-            .create_sampler(&wgpu::SamplerDescriptor { mag_filter: wgpu::FilterMode::Linear, min_filter: wgpu::FilterMode::Linear, ..Default::default() });
+        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        });
         let painter = Painter::new(&gpu, config.format)?;
         Ok(Self {
             studio: Studio::new(gpu)?,
             window,
             surface,
             config,
-            is_configured: false, painter, copies_bytes,
+            is_configured: false,
+            painter,
+            copies_bytes,
             present,
             picture_layout,
             sampler,
@@ -69,7 +76,10 @@ program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).in
     ) -> Result<bool> {
         let gpu = self.studio.gpu().clone();
         // Even a frame that is not shown has to deliver its glyphs.
-        std::mem::take(&mut output.textures_delta.set).values().flatten().for_each(|delta| self.painter.update_glyphs(&gpu, delta));
+        std::mem::take(&mut output.textures_delta.set)
+            .values()
+            .flatten()
+            .for_each(|delta| self.painter.update_glyphs(&gpu, delta));
         output.textures_delta.free.clear();
         let Some(frame) = self.acquire(&gpu)? else { return Ok(false) };
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
@@ -84,8 +94,7 @@ program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).in
         .as_dvec4();
         let target = frame.texture.create_view(&Default::default());
         let mut pass =
-            begin_pass(&mut encoder, &target, wgpu::Color { r: clear.x, g: clear.y, b: clear.z, a: 1.0 }, None, None)
-                ;
+            begin_pass(&mut encoder, &target, wgpu::Color { r: clear.x, g: clear.y, b: clear.z, a: 1.0 }, None, None);
         let whole = egui::Rect::from_min_size(
             egui::Pos2::ZERO,
             egui::vec2(self.config.width as f32, self.config.height as f32),
@@ -102,7 +111,10 @@ program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).in
                 0.0,
                 1.0,
             );
-            let picture = picture.create_view(&wgpu::TextureViewDescriptor { format: self.copies_bytes.then(|| picture.format().remove_srgb_suffix()), ..Default::default() });
+            let picture = picture.create_view(&wgpu::TextureViewDescriptor {
+                format: self.copies_bytes.then(|| picture.format().remove_srgb_suffix()),
+                ..Default::default()
+            });
             pass.set_pipeline(&self.present);
             pass.set_bind_group(
                 0,

@@ -86,7 +86,7 @@ pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Readi
     }
     if !lost_skins.is_empty() {
         reading.warn(
-            WarningKind::Skin,
+            WarningKind::LostSkin,
             format!(
                 "these nodes have no skin, so their meshes are rigid and their bone influences are ignored: {}",
                 text::list(lost_skins)
@@ -95,7 +95,7 @@ pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Readi
     }
     if findings.unnormalised_vertices > 0 {
         reading.warn(
-            WarningKind::Skin,
+            WarningKind::RenormalisedWeights,
             format!(
                 "the influences on {} do not sum to 1; renormalised",
                 text::count(findings.unnormalised_vertices, "vertex")

@@ -9,7 +9,7 @@ use crate::model::{Bounds, Model};
 
 /// In radians, or their equal in distance: see [`Judge::gap`].
 const LEAST_POP: f32 = 0.06;
-const LEAST_SPIKE: f32 = 0.3;
+const LEAST_SPIKE: f32 = 0.33;
 
 struct Judge<'a> {
     model: &'a Model,
@@ -105,10 +105,8 @@ impl Judge<'_> {
         seams.retain(|seam| seam.track.channel.is_rotation() || seam.gap < 0.5 * seam.steps[1] * frames as f32);
         let total = |part: fn(&Seam) -> f32| seams.iter().map(part).sum::<f32>();
         let is_moving_at_the_ends = total(|seam| seam.steps[0]) > 0.35 * total(|seam| seam.steps[1]);
-        let meets_itself = total(|seam| seam.gap) < 0.08 * total(|seam| seam.steps[1]) * frames as f32;
-        let popping = seams
-            .iter()
-            .filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.5 * seam.steps[0] && seam.gap > 1.2 * seam.steps[1]);
+        let meets_itself = total(|seam| seam.gap) < total(|seam| seam.steps[1]) * (0.06 * frames as f32).min(3.0);
+        let popping = seams.iter().filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.25 * seam.steps[2]);
         let worst = popping.max_by(|a, b| a.gap.total_cmp(&b.gap)).filter(|_| is_moving_at_the_ends && meets_itself)?;
         Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| {
             format!("it nearly loops, but pops at the seam: {node} has {change}")
@@ -125,10 +123,7 @@ impl Judge<'_> {
                 let height = gap(key - 1, key).min(gap(key, key + 1));
                 let around =
                     (gap(key - 1, key + 1) / 2.0).max(gap(key.saturating_sub(2), key - 1)).max(gap(key + 1, key + 2));
-                spikes.extend(
-                    (height > LEAST_SPIKE && height > 2.5 * around && height > gap(key - 1, key + 1) * 1.5)
-                        .then(|| (track.clone(), key, height)),
-                );
+                spikes.extend((height > LEAST_SPIKE && height > 3.5 * around).then(|| (track.clone(), key, height)));
             }
         }
         let (track, key, height) = spikes.iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
