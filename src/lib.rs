@@ -49,4 +49,6 @@ pub use cli::main as run_command_line;
 pub use error::Error;
 pub use model::Model;
 pub use scene::spec::Layer;
+#[doc(hidden)]
+pub use scene::stages::Stages;
 pub use scene::{Character, Cue, Frame, Pose, Scene};

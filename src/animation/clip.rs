@@ -55,7 +55,7 @@ pub struct Clip {
     tracks: Vec<PackedTrack>,
     timelines: Vec<Timeline>,
     values: Vec<Vec4>,
-    /// The track of each pose slot. Made at the first play, as most clips of a file are never played.
+    /// The track of each pose slot. Made when it is first cued, as most clips of a file are never played.
     by_slot: OnceLock<Box<[u32]>>,
 }
 
@@ -178,7 +178,8 @@ impl Clip {
         skeleton.world(locals[skeleton.whole_model()].matrix(), &locals)
     }
 
-    pub(super) fn prepare(&self, skeleton: &Skeleton) {
+    /// Builds the table that playing needs, so that no frame has to.
+    pub fn prepare(&self, skeleton: &Skeleton) {
         self.by_slot.get_or_init(|| {
             let mut by_slot = vec![u32::MAX; skeleton.rest_slots().len()];
             for (index, track) in self.tracks.iter().enumerate() {

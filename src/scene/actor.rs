@@ -117,6 +117,7 @@ impl Actor {
     /// `number` comes back in the play, for finding the cue again.
     pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
         let (layer, play) = self.play_of(cue)?;
+        play.clip.into_iter().for_each(|clip| self.model.clips[clip].prepare(&self.model.skeleton));
         self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.model.clips);
         Ok(())
     }

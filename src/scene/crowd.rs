@@ -50,16 +50,10 @@ impl Crowd {
             "the palettes of {count} characters would take {bytes} bytes, past the limit of 2 GiB"
         );
 
-        let cohort = |(index, clips): (usize, &Vec<usize>)| {
-            let layer = |(below, &clip): (usize, &usize)| {
-                let mut layer = Layer::playing(Play::looped(clip, model.clips[clip].duration));
-                layer.weight = 1.0 / (below + 1) as f32;
-                layer
-            };
-            Cohort {
-                layers: clips.iter().enumerate().map(layer).collect(),
-                members: (count * index).div_ceil(blends.len())..(count * (index + 1)).div_ceil(blends.len()),
-            }
+        let first_member = |cohort: usize| (count * cohort).div_ceil(blends.len());
+        let cohort = |(index, clips): (usize, &Vec<usize>)| Cohort {
+            layers: even_blend(model, clips),
+            members: first_member(index)..first_member(index + 1),
         };
         let longest = blends.iter().flatten().map(|&clip| f64::from(model.clips[clip].duration)).fold(0.0, f64::max);
 
@@ -142,6 +136,16 @@ impl Crowd {
             shares.zip(self.morph_weights.par_chunks_mut(share * weights)).enumerate().for_each(pose_share);
         }
     }
+}
+
+/// One layer for each clip, weighted so that all count alike.
+pub fn even_blend(model: &Model, clips: &[usize]) -> Vec<Layer> {
+    let layer = |(below, &clip): (usize, &usize)| {
+        let mut layer = Layer::playing(Play::looped(clip, model.clips[clip].duration));
+        layer.weight = 1.0 / (below + 1) as f32;
+        layer
+    };
+    clips.iter().enumerate().map(layer).collect()
 }
 
 /// Spots on a square grid around the origin, shuffled so that neighbours play different clips.

@@ -10,6 +10,7 @@ mod frame;
 mod open;
 mod resolve;
 pub mod spec;
+pub mod stages;
 #[cfg(test)]
 mod tests;
 pub mod toml_file;

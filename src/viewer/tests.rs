@@ -1,1 +1,394 @@
+//! Drives the real panels with no window: by keys, and by clicking on the text that they paint.
 
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, vec2};
+
+use super::command::{Command, File, Purpose};
+use super::session::Session;
+use super::state::{Effect, Prompt, State};
+use super::{Origin, Start};
+use crate::animation::Looping;
+use crate::scene::{Models, Scene};
+use crate::testing::{assert_near, position, sample};
+
+struct Driver {
+    session: Session,
+    /// Each painted text with its place, and the rectangle that it is clipped to.
+    texts: Vec<(String, Rect, Rect)>,
+    effects: Vec<Effect>,
+    repaint_delay: Duration,
+    clock: f64,
+}
+
+impl Driver {
+    fn open(files: &[PathBuf]) -> Self {
+        let origin = Origin { files: files.into(), ..Origin::default() };
+        let opened = origin.playback.open(files, &mut Models::default()).unwrap();
+        let session =
+            Session::new(Start { opened, origin, picture: Default::default(), paused_at: None }, || {}).unwrap();
+        let mut driver =
+            Self { session, texts: Vec::new(), effects: Vec::new(), repaint_delay: Duration::ZERO, clock: 0.0 };
+        driver.send([]);
+        driver
+    }
+
+    fn state(&self) -> &State {
+        &self.session.state
+    }
+
+    fn frame(&mut self, events: Vec<Event>, seconds: f64) {
+        self.clock += 1.0 / 60.0;
+        let input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1024.0, 640.0))),
+            time: Some(self.clock),
+            events,
+            ..Default::default()
+        };
+        let (mut output, effects) = self.session.frame(input, seconds);
+        output.textures_delta.clear();
+        self.effects.extend(effects);
+        self.repaint_delay = output.viewport_output[&egui::ViewportId::ROOT].repaint_delay;
+        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+            Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect(), clipped.clip_rect)),
+            _ => None,
+        };
+        self.texts = output.shapes.iter().filter_map(text).collect();
+    }
+
+    /// One frame an event, then enough for the layout to settle. The scene's clock stands still.
+    fn send(&mut self, events: impl IntoIterator<Item = Event>) {
+        events.into_iter().for_each(|event| self.frame(vec![event], 0.0));
+        (0..30).for_each(|_| self.frame(Vec::new(), 0.0));
+    }
+
+    fn run_for(&mut self, seconds: f64) {
+        self.frame(Vec::new(), seconds);
+    }
+
+    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
+        self.send([true, false].map(|pressed| Event::Key {
+            key,
+            physical_key: None,
+            pressed,
+            repeat: false,
+            modifiers,
+        }));
+    }
+
+    fn press(&mut self, key: Key) {
+        self.press_with(Modifiers::NONE, key);
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        let button = |pos, pressed| Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
+        self.send([
+            Event::PointerMoved(from),
+            button(from, true),
+            Event::PointerMoved(from.lerp(to, 0.5)),
+            Event::PointerMoved(to),
+            button(to, false),
+            Event::PointerGone,
+        ]);
+    }
+
+    /// The first place where exactly this is painted.
+    #[track_caller]
+    fn find(&self, text: &str) -> Rect {
+        let found = self.texts.iter().find(|(painted, rect, clip)| painted == text && clip.contains(rect.center()));
+        found
+            .unwrap_or_else(|| {
+                panic!("{text:?} is not among {:?}", self.texts.iter().map(|(text, ..)| text).collect::<Vec<_>>())
+            })
+            .1
+    }
+
+    #[track_caller]
+    fn click(&mut self, text: &str) {
+        self.drag(self.find(text).center(), self.find(text).center());
+    }
+
+    /// A clip's name also shows in the timeline and the layers: this is the one in the list.
+    fn click_clip(&mut self, name: &str) {
+        let in_list = self
+            .texts
+            .iter()
+            .find(|(text, rect, _)| text == name && rect.left() < 100.0 && rect.top() < 450.0)
+            .unwrap()
+            .1;
+        self.drag(in_list.center(), in_list.center());
+    }
+
+    fn file(&mut self, file: File) {
+        self.session.state.apply(Command::File(file));
+        self.wait_until(|state| state.jobs.is_empty());
+    }
+
+    #[track_caller]
+    fn wait_until(&mut self, holds: impl Fn(&State) -> bool) {
+        let started = Instant::now();
+        while !holds(self.state()) || self.session.panels.loading.is_some() {
+            assert!(
+                started.elapsed() < Duration::from_secs(60),
+                "it never came true; the error is {:?}",
+                self.state().error
+            );
+            std::thread::sleep(Duration::from_millis(10));
+            self.frame(Vec::new(), 0.0);
+        }
+        self.send([]);
+    }
+
+    /// Each play's clip, start and fade.
+    fn plays(&self, layer: usize) -> Vec<(&str, f64, f64)> {
+        let actor = self.state().selected();
+        actor.layers[layer]
+            .plays()
+            .iter()
+            .map(|play| (play.clip.map_or("stop", |clip| &actor.model.clips[clip].name), play.at, play.fade))
+            .collect()
+    }
+
+    fn position(&self, node: &str) -> glam::Vec3 {
+        position(self.state().scene(), node, self.state().time)
+    }
+}
+
+fn arm_in(folder: &Path) -> PathBuf {
+    std::fs::copy(sample("arm.gltf"), folder.join("arm.gltf")).unwrap();
+    folder.join("arm.gltf")
+}
+
+#[test]
+fn clicks_and_keys_add_cues_that_scrubbing_back_replaces_and_undo_restores() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    driver.run_for(1.0);
+    driver.click_clip("Slide");
+    driver.press(Key::CloseBracket);
+    driver.run_for(1.0);
+    driver.press(Key::Num3);
+    driver.press(Key::B);
+    driver.find("Blending off");
+    driver.run_for(1.0);
+    driver.press(Key::ArrowDown);
+    assert_eq!(driver.plays(0), [("Bend", 0.0, 0.0), ("Slide", 1.0, 0.3), ("Ease", 2.0, 0.4), ("Grow", 3.0, 0.0)]);
+
+    let middle = driver.find("1 s").center().lerp(driver.find("2 s").center(), 0.4);
+    driver.drag(middle, middle);
+    assert!(driver.state().paused && (1.1..1.9).contains(&driver.state().time), "{}", driver.state().time);
+    driver.press(Key::Num5);
+    assert_eq!(driver.plays(0).iter().map(|play| play.0).collect::<Vec<_>>(), ["Bend", "Slide", "Stretch"]);
+    driver.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(driver.plays(0).len(), 4);
+}
+
+#[test]
+fn speed_reverse_and_loop_keys_go_on_from_the_present_pose() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    driver.press(Key::Num2);
+    driver.run_for(0.25);
+    driver.press(Key::X);
+    assert_near(driver.position("Shoulder"), [0.5, 0.0, 0.0]);
+    driver.run_for(0.25);
+    assert_near(driver.position("Shoulder"), [1.5, 0.0, 0.0]);
+    driver.press(Key::R);
+    driver.press(Key::Num0);
+    driver.press(Key::L);
+    driver.run_for(0.5);
+    assert_near(driver.position("Shoulder"), [0.5, 0.0, 0.0]);
+    assert_eq!(driver.state().play_on(0).unwrap().1.timing.looping, Looping::Once);
+    driver.press(Key::ArrowLeft);
+    assert_near(driver.position("Shoulder"), [2.0 * 9.0 / 30.0, 0.0, 0.0]);
+}
+
+#[test]
+fn the_range_handle_drags_and_the_clip_strip_scrubs() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    let frame = |driver: &Driver, number: &str| driver.find(number).center() + vec2(0.0, 16.0);
+    driver.drag(frame(&driver, "30") + vec2(3.0, 0.0), frame(&driver, "20"));
+    assert_eq!(driver.state().scene().spec.cues[0].range, Some([0.0, 0.6666]));
+    driver.drag(frame(&driver, "10"), frame(&driver, "10"));
+    assert_near(driver.position("Hand"), [-0.5, 1.0 + 0.75_f32.sqrt(), 0.0]);
+}
+
+#[test]
+fn a_layer_is_added_masked_and_removed_from_the_panel() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    driver.click_clip("Slide");
+    driver.click("Add layer");
+    driver.click_clip("Bend");
+    driver.click("whole body");
+    driver.click("Elbow");
+    driver.click("Hand");
+    let layer = &driver.state().selected_spec().layers[1];
+    assert_eq!((&layer.mask[..], &layer.exclude[..]), (&["Elbow".to_owned()][..], &["Hand".to_owned()][..]));
+    driver.click("Layers");
+    driver.run_for(0.5);
+    assert_near(driver.position("Hand"), [1.0 - 0.5_f32.sqrt(), 1.0 + 0.5_f32.sqrt(), 0.0]);
+    driver.click("Additive");
+    assert!(driver.state().selected().layers[1].additive);
+    driver.click("Remove");
+    assert_near(driver.position("Hand"), [1.0, 2.0, 0.0]);
+}
+
+#[test]
+fn the_built_in_scenes_keys_win_and_a_second_press_restarts_the_action() {
+    let mut driver = Driver::open(&[]);
+    driver.press(Key::J);
+    driver.run_for(0.5);
+    driver.press(Key::J);
+    let starts: Vec<(&str, f32)> = driver.plays(1).iter().map(|play| (play.0, play.1 as f32)).collect();
+    assert_eq!(starts, [("Punch", 0.0), ("Punch", 0.5), ("stop", 1.7)]);
+    driver.press(Key::T);
+    assert!(driver.state().selected_spec().overrides[0].enabled);
+}
+
+#[test]
+fn searching_filters_the_clips_and_takes_the_keys() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    driver.press(Key::Slash);
+    driver.press(Key::R);
+    driver.send([Event::Text("RET".into())]);
+    assert!(driver.texts.iter().all(|(text, ..)| text != "Slide"));
+    driver.press(Key::Enter);
+    assert_eq!(driver.plays(0), [("Stretch", 0.0, 0.0)]);
+    assert_eq!(driver.state().play_on(0).unwrap().1.timing.speed, 1.0);
+}
+
+#[test]
+fn a_click_on_the_mesh_names_the_bones_that_move_the_vertex() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    let (look, view) = (&driver.state().look, driver.session.panels.view.unwrap());
+    let clip = look.camera.view_projection(look.aspect()).project_point3(glam::Vec3::new(0.2, 1.05, 0.0));
+    let at = view.center() + vec2(clip.x, -clip.y) * view.size() / 2.0;
+    driver.drag(at, at);
+    let vertex = driver.state().picked.clone().unwrap().vertex.unwrap();
+    assert_eq!((vertex.index, vertex.influences), (3, vec![(0, 0.5), (1, 0.5)]));
+    driver.find("50%");
+    driver.click("Hide this mesh");
+    assert_eq!(driver.state().selected().hidden, [true]);
+}
+
+#[test]
+fn no_text_leaves_the_smallest_window_or_lies_on_other_text() {
+    let mut driver = Driver::open(&[]);
+    driver.session.state.apply(Command::SelectBone(Some(3)));
+    for tab in ["Layers", "Bones", "Model", "View"] {
+        driver.click(tab);
+        let shown: Vec<_> = driver.texts.iter().filter(|(_, rect, clip)| clip.intersects(*rect)).collect();
+        for (index, (text, rect, clip)) in shown.iter().enumerate() {
+            assert!(rect.left() >= 0.0 && rect.right() <= 1024.0, "{tab}: {text}");
+            let under = shown[..index].iter().find(|(_, other, other_clip)| {
+                other.intersect(*other_clip).intersect(rect.intersect(*clip)).is_positive()
+            });
+            assert!(under.is_none(), "{tab}: {text} lies on {under:?}");
+        }
+    }
+}
+
+#[test]
+fn a_paused_window_asks_for_no_more_frames() {
+    let mut driver = Driver::open(&[]);
+    driver.press(Key::Space);
+    driver.session.state.notice = None;
+    driver.send([]);
+    assert_eq!(driver.repaint_delay, Duration::MAX);
+}
+
+#[test]
+fn a_saved_scene_reopens_to_the_same_frame_and_closing_asks_only_after_new_edits() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut driver, path) = (Driver::open(&[arm_in(folder.path())]), folder.path().join("scenes/mine.toml"));
+    driver.run_for(0.4);
+    driver.press(Key::Num2);
+    driver.run_for(0.1);
+    driver.file(File::Chosen(Purpose::SaveAs, vec![path.with_extension("")]));
+    let reopened = Driver::open(std::slice::from_ref(&path));
+    assert_eq!(position(reopened.state().scene(), "Hand", 0.5), driver.position("Hand"));
+    assert_eq!(reopened.state().look.camera, driver.state().look.camera);
+    assert_eq!(reopened.state().selected_spec().model, "../arm.gltf");
+
+    driver.press(Key::Num3);
+    driver.file(File::Close);
+    assert_eq!(driver.state().prompt, Some(Prompt::Unsaved(File::Close)));
+    driver.click("Cancel");
+    assert!(!driver.effects.iter().any(|effect| matches!(effect, Effect::Quit)));
+    driver.file(File::Close);
+    driver.click("Save");
+    assert!(matches!(driver.effects.last(), Some(Effect::Quit)));
+    assert_eq!(Scene::load(&path).unwrap().spec.cues.len(), 3);
+}
+
+#[test]
+fn dropped_clips_join_the_character_and_a_second_model_stands_beside_it() {
+    let mut driver = Driver::open(&[]);
+    driver.file(File::Dropped(vec![sample("arm.gltf")]));
+    assert_eq!(driver.state().document.name(), "arm.gltf");
+    driver.file(File::Dropped(vec![sample("content.xml"), sample("arm.bvh")]));
+    driver.find("Added 4 clips to arm");
+    driver.file(File::Dropped(vec![sample("arm.fbx")]));
+    assert_eq!(driver.state().scene().actor_names().collect::<Vec<_>>(), ["arm", "arm 2"]);
+    assert!(driver.state().selected_spec().position[0] > 0.5, "each is half a metre wide");
+    driver.file(File::Dropped(vec![sample("README.md")]));
+    assert!(
+        driver.state().error.as_ref().is_some_and(|error| error.contains("README.md"))
+            && driver.state().scene().actors.len() == 2
+    );
+}
+
+#[test]
+fn a_half_written_file_leaves_the_old_model_and_a_renamed_over_one_reloads() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (arm_in(folder.path()), std::fs::read_to_string(sample("arm.gltf")).unwrap());
+    let mut driver = Driver::open(std::slice::from_ref(&path));
+    driver.press(Key::Num2);
+    driver.run_for(0.5);
+    let camera = driver.state().look.camera;
+
+    std::fs::write(&path, &text[..900]).unwrap();
+    driver.wait_until(|state| state.error.is_some());
+    assert_near(driver.position("Hand"), [1.0, 2.0, 0.0]);
+
+    std::fs::write(
+        folder.path().join("export.tmp"),
+        text.replace("\"translation\": [0, 1, 0]", "\"translation\": [0, 3, 0]"),
+    )
+    .unwrap();
+    std::fs::rename(folder.path().join("export.tmp"), &path).unwrap();
+    driver.wait_until(|state| state.error.is_none());
+    assert_near(driver.position("Hand"), [1.0, 6.0, 0.0]);
+    assert_eq!(driver.state().look.camera, camera);
+
+    std::fs::write(&path, text.replace("Slide", "Glide")).unwrap();
+    driver.wait_until(|state| state.selected().model.find_clip("Glide").is_ok());
+    assert_eq!(driver.plays(0)[0].0, "Bend");
+}
+
+#[test]
+fn an_edited_scene_and_a_new_clip_in_its_folder_reload() {
+    let folder = tempfile::tempdir().unwrap();
+    let (scene, clips) = (arm_in(folder.path()).with_extension("toml"), folder.path().join("clips"));
+    let write_scene = |x: u32| {
+        std::fs::write(
+            &scene,
+            format!("version = 1\n[[actor]]\nmodel = 'arm.gltf'\nclips = ['clips']\nposition = [{x}, 0, 0]"),
+        )
+        .unwrap()
+    };
+    std::fs::create_dir(&clips).unwrap();
+    std::fs::copy(sample("arm.bvh"), clips.join("first.bvh")).unwrap();
+    write_scene(0);
+    let mut driver = Driver::open(std::slice::from_ref(&scene));
+
+    std::fs::copy(sample("arm.bvh"), clips.join("second.bvh")).unwrap();
+    driver.wait_until(|state| state.selected().model.find_clip("second").is_ok());
+    write_scene(7);
+    driver.wait_until(|state| state.selected_spec().position[0] == 7.0);
+    assert!(!driver.state().document.has_unsaved_edits());
+}

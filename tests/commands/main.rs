@@ -1,0 +1,13 @@
+//! Runs the built binary as users do. One test binary, since each costs a link.
+
+mod check_and_diff;
+mod convert;
+mod library;
+mod pose;
+mod refusals;
+mod render;
+mod rigs;
+mod suites;
+mod support;
+#[cfg(target_os = "linux")]
+mod window;

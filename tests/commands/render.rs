@@ -1,0 +1,121 @@
+use serde_json::json;
+
+use crate::rigs::Glb;
+use crate::support::Folder;
+
+/// Straight at the arm, where the picture's 100 pixels span 4 metres.
+const FLAT: &str = "--size 100x100 --camera=0,1,2,0,1,0 --fov 90 --background transparent --no-ground";
+
+#[test]
+fn the_arm_covers_the_pixels_that_its_corners_project_to_with_its_texture_upright() {
+    let folder = Folder::new();
+    folder.run(&format!("render arm.gltf {FLAT} --samples 1 -o a.png")).exits(0);
+    let picture = folder.picture("a.png");
+    for (x, y, pixel) in picture.enumerate_pixels() {
+        assert_eq!(pixel[3], if (44..56).contains(&x) && (25..75).contains(&y) { 255 } else { 0 }, "at {x}, {y}");
+    }
+    let strongest = |x, y| (0..3).max_by_key(|&channel| picture[(x, y)][channel]).unwrap();
+    assert_eq!([strongest(46, 35), strongest(53, 35), strongest(46, 65)], [0, 1, 2]);
+}
+
+#[test]
+fn unlit_colours_come_out_as_srgb_and_blend_in_linear_light() {
+    let (folder, mut ribbon) = (Folder::new(), Glb::ribbon(150, 0.0).0);
+    ribbon.json["meshes"][0]["primitives"][0]["material"] = json!(0);
+    for (mode, expected) in [("OPAQUE", [188, 0, 255, 255]), ("BLEND", [188, 0, 255, 102]), ("MASK", [0; 4])] {
+        let color = json!({"baseColorFactor": [0.5, 0, 1, 0.4]});
+        ribbon.json["materials"] =
+            json!([{"alphaMode": mode, "pbrMetallicRoughness": color, "extensions": {"KHR_materials_unlit": {}}}]);
+        folder.write("ribbon.glb", ribbon.bytes());
+        folder.run(&format!("render ribbon.glb {FLAT} -o a.png")).exits(0);
+        let found = folder.picture("a.png")[(50, 50)].0;
+        assert!(found.iter().zip(expected).all(|(found, expected)| found.abs_diff(expected) <= 1), "{mode}: {found:?}");
+    }
+}
+
+#[test]
+fn a_mirrored_mesh_keeps_its_front_faces() {
+    let (folder, mut ribbon) = (Folder::new(), Glb::ribbon(150, 0.0).0);
+    for (scale, is_seen) in [([1, 1, 1], true), ([-1, 1, 1], true), ([1, 1, -1], false), ([-1, 1, -1], false)] {
+        ribbon.json["nodes"][0]["scale"] = json!(scale);
+        folder.write("ribbon.glb", ribbon.bytes());
+        folder.run(&format!("render ribbon.glb {FLAT} -o a.png")).exits(0);
+        assert_eq!(folder.picture("a.png")[(50, 50)][3] == 255, is_seen, "{scale:?}");
+    }
+}
+
+#[test]
+fn the_same_input_gives_the_same_bytes_and_every_palette_the_same_picture() {
+    let folder = Folder::new();
+    ["a.png", "b.png"]
+        .into_iter()
+        .for_each(|name| _ = folder.run(&format!("render --size 200x200 -o {name}")).exits(0));
+    assert_eq!(folder.read("a.png"), folder.read("b.png"));
+    for palette in ["--max-bones 12", "--palette packed", "--palette storage"] {
+        folder.run(&format!("render --reference a.png {palette}")).exits(0);
+    }
+    folder.run("render --time 0.1 --reference a.png").exits(1).says("of pixels differ");
+    assert!(folder.picture("a.diff.png").pixels().any(|pixel| pixel[0] == 255));
+}
+
+#[test]
+fn the_camera_frames_the_character_at_any_scale() {
+    let folder = Folder::new();
+    for scale in [1e-4, 1.0, 1e5] {
+        folder.write("scene.toml", format!("version = 1\n[[actor]]\nmodel = 'hero.glb'\nscale = {scale:?}"));
+        folder.run("render scene.toml --size 100x100 --background transparent --no-ground -o a.png").exits(0);
+        let rows: Vec<u32> =
+            folder.picture("a.png").enumerate_pixels().filter(|(.., pixel)| pixel[3] > 0).map(|(_, y, _)| y).collect();
+        assert!((4..10).contains(&rows[0]) && (90..96).contains(&rows[rows.len() - 1]), "{scale}");
+    }
+}
+
+#[test]
+fn every_kind_of_film_has_the_frames_of_the_stills() {
+    let folder = Folder::new();
+    for output in ["frames/##.png", "film.apng", "film.gif"] {
+        folder.run(&format!("render arm.gltf {FLAT} --fps 4 -o {output}")).exits(0);
+    }
+    folder.run(&format!("render arm.gltf {FLAT} --sheet 4 -o sheet.png")).exits(0);
+    folder.run(&format!("render arm.gltf {FLAT} --time 0.75 -o still.png")).exits(0);
+    let still = folder.picture("still.png");
+    assert_eq!(folder.picture("frames/03.png"), still);
+    assert!(!folder.path("frames/04.png").exists());
+    let sheet = folder.picture("sheet.png");
+    assert!(still.enumerate_pixels().skip(2000).all(|(x, y, pixel)| sheet[(x + 300, y)] == *pixel));
+
+    let mut apng = png::Decoder::new(std::io::Cursor::new(folder.read("film.apng"))).read_info().unwrap();
+    let mut last = vec![0; still.len()];
+    (0..apng.info().animation_control().unwrap().num_frames).for_each(|_| _ = apng.next_frame(&mut last).unwrap());
+    assert_eq!(last, *still);
+
+    let frames: Vec<gif::Frame> =
+        gif::Decoder::new(&folder.read("film.gif")[..]).unwrap().into_iter().map(Result::unwrap).collect();
+    assert_eq!(frames.iter().map(|frame| frame.delay).collect::<Vec<_>>(), [25; 4]);
+    assert!(
+        frames[3]
+            .buffer
+            .iter()
+            .zip(still.pixels())
+            .all(|(index, pixel)| (Some(*index) == frames[3].transparent) == (pixel[3] < 128))
+    );
+}
+
+#[test]
+fn culling_a_crowd_changes_no_pixel() {
+    let folder = Folder::new();
+    // The narrow picture is the middle of the wide one, in which nobody is outside the view.
+    for (name, width) in [("narrow", 60), ("wide", 1060)] {
+        folder
+            .run(&format!(
+                "render hero.glb --crowd 16 --no-ground --camera=0,1,9,0,1,0 --size {width}x120 -o {name}.png"
+            ))
+            .exits(0);
+    }
+    image::imageops::crop_imm(&folder.picture("wide.png"), 500, 0, 60, 120)
+        .to_image()
+        .save(folder.path("middle.png"))
+        .unwrap();
+    folder.run("render hero.glb --crowd 16 --no-ground --camera=0,1,9,0,1,0 --reference middle.png").exits(0);
+    assert!(folder.picture("narrow.png").pixels().any(|pixel| pixel[0] > 100));
+}

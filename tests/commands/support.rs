@@ -1,0 +1,115 @@
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_rigview");
+pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+
+pub struct Run {
+    pub code: i32,
+    pub out: String,
+    pub errors: String,
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert!(!errors.contains("panicked"), "{errors}");
+        Self { code: output.status.code().unwrap_or(-1), out, errors }
+    }
+
+    /// With no adapter, this is what shows the message that says what to install.
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, code, "{}{}", self.out, self.errors);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(
+            self.out.contains(text) || self.errors.contains(text),
+            "{text:?} is not in\n{}{}",
+            self.out,
+            self.errors
+        );
+        self
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}", self.errors))
+    }
+}
+
+/// A folder with copies of the samples, and of the built-in character as `hero.glb`.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for entry in Path::new(PROJECT).join("tests/samples").read_dir().unwrap().flatten() {
+            std::fs::copy(entry.path(), folder.path(entry.file_name())).unwrap();
+        }
+        std::fs::copy(Path::new(PROJECT).join("assets/character.glb"), folder.path("hero.glb")).unwrap();
+        folder
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn picture(&self, name: &str) -> image::RgbaImage {
+        image::open(self.path(name)).unwrap().into_rgba8()
+    }
+
+    /// The arguments are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.path(""))
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        Run::of(&mut self.command(arguments))
+    }
+
+    pub fn vertices(&self, arguments: &str) -> Vec<glam::Vec3> {
+        let actors = self.run(arguments).exits(0).json()["actors"].take();
+        let of_actor = |actor: &Value| serde_json::from_value::<Vec<[f32; 3]>>(actor["vertices"].clone()).unwrap();
+        actors.as_array().unwrap().iter().flat_map(of_actor).map(Into::into).collect()
+    }
+}
+
+/// Every point of each list is near some point of the other.
+#[track_caller]
+pub fn assert_same_points(found: &[glam::Vec3], expected: &[glam::Vec3], tolerance: f32) {
+    assert!(!expected.is_empty());
+    for (points, others) in [(found, expected), (expected, found)] {
+        let mut others = others.to_vec();
+        others.sort_by(|a, b| a.y.total_cmp(&b.y));
+        for point in points {
+            let level = others[others.partition_point(|other| other.y < point.y - tolerance)..]
+                .iter()
+                .take_while(|other| other.y <= point.y + tolerance);
+            assert!(level.into_iter().any(|other| other.distance(*point) <= tolerance), "nothing is near {point}");
+        }
+    }
+}
