@@ -39,6 +39,13 @@ impl LaneBuffer {
     }
 }
 
+/// Call first in a kernel. It makes the compiler align the stack, without which a spilled vector may
+/// straddle two pages: that made one run in a few up to twice as slow.
+#[inline(always)]
+pub fn align_stack() {
+    std::hint::black_box(&mut CacheLine::zeroed());
+}
+
 /// Reads the `index`th group of `N` rows.
 #[inline(always)]
 pub fn load<S: Simd, const N: usize>(simd: S, numbers: &[f32], index: usize) -> [Wide<S>; N] {
@@ -124,6 +131,13 @@ pub fn normalize<S: Simd>(q: &Wide4<S>) -> Wide4<S> {
     scale::<S>(q, dot::<S>(q, q).max(f32::MIN_POSITIVE).sqrt().recip())
 }
 
+/// [`normalize`] for a length within 0.2% of 1, by the series of 1/√x: no root and no division.
+#[inline(always)]
+pub fn renormalize<S: Simd>(q: &Wide4<S>) -> Wide4<S> {
+    let excess = dot::<S>(q, q) - 1.0;
+    scale::<S>(q, excess.mul_add(0.375, -0.5).mul_add(excess, 1.0))
+}
+
 /// `b` or `−b`, whichever is on the shorter arc from `a`.
 #[inline(always)]
 pub fn nearer<S: Simd>(simd: S, a: &Wide4<S>, b: &Wide4<S>) -> Wide4<S> {
@@ -147,7 +161,7 @@ pub fn slerp<S: Simd>(simd: S, a: &Wide4<S>, b: &Wide4<S>, t: Wide<S>) -> Wide4<
         weight_a = ((rest * rest).mul_sub(u, v) * offset).mul_add(weight_a, one);
         weight_b = ((t * t).mul_sub(u, v) * offset).mul_add(weight_b, one);
     }
-    normalize::<S>(&scale_add::<S>(a, weight_a * rest, &scale::<S>(b, weight_b * t)))
+    renormalize::<S>(&scale_add::<S>(a, weight_a * rest, &scale::<S>(b, weight_b * t)))
 }
 
 /// The quaternion product `a · b`.

@@ -99,6 +99,7 @@ impl Plan {
     /// Later calls under the same plan must get the same `pose`: its constant channels are kept.
     #[inline(always)]
     pub fn mix<S: Simd>(&mut self, simd: S, rig: &Rig, layers: &[Layer], phases: &[f64], pose: &mut [f32]) {
+        lanes::align_stack();
         if self.mixes_done == 1 {
             self.keep_moving_slots(rig);
         }

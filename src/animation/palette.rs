@@ -37,6 +37,7 @@ pub fn world_palette<S: Simd>(
     mut overrides: &[(usize, SkinMatrix)],
     world: &mut [f32],
 ) {
+    lanes::align_stack();
     let whole_model = skeleton.whole_model();
     let mut parent_world = multiply::<S>(&gather(simd, placements), &local_matrix(simd, pose, whole_model));
     lanes::store::<S, 12>(&parent_world, world, whole_model);
@@ -55,6 +56,7 @@ pub fn world_palette<S: Simd>(
 /// Writes whole palettes one after another into `palettes`, for as many lanes as it has room.
 #[inline(always)]
 pub fn skin_palette<S: Simd>(simd: S, bindings: &[Binding], world: &[f32], palettes: &mut [SkinMatrix]) {
+    lanes::align_stack();
     for (joint, binding) in bindings.iter().enumerate() {
         let skin = multiply::<S>(&lanes::load::<S, 12>(simd, world, binding.node), &splat(simd, &binding.inverse_bind));
         let (x, y, z) = (

@@ -51,6 +51,18 @@ fn gather<S: Simd>(simd: S, values: &[Vec4], keys: &[u32; MAX_LANES], stride: us
     lanes::from_vectors(simd, &vectors)
 }
 
+/// Each lane's key and the next, for one bounds check a lane.
+#[inline(always)]
+fn gather_pairs<S: Simd>(simd: S, values: &[Vec4], keys: &[u32; MAX_LANES]) -> (Wide4<S>, Wide4<S>) {
+    let (mut from, mut to) = ([[0.0; 4]; MAX_LANES], [[0.0; 4]; MAX_LANES]);
+    for lane in 0..Wide::<S>::LEN {
+        let key = keys[lane] as usize;
+        to[lane] = *values[key + 1].as_ref();
+        from[lane] = *values[key].as_ref();
+    }
+    (lanes::from_vectors(simd, &from), lanes::from_vectors(simd, &to))
+}
+
 /// `cursors` has one entry for each timeline of the clip, set for every lane.
 #[inline(always)]
 pub fn sample<S: Simd>(simd: S, clip: &Clip, track: &PackedTrack, cursors: &[Cursor]) -> Wide4<S> {
@@ -67,10 +79,10 @@ pub fn sample<S: Simd>(simd: S, clip: &Clip, track: &PackedTrack, cursors: &[Cur
             if track.channel.is_rotation() { lanes::normalize::<S>(&value) } else { value }
         }
         Curve::Lerp | Curve::Nlerp | Curve::Slerp => {
-            let (from, to) = (gather(simd, values, &cursor.key, 1, 0), gather(simd, values, &cursor.key, 1, 1));
+            let (from, to) = gather_pairs(simd, values, &cursor.key);
             match track.curve {
                 Curve::Slerp => lanes::slerp(simd, &from, &to, t),
-                Curve::Nlerp => lanes::normalize::<S>(&lanes::lerp::<S>(&from, &to, t)),
+                Curve::Nlerp => lanes::renormalize::<S>(&lanes::lerp::<S>(&from, &to, t)),
                 _ => lanes::lerp::<S>(&from, &to, t),
             }
         }

@@ -73,12 +73,13 @@ impl<'a> Track<'a> {
         self.values[if self.interpolation == Interpolation::Cubic { index * 3 + 1 } else { index }]
     }
 
+    /// But for the noise in the last digit that exporters leave on a channel at rest.
     pub fn is_constant(&self) -> bool {
         let first = self.key(0);
         match self.interpolation {
             _ if self.times.len() == 1 => true,
             Interpolation::Cubic => self.values.chunks(3).all(|key| key == [Vec4::ZERO, first, Vec4::ZERO]),
-            _ => self.values.iter().all(|&value| value == first),
+            _ => self.values.iter().all(|value| value.abs_diff_eq(first, first.abs().max_element() * 1e-6)),
         }
     }
 
