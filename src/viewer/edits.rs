@@ -16,6 +16,7 @@ impl State {
                 if actor.root_motion != spec.actors[self.actor].root_motion {
                     self.navigation.following = actor.root_motion == RootMotion::Accumulate;
                 }
+                self.navigation.wants_framing |= actor.up != spec.actors[self.actor].up;
                 spec.actors[self.actor] = *actor;
             }
             Edit::RemoveActor if spec.actors.len() > 1 => {

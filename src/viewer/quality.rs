@@ -7,8 +7,8 @@ use crate::render::Look;
 /// Samples a pixel, and the share of the view's width and height that is drawn.
 const LEVELS: [(u32, f32); 5] = [(4, 1.0), (1, 1.0), (1, 0.8), (1, 0.64), (1, 0.5)];
 const TOO_SLOW: Duration = Duration::from_millis(31);
-/// The next level up costs about half as much again.
-const ROOM_TO_SPARE: Duration = Duration::from_millis(18);
+/// The next level up costs about a third more.
+const ROOM_TO_SPARE: Duration = Duration::from_millis(23);
 const FRAMES_JUDGED: usize = 9;
 const CALM_JUDGEMENTS: u32 = 12;
 

@@ -8,8 +8,21 @@ use crate::inspect::changes::Change;
 use crate::model::{Bounds, Model};
 
 /// In radians, or their equal in distance: see [`Judge::gap`].
-const LEAST_POP: f32 = 0.06;
+const LEAST_POP: f32 = 0.085;
 const LEAST_SPIKE: f32 = 0.33;
+
+/// Two arms' worth.
+const MAX_SNAPPING_TRACKS: usize = 8;
+
+/// How one track gets from its end back to its start. Steps are one frame's movement.
+struct Seam<'a> {
+    track: Track<'a>,
+    gap: f32,
+    /// The smaller of the first and the last step; negative if they go opposite ways.
+    onward_step: f32,
+    mean_step: f32,
+    largest_step: f32,
+}
 
 struct Judge<'a> {
     model: &'a Model,
@@ -78,42 +91,41 @@ impl Judge<'_> {
         }
     }
 
-    /// A clip nearly loops if it is in motion at both ends and most of the body meets itself there.
-    /// It pops if some bone then jumps further than it moves in any frame.
+    /// A clip nearly loops if most of the body meets itself at the seam, moving on the way that it
+    /// came. It pops if some bone then jumps further than it moves in any frame.
     fn seam_pop(&self, clip: &Clip) -> Option<Finding> {
-        struct Seam<'c> {
-            track: Track<'c>,
-            gap: f32,
-            /// The slower of the first and the last frame's movement, and the mean and the fastest of all frames'.
-            steps: [f32; 3],
-        }
         let frame = clip.frame_rate().min(30.0).recip();
         let frames = (clip.duration / frame).round().min(1e5) as usize;
-        let seam = |track| {
-            let steps: Vec<f32> = (0..frames)
-                .map(|at| self.gap(&track, track.sample(at as f32 * frame), track.sample((at + 1) as f32 * frame)))
-                .collect();
-            let (ends, mean) = (steps.first()?.min(*steps.last()?), steps.iter().sum::<f32>() / frames as f32);
-            Some(Seam {
-                gap: self.gap(&track, track.sample(0.0), track.sample(clip.duration)),
-                steps: [ends, mean, steps.into_iter().fold(0.0, f32::max)],
-                track,
-            })
-        };
-        let mut seams: Vec<Seam> = self.tracks(clip).filter_map(seam).collect();
+        let mut seams: Vec<Seam> = self.tracks(clip).filter_map(|track| self.seam(track, clip.duration, frame, frames)).collect();
         // Steady travel is root motion, not a pop.
-        seams.retain(|seam| seam.track.channel.is_rotation() || seam.gap < 0.5 * seam.steps[1] * frames as f32);
+        seams.retain(|seam| seam.track.channel.is_rotation() || seam.gap < 0.5 * seam.mean_step * frames as f32);
         let total = |part: fn(&Seam) -> f32| seams.iter().map(part).sum::<f32>();
-        let is_moving_at_the_ends = total(|seam| seam.steps[0]) > 0.35 * total(|seam| seam.steps[1]);
-        let meets_itself = total(|seam| seam.gap) < total(|seam| seam.steps[1]) * (0.06 * frames as f32).min(3.0);
-        let popping = seams.iter().filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.25 * seam.steps[2]);
-        let worst = popping.max_by(|a, b| a.gap.total_cmp(&b.gap)).filter(|_| is_moving_at_the_ends && meets_itself)?;
-        Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| {
-            format!("it nearly loops, but pops at the seam: {node} has {change}")
-        }))
+        let moves_on = total(|seam| seam.onward_step) > 0.25 * total(|seam| seam.mean_step);
+        let meets_itself = total(|seam| seam.gap) < total(|seam| seam.mean_step) * (0.06 * frames as f32).min(3.0);
+        let popping = seams.iter().filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.25 * seam.largest_step);
+        let worst = popping.max_by(|a, b| a.gap.total_cmp(&b.gap)).filter(|_| moves_on && meets_itself)?;
+        Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| format!("it nearly loops, but pops at the seam: {node} has {change}")))
+    }
+
+    fn seam<'c>(&self, track: Track<'c>, duration: f32, frame: f32, frames: usize) -> Option<Seam<'c>> {
+        let steps: Vec<f32> = (0..frames).map(|at| self.gap(&track, track.sample(at as f32 * frame), track.sample((at + 1) as f32 * frame))).collect();
+        let [start, second, before_end, end] = [0.0, frame, duration - frame, duration].map(|time| track.sample(time));
+        // A quaternion may come round with the other sign.
+        let sign = if track.channel.is_rotation() { start.dot(end).signum() } else { 1.0 };
+        let agreement = (second - start).normalize_or_zero().dot((end - before_end).normalize_or_zero()) * sign;
+        Some(Seam {
+            gap: self.gap(&track, start, end),
+            onward_step: steps.first()?.min(*steps.last()?) * agreement,
+            mean_step: steps.iter().sum::<f32>() / frames as f32,
+            largest_step: steps.into_iter().fold(0.0, f32::max),
+            track,
+        })
     }
 
     /// A key far from both its neighbours, which lie close together on an otherwise calm stretch.
+    ///
+    /// A limb that snaps as a whole, as in a recoil, is only a note: a bad key hits one bone, and a
+    /// bad frame most of them.
     fn spike(&self, clip: &Clip) -> Option<Finding> {
         let mut spikes = Vec::new();
         for track in self.tracks(clip) {
@@ -121,18 +133,20 @@ impl Judge<'_> {
             let gap = |a: usize, b: usize| self.gap(&track, track.key(a), track.key(b.min(last)));
             for key in (1..last).filter(|&key| track.times[key + 1] - track.times[key - 1] < 0.15) {
                 let height = gap(key - 1, key).min(gap(key, key + 1));
-                let around =
-                    (gap(key - 1, key + 1) / 2.0).max(gap(key.saturating_sub(2), key - 1)).max(gap(key + 1, key + 2));
-                spikes.extend((height > LEAST_SPIKE && height > 3.5 * around).then(|| (track.clone(), key, height)));
+                let around = (gap(key - 1, key + 1) / 2.0).max(gap(key.saturating_sub(2), key - 1)).max(gap(key + 1, key + 2));
+                spikes.extend((height > LEAST_SPIKE && height > 2.5 * around).then(|| (track.clone(), key, height)));
             }
         }
         let (track, key, height) = spikes.iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
-        let (time, more) = (
-            track.times[*key],
-            if spikes.len() > 1 { format!(" (the largest of {} spikes)", spikes.len()) } else { String::new() },
-        );
-        Some(self.finding("spike", clip, track, time, *height, |node, change| {
-            format!("{node} has {change} for a single frame at {time:.2} s{more}")
-        }))
+        let [before, time, after] = [key - 1, *key, key + 1].map(|key| track.times[key]);
+        let jolts = |other: &Track| self.gap(other, other.sample(time), other.interpolate(other.sample(before), other.sample(after), 0.5)) > 0.3 * height.min(1.0);
+        let jolted: Vec<usize> = self.tracks(clip).filter(jolts).map(|other| other.channel.node()).collect();
+        let (skeleton, node) = (&self.model.skeleton, track.channel.node());
+        let is_joined = |&other: &usize| skeleton.parent(other) == Some(node) || skeleton.parent(node) == Some(other);
+        let is_a_snap = jolted.iter().any(is_joined) && jolted.len() <= MAX_SNAPPING_TRACKS;
+
+        let more = if spikes.len() > 1 { format!(" (the largest of {} spikes)", spikes.len()) } else { String::new() };
+        let finding = self.finding("spike", clip, track, time, *height, |node, change| format!("{node} has {change} for a single frame at {time:.2} s{more}"));
+        Some(Finding { severity: if is_a_snap { Severity::Note } else { Severity::Warning }, ..finding })
     }
 }

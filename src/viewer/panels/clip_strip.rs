@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::Desk;
 use super::timeline::NAME_WIDTH;
-use super::widgets::{clipped_text, round_step};
+use super::widgets::{clipped_text, round_step, shortened};
 use crate::animation::{Clip, Timing};
 use crate::viewer::command::{Command, CueChange, Transport};
 use crate::viewer::theme;
@@ -59,11 +59,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     clipped_text(
         ui,
         row.left_top() + vec2(0.0, 2.0),
-        Align2::LEFT_TOP,
-        &clip.name,
-        13.0,
-        theme::TEXT,
-        NAME_WIDTH - 8.0,
+        Align2::LEFT_TOP, &shortened(ui, &clip.name, 13.0, NAME_WIDTH - 8.0), 13.0, theme::TEXT, NAME_WIDTH,
     );
     let counter =
         format!("frame {:.0} of {:.0}", (now * axis.rate + 1e-3).floor(), f64::from(clip.duration) * axis.rate);

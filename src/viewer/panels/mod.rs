@@ -1,5 +1,6 @@
 //! The egui panels. They read the state and answer with commands; they change nothing themselves.
 
+mod advice;
 mod bone;
 mod clip_strip;
 mod clips;
@@ -47,6 +48,7 @@ pub struct Panels {
     pub frame_time: Duration,
     pub drawn_with: ([u32; 2], u32),
     tab: Tab,
+    advice: advice::Advice,
     clips: clips::ClipList,
     bones: tree::Tree,
     mask: tree::Tree,
@@ -71,7 +73,7 @@ impl Panels {
             .show(ui, |ui| timeline::show(ui, desk, &mut self.strip));
         Panel::left("clips")
             .frame(margin(8, 8))
-            .default_size(216.0)
+            .default_size(228.0)
             .size_range(170.0..=420.0)
             .show(ui, |ui| self.clips.show(ui, desk));
         Panel::right("properties")

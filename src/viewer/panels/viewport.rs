@@ -32,6 +32,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, panels: &mut Panels) {
     }
 
     picked_vertex(ui, view, state);
+    panels.advice.show(ui, desk, view);
     let corner =
         [state.statistics.then(|| statistics(panels)), state.look.shows(Show::Path).then(|| speed(state)).flatten()];
     if corner.iter().any(Option::is_some) {

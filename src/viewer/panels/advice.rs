@@ -1,0 +1,55 @@
+//! One-click fixes for a model that opens looking wrong, offered over the view.
+
+use egui::{Rect, Ui, UiBuilder};
+
+use super::Desk;
+use crate::animation::Fades;
+use crate::animation::retarget::Humanoid;
+use crate::scene::spec::Up;
+use crate::viewer::state::State;
+use crate::viewer::theme;
+
+/// Worked out once for each revision of the scene and each actor.
+#[derive(Default)]
+pub struct Advice {
+    made_for: Option<(u64, usize)>,
+    lies_down: bool,
+    has_partial_clips: bool,
+}
+
+impl Advice {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, view: Rect) {
+        // Whoever wrote a scene file has decided these things.
+        if desk.state.document.source.is_some() || desk.state.error.is_some() {
+            return;
+        }
+        self.update(desk.state);
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(view.shrink(10.0)).layout(egui::Layout::top_down(egui::Align::Max)));
+        let mut offer = |text: &str, tip: &str| ui.add(egui::Button::new(text).stroke((1.0, theme::ACCENT_DIM))).on_hover_text(tip).clicked();
+        desk.edit_actor(|_, actor| {
+            if self.lies_down && offer("Stand it up", "This model has Z up") {
+                actor.up = Up::Z;
+            }
+            if self.has_partial_clips && offer("Run leg and arm clips together", "These clips each move part of the body: fade them bone by bone") {
+                actor.layers = actor.layers_or_base();
+                actor.layers[0].fades = Fades::PerBone;
+            }
+        });
+    }
+
+    fn update(&mut self, state: &State) {
+        let now = Some((state.document.revision, state.actor));
+        if std::mem::replace(&mut self.made_for, now) == now {
+            return;
+        }
+        let (actor, model) = (state.selected(), &state.selected().model);
+        let is_along_z = |body: Humanoid| {
+            let rest = model.skeleton.rest_world();
+            let height = (rest[body.head].w_axis - rest[body.sides[0].leg[2]].w_axis).truncate();
+            height.z > 0.8 * height.length()
+        };
+        self.lies_down = actor.up == Up::Y && Humanoid::find(&model.skeleton).is_ok_and(is_along_z);
+        let apart = model.clips.iter().filter(|clip| clip.tracks().len() > 2 && !clip.shares_a_channel(&model.clips[0])).count();
+        self.has_partial_clips = actor.layers[0].fades == Fades::Pose && apart > 0 && apart * 4 >= model.clips.len();
+    }
+}
