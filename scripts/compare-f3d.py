@@ -30,7 +30,7 @@ def draw_with_f3d(model: str, output: str, further_frames: int) -> None:
     frames: list[float] = []
     for frame in range(further_frames):
         started: float = time.perf_counter()
-        engine.scene.load_animation_time((frame + 1) / 60)
+        engine.scene.animation.load_time((frame + 1) / 60)
         engine.window.render_to_image()
         frames.append((time.perf_counter() - started) * 1e3)
     if frames:

@@ -78,6 +78,10 @@ impl Layer {
         if self.is_looping(&play, clips) {
             return;
         }
+        // What was still waiting would otherwise cut off the newer cue.
+        if self.fades == Fades::Pose {
+            self.drop_plays_after(play.at);
+        }
         if self.is_first && self.started(play.at).is_empty() {
             play.fade = 0.0;
         }
@@ -92,6 +96,14 @@ impl Layer {
         };
         let latest = self.started(wanted.at).iter().rev().find(displaces);
         latest.is_some_and(|play| play.clip == wanted.clip && play.timing == wanted.timing)
+    }
+
+    fn drop_plays_after(&mut self, time: f64) {
+        let kept = self.started(time).len();
+        self.plays.truncate(kept);
+        self.by_clip
+            .iter_mut()
+            .for_each(|(_, indices)| indices.truncate(indices.partition_point(|&index| index < kept)));
     }
 
     fn insert(&mut self, play: Play) {

@@ -1,16 +1,17 @@
 //! `rigview convert`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use glam::Quat;
 use indicatif::ProgressIterator;
 
 use super::{Input, Status, console};
-use crate::error::{Locate, Result, ensure, error};
+use crate::animation::Transform;
+use crate::error::{Locate, Result, bail, ensure, error};
 use crate::formats::{self, files};
+use crate::model::skinning::Skinning;
 use crate::model::{Model, reduce::reduce};
-use crate::scene::{Opened, bake::bake};
+use crate::scene::{Opened, Scene, bake::bake};
 use crate::text;
 
 const EXAMPLES: &str = "\
@@ -45,11 +46,8 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     ensure!(args.reduce.is_none_or(|error| error >= 0.0 && error.is_finite()), "--reduce is a distance, 0 or more");
     let opened = args.input.open()?;
-    args.input.protect(&opened, &args.output)?;
-    let (mut model, upright) = subject(args, opened)?;
-    if extension != "glb" {
-        keep_one_clip(&mut model, args)?;
-    }
+    super::protect(opened.files(), [args.output.clone()])?;
+    let (mut model, upright) = subject(args, opened, extension != "glb")?;
     let encode = |model: &Model| match &*extension {
         "glb" => formats::write_glb(model, upright),
         "xnb" => Ok(formats::write_xnb(&model.clips[0], &model.skeleton)),
@@ -81,52 +79,75 @@ pub fn run(args: &Args) -> Result<Status> {
     report.push(format!(
         "wrote {}: {}, {}",
         args.output.display(),
-        text::count(model.clips.len(), "clip"),
+        text::count(model.clips.iter().filter(|clip| clip.tracks().len() > 0).count(), "clip"),
         text::bytes(bytes.len())
     ));
     console::print_lines(report)?;
     Ok(Status::Done)
 }
 
-/// The model with its own clips, or a recording of what plays; and the turn that makes it Y up.
-fn subject(args: &Args, Opened { scene, source }: Opened) -> Result<(Model, Quat)> {
-    let playback = &args.input.playback;
+/// What to write, and the turn that makes it Y up.
+fn subject(args: &Args, Opened { scene, source }: Opened, holds_one_clip: bool) -> Result<(Model, Quat)> {
+    let (playback, actor) = (&args.input.playback, &scene.actors[0]);
+    let mut clips: Vec<usize> = playback.clip.first().map_or(Ok((0..actor.model.clips.len()).collect()), |name| {
+        actor.model.find_clip(name).map(|clip| vec![clip])
+    })?;
+    if holds_one_clip && source.is_none() {
+        // The first clip of the files after the model is why they were given.
+        let Some(&clip) = clips.iter().find(|&&clip| clip >= actor.model.own_clips).or(clips.first()) else {
+            bail!("there is no clip to write")
+        };
+        if clips.len() > 1 {
+            console::warn(format!(
+                "this format holds one clip: writing {:?} of {}; choose with --clip",
+                actor.model.clips[clip].name,
+                clips.len()
+            ));
+        }
+        clips = vec![clip];
+    }
+    if scene.spec.skinning != Skinning::Linear {
+        console::warn("no format here records dual quaternion skinning; players will skin linearly");
+    }
     let changes_timing =
         args.duration.is_some() || args.rate.is_some() || playback.speed.is_some() || playback.root_motion.is_some();
-    if source.is_some() || changes_timing {
-        let duration = args.duration.unwrap_or_else(|| scene.duration()) as f32;
-        let name = source
-            .map(|source| files::stem(&source.path))
-            .or_else(|| scene.spec.cues.first()?.play.clone())
-            .unwrap_or_else(|| "scene".into());
-        let (model, losses) = bake(&scene, &name, duration, args.rate.unwrap_or(30.0) as f32)?;
-        losses.into_iter().for_each(console::warn);
-        return Ok((model, Quat::IDENTITY));
+    let mut recordings = match source {
+        Some(source) => vec![record(args, &scene, &files::stem(&source.path))?],
+        None if changes_timing && !clips.is_empty() => {
+            let clips = clips.iter().progress_with(console::progress("recording", clips.len()));
+            clips
+                .map(|&clip| record(args, &playback.playing(&scene, clip)?, &actor.model.clips[clip].name))
+                .collect::<Result<_>>()?
+        }
+        None => {
+            let mut model = Model::clone(&actor.model).without_parts(&actor.hidden);
+            model.clips = clips.iter().map(|&clip| actor.model.clips[clip].clone()).collect();
+            return Ok((model, actor.up.rotation()));
+        }
+    };
+    let mut model = recordings.remove(0);
+    model.clips.extend(recordings.into_iter().flat_map(|recording| recording.clips));
+    if holds_one_clip {
+        drop_placement(&mut model, scene.actors.len());
     }
-    let actor = &scene.actors[0];
-    let mut model = Arc::unwrap_or_clone(actor.model.clone()).without_parts(&actor.hidden);
-    if let Some(name) = playback.clip.first() {
-        model.clips = vec![model.clips.swap_remove(actor.model.find_clip(name)?)];
-    }
-    Ok((model, actor.up.rotation()))
+    Ok((model, Quat::IDENTITY))
 }
 
-/// The first clip of the files after the model, which is why they were given; else the model's first.
-fn keep_one_clip(model: &mut Model, args: &Args) -> Result<()> {
-    ensure!(!model.clips.is_empty(), "there is no clip to write");
-    let own = args.input.files.first().map(|file| files::name(file));
-    let count = model.clips.len();
-    let index = model
-        .clips
-        .iter()
-        .position(|clip| args.input.files.len() > 1 && Some(&clip.source) != own.as_ref())
-        .unwrap_or(0);
-    model.clips = vec![model.clips.swap_remove(index)];
-    if count > 1 {
-        console::warn(format!(
-            "this format holds one clip and no mesh: writing {:?} of {count}; choose with --clip",
-            model.clips[0].name
-        ));
+fn record(args: &Args, scene: &Scene, name: &str) -> Result<Model> {
+    let (model, losses) =
+        bake(scene, name, args.duration.unwrap_or_else(|| scene.duration()) as f32, args.rate.unwrap_or(30.0) as f32)?;
+    losses.into_iter().for_each(console::warn);
+    Ok(model)
+}
+
+/// A bare clip plays on the model as it is, which has no node for the actor's placement.
+fn drop_placement(model: &mut Model, actors: usize) {
+    let (clip, is_placement) = (&model.clips[0], |node: usize| model.skeleton.parent(node).is_none());
+    let is_moved = clip.tracks().any(|track| is_placement(track.channel.node()) && !track.is_constant());
+    if actors > 1 || is_moved || model.skeleton.nodes()[0].rest != Transform::IDENTITY {
+        console::warn(
+            "this format moves the bones of one model; placement, root motion settings and other actors do not carry over",
+        );
     }
-    Ok(())
+    model.clips[0] = clip.with_tracks(clip.tracks().filter(|track| !is_placement(track.channel.node())));
 }

@@ -12,12 +12,14 @@ mod render;
 mod test;
 mod view;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{Result, error};
+use crate::error::{Locate, Result, error};
+use crate::formats::files::resolved;
 use crate::scene::{Models, Opened, Playback};
 
 const EXAMPLES: &str = "\
@@ -89,22 +91,20 @@ impl Input {
     fn open_quietly(&self) -> Result<Opened> {
         console::loading(|progress| self.playback.open(&self.files, &mut Models::default().reporting(progress)))
     }
+}
 
-    /// Refuses to write over anything that the command read.
-    fn protect(&self, opened: &Opened, output: &std::path::Path) -> Result<()> {
-        use crate::error::Locate;
-        use crate::formats::files::resolved;
-
-        let is_input = self
-            .files
-            .iter()
-            .chain(opened.scene.files())
-            .any(|input| input.is_file() && resolved(input) == resolved(output));
-        if is_input {
-            Err(error!("this is one of the inputs, and is never written over; choose another name")).in_file(output)
-        } else {
-            Ok(())
+/// Refuses to write over anything that a command read.
+fn protect<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = PathBuf>,
+) -> Result<()> {
+    let inputs: HashSet<PathBuf> =
+        inputs.into_iter().filter(|input| input.is_file()).map(|input| resolved(input)).collect();
+    match outputs.into_iter().find(|output| output.exists() && inputs.contains(&resolved(output))) {
+        Some(output) => {
+            Err(error!("this is one of the inputs, and is never written over; choose another name")).in_file(&output)
         }
+        None => Ok(()),
     }
 }
 

@@ -26,7 +26,7 @@ const MAX_GIF_FPS: f64 = 50.0;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A .png, .gif, .apng or .mp4 file; #### or %04d in a .png name writes numbered frames
+    /// A .png, .gif, .apng or .mp4 file; ### or %03d in a .png name writes numbered frames
     #[arg(short, long, value_name = "OUT", required_unless_present = "reference")]
     output: Option<PathBuf>,
     /// The time of the picture, or of an animation's first frame; a clip loops
@@ -88,13 +88,8 @@ pub fn run(args: &Args) -> Result<Status> {
         (args.input.open(), gpu.join().unwrap_or_else(|_| Err(Error::graphics("the graphics driver crashed"))))
     });
     let opened = opened?;
-    if let Some(output) = &args.output {
-        args.input.protect(&opened, output)?;
-        ensure!(
-            args.reference.as_ref().is_none_or(|reference| files::resolved(reference) != files::resolved(output)),
-            "the output would replace the reference"
-        );
-    }
+    let inputs = || opened.files().chain(&args.reference);
+    super::protect(inputs(), args.output.clone())?;
     let scene = &opened.scene;
     let duration = args.duration.unwrap_or_else(|| scene.duration());
     let mut crowd = args.picture.crowd(scene, !args.input.playback.clip.is_empty())?;
@@ -121,6 +116,7 @@ pub fn run(args: &Args) -> Result<Status> {
     ensure!(count <= MAX_FRAMES, "{count} frames are past the limit of {MAX_FRAMES}; give a shorter --duration");
     // Whole steps of the duration, so that a loop closes with no hitch.
     let times: Vec<f64> = (0..count as u32).map(|frame| args.time + duration * f64::from(frame) / count).collect();
+    super::protect(inputs(), (0..times.len()).map_while(|frame| motion::numbered(output, frame)))?;
     let progress = console::progress("drawing", times.len());
     write(output, Film { size: look.size, times, fps, draw: &mut |time| draw(time).inspect(|_| progress.inc(1)) })?;
     Ok(Status::Done)

@@ -7,7 +7,8 @@ use crate::error::{Locate, Result, ensure, error};
 use crate::formats::files;
 use crate::inspect::picture::PictureOptions;
 use crate::inspect::run::{self, Case, Outcome, Stale, Verdict};
-use crate::inspect::suite::{DEFAULT_FILE, EVERY_CLIP, Shot, Suite, Written};
+use crate::inspect::shot::{EVERY_CLIP, Shot, Written};
+use crate::inspect::suite::{DEFAULT_FILE, Suite};
 use crate::inspect::{junit, report};
 use crate::render::{Gpu, Studio};
 use crate::scene::{Models, Playback};
@@ -76,6 +77,12 @@ pub fn run(args: &Args) -> Result<Status> {
     let warnings: std::collections::BTreeSet<&str> =
         cases.iter().filter_map(Case::scene).flat_map(|scene| scene.warnings()).collect();
     warnings.into_iter().for_each(console::warn);
+    let given: Vec<PathBuf> =
+        suite.shots.iter().flat_map(|shot| shot.paths(suite.folder())).chain([args.suite.clone()]).collect();
+    super::protect(
+        given.iter().chain(cases.iter().filter_map(Case::scene).flat_map(|scene| scene.files())),
+        args.junit.clone(),
+    )?;
     let chosen = choose(args, &cases).in_file(&args.suite)?;
 
     let mut studio = Studio::new(Gpu::headless()?)?;

@@ -51,23 +51,35 @@ pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
     if text.contains('\r') && !text.contains('\n') { text.replace('\r', "\n").into() } else { text }
 }
 
-/// Finds a file that another names: as written, percent-decoded, with `\` as `/`, in any letter
+/// Finds a file that a model names: as written, percent-decoded, with `\` as `/`, in any letter
 /// case, then by its bare name in `folder`.
 pub fn find(folder: &Path, written: &str) -> Option<PathBuf> {
-    let decoded = percent_encoding::percent_decode_str(written).decode_utf8_lossy();
-    let spellings = [written.to_owned(), decoded.to_string(), written.replace('\\', "/"), decoded.replace('\\', "/")];
-    // A path to another machine's share would be fetched over the network.
-    let local = || spellings.iter().filter(|path| !path.replace('\\', "/").starts_with("//"));
-    let bare_names = spellings[2..].iter().filter_map(|path| path.rsplit('/').next()).filter(|name| !name.is_empty());
-    let exact = local().map(|path| folder.join(path)).find(|path| path.exists());
-    exact.or_else(|| {
-        local().map(String::as_str).chain(bare_names).find_map(|path| find_in_any_case(folder, Path::new(path)))
-    })
+    let spellings = spellings(written);
+    let mut bare_names =
+        spellings[2..].iter().filter_map(|path| path.rsplit('/').next()).filter(|name| !name.is_empty());
+    find_spelled(folder, &spellings).or_else(|| bare_names.find_map(|name| find_in_any_case(folder, Path::new(name))))
 }
 
-/// A file that is missing keeps its spelling, for the error or for watching.
+/// As [`find`], for a path in a scene or a suite; one that is missing keeps its spelling.
+///
+/// The bare name stands in only for a path on some Windows drive. Otherwise a test of an export that
+/// was never written could pass on an older file of the same name.
 pub fn find_or_join(folder: &Path, written: &str) -> PathBuf {
-    find(folder, written).unwrap_or_else(|| folder.join(written))
+    let has_drive = written.as_bytes().get(1) == Some(&b':');
+    if has_drive { find(folder, written) } else { find_spelled(folder, &spellings(written)) }
+        .unwrap_or_else(|| folder.join(written))
+}
+
+fn spellings(written: &str) -> [String; 4] {
+    let decoded = percent_encoding::percent_decode_str(written).decode_utf8_lossy();
+    [written.to_owned(), decoded.to_string(), written.replace('\\', "/"), decoded.replace('\\', "/")]
+}
+
+fn find_spelled(folder: &Path, spellings: &[String]) -> Option<PathBuf> {
+    // A path to another machine's share would be fetched over the network.
+    let local = || spellings.iter().filter(|path| !path.replace('\\', "/").starts_with("//"));
+    let exact = local().map(|path| folder.join(path)).find(|path| path.exists());
+    exact.or_else(|| local().find_map(|path| find_in_any_case(folder, Path::new(path))))
 }
 
 fn find_in_any_case(folder: &Path, relative: &Path) -> Option<PathBuf> {

@@ -85,7 +85,7 @@ pub fn load(request: &Request, progress: &mut dyn FnMut(&Path)) -> Result<Model>
         dress(&mut model, texture, &mut reading).in_file(texture)?;
     }
 
-    reading.clips_only = true;
+    (model.own_clips, reading.clips_only) = (model.clips.len(), true);
     for given in &request.clips {
         reading.files.push(given.clone());
         for path in clip_files(given, request.model.as_deref()).in_file(given)? {

@@ -78,8 +78,12 @@ fn xna_clips_give_the_worked_values() {
 
 #[test]
 fn another_files_unit_up_axis_and_wrapper_do_not_show() {
-    // The same arm in centimetres, first bare and then under a wrapper, and lying along Z.
-    for (scale, turn) in [(100.0, Quat::IDENTITY), (1.0, Quat::from_rotation_x(std::f32::consts::FRAC_PI_2))] {
+    // The same arm under a wrapper: in centimetres, lying along Z, and turned anyhow.
+    for (scale, turn) in [
+        (100.0, Quat::IDENTITY),
+        (1.0, Quat::from_rotation_x(std::f32::consts::FRAC_PI_2)),
+        (1.0, Quat::from_rotation_z(2.0)),
+    ] {
         let folder = tempfile::tempdir().unwrap();
         let other = edited_arm(|arm| {
             arm["nodes"].as_array_mut().unwrap().push(json!({"name": "Armature", "children": [0], "scale": [scale, scale, scale], "rotation": turn.to_array()}));

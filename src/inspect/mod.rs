@@ -10,4 +10,5 @@ pub mod picture;
 pub mod pixels;
 pub mod report;
 pub mod run;
+pub mod shot;
 pub mod suite;

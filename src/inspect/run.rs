@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use super::baseline::{self, Baseline, Record};
 use super::picture::{self, PictureOptions};
 use super::pixels::{Comparison, DEFAULT_MAX_DIFFERING};
-use super::suite::{EVERY_CLIP, Shot, Suite};
+use super::shot::{EVERY_CLIP, Shot};
+use super::suite::Suite;
 use crate::error::{Error, Result};
 use crate::formats::files;
 use crate::render::{Look, Studio};
 use crate::scene::crowd::Crowd;
-use crate::scene::{Models, Scene};
+use crate::scene::{Models, Playback, Scene};
 
 const DEFAULT_SIZE: [u32; 2] = [320, 320];
 const DEFAULT_MAX_TURN: f64 = 0.5;
@@ -75,8 +76,17 @@ pub fn cases<'a>(suite: &'a Suite, shots: impl IntoIterator<Item = &'a Shot>, mo
     let mut cases = Vec::new();
     for shot in shots {
         let playback = shot.playback(suite.folder());
-        match playback.open(&shot.paths(suite.folder()), models) {
-            Ok(opened) if shot.clip_name().as_deref() == Some(EVERY_CLIP) => {
+        let (is_every_clip, paths) = (shot.clip_name().as_deref() == Some(EVERY_CLIP), shot.paths(suite.folder()));
+        let opening = Playback {
+            once: playback.once && !is_every_clip,
+            speed: playback.speed.filter(|_| !is_every_clip),
+            ..playback.clone()
+        };
+        match opening.open(&paths, models) {
+            Ok(opened) if is_every_clip && opened.scene.actors[0].model.clips.is_empty() => {
+                cases.push(Case { shot, clip: None, subject: Err(Error::new("the model has no clips")) });
+            }
+            Ok(opened) if is_every_clip => {
                 let clips = opened.scene.actors[0].model.clip_names().enumerate();
                 cases.extend(clips.map(|(index, name)| Case {
                     shot,

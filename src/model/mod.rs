@@ -84,6 +84,8 @@ pub struct Warning {
 pub struct Model {
     pub(crate) skeleton: Skeleton,
     pub(crate) clips: Vec<Clip>,
+    /// How many of the clips came from the model's own file; they are first.
+    pub(crate) own_clips: usize,
     pub(crate) meshes: Vec<Mesh>,
     pub(crate) skins: Vec<Skin>,
     pub(crate) parts: Vec<Part>,
@@ -117,6 +119,7 @@ impl Model {
         Self {
             skeleton,
             clips: Vec::new(),
+            own_clips: 0,
             meshes,
             skins,
             parts,

@@ -1,6 +1,7 @@
 //! A model on the GPU: its primitives split into batches, its morph targets and its materials.
 
 use std::cell::OnceCell;
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
@@ -76,7 +77,7 @@ impl GpuModel {
             (Vec::new(), HashMap::<_, Rc<[Rc<GpuBatch>]>>::new(), Vec::new());
         for part in &model.parts {
             let skinned = part.skin.is_some();
-            if !known.contains_key(&(part.mesh, skinned)) {
+            if let Entry::Vacant(entry) = known.entry((part.mesh, skinned)) {
                 let mut batches = Vec::new();
                 for primitive in &model.meshes[part.mesh].primitives {
                     for batch in batch::split(primitive, skinned, palette.cap) {
@@ -90,7 +91,7 @@ impl GpuModel {
                         )?));
                     }
                 }
-                known.insert((part.mesh, skinned), batches.into());
+                entry.insert(batches.into());
             }
             parts.push(known[&(part.mesh, skinned)].clone());
         }

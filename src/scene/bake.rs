@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::{Frame, Pose, Scene};
-use crate::animation::{Channel, Clip, Interpolation, Node, Property, Skeleton, Track, even_times};
+use crate::animation::{Channel, Clip, Interpolation, Node, Property, Skeleton, Track, Transform, even_times};
 use crate::error::{Error, Result};
 use crate::formats::limits::Budget;
 use crate::model::{Model, Part, Skin};
@@ -88,7 +88,7 @@ fn merged(scene: &Scene, frame: &Frame, firsts: &[usize]) -> Result<Model> {
         let under_top = |node: &Node| Node { parent: Some(firsts[index] + node.parent.unwrap_or(top)), ..node.clone() };
         nodes.extend(actor.model.skeleton.nodes().iter().map(under_top));
         let carrier = actor.attached_to.map(|(carrier, node)| firsts[carrier] + node);
-        nodes.push(Node::new(&scene.spec.actors[index].name, carrier, scene.placement(frame, index)));
+        nodes.push(Node::new(&scene.spec.actors[index].name, carrier, Transform::from_matrix(actor.placement)));
     }
     let skeleton = Skeleton::new(nodes).map_err(Error::new)?;
 

@@ -104,36 +104,36 @@ impl Crowd {
         let (rig, count, threads) = (self.model.rig(), self.len(), self.evaluators.len());
         let (joints, weights) = (self.palettes.len() / count, self.morph_weights.len() / count);
         let share = count.div_ceil(threads).next_multiple_of(self.evaluators[0].lanes());
-        let pose_share = |(thread, ((evaluator, palettes), morph_weights)): (
-            usize,
-            ((&mut Evaluator, &mut [SkinMatrix]), &mut [f32]),
-        )| {
-            let first = thread * share;
-            for cohort in &self.cohorts {
-                let members = cohort.members.start.max(first)..cohort.members.end.min(first + share);
-                if !members.is_empty() {
-                    evaluator.plan(&rig, &cohort.layers, time);
-                }
-                for start in members.clone().step_by(evaluator.lanes()) {
-                    let group = start..(start + evaluator.lanes()).min(members.end);
-                    evaluator.mix(&rig, &cohort.layers, &self.phases[group.clone()]);
-                    evaluator.place(&rig, &self.placements[group.clone()], &[]);
-                    evaluator.skin(&rig, &mut palettes[(start - first) * joints..][..group.len() * joints]);
-                    for (lane, member) in group.enumerate() {
-                        evaluator.morph_weights(
-                            &rig,
-                            lane,
-                            &mut morph_weights[(member - first) * weights..][..weights],
-                        );
+        let pose_share =
+            |thread: usize, evaluator: &mut Evaluator, palettes: &mut [SkinMatrix], morph_weights: &mut [f32]| {
+                let first = thread * share;
+                for cohort in &self.cohorts {
+                    let members = cohort.members.start.max(first)..cohort.members.end.min(first + share);
+                    if !members.is_empty() {
+                        evaluator.plan(&rig, &cohort.layers, time);
+                    }
+                    for start in members.clone().step_by(evaluator.lanes()) {
+                        let group = start..(start + evaluator.lanes()).min(members.end);
+                        evaluator.mix(&rig, &cohort.layers, &self.phases[group.clone()]);
+                        evaluator.place(&rig, &self.placements[group.clone()], &[]);
+                        evaluator.skin(&rig, &mut palettes[(start - first) * joints..][..group.len() * joints]);
+                        for (lane, member) in group.enumerate() {
+                            evaluator.morph_weights(
+                                &rig,
+                                lane,
+                                &mut morph_weights[(member - first) * weights..][..weights],
+                            );
+                        }
                     }
                 }
-            }
-        };
+            };
         if let [evaluator] = &mut self.evaluators[..] {
-            pose_share((0, ((evaluator, &mut self.palettes), &mut self.morph_weights)));
+            pose_share(0, evaluator, &mut self.palettes, &mut self.morph_weights);
         } else {
             let shares = self.evaluators.par_iter_mut().zip(self.palettes.par_chunks_mut(share * joints));
-            shares.zip(self.morph_weights.par_chunks_mut(share * weights)).enumerate().for_each(pose_share);
+            shares.zip(self.morph_weights.par_chunks_mut(share * weights)).enumerate().for_each(
+                |(thread, ((evaluator, palettes), weights))| pose_share(thread, evaluator, palettes, weights),
+            );
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::spec::{ActorSpec, SceneSpec, VERSION};
-use super::{Models, Scene, toml_file};
+use super::{Models, Scene, toml_file, toml_merge};
 use crate::error::{Locate, Result, ensure};
 use crate::formats::files;
 
@@ -41,7 +41,7 @@ impl SceneSpec {
     /// its comments and layout are kept.
     pub fn save(&self, path: &Path, old_text: Option<&str>) -> Result<String> {
         let keeping_comments =
-            old_text.and_then(|text| toml_file::rewritten(text, &Self::parse(text).ok()?, self).ok());
+            old_text.and_then(|text| toml_merge::rewritten(text, &Self::parse(text).ok()?, self).ok());
         // The merged text is proved by reading it back; a plain file is better than a wrong one.
         let text = keeping_comments
             .filter(|text| Self::parse(text).is_ok_and(|read| read == *self))

@@ -14,6 +14,7 @@ pub mod stages;
 #[cfg(test)]
 mod tests;
 pub mod toml_file;
+pub mod toml_merge;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -68,6 +68,13 @@ pub struct Opened {
     pub source: Option<Source>,
 }
 
+impl Opened {
+    /// Every file and folder that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.scene.files().chain(self.source.as_ref().map(|source| &source.path))
+    }
+}
+
 impl Playback {
     /// `files` is a scene file, or a model and its clips, or nothing for the built-in scene.
     pub fn open(&self, files: &[PathBuf], models: &mut Models) -> Result<Opened> {

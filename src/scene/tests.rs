@@ -51,6 +51,9 @@ fn overlapping_fades_mix_oldest_first() {
 #[test]
 fn a_cue_waits_for_the_end_of_the_lap_and_a_repeat_is_ignored() {
     let waiting = with_cues("", &["play = 'Slide'; speed = 0.5", "at = 2.5; play = 'Bend'; wait = true"]);
+    let overtaken =
+        with_cues("", &["play = 'Bend'; loop = false", "stop = true; wait = true", "at = 0.5; play = 'Slide'"]);
+    assert_eq!(slid(&overtaken, &[1.25]), [1.5]);
     assert_eq!(waiting.actors[0].layers[0].plays()[1].at, 4.0);
     assert_eq!(slid(&with_cues("", &["play = 'Slide'", "at = 0.5; play = 'Slide'"]), &[0.75]), [1.5]);
     assert_eq!(

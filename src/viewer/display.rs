@@ -21,7 +21,8 @@ pub struct Display {
     copies_bytes: bool,
     present: wgpu::RenderPipeline,
     picture_layout: wgpu::BindGroupLayout,
-    sampler: wgpu::Sampler,
+    /// For a picture at the view's size, and for a smaller one.
+    samplers: [wgpu::Sampler; 2],
 }
 
 impl Display {
@@ -47,10 +48,12 @@ impl Display {
         let copies_bytes = !config.format.is_srgb() && gpu.has(wgpu::DownlevelFlags::VIEW_FORMATS);
         program.constants.push(("ENCODE", (!config.format.is_srgb() && !copies_bytes).into()));
         let present = program.compile(&gpu, &Program::module(&gpu, include_str!("../../shaders/present.wgsl")));
-        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            ..Default::default()
+        let samplers = [wgpu::FilterMode::Nearest, wgpu::FilterMode::Linear].map(|filter| {
+            gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: filter,
+                min_filter: filter,
+                ..Default::default()
+            })
         });
         let painter = Painter::new(&gpu, config.format)?;
         Ok(Self {
@@ -63,7 +66,7 @@ impl Display {
             copies_bytes,
             present,
             picture_layout,
-            sampler,
+            samplers,
         })
     }
 
@@ -111,6 +114,7 @@ impl Display {
                 0.0,
                 1.0,
             );
+            let sampler = &self.samplers[usize::from(picture.width() as f32 + 1.0 < view.width())];
             let picture = picture.create_view(&wgpu::TextureViewDescriptor {
                 format: self.copies_bytes.then(|| picture.format().remove_srgb_suffix()),
                 ..Default::default()
@@ -120,7 +124,7 @@ impl Display {
                 0,
                 &gpu.bind(
                     &self.picture_layout,
-                    [wgpu::BindingResource::TextureView(&picture), wgpu::BindingResource::Sampler(&self.sampler)],
+                    [wgpu::BindingResource::TextureView(&picture), wgpu::BindingResource::Sampler(sampler)],
                 ),
                 &[],
             );

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use crate::error::{Locate, Result, error};
 use crate::formats::files;
 use crate::scene::spec::{CameraSpec, SceneSpec};
 use crate::scene::{Opened, Playback, Scene, Source};
@@ -102,6 +102,13 @@ impl Document {
     }
 
     pub fn save(&mut self, path: &Path, camera: CameraSpec) -> Result<()> {
+        // Such a change would have been reloaded if it could be read; someone is in the middle of it.
+        let is_changed =
+            |source: &Source| source.path == path && files::read_text(path).is_ok_and(|text| text != source.text);
+        if self.source.as_ref().is_some_and(is_changed) {
+            return Err(error!("the file has changes that could not be loaded; mend it, or save under another name"))
+                .in_file(path);
+        }
         let text = self.spec_for(path, camera).save(path, self.source.as_ref().map(|source| source.text.as_str()))?;
         self.source = Some(Source { path: path.into(), text });
         self.origin = Origin { files: vec![path.into()], playback: Playback::default() };

@@ -133,7 +133,8 @@ impl Session {
     /// Also returns the effects that need the window.
     pub fn frame(&mut self, mut input: egui::RawInput, seconds: f64) -> (egui::FullOutput, Vec<Effect>) {
         self.receive();
-        let typing = self.context.text_edit_focused() || egui::Popup::is_any_open(&self.context) || self.state.prompt.is_some();
+        let typing =
+            self.context.text_edit_focused() || egui::Popup::is_any_open(&self.context) || self.state.prompt.is_some();
         for command in keys::take_commands(&mut input.events, &self.state, typing) {
             self.state.apply(command);
         }

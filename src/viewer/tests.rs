@@ -391,4 +391,9 @@ fn an_edited_scene_and_a_new_clip_in_its_folder_reload() {
     write_scene(7);
     driver.wait_until(|state| state.selected_spec().position[0] == 7.0);
     assert!(!driver.state().document.has_unsaved_edits());
+
+    std::fs::write(&scene, "version = 1 # half way through [").unwrap();
+    driver.wait_until(|state| state.error.is_some());
+    driver.file(File::Save);
+    assert_eq!(std::fs::read_to_string(&scene).unwrap(), "version = 1 # half way through [");
 }

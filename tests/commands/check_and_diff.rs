@@ -71,3 +71,18 @@ fn diff_measures_the_deviation_and_compares_bare_clips() {
         .says("Shoulder moved 25.0 cm at 1.00 s; largest deviation 25.0 cm");
     folder.run("diff sequence.Animation new.Animation").exits(1).says("moved 25.0 cm at 1.00 s");
 }
+
+#[test]
+fn diff_sees_the_bind_pose_the_material_and_the_whole_model() {
+    let folder = Folder::new();
+    let mut hero = Glb::parse(&folder.read("hero.glb"));
+    hero.json["skins"][0].as_object_mut().unwrap().remove("inverseBindMatrices");
+    hero.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 0, 0, 1]);
+    folder.write("new.glb", hero.bytes());
+    folder.run("diff hero.glb new.glb").exits(1).says("the bind pose changed for Hips").says("its material changed");
+    folder.write("new.xml", folder.text("content.xml").replace("<Position>0 0 1<", "<Position>0 0 3<"));
+    folder
+        .run("diff content.xml new.xml --model arm.gltf")
+        .exits(1)
+        .says("Topple: (whole model) moved 2.00 m at 1.00 s");
+}

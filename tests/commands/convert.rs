@@ -20,6 +20,22 @@ fn each_format_plays_as_its_inputs_did() {
 }
 
 #[test]
+fn recording_keeps_every_clip() {
+    let folder = Folder::new();
+    folder.run("convert arm.gltf --root-motion in-place --speed 2 -o a.glb").exits(0).says("5 clips");
+    assert_same_points(
+        &folder.vertices("pose a.glb --clip Slide --time 0.3 --vertices"),
+        &folder.vertices("pose arm.gltf --vertices"),
+        1e-4,
+    );
+    assert_same_points(
+        &folder.vertices("pose a.glb --time 0.2 --vertices"),
+        &folder.vertices("pose arm.gltf --time 0.4 --vertices"),
+        1e-4,
+    );
+}
+
+#[test]
 fn reducing_saves_keys_and_keeps_every_vertex_within_the_error() {
     let folder = Folder::new();
     folder.run("convert hero.glb -o whole.glb").exits(0);

@@ -7,6 +7,7 @@ use crate::support::{Folder, Run};
 fn bad_input_exits_with_2_and_names_the_file_and_the_cause() {
     let folder = Folder::new();
     folder.write("cut.glb", &folder.read("hero.glb")[..5000]);
+    folder.write("suite.toml", "version = 1\n[[shot]]\nname = 'arm'\nfiles = ['arm.gltf']");
     let refusals = [
         ("info cut.glb", "cut.glb: the file is truncated"),
         ("cut.glb", "cut.glb: the file is truncated"),
@@ -21,6 +22,8 @@ fn bad_input_exits_with_2_and_names_the_file_and_the_cause() {
         ("render hero.glb -o a.tiff", "a.tiff: render writes"),
         ("render hero.glb -o a.png --camera=0,0,0,0,0,0", "finite and apart"),
         ("test", "rigview test --init"),
+        ("test suite.toml --junit suite.toml", "one of the inputs"),
+        ("pose arm.gltf exports/arm.bvh", "exports/arm.bvh: "),
     ];
     for (arguments, message) in refusals {
         folder.run(arguments).exits(2).says(message);
@@ -42,6 +45,15 @@ fn a_chain_of_60000_nodes_goes_through_every_command() {
     }
     let tip = folder.run("pose chain.glb").exits(0).json()["actors"][0]["nodes"][59_999]["world"][13].as_f64().unwrap();
     assert!((tip - 600.0).abs() < 1.0, "{tip}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_file_that_would_exhaust_the_memory_is_refused() {
+    let folder = Folder::new();
+    folder.write("spin.xml", folder.text("content.xml").replace("12.566371", "400000"));
+    let limited = format!("ulimit -v 2097152; exec '{}' info arm.gltf spin.xml", crate::support::BINARY);
+    Run::of(Command::new("sh").args(["-c", &limited]).current_dir(folder.path(""))).exits(2).says("past the limit");
 }
 
 #[test]

@@ -119,3 +119,37 @@ fn culling_a_crowd_changes_no_pixel() {
     folder.run("render hero.glb --crowd 16 --no-ground --camera=0,1,9,0,1,0 --reference middle.png").exits(0);
     assert!(folder.picture("narrow.png").pixels().any(|pixel| pixel[0] > 100));
 }
+
+#[test]
+fn ktx2_and_webp_textures_draw_as_the_png_does() {
+    let folder = Folder::new();
+    let quarters = image::RgbImage::from_fn(16, 16, |x, y| {
+        [[[255, 0, 0], [0, 255, 0]], [[0, 0, 255], [255; 3]]][y as usize / 8][x as usize / 8].into()
+    });
+    ["quarters.png", "quarters.webp"].into_iter().for_each(|name| quarters.save(folder.path(name)).unwrap());
+    let mut arm: serde_json::Value = serde_json::from_slice(&folder.read("arm.gltf")).unwrap();
+    arm["images"][0]["uri"] = json!("quarters.png");
+    folder.write("arm.gltf", arm.to_string());
+    folder.run(&format!("render arm.gltf {FLAT} -o a.png")).exits(0);
+    for (extension, image) in [("KHR_texture_basisu", "quarters.ktx2"), ("EXT_texture_webp", "quarters.webp")] {
+        (arm["images"][0]["uri"], arm["extensionsRequired"]) = (json!(image), json!([extension]));
+        arm["textures"][0] = json!({"sampler": 0, "extensions": {extension: {"source": 0}}});
+        folder.write("other.gltf", arm.to_string());
+        folder.run(&format!("render other.gltf {FLAT} --reference a.png")).exits(0);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_adapter_with_no_storage_buffers_draws_the_same_crowd() {
+    let folder = Folder::new();
+    folder.run("render --crowd 4 --size 200x200 -o a.png").exits(0);
+    let old_opengl = [
+        ("WGPU_BACKEND", "gl"),
+        ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+        ("MESA_EXTENSION_OVERRIDE", "-GL_ARB_shader_storage_buffer_object"),
+    ];
+    crate::support::Run::of(folder.command("render --crowd 4 --reference a.png").envs(old_opengl))
+        .exits(0)
+        .says("using the packed palette");
+}

@@ -10,15 +10,15 @@ fn body(names: [&str; 11], sides: [&str; 2]) -> Skeleton {
     let mut nodes = Vec::new();
     let mut add = |name: String, parent: Option<usize>, translation: Vec3| {
         nodes.push(Node::new(name, parent, Transform { translation, ..Transform::IDENTITY }));
-        Some(nodes.len() - 1)
+        nodes.len() - 1
     };
-    names[..4]
-        .iter()
-        .fold(None, |parent, name| add(name.to_string(), parent, Vec3::Y * if parent.is_none() { 1.0 } else { 0.25 }));
+    names[..4].iter().enumerate().for_each(|(node, name)| {
+        _ = add(name.to_string(), node.checked_sub(1), Vec3::Y * if node == 0 { 1.0 } else { 0.25 })
+    });
     for (side, out) in sides.into_iter().zip([Vec3::X, Vec3::NEG_X]) {
-        names[4..8].iter().fold(Some(1), |parent, name| add(name.replace("{}", side), parent, out * 0.2));
-        names[8..].iter().fold(Some(0), |parent, name| {
-            add(name.replace("{}", side), parent, if parent == Some(0) { out * 0.1 } else { Vec3::Y * -0.5 })
+        names[4..8].iter().fold(1, |parent, name| add(name.replace("{}", side), Some(parent), out * 0.2));
+        names[8..].iter().fold(0, |parent, name| {
+            add(name.replace("{}", side), Some(parent), if parent == 0 { out * 0.1 } else { Vec3::Y * -0.5 })
         });
     }
     Skeleton::new(nodes).unwrap()

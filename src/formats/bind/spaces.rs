@@ -47,7 +47,7 @@ impl<'a> Spaces<'a> {
                 wraps && !source_rest[node].abs_diff_eq(target_rest[paired], 1e-5)
             });
         }
-        let to_target = between_files(source, &source_rest, &target_rest, &pairs);
+        let to_target = between_files([source, target], [&source_rest, &target_rest], &pairs);
         let size = |matrix: &Mat4| matrix.determinant().abs().cbrt();
         // How much larger a node's own unit is in the model than in the clip's file.
         let unit =
@@ -155,8 +155,12 @@ fn snapped(ratio: f32) -> f32 {
     if ratio.is_normal() && !(0.67..1.5).contains(&ratio) { ratio } else { 1.0 }
 }
 
-/// From the clip file's model space to the model's: a change of unit, and Z up to Y up or back.
-fn between_files(source: &Skeleton, source_rest: &[Mat4], target_rest: &[Mat4], pairs: &[Option<usize>]) -> Mat4 {
+/// From the clip file's model space to the model's: a change of unit, and the turn of a wrapper or of the up axis.
+fn between_files(
+    [source, target]: [&Skeleton; 2],
+    [source_rest, target_rest]: [&[Mat4]; 2],
+    pairs: &[Option<usize>],
+) -> Mat4 {
     let paired = || pairs.iter().enumerate().filter_map(|(node, pair)| Some((node, (*pair)?)));
     let length_ratio = |(node, pair): (usize, usize)| {
         let parent = source.parent(node)?;
@@ -178,12 +182,23 @@ fn between_files(source: &Skeleton, source_rest: &[Mat4], target_rest: &[Mat4], 
             })
             .sum()
     };
+    let top = paired().min_by_key(|&(node, _)| std::cmp::Reverse(source.subtree(node).len()));
     let explains = |turn: &Quat| {
-        let top_agrees = paired().next().is_some_and(|(node, pair)| {
+        let top_agrees = top.is_some_and(|(node, pair)| {
             angle_between(*turn * rotation(&source_rest[node]), rotation(&target_rest[pair])) < 0.6
         });
         top_agrees && misplacement(*turn) < 0.5 * misplacement(Quat::IDENTITY)
     };
-    let turn = [FRAC_PI_2, -FRAC_PI_2].map(Quat::from_rotation_x).into_iter().find(explains).unwrap_or(Quat::IDENTITY);
+    let above = |skeleton: &Skeleton, rest: &[Mat4], node: usize| {
+        skeleton.parent(node).map_or(Quat::IDENTITY, |parent| rotation(&rest[parent]))
+    };
+    let wrappers = paired()
+        .next()
+        .map(|(node, pair)| above(target, target_rest, pair) * above(source, source_rest, node).inverse());
+    let turn = wrappers
+        .into_iter()
+        .chain([FRAC_PI_2, -FRAC_PI_2].map(Quat::from_rotation_x))
+        .find(explains)
+        .unwrap_or(Quat::IDENTITY);
     Mat4::from_scale_rotation_translation(Vec3::splat(scale), turn, Vec3::ZERO)
 }

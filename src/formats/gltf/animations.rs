@@ -1,6 +1,7 @@
 //! Animations, as clips.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use glam::Vec4;
 use gltf::json::validation::Checked::Valid;
@@ -35,11 +36,11 @@ fn clip(data: &Data, source: &json::Animation, name: &str, skeleton: &Skeleton) 
     let mut times: HashMap<usize, Vec<f32>> = HashMap::new();
     for channel in &source.channels {
         let input = item(&source.samplers, channel.sampler, "sampler")?.input;
-        if !times.contains_key(&input.value()) {
+        if let Entry::Vacant(entry) = times.entry(input.value()) {
             let keys =
                 data.finite_numbers(input, &[1]).at(|| format!("the key times of sampler {}", channel.sampler))?;
             ensure!(keys.is_sorted(), "the key times of sampler {} go backwards", channel.sampler);
-            times.insert(input.value(), keys);
+            entry.insert(keys);
         }
     }
     let mut all = Vec::with_capacity(source.channels.len());

@@ -13,7 +13,7 @@ use super::buffers::{Data, read_uri};
 use super::{extension, item, numbered};
 use crate::error::{Locate, Result, error};
 use crate::formats::reading::Reading;
-use crate::model::{Alpha, Image, Material, Sampler, Texture, Wrap};
+use crate::model::{Alpha, Image, Material, Sampler, Texture, WarningKind, Wrap};
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -114,6 +114,13 @@ impl Reader<'_> {
         }
         let Some(image) = image.map_or(Ok(None), |image| self.image(image))? else { return Ok(None) };
         let transform: UvTransform = extension(extensions, "KHR_texture_transform")?.unwrap_or_default();
+        let uv_set = transform.tex_coord.unwrap_or(uv_set);
+        if uv_set > 1 {
+            self.reading.warn(
+                WarningKind::Texture,
+                format!("texture {index} uses UV set {uv_set}, and only two are read; using set 1"),
+            );
+        }
         Ok(Some(Texture {
             image,
             sampler: source
@@ -121,7 +128,7 @@ impl Reader<'_> {
                 .map(|index| item(&root.samplers, index, "sampler"))
                 .transpose()?
                 .map_or_else(Sampler::default, sampler),
-            uv_set: transform.tex_coord.unwrap_or(uv_set).min(1) as usize,
+            uv_set: uv_set.min(1) as usize,
             offset: transform.offset.into(),
             rotation: transform.rotation,
             scale: transform.scale.unwrap_or([1.0; 2]).into(),

@@ -1,5 +1,6 @@
 //! Meshes and skins.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
@@ -60,10 +61,10 @@ pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Readi
     let (mut meshes, mut parts, mut findings) = (Vec::<Mesh>::new(), Vec::new(), Findings::default());
     let (mut loaded, mut lost_skins) = (BTreeMap::new(), Vec::new());
     for part in shown {
-        if !loaded.contains_key(&part.mesh) {
+        if let Entry::Vacant(entry) = loaded.entry(part.mesh) {
             let halves = mesh(data, part.mesh, skinned.contains(&part.mesh), &mut findings)
                 .at(|| format!("mesh {}", part.mesh))?;
-            loaded.insert(part.mesh, meshes.len()..meshes.len() + halves.len());
+            entry.insert(meshes.len()..meshes.len() + halves.len());
             meshes.extend(halves);
         }
         for mesh in loaded[&part.mesh].clone() {

@@ -106,6 +106,7 @@ fn tracks(node: usize, keys: &[Key], skeleton: &Skeleton, reading: &mut Reading)
         } else if let Some((from, to)) = key.angles.zip(next.angles) {
             let steps = ((to - from).abs().element_sum() / EULER_STEP).ceil() as u64;
             reading.budget.spend_keys(steps)?;
+            reading.budget.spend_bytes(steps, size_of::<(f32, Transform)>() as u64)?;
             turns.extend((1..steps).map(|step| step as f32 / steps as f32).map(|t| {
                 let time = (key.time + (next.time - key.time) * t).min(next.time);
                 (time, Transform { rotation: euler_zxy(from.lerp(to, t)), ..key.transform })

@@ -96,7 +96,8 @@ impl Judge<'_> {
     fn seam_pop(&self, clip: &Clip) -> Option<Finding> {
         let frame = clip.frame_rate().min(30.0).recip();
         let frames = (clip.duration / frame).round().min(1e5) as usize;
-        let mut seams: Vec<Seam> = self.tracks(clip).filter_map(|track| self.seam(track, clip.duration, frame, frames)).collect();
+        let mut seams: Vec<Seam> =
+            self.tracks(clip).filter_map(|track| self.seam(track, clip.duration, frame, frames)).collect();
         // Steady travel is root motion, not a pop.
         seams.retain(|seam| seam.track.channel.is_rotation() || seam.gap < 0.5 * seam.mean_step * frames as f32);
         let total = |part: fn(&Seam) -> f32| seams.iter().map(part).sum::<f32>();
@@ -104,11 +105,15 @@ impl Judge<'_> {
         let meets_itself = total(|seam| seam.gap) < total(|seam| seam.mean_step) * (0.06 * frames as f32).min(3.0);
         let popping = seams.iter().filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.25 * seam.largest_step);
         let worst = popping.max_by(|a, b| a.gap.total_cmp(&b.gap)).filter(|_| moves_on && meets_itself)?;
-        Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| format!("it nearly loops, but pops at the seam: {node} has {change}")))
+        Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| {
+            format!("it nearly loops, but pops at the seam: {node} has {change}")
+        }))
     }
 
     fn seam<'c>(&self, track: Track<'c>, duration: f32, frame: f32, frames: usize) -> Option<Seam<'c>> {
-        let steps: Vec<f32> = (0..frames).map(|at| self.gap(&track, track.sample(at as f32 * frame), track.sample((at + 1) as f32 * frame))).collect();
+        let steps: Vec<f32> = (0..frames)
+            .map(|at| self.gap(&track, track.sample(at as f32 * frame), track.sample((at + 1) as f32 * frame)))
+            .collect();
         let [start, second, before_end, end] = [0.0, frame, duration - frame, duration].map(|time| track.sample(time));
         // A quaternion may come round with the other sign.
         let sign = if track.channel.is_rotation() { start.dot(end).signum() } else { 1.0 };
@@ -133,20 +138,26 @@ impl Judge<'_> {
             let gap = |a: usize, b: usize| self.gap(&track, track.key(a), track.key(b.min(last)));
             for key in (1..last).filter(|&key| track.times[key + 1] - track.times[key - 1] < 0.15) {
                 let height = gap(key - 1, key).min(gap(key, key + 1));
-                let around = (gap(key - 1, key + 1) / 2.0).max(gap(key.saturating_sub(2), key - 1)).max(gap(key + 1, key + 2));
+                let around =
+                    (gap(key - 1, key + 1) / 2.0).max(gap(key.saturating_sub(2), key - 1)).max(gap(key + 1, key + 2));
                 spikes.extend((height > LEAST_SPIKE && height > 2.5 * around).then(|| (track.clone(), key, height)));
             }
         }
         let (track, key, height) = spikes.iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
         let [before, time, after] = [key - 1, *key, key + 1].map(|key| track.times[key]);
-        let jolts = |other: &Track| self.gap(other, other.sample(time), other.interpolate(other.sample(before), other.sample(after), 0.5)) > 0.3 * height.min(1.0);
+        let jolts = |other: &Track| {
+            self.gap(other, other.sample(time), other.interpolate(other.sample(before), other.sample(after), 0.5))
+                > 0.3 * height.min(1.0)
+        };
         let jolted: Vec<usize> = self.tracks(clip).filter(jolts).map(|other| other.channel.node()).collect();
         let (skeleton, node) = (&self.model.skeleton, track.channel.node());
         let is_joined = |&other: &usize| skeleton.parent(other) == Some(node) || skeleton.parent(node) == Some(other);
         let is_a_snap = jolted.iter().any(is_joined) && jolted.len() <= MAX_SNAPPING_TRACKS;
 
         let more = if spikes.len() > 1 { format!(" (the largest of {} spikes)", spikes.len()) } else { String::new() };
-        let finding = self.finding("spike", clip, track, time, *height, |node, change| format!("{node} has {change} for a single frame at {time:.2} s{more}"));
+        let finding = self.finding("spike", clip, track, time, *height, |node, change| {
+            format!("{node} has {change} for a single frame at {time:.2} s{more}")
+        });
         Some(Finding { severity: if is_a_snap { Severity::Note } else { Severity::Warning }, ..finding })
     }
 }

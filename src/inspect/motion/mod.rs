@@ -40,19 +40,18 @@ pub fn write_apng(path: &Path, film: Film) -> Result<()> {
     })
 }
 
-/// The path of one frame, if the file name has `####` or `%04d` for its number.
+/// The path of one frame, if the file name has two or more `#`, or `%d` or `%04d`, for its number.
 pub fn numbered(pattern: &Path, number: usize) -> Option<PathBuf> {
     let name = files::name(pattern);
-    let (before, width, after) = match name.split_once('#') {
-        Some((before, rest)) => {
-            (before, 1 + rest.len() - rest.trim_start_matches('#').len(), rest.trim_start_matches('#'))
-        }
-        None => {
-            let (before, rest) = name.split_once('%')?;
-            let (digits, after) = rest.split_once('d')?;
-            (before, if digits.is_empty() { 1 } else { usize::from(digits.parse::<u8>().ok()?) }, after)
-        }
+    let hashes = name.split_once("##").map(|(before, rest)| {
+        let after = rest.trim_start_matches('#');
+        (before, 2 + rest.len() - after.len(), after)
+    });
+    let percent = |width: usize| {
+        let (before, after) = name.split_once(&if width == 0 { "%d".to_owned() } else { format!("%0{width}d") })?;
+        Some((before, width, after))
     };
+    let (before, width, after) = hashes.or_else(|| (0..=9).find_map(percent))?;
     Some(pattern.with_file_name(format!("{before}{number:0width$}{after}")))
 }
 

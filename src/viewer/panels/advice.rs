@@ -24,13 +24,21 @@ impl Advice {
             return;
         }
         self.update(desk.state);
-        let mut ui = ui.new_child(UiBuilder::new().max_rect(view.shrink(10.0)).layout(egui::Layout::top_down(egui::Align::Max)));
-        let mut offer = |text: &str, tip: &str| ui.add(egui::Button::new(text).stroke((1.0, theme::ACCENT_DIM))).on_hover_text(tip).clicked();
+        let mut ui =
+            ui.new_child(UiBuilder::new().max_rect(view.shrink(10.0)).layout(egui::Layout::top_down(egui::Align::Max)));
+        let mut offer = |text: &str, tip: &str| {
+            ui.add(egui::Button::new(text).stroke((1.0, theme::ACCENT_DIM))).on_hover_text(tip).clicked()
+        };
         desk.edit_actor(|_, actor| {
             if self.lies_down && offer("Stand it up", "This model has Z up") {
                 actor.up = Up::Z;
             }
-            if self.has_partial_clips && offer("Run leg and arm clips together", "These clips each move part of the body: fade them bone by bone") {
+            if self.has_partial_clips
+                && offer(
+                    "Run leg and arm clips together",
+                    "These clips each move part of the body: fade them bone by bone",
+                )
+            {
                 actor.layers = actor.layers_or_base();
                 actor.layers[0].fades = Fades::PerBone;
             }
@@ -49,7 +57,11 @@ impl Advice {
             height.z > 0.8 * height.length()
         };
         self.lies_down = actor.up == Up::Y && Humanoid::find(&model.skeleton).is_ok_and(is_along_z);
-        let apart = model.clips.iter().filter(|clip| clip.tracks().len() > 2 && !clip.shares_a_channel(&model.clips[0])).count();
+        let apart = model
+            .clips
+            .iter()
+            .filter(|clip| clip.tracks().len() > 2 && !clip.shares_a_channel(&model.clips[0]))
+            .count();
         self.has_partial_clips = actor.layers[0].fades == Fades::Pose && apart > 0 && apart * 4 >= model.clips.len();
     }
 }

@@ -59,7 +59,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     clipped_text(
         ui,
         row.left_top() + vec2(0.0, 2.0),
-        Align2::LEFT_TOP, &shortened(ui, &clip.name, 13.0, NAME_WIDTH - 8.0), 13.0, theme::TEXT, NAME_WIDTH,
+        Align2::LEFT_TOP,
+        &shortened(ui, &clip.name, 13.0, NAME_WIDTH - 8.0),
+        13.0,
+        theme::TEXT,
+        NAME_WIDTH,
     );
     let counter =
         format!("frame {:.0} of {:.0}", (now * axis.rate + 1e-3).floor(), f64::from(clip.duration) * axis.rate);

@@ -163,7 +163,7 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, index: usize, playing: bool) {
     }
     let color = if playing { theme::ACCENT } else { theme::TEXT };
     let name = widgets::shortened(ui, &clip.name, 13.0, duration.left() - rect.left() - 22.0);
-clipped_text(ui, rect.left_center() + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 13.0, color, rect.width());
+    clipped_text(ui, rect.left_center() + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 13.0, color, rect.width());
     let key = if index < 9 { format!("{}, ", index + 1) } else { String::new() };
     let tip = format!(
         "{}\n{} · {} · {}\nClick to play  ({key}Up, Down)",

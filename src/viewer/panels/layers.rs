@@ -128,17 +128,21 @@ fn mask_picker(ui: &mut Ui, desk: &Desk, layer: &mut Layer, tree: &mut Tree) {
     let button = ui
         .add_sized([ui.available_width(), 20.0], egui::Button::new(summary).truncate())
         .on_hover_text("Pick the bones that this layer moves");
-    egui::Popup::menu(&button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).layout(Layout::top_down(Align::Min)).width(270.0).show(|ui| {
-        let is_masked = actor.layers[index].mask.is_some();
-        let is_in = |node: usize| is_masked && actor.layers[index].moves(node);
-        widgets::hint(ui, "Click a bone to add it with all below it; click inside the mask to leave a part out.");
-        if let Some(node) = tree.show(ui, &actor.model, 260.0, None, is_in, "Add to the mask, or take out of it") {
-            toggle_in_mask(layer, &actor.model.skeleton, node, is_in(node));
-        }
-        if ui.button("Whole body").on_hover_text("Clear the mask").clicked() {
-            (layer.mask, layer.exclude) = (Vec::new(), Vec::new());
-        }
-    });
+    egui::Popup::menu(&button)
+        .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+        .layout(Layout::top_down(Align::Min))
+        .width(270.0)
+        .show(|ui| {
+            let is_masked = actor.layers[index].mask.is_some();
+            let is_in = |node: usize| is_masked && actor.layers[index].moves(node);
+            widgets::hint(ui, "Click a bone to add it with all below it; click inside the mask to leave a part out.");
+            if let Some(node) = tree.show(ui, &actor.model, 260.0, None, is_in, "Add to the mask, or take out of it") {
+                toggle_in_mask(layer, &actor.model.skeleton, node, is_in(node));
+            }
+            if ui.button("Whole body").on_hover_text("Clear the mask").clicked() {
+                (layer.mask, layer.exclude) = (Vec::new(), Vec::new());
+            }
+        });
 }
 
 fn toggle_in_mask(layer: &mut Layer, skeleton: &Skeleton, node: usize, was_in: bool) {

@@ -129,8 +129,12 @@ pub fn clipped_text(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32, co
 /// Shortens from the middle: the names in a pack tend to differ only at their ends.
 pub fn shortened(ui: &Ui, text: &str, size: f32, width: f32) -> String {
     let letters: Vec<char> = text.chars().collect();
-    let keeping = |kept: usize| letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect();
-    let fits = |text: &String| ui.painter().layout_no_wrap(text.clone(), FontId::proportional(size), theme::TEXT).size().x <= width;
+    let keeping = |kept: usize| {
+        letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
+    };
+    let fits = |text: &String| {
+        ui.painter().layout_no_wrap(text.clone(), FontId::proportional(size), theme::TEXT).size().x <= width
+    };
     let whole = (letters.len() <= 100).then(|| text.to_owned());
     whole.into_iter().chain((0..letters.len().min(100)).rev().map(keeping)).find(fits).unwrap_or_default()
 }

@@ -56,7 +56,7 @@ fn channel_keys(model: &Model, clip: &Clip) -> Vec<(Channel, Keys)> {
         if !matches!(track.channel.property, Property::Weights(_)) {
             all.push((
                 track.channel,
-                Keys::new(&[track.clone()], if track.channel.is_rotation() { 4 } else { 3 }, clip.duration),
+                Keys::new(std::slice::from_ref(&track), if track.channel.is_rotation() { 4 } else { 3 }, clip.duration),
             ));
             continue;
         }
@@ -100,6 +100,7 @@ impl Keys {
         if moving().any(|track| track.interpolation == Interpolation::Cubic) {
             keys.times.extend(crate::animation::even_times(duration, (1e5 / duration).min(120.0)));
         }
+        keys.times.push(0.0);
         keys.times.sort_by(f32::total_cmp);
         keys.times.dedup();
         keys.interpolation = if moving().all(|track| track.interpolation == Interpolation::Step) {

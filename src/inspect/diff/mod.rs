@@ -1,11 +1,13 @@
 //! What changed between two exports of a model.
 
+mod meshes;
+
 use glam::Mat4;
 use serde::Serialize;
 
 use super::changes::{Change, Local, Pairing, Tolerance};
 use crate::animation::{Channel, Clip, Property, Skeleton};
-use crate::model::{Bounds, Mesh, Model, Primitive};
+use crate::model::{Bounds, Model};
 use crate::text;
 
 /// Below what exporters change by rounding alone.
@@ -91,7 +93,10 @@ pub fn diff(old: &Model, new: &Model) -> Diff {
         pair.clip(&old.clips[from], &new.clips[to])
     });
     let [old_parts, new_parts] = [old, new].map(|model| model.parts.iter().map(|part| model.skeleton.name(part.node)));
-    let meshes = Section::new(&Pairing::new(old_parts, new_parts), |old, new| pair.part(old, new));
+    let meshes = Section::new(&Pairing::new(old_parts, new_parts), |from, to| {
+        let message = meshes::changes([(old, from), (new, to)]).join("; ");
+        (!message.is_empty()).then(|| Described { name: new.skeleton.name(new.parts[to].node).into(), message })
+    });
     Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes }
 }
 
@@ -117,12 +122,13 @@ impl Pair<'_> {
         times.dedup();
         // Half way between keys is where another interpolation shows.
         let between: Vec<f32> = times.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
-        let (mut worst, mut largest) = (vec![None::<(f32, f32, Change)>; skeleton.len()], None::<(f32, f32, usize)>);
+        let (mut worst, mut largest) =
+            (vec![None::<(f32, f32, Change)>; skeleton.len() + 1], None::<(f32, f32, usize)>);
         for time in times.into_iter().chain(between) {
             let (old_locals, new_locals) = (old.locals(&self.old.skeleton, time), new.locals(skeleton, time));
-            let (old_world, new_world) =
-                (self.old.skeleton.world(Mat4::IDENTITY, &old_locals), skeleton.world(Mat4::IDENTITY, &new_locals));
-            for &(from, to) in &self.nodes.pairs {
+            let (old_world, new_world) = (old.world(&self.old.skeleton, time), new.world(skeleton, time));
+            let whole_models = (self.old.skeleton.whole_model(), skeleton.whole_model());
+            for &(from, to) in self.nodes.pairs.iter().chain([&whole_models]) {
                 let (old_weights, new_weights) =
                     (morph_weights(old, &self.old.skeleton, from, time), morph_weights(new, skeleton, to, time));
                 let (was, is) = (
@@ -133,7 +139,8 @@ impl Pair<'_> {
                 let change = Change::between(was, is, &parent, self.tolerance)
                     .filter(|(_, excess)| worst[to].is_none_or(|(most, ..)| *excess > most * 1.001));
                 worst[to] = change.map(|(change, excess)| (excess, time, change)).or(worst[to]);
-                let distance = old_world[from].w_axis.distance(new_world[to].w_axis);
+                let distance =
+                    old_world.get(from).zip(new_world.get(to)).map_or(0.0, |(was, is)| was.w_axis.distance(is.w_axis));
                 if distance > largest.map_or(self.tolerance.distance, |(most, ..)| most * 1.001) {
                     largest = Some((distance, time, to));
                 }
@@ -143,7 +150,7 @@ impl Pair<'_> {
             skeleton.depths(),
             worst.iter().enumerate().filter_map(|(node, worst)| Some((node, (*worst)?))).collect::<Vec<_>>(),
         );
-        changed.sort_by_key(|(node, _)| depths[*node]);
+        changed.sort_by_key(|(node, _)| depths.get(*node));
         let bones: Vec<BoneChange> = changed
             .into_iter()
             .map(|(node, (_, time, change))| BoneChange { name: skeleton.name(node).into(), time, change })
@@ -170,88 +177,14 @@ impl Pair<'_> {
             largest_deviation,
         })
     }
-
-    fn part(&self, old: usize, new: usize) -> Option<Described> {
-        let [from, to] = [(self.old, old), (self.new, new)].map(|(model, part)| &model.meshes[model.parts[part].mesh]);
-        let counts =
-            |mesh: &Mesh| mesh.primitives.iter().map(|primitive| primitive.positions.len()).collect::<Vec<_>>();
-        let described =
-            |message: String| Described { name: self.new.skeleton.name(self.new.parts[new].node).into(), message };
-        if counts(from) != counts(to) {
-            let [was, is] = [from, to].map(|mesh| {
-                format!(
-                    "{} in {}",
-                    text::count(counts(mesh).iter().sum(), "vertex"),
-                    text::count(mesh.primitives.len(), "primitive")
-                )
-            });
-            return Some(described(format!("it has {is}, and had {was}")));
-        }
-        let count = |differs: &dyn Fn(&Primitive, &Primitive, usize) -> bool| -> usize {
-            from.primitives
-                .iter()
-                .zip(&to.primitives)
-                .map(|(was, is)| (0..is.positions.len()).filter(|&vertex| differs(was, is, vertex)).count())
-                .sum()
-        };
-        let size =
-            to.primitives.iter().flat_map(|primitive| primitive.positions.iter().copied()).collect::<Bounds>().size();
-        let apart = |was: Option<&glam::Vec3>, is: Option<&glam::Vec3>, most: f32| {
-            was.zip(is).map_or(was != is, |(was, is)| was.distance(*is) > most)
-        };
-        let counted = [
-            (
-                "moved",
-                count(&|was, is, vertex| apart(was.positions.get(vertex), is.positions.get(vertex), size * 1e-4)),
-            ),
-            ("changed normal", count(&|was, is, vertex| apart(was.normals.get(vertex), is.normals.get(vertex), 0.02))),
-            (
-                "changed weights",
-                count(&|was, is, vertex| {
-                    weights_differ(influences(self.old, old, was, vertex), influences(self.new, new, is, vertex))
-                }),
-            ),
-        ];
-        let mut parts: Vec<String> = counted
-            .iter()
-            .filter(|(_, count)| *count > 0)
-            .map(|(what, count)| format!("{} {what}", text::count(*count, "vertex")))
-            .collect();
-        let texture_counts = |model: &Model, mesh: &Mesh| -> usize {
-            mesh.primitives
-                .iter()
-                .filter_map(|primitive| primitive.material)
-                .map(|material| model.materials[material].textures.iter().flatten().count())
-                .sum()
-        };
-        let (had, has) = (texture_counts(self.old, from), texture_counts(self.new, to));
-        parts.extend((had != has).then(|| format!("it uses {}, and used {had}", text::count(has, "texture"))));
-        parts.extend((from.morph_names != to.morph_names).then(|| "its morph targets changed".to_owned()));
-        (!parts.is_empty()).then(|| described(parts.join("; ")))
-    }
 }
 
 fn morph_weights(clip: &Clip, skeleton: &Skeleton, node: usize, time: f32) -> Vec<f32> {
-    let channels = (0..skeleton.weight_range(node).len().div_ceil(4))
+    let channels = (0..skeleton.nodes().get(node).map_or(0, |node| node.morph_weights.len().div_ceil(4)))
         .map(|group| Channel::new(node, Property::Weights(group as u16)));
     channels
         .flat_map(|channel| {
             clip.track(channel).map_or(skeleton.rest_value(channel), |track| track.sample(time)).to_array()
         })
         .collect()
-}
-
-fn influences<'a>(model: &'a Model, part: usize, primitive: &Primitive, vertex: usize) -> Vec<(&'a str, f32)> {
-    let bindings = &model.bindings()[model.part_bindings(part)];
-    primitive
-        .influences(vertex, model.parts[part].skin.is_some())
-        .map(|(joint, weight)| (model.skeleton.name(bindings[joint].node), weight))
-        .collect()
-}
-
-fn weights_differ(old: Vec<(&str, f32)>, new: Vec<(&str, f32)>) -> bool {
-    let weight = |all: &[(&str, f32)], bone: &str| {
-        all.iter().filter(|(name, _)| *name == bone).map(|(_, weight)| weight).sum::<f32>()
-    };
-    old.iter().chain(&new).any(|(bone, _)| (weight(&old, bone) - weight(&new, bone)).abs() > 0.01)
 }
