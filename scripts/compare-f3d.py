@@ -22,6 +22,7 @@ def draw_with_f3d(model: str, output: str, further_frames: int) -> None:
     """Writes one picture, then prints the median milliseconds of any further frames."""
     import f3d
 
+    f3d.Log.set_verbose_level(f3d.Log.QUIET)
     f3d.Engine.autoload_plugins()
     engine: f3d.Engine = f3d.Engine.create_egl()
     engine.window.size = SIDE, SIDE
@@ -53,7 +54,7 @@ def main(rigview: str, model: str, rounds: int) -> None:
         peer: list[str] = [sys.executable, __file__, "--f3d", model, output]
         for _ in range(rounds):
             theirs, ours = cold([*peer, "0"]), cold([rigview, "render", model, *PICTURE, "-o", output])
-            their_frame: float = float(subprocess.check_output([*peer, str(FURTHER_FRAMES)]))
+            their_frame: float = float(subprocess.check_output([*peer, str(FURTHER_FRAMES)]).split()[-1])
             report: bytes = subprocess.check_output([rigview, "bench", model, *PICTURE, "--draw", "--duration", "0.5", "--json"])
             for row, pair in zip(rows.values(), [*zip(theirs, ours), (their_frame, json.loads(report)["ms_per_frame"])]):
                 row.append(pair)

@@ -60,8 +60,19 @@ impl Evaluator {
 
     /// The world palette. `overrides` is sorted by node.
     pub fn place(&mut self, rig: &Rig, placements: &[SkinMatrix], overrides: &[(usize, SkinMatrix)]) {
+        self.place_ahead_of(rig, placements, overrides, &[]);
+    }
+
+    /// [`Self::place`], while warming the cache for the `palettes` that [`Self::skin`] will fill.
+    pub fn place_ahead_of(
+        &mut self,
+        rig: &Rig,
+        placements: &[SkinMatrix],
+        overrides: &[(usize, SkinMatrix)],
+        palettes: &[SkinMatrix],
+    ) {
         let (pose, world) = (self.pose.numbers(), self.world.numbers_mut());
-        dispatch!(self.level, simd => palette::world_palette(simd, rig.skeleton, pose, placements, overrides, world));
+        dispatch!(self.level, simd => palette::world_palette(simd, rig.skeleton, pose, placements, overrides, world, palettes));
     }
 
     /// The skin palettes, one character after another.

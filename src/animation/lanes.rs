@@ -46,6 +46,27 @@ pub fn align_stack() {
     std::hint::black_box(&mut CacheLine::zeroed());
 }
 
+/// Asks for the cache lines of `memory`, which will be written soon. It is only a hint.
+#[inline(always)]
+pub fn prefetch<S: Simd, T>(simd: S, memory: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn fetch(_token: Sse2, line: *const i8) {
+                core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(line);
+            }
+        );
+        if let Some(token) = simd.level().as_sse2() {
+            for offset in (0..size_of_val(memory)).step_by(size_of::<CacheLine>()) {
+                fetch(token, memory.as_ptr().cast::<i8>().wrapping_add(offset));
+            }
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, memory);
+}
+
 /// Reads the `index`th group of `N` rows.
 #[inline(always)]
 pub fn load<S: Simd, const N: usize>(simd: S, numbers: &[f32], index: usize) -> [Wide<S>; N] {

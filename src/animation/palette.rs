@@ -28,6 +28,9 @@ pub struct Binding {
 type WideMatrix<S> = [Wide<S>; 12];
 
 /// Fills `world` from `pose`. `overrides` is sorted by node; `placements` has one matrix a lane.
+///
+/// `soon_written` is fetched into the cache meanwhile, a little for each node. A large crowd's palettes
+/// do not fit there, and the skin stage would wait for every line.
 #[inline(always)]
 pub fn world_palette<S: Simd>(
     simd: S,
@@ -36,12 +39,14 @@ pub fn world_palette<S: Simd>(
     placements: &[SkinMatrix],
     mut overrides: &[(usize, SkinMatrix)],
     world: &mut [f32],
+    soon_written: &[SkinMatrix],
 ) {
     lanes::align_stack();
     let whole_model = skeleton.whole_model();
     let mut parent_world = multiply::<S>(&gather(simd, placements), &local_matrix(simd, pose, whole_model));
     lanes::store::<S, 12>(&parent_world, world, whole_model);
     for (node, &parent) in skeleton.parents().iter().enumerate() {
+        lanes::prefetch(simd, soon_written.get(node * Wide::<S>::LEN..(node + 1) * Wide::<S>::LEN).unwrap_or(&[]));
         parent_world = lanes::load::<S, 12>(simd, world, parent as usize);
         let mut matrix = multiply::<S>(&parent_world, &local_matrix(simd, pose, node));
         while let [(overridden, by), rest @ ..] = overrides

@@ -115,8 +115,9 @@ impl Crowd {
                     for start in members.clone().step_by(evaluator.lanes()) {
                         let group = start..(start + evaluator.lanes()).min(members.end);
                         evaluator.mix(&rig, &cohort.layers, &self.phases[group.clone()]);
-                        evaluator.place(&rig, &self.placements[group.clone()], &[]);
-                        evaluator.skin(&rig, &mut palettes[(start - first) * joints..][..group.len() * joints]);
+                        let palettes = &mut palettes[(start - first) * joints..][..group.len() * joints];
+                        evaluator.place_ahead_of(&rig, &self.placements[group.clone()], &[], palettes);
+                        evaluator.skin(&rig, palettes);
                         for (lane, member) in group.enumerate() {
                             evaluator.morph_weights(
                                 &rig,

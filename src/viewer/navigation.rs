@@ -137,12 +137,25 @@ impl State {
         self.say(format!("Framed {said}"));
     }
 
+    /// The poses of the next `seconds` as a following camera sees them: with their travel taken out.
+    fn followed_outline(&self, seconds: f64) -> Vec<Vec3> {
+        let Some(trunk) = self.selected().trunk().filter(|_| self.navigation.following) else { return Vec::new() };
+        let outline_at = |eighths: u32| {
+            let frame = self.scene().frame_at(self.time + seconds * f64::from(eighths) / 8.0);
+            let travel =
+                (frame.poses[self.actor].position(trunk) - self.frame.poses[self.actor].position(trunk)).with_y(0.0);
+            frame.poses[self.actor].outline(&self.selected().hidden).into_iter().map(move |point| point - travel)
+        };
+        (1..8).flat_map(outline_at).collect()
+    }
+
     /// Once a frame, after posing.
     pub fn keep_camera_up(&mut self) {
         if std::mem::take(&mut self.navigation.wants_framing) {
             let lap = self.play_on(0).map_or(0.0, |(_, play)| play.timing.lap() / play.timing.speed.abs().max(0.1));
             let times = [self.time, self.time + if self.navigation.following { 0.0 } else { lap }];
-            let outline = self.look.settle(&self.document.scene, self.crowd.as_ref(), times);
+            let mut outline = self.look.settle(&self.document.scene, self.crowd.as_ref(), times);
+            outline.extend(self.followed_outline(lap));
             self.look.camera = self.look.camera.framing(&outline, self.look.aspect());
             // Room for an arm that the next clip raises.
             self.move_camera(Motion::Zoom(1.06));

@@ -6,19 +6,20 @@ use crate::render::Look;
 
 /// Samples a pixel, and the share of the view's width and height that is drawn.
 const LEVELS: [(u32, f32); 5] = [(4, 1.0), (1, 1.0), (1, 0.8), (1, 0.64), (1, 0.5)];
-const TOO_SLOW: Duration = Duration::from_millis(31);
-/// The next level up costs about a third more.
-const ROOM_TO_SPARE: Duration = Duration::from_millis(23);
+const TOO_SLOW: Duration = Duration::from_millis(33);
+/// The next level up costs about a fifth more.
+const ROOM_TO_SPARE: Duration = Duration::from_millis(27);
 const FRAMES_JUDGED: usize = 9;
-const CALM_JUDGEMENTS: u32 = 12;
+const CALM_JUDGEMENTS: u32 = 3;
 
 #[derive(Default)]
 pub struct Quality {
     level: usize,
     frames: Vec<Duration>,
     calm: u32,
-    /// Each drop doubles the wait before the next try upwards, so that the picture does not pump.
-    drops: u32,
+    has_risen: bool,
+    /// Each rise that did not hold doubles the wait before the next, so that the picture does not pump.
+    failed_rises: u32,
 }
 
 impl Quality {
@@ -33,9 +34,10 @@ impl Quality {
         let median = std::mem::take(&mut self.frames)[FRAMES_JUDGED / 2];
         self.calm = if median < ROOM_TO_SPARE { self.calm + 1 } else { 0 };
         if median > TOO_SLOW && self.level + 1 < LEVELS.len() {
-            (self.level, self.drops) = (self.level + 1, self.drops + 1);
-        } else if self.level > 0 && self.calm >= CALM_JUDGEMENTS << self.drops.min(8) {
-            (self.level, self.calm) = (self.level - 1, 0);
+            self.level += 1;
+            self.failed_rises += u32::from(std::mem::take(&mut self.has_risen));
+        } else if self.level > 0 && self.calm >= CALM_JUDGEMENTS << self.failed_rises.min(8) {
+            (self.level, self.calm, self.has_risen) = (self.level - 1, 0, true);
         }
     }
 
@@ -63,7 +65,7 @@ mod tests {
         assert_eq!(after(&mut quality, 8, 16), (4, [1000, 500]), "one slow frame is forgiven");
         assert_eq!(after(&mut quality, 9, 50), (1, [1000, 500]));
         assert_eq!(after(&mut quality, 9, 50), (1, [800, 400]));
-        assert_eq!(after(&mut quality, 900, 25), (1, [800, 400]));
+        assert_eq!(after(&mut quality, 900, 30), (1, [800, 400]));
         assert_eq!(after(&mut quality, 900, 10), (4, [1000, 500]));
     }
 }

@@ -30,11 +30,12 @@ impl Default for SceneStrip {
 impl SceneStrip {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let (state, actor) = (desk.state, desk.state.selected());
-        let row_height = ROW.min(MAX_HEIGHT / actor.layers.len() as f32);
-        let (whole, _) = ui.allocate_exact_size(
-            vec2(ui.available_width(), RULER + row_height * actor.layers.len() as f32 + 2.0),
-            Sense::hover(),
-        );
+        // A per-bone layer may run two clips at once.
+        let lanes = |layer: &Layer| if layer.fades == Fades::PerBone { 2.0 } else { 1.0 };
+        let all_lanes: f32 = actor.layers.iter().map(lanes).sum();
+        let row_height = ROW.min(MAX_HEIGHT / all_lanes);
+        let (whole, _) =
+            ui.allocate_exact_size(vec2(ui.available_width(), RULER + row_height * all_lanes + 2.0), Sense::hover());
         let strip = whole.with_min_x(whole.left() + NAME_WIDTH);
         ui.painter().rect_filled(strip, 3.0, theme::WELL);
         self.scrub_and_scroll(ui, desk, strip);
@@ -56,11 +57,10 @@ impl SceneStrip {
                 80.0,
             );
         }
+        let mut top = whole.top() + RULER;
         for (index, layer) in actor.layers.iter().enumerate() {
-            let row = Rect::from_min_size(
-                pos2(whole.left(), whole.top() + RULER + index as f32 * row_height),
-                vec2(whole.width(), row_height),
-            );
+            let row = Rect::from_min_size(pos2(whole.left(), top), vec2(whole.width(), row_height * lanes(layer)));
+            top = row.bottom();
             let color = if index == state.layer { theme::ACCENT } else { theme::FAINT };
             clipped_text(
                 ui,

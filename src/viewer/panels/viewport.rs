@@ -136,7 +136,11 @@ fn statistics(panels: &Panels) -> String {
     let (drawn, ([width, height], samples), frame) =
         (&panels.statistics, panels.drawn_with, panels.frame_time.as_secs_f64());
     [
-        format!("frame      {:.1} ms, {:.0} a second", frame * 1e3, frame.max(1e-3).recip()),
+        if frame > 0.0 {
+            format!("frame      {:.1} ms, {:.0} a second", frame * 1e3, frame.recip())
+        } else {
+            "frame      at rest".to_owned()
+        },
         format!("animation  {:.1} µs", drawn.animation.as_secs_f64() * 1e6),
         format!(
             "characters {}\ndraws      {}\nbones      {}\nvertices   {}",
