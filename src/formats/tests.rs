@@ -183,7 +183,7 @@ fn a_broken_file_is_refused_with_its_place_and_cause() {
     let arm = |pointer: &str, value: Value| edited_arm(|arm| *arm.pointer_mut(pointer).unwrap() = value);
     let model = from_bytes(text("arm.gltf").as_bytes()).unwrap().0;
     let (glb, xnb) = (write_glb(&model, Quat::IDENTITY).unwrap().0, write_xnb(&model.clips[0], &model.skeleton).0);
-    let broken: [(Vec<u8>, &str); 19] = [
+    let broken: [(Vec<u8>, &str); 20] = [
         (Vec::new(), "the file is empty"),
         (glb[..glb.len() - 9].into(), "truncated"),
         (arm("/accessors/0/count", json!(4e9)), "limit of 50 million vertices"),
@@ -200,6 +200,7 @@ fn a_broken_file_is_refused_with_its_place_and_cause() {
         (b"<!DOCTYPE a [<!ENTITY b 'c'>]><XnaContent/>".into(), "entity"),
         ([&xnb[..5], &[0x80], &xnb[6..]].concat(), "offset 6: this XNB is compressed"),
         (b"version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
+        (text("arm.fbx").replace("a: 0,1,2,-4", "a: 0,1,\"").into(), "near line"),
         (b"BLENDER-v300".into(), "a Blender file"),
         (b"v 0 0 0\nv 1 0 0\n".into(), "(.obj)"),
         (b"PK\x03\x04".into(), "unpack it"),

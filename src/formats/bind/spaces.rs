@@ -192,9 +192,8 @@ fn between_files(
     let above = |skeleton: &Skeleton, rest: &[Mat4], node: usize| {
         skeleton.parent(node).map_or(Quat::IDENTITY, |parent| rotation(&rest[parent]))
     };
-    let wrappers = paired()
-        .next()
-        .map(|(node, pair)| above(target, target_rest, pair) * above(source, source_rest, node).inverse());
+    let wrappers =
+        top.map(|(node, pair)| above(target, target_rest, pair) * above(source, source_rest, node).inverse());
     let turn = wrappers
         .into_iter()
         .chain([FRAC_PI_2, -FRAC_PI_2].map(Quat::from_rotation_x))

@@ -9,13 +9,11 @@ use glam::{Mat4, Vec3, Vec4};
 use super::limits::MAX_BYTES;
 use super::reading::Reading;
 use crate::animation::{Node, Skeleton, Transform, quat};
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, Locate, Result, ensure, error};
 use crate::model::Model;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
-    let text = (!bytes.starts_with(b"Kaydara")).then(|| super::files::decode_text(bytes));
-    let scene = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options(reading.clips_only))
-        .map_err(|error| describe(&error))?;
+    let scene = parse(bytes, reading.clips_only)?;
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
     let skeleton =
         Skeleton::new(scene.nodes.iter().map(|source| node(source)).collect::<Result<_>>()?).map_err(Error::new)?;
@@ -32,11 +30,32 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
     Ok(model)
 }
 
+/// ufbx's errors have no place, so its progress reports stand in for one.
+fn parse(bytes: &[u8], clips_only: bool) -> Result<ufbx::SceneRoot> {
+    let text = (!bytes.starts_with(b"Kaydara")).then(|| super::files::decode_text(bytes));
+    let mut offset = 0;
+    let mut note = |progress: &ufbx::Progress| {
+        offset = progress.bytes_read as usize;
+        ufbx::ProgressResult::Continue
+    };
+    let options = ufbx::LoadOpts {
+        progress_cb: ufbx::ProgressCb::Mut(&mut note),
+        progress_interval_hint: 64,
+        ..options(clips_only)
+    };
+    let loaded = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options);
+    let place = || {
+        text.as_ref()
+            .map_or(format!("near offset {offset}"), |text| format!("near line {}", crate::text::line_of(text, offset)))
+    };
+    loaded.map_err(|error| describe(&error)).at(place)
+}
+
 fn allocator() -> ufbx::AllocatorOpts {
     ufbx::AllocatorOpts { memory_limit: (MAX_BYTES / 2) as usize, ..Default::default() }
 }
 
-fn options(clips_only: bool) -> ufbx::LoadOpts<'static> {
+fn options<'a>(clips_only: bool) -> ufbx::LoadOpts<'a> {
     ufbx::LoadOpts {
         temp_allocator: allocator(),
         result_allocator: allocator(),

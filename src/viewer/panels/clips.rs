@@ -11,8 +11,8 @@ use crate::viewer::theme;
 #[derive(Default)]
 pub struct ClipList {
     search: String,
-    /// The clip that was last scrolled into view.
-    revealed: Option<usize>,
+    /// The clip that was last scrolled into view, and the height that the list had then.
+    revealed: (Option<usize>, f32),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,9 +108,9 @@ impl ClipList {
     fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, rows: &[Row]) {
         let state = desk.state;
         let playing: Vec<usize> = state.visible_plays(state.layer).iter().filter_map(|play| play.clip).collect();
-        let newest = playing.last().copied();
+        let (newest, height) = (playing.last().copied(), ui.available_height());
         let reveal = newest
-            .filter(|_| std::mem::replace(&mut self.revealed, newest) != newest)
+            .filter(|_| std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height))
             .and_then(|clip| rows.iter().position(|row| *row == Row::Clip(clip)));
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.add_space(4.0);
