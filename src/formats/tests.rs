@@ -96,7 +96,7 @@ fn another_files_unit_up_axis_and_wrapper_do_not_show() {
         );
         assert_near(
             position(&playing(&[folder.path().join("other.gltf"), sample("arm.gltf")], "Slide (2)"), "Shoulder", 0.5),
-            [scale, 0.0, 0.0],
+            (turn * Vec3::X * scale).into(),
         );
     }
 }
