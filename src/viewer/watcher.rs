@@ -21,7 +21,10 @@ impl Watcher {
     pub fn new(changed: impl Fn(PathBuf) + Send + 'static) -> Result<Self> {
         let handle = move |event: notify::Result<notify::Event>| {
             // Reading a file is an event too, and a reload would cause the next.
-            let is_write = |event: &notify::Event| !matches!(event.kind, EventKind::Access(kind) if kind != AccessKind::Close(AccessMode::Write));
+            let is_write = |event: &notify::Event| match event.kind {
+                EventKind::Access(kind) => kind == AccessKind::Close(AccessMode::Write),
+                _ => true,
+            };
             event.into_iter().filter(is_write).flat_map(|event| event.paths).for_each(&changed);
         };
         let watcher =

@@ -188,6 +188,9 @@ fn pair_names<'a>(names: impl Iterator<Item = &'a str> + Clone, target: &Skeleto
 
 /// `None` for the weights of morph targets that the node lacks.
 fn moved_to<'a>(node: usize, track: Track<'a>, target: &Skeleton) -> Option<Track<'a>> {
-    let fits = !matches!(track.channel.property, Property::Weights(group) if usize::from(group) * 4 >= target.weight_range(node).len());
+    let fits = match track.channel.property {
+        Property::Weights(group) => usize::from(group) * 4 < target.weight_range(node).len(),
+        _ => true,
+    };
     fits.then(|| Track { channel: Channel::new(node, track.channel.property), ..track })
 }

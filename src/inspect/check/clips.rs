@@ -130,7 +130,7 @@ impl Judge<'_> {
     /// A key far from both its neighbours, which lie close together on an otherwise calm stretch.
     ///
     /// A limb that snaps as a whole, as in a recoil, is only a note: a bad key hits one bone, and a
-    /// bad frame most of them.
+    /// bad frame most of them. So is a flick that is lost in a far larger swing of the bone above.
     fn spike(&self, clip: &Clip) -> Option<Finding> {
         let mut spikes = Vec::new();
         for track in self.tracks(clip) {
@@ -152,7 +152,12 @@ impl Judge<'_> {
         let jolted: Vec<usize> = self.tracks(clip).filter(jolts).map(|other| other.channel.node()).collect();
         let (skeleton, node) = (&self.model.skeleton, track.channel.node());
         let is_joined = |&other: &usize| skeleton.parent(other) == Some(node) || skeleton.parent(node) == Some(other);
-        let is_a_snap = jolted.iter().any(is_joined) && jolted.len() <= MAX_SNAPPING_TRACKS;
+        let outruns = |other: Track| {
+            Some(other.channel.node()) == skeleton.parent(node)
+                && self.gap(&other, other.sample(before), other.sample(after)) > 2.0 * height
+        };
+        let is_a_snap =
+            (jolted.iter().any(is_joined) && jolted.len() <= MAX_SNAPPING_TRACKS) || self.tracks(clip).any(outruns);
 
         let more = if spikes.len() > 1 { format!(" (the largest of {} spikes)", spikes.len()) } else { String::new() };
         let finding = self.finding("spike", clip, track, time, *height, |node, change| {

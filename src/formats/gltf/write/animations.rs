@@ -30,7 +30,11 @@ pub fn write(model: &Model, wrapper: usize, binary: &mut Binary, losses: &mut Ve
                 model.skeleton.file_index(channel.node())
             };
             channels.push(json!({"sampler": index, "target": {"node": node, "path": path}}));
-            samplers.push(json!({"input": binary.keys(&keys.times, 1, true), "output": binary.keys(&keys.numbers, width, false), "interpolation": interpolation}));
+            samplers.push(json!({
+                "input": binary.keys(&keys.times, 1, true),
+                "output": binary.keys(&keys.numbers, width, false),
+                "interpolation": interpolation,
+            }));
         }
         if channels.is_empty() {
             losses.push(format!("glTF cannot hold a clip with no channels; left out {:?}", clip.name));

@@ -72,7 +72,13 @@ impl Binary {
             })
         };
         let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"].get(width - 1).unwrap_or(&"MAT4");
-        self.accessor(json!({"componentType": FLOAT, "type": kind, "count": numbers.len() / width, "min": extreme(f32::min), "max": extreme(f32::max)}))
+        self.accessor(json!({
+            "componentType": FLOAT,
+            "type": kind,
+            "count": numbers.len() / width,
+            "min": extreme(f32::min),
+            "max": extreme(f32::max),
+        }))
     }
 
     fn accessor(&mut self, accessor: Value) -> usize {

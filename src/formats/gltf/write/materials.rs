@@ -30,7 +30,13 @@ pub fn write(model: &Model, binary: &mut Binary, losses: &mut Vec<String>) -> Va
         images.extend(written);
     }
     let materials: Vec<Value> = model.materials.iter().map(|source| writer.material(source)).collect();
-    json!({"materials": materials, "images": images, "textures": writer.textures, "samplers": writer.samplers, "extensionsUsed": writer.extensions})
+    json!({
+        "materials": materials,
+        "images": images,
+        "textures": writer.textures,
+        "samplers": writer.samplers,
+        "extensionsUsed": writer.extensions,
+    })
 }
 
 /// PNG and JPEG are copied as they are; the others become PNG, which every player reads.
@@ -85,7 +91,13 @@ impl Writer {
         let image = self.images[source.image]?;
         let texture = json!({"source": image, "sampler": intern(&mut self.samplers, sampler(source.sampler))});
         let is_moved = (source.offset, source.rotation, source.scale) != (Vec2::ZERO, 0.0, Vec2::ONE);
-        let transform = is_moved.then(|| json!({"offset": source.offset.to_array(), "rotation": source.rotation, "scale": source.scale.to_array()}));
+        let transform = is_moved.then(|| {
+            json!({
+                "offset": source.offset.to_array(),
+                "rotation": source.rotation,
+                "scale": source.scale.to_array(),
+            })
+        });
         let extensions = self.extensions([("KHR_texture_transform", transform)]);
         Some(json!({"index": intern(&mut self.textures, texture), "texCoord": source.uv_set, "extensions": extensions}))
     }

@@ -99,12 +99,23 @@ fn primitive(model: &Model, source: &Primitive, skinned: bool, binary: &mut Bina
     );
     let mut offsets =
         |offsets: &[Vec3], bounded: bool| add(cast_slice(if offsets.is_empty() { &zeros } else { offsets }), bounded);
-    let targets = source.morph_targets.iter().map(|target| json!({"POSITION": offsets(&target.positions, true), "NORMAL": has_normals.then(|| offsets(&target.normals, false))}));
+    let targets = source.morph_targets.iter().map(|target| {
+        json!({
+            "POSITION": offsets(&target.positions, true),
+            "NORMAL": has_normals.then(|| offsets(&target.normals, false)),
+        })
+    });
     let targets: Vec<Value> = targets.collect();
     let mode = match source.topology {
         Topology::Points => 0,
         Topology::Lines => 1,
         Topology::Triangles => 4,
     };
-    json!({"attributes": attributes, "indices": binary.indices(&source.indices), "mode": mode, "material": source.material, "targets": targets})
+    json!({
+        "attributes": attributes,
+        "indices": binary.indices(&source.indices),
+        "mode": mode,
+        "material": source.material,
+        "targets": targets,
+    })
 }
