@@ -27,6 +27,12 @@ pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// `name`, or the first of "name 2", "name 3" and so on that is not taken.
+pub fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut names = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
+    names.find(|name| !is_taken(name)).unwrap_or_default()
+}
+
 /// "1 clip", "2 clips", "2 batches"
 pub fn count(number: usize, noun: &str) -> String {
     match (number, noun) {

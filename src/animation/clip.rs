@@ -174,8 +174,7 @@ impl Clip {
 
     /// Each node's matrix in model space. Scalar, for work at load time.
     pub fn world(&self, skeleton: &Skeleton, time: f32) -> Vec<glam::Mat4> {
-        let locals = self.locals(skeleton, time);
-        skeleton.world(locals[skeleton.whole_model()].matrix(), &locals)
+        skeleton.model_space(&self.locals(skeleton, time))
     }
 
     /// Builds the table that playing needs, so that no frame has to.

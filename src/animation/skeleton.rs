@@ -181,6 +181,11 @@ impl Skeleton {
         self.world(Mat4::IDENTITY, &self.rest_locals())
     }
 
+    /// [`Self::world`] for locals that end with the whole model's, as a clip gives them.
+    pub fn model_space(&self, locals: &[Transform]) -> Vec<Mat4> {
+        self.world(locals[self.whole_model()].matrix(), locals)
+    }
+
     /// The plain hierarchy walk, for work at load time.
     pub fn world(&self, placement: Mat4, locals: &[Transform]) -> Vec<Mat4> {
         let mut world: Vec<Mat4> = Vec::with_capacity(self.len());

@@ -40,9 +40,7 @@ impl Suite {
     pub fn add(path: &Path, mut shot: Shot) -> Result<String> {
         let text = if path.exists() { files::read_text(path)? } else { format!("version = {VERSION}\n") };
         let old = parse(&text).in_file(path)?;
-        let names = [shot.name.clone()].into_iter().chain((2..).map(|number| format!("{} {number}", shot.name)));
-        shot.name =
-            names.into_iter().find(|name| old.shots.iter().all(|other| other.name != *name)).unwrap_or_default();
+        shot.name = crate::text::unused_name(&shot.name, |name| old.shots.iter().any(|other| other.name == name));
         let (name, mut new) = (shot.name.clone(), old.clone());
         new.shots.push(shot);
         files::write(path, toml_merge::rewritten(&text, &old, &new)?.as_bytes())?;

@@ -170,9 +170,7 @@ fn add(
             .filter(|x| x.is_finite())
             .map_or(0.0, |x| decimal((x * 1e3).round() / 1e3));
         outline = outline.union(own.transformed(&new.placement()));
-        let names = [new.name.clone()].into_iter().chain((2..).map(|number| format!("{} {number}", new.name)));
-        new.name =
-            names.into_iter().find(|name| spec.actors.iter().all(|other| other.name != *name)).unwrap_or_default();
+        new.name = text::unused_name(&new.name, |name| spec.actors.iter().any(|other| other.name == name));
         spec.cues.extend(
             alone.actors[0]
                 .model

@@ -126,7 +126,8 @@ impl Pair<'_> {
             (vec![None::<(f32, f32, Change)>; skeleton.len() + 1], None::<(f32, f32, usize)>);
         for time in times.into_iter().chain(between) {
             let (old_locals, new_locals) = (old.locals(&self.old.skeleton, time), new.locals(skeleton, time));
-            let (old_world, new_world) = (old.world(&self.old.skeleton, time), new.world(skeleton, time));
+            let (old_world, new_world) =
+                (self.old.skeleton.model_space(&old_locals), skeleton.model_space(&new_locals));
             let whole_models = (self.old.skeleton.whole_model(), skeleton.whole_model());
             for &(from, to) in self.nodes.pairs.iter().chain([&whole_models]) {
                 let (old_weights, new_weights) =
