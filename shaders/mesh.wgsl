@@ -1,6 +1,6 @@
 // Shades meshes. The constants are fixed for each pipeline, so unused features cost nothing.
 
-// Mirrors `Shading` in src/render/pipelines.rs.
+// Mirrors `Shading` in src/render/variant.rs.
 const MATERIAL = 0u;
 const UNLIT = 1u;
 const WEIGHTS = 2u;

@@ -10,6 +10,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     file: Option<PathBuf>,
     message: String,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     missing_graphics: bool,
 }
 
@@ -19,10 +20,12 @@ impl Error {
     }
 
     /// The machine is at fault, not the input: it has no adapter or no display.
+    #[cfg(feature = "app")]
     pub(crate) fn graphics(message: impl fmt::Display) -> Self {
         Self { missing_graphics: true, ..Self::new(message) }
     }
 
+    #[cfg(feature = "app")]
     pub(crate) fn is_missing_graphics(&self) -> bool {
         self.missing_graphics
     }

@@ -20,18 +20,20 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-// Much of the core has no caller but the viewer and the commands.
-#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
 mod animation;
+mod authoring;
 #[cfg(feature = "app")]
 mod cli;
 mod error;
+#[cfg(feature = "app")]
+mod export;
 mod formats;
 #[cfg(all(test, feature = "app"))]
 mod fuzz;
 #[cfg(feature = "app")]
 mod inspect;
+mod library;
 mod model;
 #[cfg(feature = "app")]
 mod render;
@@ -47,7 +49,7 @@ pub use animation::{Looping, SkinMatrix};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::Error;
-pub use model::Model;
+pub use library::Model;
 pub use scene::spec::Layer;
 #[doc(hidden)]
 pub use scene::stages::Stages;

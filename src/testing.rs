@@ -1,35 +1,20 @@
 //! What the unit tests share.
 
-use std::path::{Path, PathBuf};
-
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::scene::spec::SceneSpec;
-use crate::scene::{Models, Scene};
+use crate::animation::{Channel, Interpolation, Property, Track};
+#[cfg(feature = "app")]
+pub use scenes::{arm_scene, position, sample, try_scene};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-pub fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
-}
-
-/// A scene whose paths are relative to the samples.
-pub fn try_scene(text: &str) -> crate::error::Result<Scene> {
-    Scene::build(SceneSpec::parse(text)?, &sample(""), &mut Models::default())
-        .map_err(|fault| fault.located(Some(text)))
-}
-
-/// The sample arm as the only actor; `rest` goes on from its `model` line.
-pub fn arm_scene(rest: &str) -> Scene {
-    try_scene(&format!("version = 1\n[[actor]]\nmodel = 'arm.gltf'\n{rest}")).unwrap()
-}
-
-/// Where a node of the first actor is.
-pub fn position(scene: &Scene, node: &str, time: f64) -> Vec3 {
-    scene.frame_at(time).poses[0].position(scene.actors[0].model.find_node(node).unwrap())
+/// The first node moving along X, from pairs of a time and a place.
+pub fn translation(interpolation: Interpolation, keys: &[(f32, f32)]) -> Track<'static> {
+    let (times, values): (Vec<f32>, Vec<Vec4>) = keys.iter().map(|&(time, x)| (time, Vec4::X * x)).unzip();
+    Track::new(Channel::new(0, Property::Translation), interpolation, times, values)
 }
 
 #[track_caller]
@@ -87,4 +72,35 @@ pub mod strategies {
     }
 
     pub const EVERY_KIND: &[Interpolation] = &[Interpolation::Step, Interpolation::Linear, Interpolation::Cubic];
+}
+
+/// Scenes made of the samples.
+#[cfg(feature = "app")]
+mod scenes {
+    use std::path::{Path, PathBuf};
+
+    use glam::Vec3;
+
+    use crate::scene::spec::SceneSpec;
+    use crate::scene::{Models, Scene};
+
+    pub fn sample(name: &str) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
+    }
+
+    /// A scene whose paths are relative to the samples.
+    pub fn try_scene(text: &str) -> crate::error::Result<Scene> {
+        Scene::build(SceneSpec::parse(text)?, &sample(""), &mut Models::default())
+            .map_err(|fault| fault.located(Some(text)))
+    }
+
+    /// The sample arm as the only actor; `rest` goes on from its `model` line.
+    pub fn arm_scene(rest: &str) -> Scene {
+        try_scene(&format!("version = 1\n[[actor]]\nmodel = 'arm.gltf'\n{rest}")).unwrap()
+    }
+
+    /// Where a node of the first actor is.
+    pub fn position(scene: &Scene, node: &str, time: f64) -> Vec3 {
+        scene.frame_at(time).poses[0].position(scene.actors[0].model.figure.find_node(node).unwrap())
+    }
 }

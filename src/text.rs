@@ -28,6 +28,7 @@ pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
 }
 
 /// `name`, or the first of "name 2", "name 3" and so on that is not taken.
+#[cfg(feature = "app")]
 pub fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut names = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
     names.find(|name| !is_taken(name)).unwrap_or_default()
@@ -43,6 +44,7 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
+#[cfg(feature = "app")]
 pub fn bytes(size: usize) -> String {
     match size {
         0..1000 => format!("{size} B"),
@@ -52,6 +54,7 @@ pub fn bytes(size: usize) -> String {
 }
 
 /// Metres, in the unit that reads best.
+#[cfg(feature = "app")]
 pub fn distance(metres: f32) -> String {
     match metres {
         ..0.01 => format!("{:.2} mm", metres * 1e3),
@@ -61,6 +64,7 @@ pub fn distance(metres: f32) -> String {
 }
 
 /// Spells out control characters, so that a name from a file cannot drive the terminal.
+#[cfg(feature = "app")]
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for letter in text.chars() {

@@ -112,6 +112,7 @@ impl Clip {
     }
 
     /// Every time at which some moving track has a key, in order.
+    #[cfg(feature = "app")]
     pub fn key_times(&self) -> Vec<f32> {
         let mut times: Vec<f32> = self.timelines.iter().flat_map(|timeline| timeline.times.iter().copied()).collect();
         times.sort_by(f32::total_cmp);
@@ -126,34 +127,16 @@ impl Clip {
         rate.map_or(30.0, |rate| (rate * 100.0).round() / 100.0)
     }
 
+    #[cfg(feature = "app")]
     pub fn key_count(&self) -> usize {
         self.tracks().map(|track| track.times.len()).sum()
     }
 
+    #[cfg(feature = "app")]
     pub fn memory_bytes(&self) -> usize {
         let times: usize =
             self.timelines.iter().map(|timeline| size_of_val(timeline) + size_of_val(&*timeline.times)).sum();
         times + size_of_val(&*self.tracks) + size_of_val(&*self.values)
-    }
-
-    pub fn splined(&self) -> Self {
-        self.with_tracks(self.tracks().map(Track::splined))
-    }
-
-    /// How many keys [`Self::baked`] would make.
-    pub fn baked_key_count(&self, rate: f64) -> usize {
-        let moving = self.tracks.iter().filter(|track| track.curve != Curve::Constant).count();
-        self.baked_samples(rate).saturating_mul(moving.max(1))
-    }
-
-    /// Samples at `k / rate`, each held until the next.
-    pub fn baked(&self, rate: f64) -> Self {
-        let times: Vec<f32> = (0..self.baked_samples(rate)).map(|k| (k as f64 / rate) as f32).collect();
-        self.with_tracks(self.tracks().map(|track| track.resampled(&times, Interpolation::Step)))
-    }
-
-    fn baked_samples(&self, rate: f64) -> usize {
-        ((f64::from(self.duration) * rate + 1e-4) as usize).saturating_add(1)
     }
 
     /// Each node's local transform, then the whole model's. Scalar, for work at load time.

@@ -1,11 +1,11 @@
 //! Runs the stages in order, on the widest vector instructions that the processor has.
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use glam::{Mat4, Quat, Vec4};
+use glam::{Mat4, Vec4};
 
 use super::lanes::{LaneBuffer, Wide};
 use super::mixer::Plan;
-use super::{Binding, Clip, Layer, Skeleton, SkinMatrix, Transform, palette, to_mat4};
+use super::{Binding, Clip, Layer, Skeleton, SkinMatrix, palette, to_mat4};
 
 /// What the stages read and every character of one model shares.
 #[derive(Clone, Copy)]
@@ -81,9 +81,14 @@ impl Evaluator {
         dispatch!(self.level, simd => palette::skin_palette(simd, rig.bindings, world, palettes));
     }
 
-    pub fn local(&self, lane: usize, node: usize) -> Transform {
+    #[cfg(feature = "app")]
+    pub fn local(&self, lane: usize, node: usize) -> super::Transform {
         let [translation, rotation, scale] = [0, 1, 2].map(|slot| self.vector(&self.pose, lane, node * 3 + slot));
-        Transform { translation: translation.truncate(), rotation: Quat::from_vec4(rotation), scale: scale.truncate() }
+        super::Transform {
+            translation: translation.truncate(),
+            rotation: glam::Quat::from_vec4(rotation),
+            scale: scale.truncate(),
+        }
     }
 
     pub fn world(&self, lane: usize, node: usize) -> Mat4 {

@@ -1,4 +1,4 @@
-//! Skeletons, clips and the stages from keys to skin matrices. Knows nothing of files or the GPU.
+//! What runs every frame: the stages from keys to skin matrices. Knows nothing of files or the GPU.
 
 mod clip;
 mod evaluator;
@@ -8,8 +8,6 @@ mod layer;
 mod mixer;
 mod palette;
 mod play;
-pub mod reduce;
-pub mod retarget;
 pub mod root_motion;
 mod sampling;
 mod skeleton;

@@ -141,6 +141,7 @@ impl Skeleton {
         std::iter::successors(within(node + 1), move |&child| within(self.subtree_ends[child]))
     }
 
+    #[cfg(feature = "app")]
     pub fn depths(&self) -> Vec<usize> {
         let mut depths: Vec<usize> = Vec::with_capacity(self.len());
         for node in &self.nodes {

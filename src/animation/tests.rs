@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::testing::strategies::{self, EVERY_KIND, NODES};
-use crate::testing::{assert_near, seeded};
+use crate::testing::{assert_near, seeded, translation};
 
 /// Every instruction set that this processor has, so that each lane width is tested.
 fn levels() -> Vec<Level> {
@@ -15,11 +15,6 @@ fn levels() -> Vec<Level> {
     #[cfg(not(target_arch = "x86_64"))]
     let narrower = [None];
     narrower.into_iter().flatten().chain([best]).collect()
-}
-
-fn translation(interpolation: Interpolation, keys: &[(f32, f32)]) -> Track<'static> {
-    let (times, values): (Vec<f32>, Vec<Vec4>) = keys.iter().map(|&(time, x)| (time, Vec4::X * x)).unzip();
-    Track::new(Channel::new(0, Property::Translation), interpolation, times, values)
 }
 
 proptest! {
@@ -93,36 +88,14 @@ fn rotation_keys_of_opposite_sign_take_the_short_way_at_an_even_pace() {
 }
 
 #[test]
-fn a_spline_repeats_its_end_keys_unless_the_path_is_closed() {
-    // Half way, Catmull-Rom is (−p0 + 9·p1 + 9·p2 − p3) / 16, however the keys are spaced.
-    let open = translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, 16.0), (3.0, 48.0)]).splined();
-    assert_eq!([0.5, 2.0].map(|time| open.sample(time).x), [6.0, 33.0]);
-    let closed = translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, 16.0), (2.0, 32.0), (3.0, 0.0)]).splined();
-    assert_eq!(closed.sample(0.5).x, 5.0);
-}
-
-#[test]
-fn a_baked_clip_shows_the_latest_sample() {
-    let baked = Clip::new("", 1.0, [translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, 100.0)])]).baked(4.0);
-    assert_eq!(
-        [0.24, 0.25, 0.99, 1.0].map(|time| baked.tracks().next().unwrap().sample(time).x),
-        [0.0, 25.0, 75.0, 100.0]
-    );
-}
-
-#[test]
 fn a_constant_channel_is_stored_once() {
     assert_eq!(
-        Clip::new("", 2.0, [translation(Interpolation::Linear, &[(0.0, 7.0), (1.0, 7.0), (2.0, 7.0)])]).key_count(),
+        Clip::new("", 2.0, [translation(Interpolation::Linear, &[(0.0, 7.0), (1.0, 7.0), (2.0, 7.0)])])
+            .tracks()
+            .map(|track| track.times.len())
+            .sum::<usize>(),
         1
     );
-}
-
-#[test]
-fn simplifying_keeps_only_the_corner() {
-    let track = translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, 1.01), (2.0, 2.0), (3.0, 1.0), (4.0, 0.0)]);
-    assert_eq!(*reduce::simplify(&track, 0.05).times, [0.0, 2.0, 4.0]);
-    assert_eq!(*reduce::simplify(&track, 0.005).times, [0.0, 1.0, 2.0, 4.0]);
 }
 
 #[test]

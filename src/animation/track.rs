@@ -123,26 +123,7 @@ impl<'a> Track<'a> {
         self
     }
 
-    /// A linear translation as a uniform Catmull-Rom spline; any other track as it is.
-    pub fn splined(self) -> Self {
-        let count = self.times.len();
-        if self.channel.property != Property::Translation || self.interpolation != Interpolation::Linear || count < 2 {
-            return self;
-        }
-        let (points, times) = (&self.values, &self.times);
-        let (before_first, after_last) = if points[0] == points[count - 1] { (count - 2, 1) } else { (0, count - 1) };
-        let values = (0..count).flat_map(|key| {
-            let before = key.checked_sub(1).unwrap_or(before_first);
-            let after = if key + 1 < count { key + 1 } else { after_last };
-            let slope = (points[after] - points[before]) * 0.5;
-            let per_second = |span: f32| if span > 0.0 { slope / span } else { Vec4::ZERO };
-            let (arriving, leaving) =
-                (times[key] - times[key.saturating_sub(1)], times[(key + 1).min(count - 1)] - times[key]);
-            [per_second(arriving), points[key], per_second(leaving)]
-        });
-        Self { interpolation: Interpolation::Cubic, values: values.collect(), ..self }
-    }
-
+    #[cfg(feature = "app")]
     pub fn into_owned(self) -> Track<'static> {
         Track::new(self.channel, self.interpolation, self.times.into_owned(), self.values.into_owned())
     }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Input, Status, console};
 use crate::error::{Error, Result, ensure};
-use crate::inspect::picture::PictureOptions;
+use crate::export::options::PictureOptions;
 use crate::render::{Gpu, Studio};
 use crate::scene::crowd::Crowd;
 use crate::scene::{Playback, Scene};
@@ -81,8 +81,8 @@ pub fn run(args: &Args) -> Result<Status> {
         count: args.count,
         threads: args.threads,
         lanes: crate::animation::Evaluator::new(&model.rig()).lanes(),
-        nodes: model.skeleton.len(),
-        joints: model.bindings().len(),
+        nodes: model.figure.skeleton.len(),
+        joints: model.figure.bindings().len(),
         clips: clips.iter().map(|&clip| model.clips[clip].name.clone()).collect(),
         clip_bytes: clips.iter().map(|&clip| model.clips[clip].memory_bytes()).sum(),
         ms_per_frame: drawn.as_ref().map(|(frame, _)| frame.as_secs_f64() * 1e3),

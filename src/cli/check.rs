@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::{Input, Status, console};
 use crate::error::Result;
+use crate::export::options::PaletteOptions;
 use crate::inspect::check::{Finding, Severity, check};
-use crate::inspect::picture::PaletteOptions;
 use crate::text;
 
 #[derive(clap::Args)]

@@ -7,11 +7,11 @@ use indicatif::ProgressIterator;
 
 use super::{Input, Status, console};
 use crate::animation::Transform;
+use crate::authoring::reduce::reduce;
 use crate::error::{Locate, Result, bail, ensure, error};
-use crate::formats::{self, files};
+use crate::formats::{self, Contents, files};
 use crate::model::skinning::Skinning;
-use crate::model::{Model, reduce::reduce};
-use crate::scene::{Opened, Scene, bake::bake};
+use crate::scene::{Opened, Scene, record};
 use crate::text;
 
 const EXAMPLES: &str = "\
@@ -48,21 +48,21 @@ pub fn run(args: &Args) -> Result<Status> {
     let opened = args.input.open()?;
     super::protect(opened.files(), [args.output.clone()])?;
     let (mut model, upright) = subject(args, opened, extension != "glb")?;
-    let encode = |model: &Model| match &*extension {
-        "glb" => formats::write_glb(model, upright),
-        "xnb" => Ok(formats::write_xnb(&model.clips[0], &model.skeleton)),
-        _ => Ok(formats::write_sequence_xml(&model.clips[0], &model.skeleton)),
+    let encode = |model: &Contents| match &*extension {
+        "glb" => formats::write_glb(&model.figure, &model.clips, upright),
+        "xnb" => Ok(formats::write_xnb(&model.clips[0], &model.figure.skeleton)),
+        _ => Ok(formats::write_sequence_xml(&model.clips[0], &model.figure.skeleton)),
     };
     let mut report = Vec::new();
     let (mut bytes, losses) = encode(&model).in_file(&args.output)?;
     if let Some(allowed) = args.reduce {
-        let key_count = |model: &Model| model.clips.iter().map(|clip| clip.key_count()).sum::<usize>();
+        let key_count = |model: &Contents| model.clips.iter().map(|clip| clip.key_count()).sum::<usize>();
         let (keys, size) = (key_count(&model), bytes.len());
         let reduced: Vec<_> = model
             .clips
             .iter()
             .progress_with(console::progress("reducing", model.clips.len()))
-            .map(|clip| reduce(&model, clip, allowed))
+            .map(|clip| reduce(&model.figure, clip, allowed))
             .collect();
         let error = reduced.iter().map(|reduced| reduced.error).fold(0.0, f32::max);
         model.clips = reduced.into_iter().map(|reduced| reduced.clip).collect();
@@ -87,7 +87,7 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 /// What to write, and the turn that makes it Y up.
-fn subject(args: &Args, Opened { scene, source }: Opened, holds_one_clip: bool) -> Result<(Model, Quat)> {
+fn subject(args: &Args, Opened { scene, source }: Opened, holds_one_clip: bool) -> Result<(Contents, Quat)> {
     let (playback, actor) = (&args.input.playback, &scene.actors[0]);
     let mut clips: Vec<usize> = playback.clip.first().map_or(Ok((0..actor.model.clips.len()).collect()), |name| {
         actor.model.find_clip(name).map(|clip| vec![clip])
@@ -120,9 +120,9 @@ fn subject(args: &Args, Opened { scene, source }: Opened, holds_one_clip: bool) 
                 .collect::<Result<_>>()?
         }
         None => {
-            let mut model = Model::clone(&actor.model).without_parts(&actor.hidden);
-            model.clips = clips.iter().map(|&clip| actor.model.clips[clip].clone()).collect();
-            return Ok((model, actor.up.rotation()));
+            let figure = actor.model.figure.as_ref().clone().without_parts(&actor.hidden);
+            let clips = clips.iter().map(|&clip| actor.model.clips[clip].clone()).collect();
+            return Ok((Contents { figure, clips }, actor.up.rotation()));
         }
     };
     let mut model = recordings.remove(0);
@@ -133,18 +133,22 @@ fn subject(args: &Args, Opened { scene, source }: Opened, holds_one_clip: bool) 
     Ok((model, Quat::IDENTITY))
 }
 
-fn record(args: &Args, scene: &Scene, name: &str) -> Result<Model> {
-    let (model, losses) =
-        bake(scene, name, args.duration.unwrap_or_else(|| scene.duration()) as f32, args.rate.unwrap_or(30.0) as f32)?;
+fn record(args: &Args, scene: &Scene, name: &str) -> Result<Contents> {
+    let (model, losses) = record::record(
+        scene,
+        name,
+        args.duration.unwrap_or_else(|| scene.duration()) as f32,
+        args.rate.unwrap_or(30.0) as f32,
+    )?;
     losses.into_iter().for_each(console::warn);
     Ok(model)
 }
 
 /// A bare clip plays on the model as it is, which has no node for the actor's placement.
-fn drop_placement(model: &mut Model, actors: usize) {
-    let (clip, is_placement) = (&model.clips[0], |node: usize| model.skeleton.parent(node).is_none());
+fn drop_placement(model: &mut Contents, actors: usize) {
+    let (clip, is_placement) = (&model.clips[0], |node: usize| model.figure.skeleton.parent(node).is_none());
     let is_moved = clip.tracks().any(|track| is_placement(track.channel.node()) && !track.is_constant());
-    if actors > 1 || is_moved || model.skeleton.nodes()[0].rest != Transform::IDENTITY {
+    if actors > 1 || is_moved || model.figure.skeleton.nodes()[0].rest != Transform::IDENTITY {
         console::warn(
             "this format moves the bones of one model; placement, root motion settings and other actors do not carry over",
         );

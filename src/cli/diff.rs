@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::{Status, console};
 use crate::error::Result;
-use crate::formats::{self, Request};
+use crate::formats::{self};
 use crate::inspect::diff::{Section, diff};
+use crate::library::Request;
 use crate::scene::spec::BUILT_IN;
 
 #[derive(clap::Args)]
@@ -34,7 +35,7 @@ pub fn run(args: &Args) -> Result<Status> {
             bare_clips: true,
             ..Request::default()
         };
-        console::loading(|progress| formats::load(&request, progress))
+        console::loading(|progress| crate::library::load(&request, progress))
             .inspect(|model| model.warnings().for_each(console::warn))
     };
     let (old, mut new) = (load(&args.old)?, load(&args.new)?);

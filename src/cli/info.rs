@@ -4,9 +4,11 @@ use serde::Serialize;
 
 use super::{Input, Status, console};
 use crate::error::Result;
-use crate::formats::{self, Format, Request, files};
-use crate::inspect::picture::PaletteOptions;
-use crate::model::{Model, Part, Topology, batch};
+use crate::export::options::PaletteOptions;
+use crate::formats::{self, Format, files};
+use crate::library::Model;
+use crate::library::Request;
+use crate::model::{Part, Topology, batch};
 use crate::text;
 
 /// Deeper nodes are not indented further.
@@ -94,7 +96,7 @@ pub fn run(args: &Args) -> Result<Status> {
                 spline: args.input.playback.spline,
                 ..Request::default()
             };
-            vec![(files::stem(file), formats::load(&request, &mut |_| {})?.into())]
+            vec![(files::stem(file), crate::library::load(&request, &mut |_| {})?.into())]
         }
         _ => {
             let scene = args.input.open_quietly()?.scene;
@@ -111,7 +113,7 @@ pub fn run(args: &Args) -> Result<Status> {
 
 impl<'a> Info<'a> {
     fn new(name: &'a str, model: &'a Model, cap: usize) -> Self {
-        let skeleton = &model.skeleton;
+        let skeleton = &model.figure.skeleton;
         let node = |(node, depth): (usize, usize)| Node {
             index: skeleton.file_index(node),
             name: skeleton.name(node),
@@ -119,7 +121,7 @@ impl<'a> Info<'a> {
             depth,
         };
         let mesh = |part: &Part| {
-            let primitives = || model.meshes[part.mesh].primitives.iter();
+            let primitives = || model.figure.meshes[part.mesh].primitives.iter();
             Mesh {
                 node: skeleton.name(part.node),
                 skin: part.skin,
@@ -132,15 +134,16 @@ impl<'a> Info<'a> {
                     .flat_map(|primitive| batch::split(primitive, part.skin.is_some(), cap))
                     .map(|batch| batch.joints.len())
                     .collect(),
-                morph_targets: &model.meshes[part.mesh].morph_names,
+                morph_targets: &model.figure.meshes[part.mesh].morph_names,
             }
         };
-        let meshes: Vec<Mesh> = model.parts.iter().map(mesh).collect();
+        let meshes: Vec<Mesh> = model.figure.parts.iter().map(mesh).collect();
         let clips = model.clips.iter().enumerate();
         Self {
             name,
             nodes: skeleton.depths().into_iter().enumerate().map(node).collect(),
             skins: model
+                .figure
                 .skins
                 .iter()
                 .map(|skin| Skin {
@@ -162,7 +165,11 @@ impl<'a> Info<'a> {
                     bytes: clip.memory_bytes(),
                 })
                 .collect(),
-            bone_maps: model.retargeted.iter().map(|retargeted| retargeted.bone_names(model).collect()).collect(),
+            bone_maps: model
+                .retargeted
+                .iter()
+                .map(|retargeted| retargeted.bone_names(&model.figure).collect())
+                .collect(),
             warnings: model.warnings().collect(),
         }
     }

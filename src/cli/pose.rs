@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Input, Status, console};
 use crate::error::Result;
-use crate::inspect::picture::PaletteOptions;
+use crate::export::options::PaletteOptions;
 use crate::render::{Gpu, Look, Studio};
 
 #[derive(clap::Args)]
@@ -55,7 +55,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut studio = args.gpu.then(|| Studio::new(Gpu::headless()?)).transpose()?;
     let mut actors = Vec::new();
     for ((name, actor), pose) in scene.actor_names().zip(&scene.actors).zip(frame.poses()) {
-        let skeleton = &actor.model.skeleton;
+        let skeleton = &actor.model.figure.skeleton;
         let node = |&node: &usize| Node {
             name: skeleton.name(node),
             parent: skeleton.parent(node).map(|parent| skeleton.file_index(parent)),

@@ -6,9 +6,10 @@ use image::RgbaImage;
 
 use super::{Input, Status, console};
 use crate::error::{Error, Locate, Result, bail, ensure};
+use crate::export::film::{self, Film};
+use crate::export::options::PictureOptions;
+use crate::export::picture;
 use crate::formats::files;
-use crate::inspect::motion::{self, Film};
-use crate::inspect::picture::{self, PictureOptions};
 use crate::inspect::pixels::{Comparison, DEFAULT_MAX_DIFFERING};
 use crate::render::{Gpu, Studio};
 
@@ -56,16 +57,16 @@ impl Args {
     /// `None` for a still picture.
     fn film_writer(&self, output: &Path) -> Result<Option<FilmWriter>> {
         let writer: FilmWriter = match files::extension(output).as_str() {
-            "png" if self.sheet.is_some() => motion::write_sheet,
+            "png" if self.sheet.is_some() => film::write_sheet,
             _ if self.sheet.is_some() => bail!("a contact sheet is a .png"),
-            "png" if motion::numbered(output, 0).is_some() => motion::write_numbered,
+            "png" if film::numbered(output, 0).is_some() => film::write_numbered,
             "png" if self.duration.is_none() && self.fps.is_none() => return Ok(None),
-            "png" | "apng" => motion::write_apng,
+            "png" | "apng" => film::write_apng,
             "gif" if self.fps.is_some_and(|fps| fps > MAX_GIF_FPS) => {
                 bail!("a GIF plays at most {MAX_GIF_FPS} frames a second; write .apng or .mp4")
             }
-            "gif" => motion::write_gif,
-            "mp4" => motion::write_mp4,
+            "gif" => film::write_gif,
+            "mp4" => film::write_mp4,
             _ => bail!("render writes .png, .gif, .apng and .mp4"),
         };
         ensure!(self.reference.is_none(), "--reference compares one still picture");
@@ -116,7 +117,7 @@ pub fn run(args: &Args) -> Result<Status> {
     ensure!(count <= MAX_FRAMES, "{count} frames are past the limit of {MAX_FRAMES}; give a shorter --duration");
     // Whole steps of the duration, so that a loop closes with no hitch.
     let times: Vec<f64> = (0..count as u32).map(|frame| args.time + duration * f64::from(frame) / count).collect();
-    super::protect(inputs(), (0..times.len()).map_while(|frame| motion::numbered(output, frame)))?;
+    super::protect(inputs(), (0..times.len()).map_while(|frame| film::numbered(output, frame)))?;
     let progress = console::progress("drawing", times.len());
     write(output, Film { size: look.size, times, fps, draw: &mut |time| draw(time).inspect(|_| progress.inc(1)) })?;
     Ok(Status::Done)

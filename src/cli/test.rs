@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Status, console};
 use crate::error::{Locate, Result, ensure, error};
+use crate::export::options::PictureOptions;
 use crate::formats::files;
-use crate::inspect::picture::PictureOptions;
 use crate::inspect::run::{self, Case, Outcome, Stale, Verdict};
 use crate::inspect::shot::{EVERY_CLIP, Shot, Written};
 use crate::inspect::suite::{DEFAULT_FILE, Suite};

@@ -2,7 +2,7 @@
 
 use super::{Input, Status};
 use crate::error::Result;
-use crate::inspect::picture::PictureOptions;
+use crate::export::options::PictureOptions;
 use crate::viewer;
 
 #[derive(clap::Args)]

@@ -2,11 +2,12 @@
 
 use glam::{Quat, Vec3, Vec4};
 
-use super::files;
 use super::reading::Reading;
+use super::{Contents, files};
 use crate::animation::{Channel, Clip, Interpolation, Node, Property, Skeleton, Track, Transform};
 use crate::error::{Error, Locate, Result, bail, ensure, error};
-use crate::model::{Model, WarningKind};
+use crate::formats::WarningKind;
+use crate::model::Figure;
 
 #[derive(Clone, Copy)]
 struct Column {
@@ -15,16 +16,16 @@ struct Column {
     is_rotation: bool,
 }
 
-pub fn read(text: &str, reading: &mut Reading) -> Result<Model> {
+pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
     let mut words = Words { lines: text.lines(), rest: "", line: 0 };
     let parsed =
         hierarchy(&mut words).and_then(|(nodes, columns)| Ok((motion(&mut words, &nodes, &columns, reading)?, nodes)));
     let (tracks, nodes) = parsed.at(|| format!("line {}", words.line))?;
-    let mut model = Model::new(Skeleton::new(nodes).map_err(Error::new)?, Vec::new(), Vec::new(), Vec::new());
+    let figure = Figure::bare(Skeleton::new(nodes).map_err(Error::new)?);
     // Joints come depth first in the file, so the skeleton kept their numbers.
     let duration = tracks.first().and_then(|track| track.times.last().copied());
-    model.clips.extend(duration.map(|duration| Clip::new(files::stem(&reading.path), duration, tracks)));
-    Ok(model)
+    let clip = duration.map(|duration| Clip::new(files::stem(&reading.path), duration, tracks));
+    Ok(Contents { figure, clips: clip.into_iter().collect() })
 }
 
 fn hierarchy(words: &mut Words) -> Result<(Vec<Node>, Vec<Column>)> {

@@ -15,6 +15,12 @@ pub enum Format {
     Scene,
 }
 
+impl Format {
+    pub fn has_skeleton(self) -> bool {
+        matches!(self, Self::Gltf | Self::Fbx | Self::Bvh)
+    }
+}
+
 const HEAD_BYTES: usize = 16 << 10;
 
 pub fn sniff(path: &Path) -> Result<Format> {

@@ -1,19 +1,23 @@
-//! One module a format, each to or from a model and its clips. Knows nothing of scenes or the GPU.
+//! One module a format, each from one file to a figure and its clips, or back. Knows nothing of other files' rigs.
 
-mod bind;
 mod bvh;
+mod contents;
 mod detect;
 mod fbx;
 pub mod files;
 mod gltf;
 pub mod limits;
-mod load;
 mod reading;
-#[cfg(test)]
+#[cfg(all(test, feature = "app"))]
 mod tests;
+mod warning;
 mod xna;
 
+#[cfg(feature = "app")]
 pub use self::gltf::write_glb;
-pub use detect::{Format, sniff};
-pub use load::{Request, load, needs_a_model};
+pub use contents::{ClipFile, Contents, read, read_clips};
+pub use detect::{Format, detect, sniff};
+pub use reading::Reading;
+pub use warning::{Warning, WarningKind};
+#[cfg(feature = "app")]
 pub use xna::{write_sequence_xml, write_xnb};

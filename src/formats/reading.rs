@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::files;
 use super::limits::{Budget, MAX_TEXTURE_SIDE};
 use crate::error::{Result, ensure, error};
-use crate::model::{Image, InfluenceFaults, Warning, WarningKind};
+use crate::formats::{Warning, WarningKind};
+use crate::model::{Image, InfluenceFaults};
 use crate::text;
 
 /// Shared by all the files of one model.

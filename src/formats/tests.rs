@@ -8,7 +8,7 @@ use super::reading::Reading;
 use super::*;
 use crate::animation::{Clip, Interpolation};
 use crate::error::Result;
-use crate::model::Model;
+use crate::library::Model;
 use crate::scene::{Models, Playback, Scene};
 use crate::testing::strategies::{self, EVERY_KIND};
 use crate::testing::{assert_near, position, sample, seeded};
@@ -30,9 +30,9 @@ fn has_vertex(scene: &Scene, time: f64, wanted: [f32; 3]) -> bool {
     scene.outline(&scene.frame_at(time)).iter().any(|vertex| vertex.abs_diff_eq(wanted.into(), 5e-3))
 }
 
-fn from_bytes(bytes: &[u8]) -> Result<(Model, Vec<String>)> {
+fn from_bytes(bytes: &[u8]) -> Result<(Contents, Vec<String>)> {
     let mut reading = Reading::default();
-    let model = load::read_model(bytes, &mut reading)?;
+    let model = read(bytes, &mut reading)?;
     Ok((model, reading.warnings.into_iter().map(|warning| warning.message).collect()))
 }
 
@@ -116,8 +116,8 @@ fn text_is_read_in_any_encoding_with_any_line_ends() {
         ] {
             let model = from_bytes(&bytes).unwrap().0;
             assert_eq!(
-                model.clips[0].world(&model.skeleton, 0.6),
-                expected.clips[0].world(&expected.skeleton, 0.6),
+                model.clips[0].world(&model.figure.skeleton, 0.6),
+                expected.clips[0].world(&expected.figure.skeleton, 0.6),
                 "{name}"
             );
         }
@@ -182,7 +182,10 @@ fn a_broken_file_is_refused_with_its_place_and_cause() {
     let text = |name: &str| std::fs::read_to_string(sample(name)).unwrap();
     let arm = |pointer: &str, value: Value| edited_arm(|arm| *arm.pointer_mut(pointer).unwrap() = value);
     let model = from_bytes(text("arm.gltf").as_bytes()).unwrap().0;
-    let (glb, xnb) = (write_glb(&model, Quat::IDENTITY).unwrap().0, write_xnb(&model.clips[0], &model.skeleton).0);
+    let (glb, xnb) = (
+        write_glb(&model.figure, &model.clips, Quat::IDENTITY).unwrap().0,
+        write_xnb(&model.clips[0], &model.figure.skeleton).0,
+    );
     let broken: [(Vec<u8>, &str); 20] = [
         (Vec::new(), "the file is empty"),
         (glb[..glb.len() - 9].into(), "truncated"),
@@ -212,14 +215,16 @@ fn a_broken_file_is_refused_with_its_place_and_cause() {
 }
 
 /// Between the sixteenths of a second at which the random keys, and so their jumps, lie.
-fn assert_same_motion(old: &Clip, new: &Model, tolerance: f32) -> Result<(), TestCaseError> {
+fn assert_same_motion(old: &Clip, new: &Contents, tolerance: f32) -> Result<(), TestCaseError> {
     let skeleton = strategies::chain();
     prop_assert_eq!(new.clips[0].duration, old.duration);
     for time in (0..32).map(|tick| (tick as f32 + 0.4) / 16.0) {
         for track in old.tracks() {
-            let node = new.skeleton.find(skeleton.name(track.channel.node())).unwrap();
-            let (was, is) =
-                (track.sample(time), new.clips[0].locals(&new.skeleton, time)[node].value(track.channel.property));
+            let node = new.figure.skeleton.find(skeleton.name(track.channel.node())).unwrap();
+            let (was, is) = (
+                track.sample(time),
+                new.clips[0].locals(&new.figure.skeleton, time)[node].value(track.channel.property),
+            );
             prop_assert!(
                 was.abs_diff_eq(is, tolerance) || (track.channel.is_rotation() && was.abs_diff_eq(-is, tolerance)),
                 "{was} became {is} at {time}"
@@ -234,9 +239,8 @@ proptest! {
 
     #[test]
     fn a_glb_reads_back_as_it_was_written(clip in strategies::clip(EVERY_KIND)) {
-        let mut model = Model::new(strategies::chain(), Vec::new(), Vec::new(), Vec::new());
-        model.clips.push(clip.clone());
-        assert_same_motion(&clip, &from_bytes(&write_glb(&model, Quat::IDENTITY).unwrap().0).unwrap().0, 1e-4)?;
+        let (glb, _) = write_glb(&crate::model::Figure::bare(strategies::chain()), std::slice::from_ref(&clip), Quat::IDENTITY).unwrap();
+        assert_same_motion(&clip, &from_bytes(&glb).unwrap().0, 1e-4)?;
     }
 
     #[test]
@@ -250,9 +254,9 @@ proptest! {
 
 #[test]
 fn a_glb_keeps_meshes_materials_and_textures() {
-    let old = Model::built_in().unwrap();
-    let new = from_bytes(&write_glb(&old, Quat::IDENTITY).unwrap().0).unwrap().0;
-    let [was, is] = [&old, &new].map(|model| &model.meshes[0].primitives[0]);
+    let old = Model::built_in().unwrap().figure;
+    let new = from_bytes(&write_glb(&old, &[], Quat::IDENTITY).unwrap().0).unwrap().0.figure;
+    let [was, is] = [&*old, &new].map(|model| &model.meshes[0].primitives[0]);
     assert!(was.positions == is.positions && was.indices == is.indices && was.joints == is.joints && was.uvs == is.uvs);
     assert!(
         was.morph_targets[1].positions == is.morph_targets[1].positions

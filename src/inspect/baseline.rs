@@ -8,9 +8,9 @@ use image::RgbaImage;
 use serde::{Deserialize, Serialize};
 
 use super::changes::{Change, Local, Pairing, Tolerance};
-use super::picture;
 use crate::animation::{Transform, quat};
 use crate::error::{Error, Locate, Result, ensure, error};
+use crate::export::picture;
 use crate::formats::files;
 use crate::render::Setting;
 use crate::scene::spec::CameraSpec;
@@ -74,7 +74,7 @@ impl NodeRecord {
 
 pub fn record_actors(scene: &Scene, frame: &Frame) -> Vec<ActorRecord> {
     let record = |(index, pose): (usize, &Pose)| {
-        let skeleton = &pose.model.skeleton;
+        let skeleton = &pose.figure.skeleton;
         let node = |node: usize| {
             NodeRecord::new(
                 skeleton.name(node),
@@ -122,7 +122,7 @@ impl ActorRecord {
         if !listed.is_empty() {
             return Some(listed.join("; "));
         }
-        let (skeleton, depths) = (&pose.model.skeleton, pose.model.skeleton.depths());
+        let (skeleton, depths) = (&pose.figure.skeleton, pose.figure.skeleton.depths());
         let changed = |&(old, index): &(usize, usize)| {
             let node = index.checked_sub(1);
             let parent =

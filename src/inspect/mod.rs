@@ -5,8 +5,6 @@ pub mod changes;
 pub mod check;
 pub mod diff;
 pub mod junit;
-pub mod motion;
-pub mod picture;
 pub mod pixels;
 pub mod report;
 pub mod run;

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::baseline::{self, Baseline, Record};
-use super::picture::{self, PictureOptions};
 use super::pixels::{Comparison, DEFAULT_MAX_DIFFERING};
 use super::shot::{EVERY_CLIP, Shot};
 use super::suite::Suite;
 use crate::error::{Error, Result};
+use crate::export::options::PictureOptions;
+use crate::export::picture;
 use crate::formats::files;
 use crate::render::{Look, Studio};
 use crate::scene::crowd::Crowd;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::{self, PaletteOptions, PictureOptions};
 use crate::animation::root_motion::RootMotion;
+use crate::export::options::{self, PaletteOptions, PictureOptions};
 use crate::formats::files;
 use crate::model::skinning::Skinning;
 use crate::render::{PaletteMode, Show, color};
@@ -152,11 +152,11 @@ impl Shot {
 
     pub fn picture(&self) -> Result<PictureOptions, Fault> {
         Ok(PictureOptions {
-            size: self.size.as_ref().map(|size| picture::parse_size(&size.text("x"))).transpose().under("size")?,
+            size: self.size.as_ref().map(|size| options::parse_size(&size.text("x"))).transpose().under("size")?,
             camera: self
                 .camera
                 .as_ref()
-                .map(|camera| picture::parse_camera(&camera.text(",")))
+                .map(|camera| options::parse_camera(&camera.text(",")))
                 .transpose()
                 .under("camera")?,
             fov: self.fov,

@@ -2,8 +2,6 @@
 
 use glam::{BVec3, Mat4, Vec3};
 
-use super::Model;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Vec3,
@@ -56,21 +54,4 @@ impl FromIterator<Vec3> for Bounds {
     fn from_iter<I: IntoIterator<Item = Vec3>>(points: I) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::with)
     }
-}
-
-/// Covers morph weights from 0 to 1.
-pub(super) fn of_bindings(model: &Model) -> Vec<Bounds> {
-    let mut all = vec![Bounds::EMPTY; model.bindings().len()];
-    for (part, primitive) in model.primitives() {
-        let (bounds, skinned) = (&mut all[model.part_bindings(part)], model.parts[part].skin.is_some());
-        for (vertex, &position) in primitive.positions.iter().enumerate() {
-            let deltas = primitive.morph_targets.iter().filter_map(|target| target.positions.get(vertex));
-            let (low, high) =
-                deltas.fold((position, position), |(low, high), d| (low + d.min(Vec3::ZERO), high + d.max(Vec3::ZERO)));
-            for (joint, _) in primitive.influences(vertex, skinned) {
-                bounds[joint] = bounds[joint].with(low).with(high);
-            }
-        }
-    }
-    all
 }

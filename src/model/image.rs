@@ -3,14 +3,15 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use basisu::{DecodeFlags, TargetFormat, Transcoder};
-use image::{ImageFormat, ImageReader, RgbaImage};
+use image::{ImageFormat, ImageReader};
 
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 
 #[derive(Clone, Debug)]
 pub struct Image {
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub name: String,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub bytes: Arc<[u8]>,
     pub size: (u32, u32),
 }
@@ -26,20 +27,29 @@ impl Image {
         };
         Ok(Self { name, bytes, size })
     }
+}
 
+#[cfg(feature = "app")]
+impl Image {
     /// The media type, if it is one that core glTF allows.
     pub fn core_media_type(&self) -> Option<&'static str> {
         let format = image::guess_format(&self.bytes).ok()?;
         matches!(format, ImageFormat::Png | ImageFormat::Jpeg).then(|| format.to_mime_type())
     }
 
-    pub fn decode(&self) -> Result<RgbaImage> {
+    pub fn decode(&self) -> Result<image::RgbaImage> {
+        use basisu::{DecodeFlags, TargetFormat, Transcoder};
+
         let pixels = if is_ktx2(&self.bytes) {
             let transcoded = Transcoder::new(&self.bytes)
                 .and_then(|ktx2| ktx2.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE));
-            RgbaImage::from_raw(self.size.0, self.size.1, transcoded.map_err(|error| error!("broken KTX2: {error:?}"))?)
+            image::RgbaImage::from_raw(
+                self.size.0,
+                self.size.1,
+                transcoded.map_err(|error| error!("broken KTX2: {error:?}"))?,
+            )
         } else {
-            Some(reader(&self.bytes).decode().map_err(Error::new)?.into_rgba8())
+            Some(reader(&self.bytes).decode().map_err(crate::error::Error::new)?.into_rgba8())
         };
         pixels.filter(|pixels| !pixels.is_empty()).ok_or_else(|| error!("it has no pixels"))
     }

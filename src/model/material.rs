@@ -1,6 +1,6 @@
 //! Metallic-roughness materials.
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Alpha {
@@ -42,9 +42,10 @@ impl Texture {
         Self { image, sampler: Sampler::default(), uv_set: 0, offset: Vec2::ZERO, rotation: 0.0, scale: Vec2::ONE }
     }
 
-    pub fn uv_transform(&self) -> Affine2 {
+    #[cfg(feature = "app")]
+    pub fn uv_transform(&self) -> glam::Affine2 {
         // V points down, so a turn that looks anticlockwise has a negative angle.
-        Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
+        glam::Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)
     }
 }
 

@@ -4,6 +4,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub name: String,
     pub primitives: Vec<Primitive>,
     /// One for each morph target.
@@ -31,7 +32,9 @@ impl Topology {
 /// Offsets for each vertex. An empty list means none.
 #[derive(Clone, Debug, Default)]
 pub struct MorphTarget {
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub positions: Vec<Vec3>,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub normals: Vec<Vec3>,
 }
 
@@ -63,6 +66,7 @@ pub struct InfluenceFaults {
 
 impl Primitive {
     /// The joints that move a vertex, with their weights. A rigid part has the one joint 0.
+    #[cfg(feature = "app")]
     pub fn influences(&self, vertex: usize, skinned: bool) -> impl Iterator<Item = (usize, f32)> + use<> {
         let (joints, weights) =
             if skinned { (self.joints[vertex], self.weights[vertex]) } else { ([0; 4], [1.0, 0.0, 0.0, 0.0]) };

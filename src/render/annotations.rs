@@ -26,14 +26,22 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
         if look.shows(Show::Source) {
             source_skeleton(overlay, actor, pose, time, look);
         }
-        let whole = look.shows(Show::Skeleton) || actor.model.parts.is_empty();
+        let whole = look.shows(Show::Skeleton) || actor.model.figure.parts.is_empty();
         if whole || chosen.is_some() {
-            let mut drawn = if whole { actor.model.bones() } else { vec![false; actor.model.skeleton.len()] };
+            let mut drawn =
+                if whole { actor.model.figure.bones() } else { vec![false; actor.model.figure.skeleton.len()] };
             chosen.into_iter().for_each(|node| drawn[node] = true);
             let world: Vec<Mat4> = (0..drawn.len()).map(|node| pose.world(node)).collect();
-            skeleton(overlay, &actor.model.skeleton, &world, [&actor.model.bones(), &drawn], look, |node| {
-                if Some(node) == chosen { color::accent() } else { BONE }
-            });
+            skeleton(
+                overlay,
+                &actor.model.figure.skeleton,
+                &world,
+                [&actor.model.figure.bones(), &drawn],
+                look,
+                |node| {
+                    if Some(node) == chosen { color::accent() } else { BONE }
+                },
+            );
         }
         if let Some(node) = chosen.filter(|_| look.shows(Show::Trail)) {
             trail(overlay, scene, (index, node), time, scratch);
@@ -125,9 +133,10 @@ fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64,
     let Some((retargeted, clip, play)) = actor.retargeted_play(time) else { return };
     let source = &retargeted.source;
     let beside = Mat4::from_translation(source_offset(look));
-    let placement = beside * pose.world(actor.model.skeleton.whole_model()) * retargeted.retargeter.source_to_target();
+    let placement =
+        beside * pose.world(actor.model.figure.skeleton.whole_model()) * retargeted.retargeter.source_to_target();
     let world: Vec<Mat4> = source.clips[clip]
-        .world(&source.skeleton, play.timing.clip_time(time - play.at) as f32)
+        .world(&source.figure.skeleton, play.timing.clip_time(time - play.at) as f32)
         .iter()
         .map(|matrix| placement * *matrix)
         .collect();
@@ -135,8 +144,9 @@ fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64,
     retargeted.retargeter.links().iter().for_each(|link| mapped[link.source] = true);
     let mut shown = mapped.clone();
     // The unmapped bones between and just beyond the mapped ones complete the figure.
-    (0..world.len()).for_each(|node| shown[node] |= source.skeleton.ancestors(node).take(2).any(|above| mapped[above]));
-    skeleton(overlay, &source.skeleton, &world, [&shown, &shown], look, |node| {
+    (0..world.len())
+        .for_each(|node| shown[node] |= source.figure.skeleton.ancestors(node).take(2).any(|above| mapped[above]));
+    skeleton(overlay, &source.figure.skeleton, &world, [&shown, &shown], look, |node| {
         if mapped[node] { Vec4::new(0.3, 0.6, 1.0, 0.95) } else { BONE }
     });
 }

@@ -39,6 +39,12 @@ impl Camera {
             * Quat::from_rotation_x(-back.y.atan2(back.x.hypot(back.z)))
     }
 
+    /// Moves the eye and the target alike.
+    pub fn shift(&mut self, by: Vec3) {
+        self.eye += by;
+        self.target += by;
+    }
+
     fn slope(&self) -> f32 {
         (self.fov.to_radians() / 2.0).tan()
     }

@@ -3,11 +3,9 @@
 use glam::Vec3;
 
 use super::draws::DrawList;
+use super::target::CAPTURE_FORMAT;
 use super::{Gpu, gpu};
 use crate::error::{Result, ensure};
-
-/// The bits of the position, and 1 where a vertex was drawn. Every adapter can render to integers.
-pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 
 /// A texture with one pixel for each vertex of a draw list.
 pub struct Capture(wgpu::Texture);
@@ -25,7 +23,7 @@ impl Capture {
         let side = pixels.isqrt() as u32 + 1;
         ensure!(side <= gpu.max_texture_side(), "{pixels} vertices are past what the adapter can return at once");
         Ok(Self(gpu.texture(
-            FORMAT,
+            CAPTURE_FORMAT,
             [side; 2],
             1,
             1,

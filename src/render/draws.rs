@@ -4,19 +4,21 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-use super::meshes::{GpuBatch, GpuModel};
-use super::pipelines::{Deform, Shading, Surface, UNIFORM_PALETTE_BYTES};
+use super::layouts::UNIFORM_PALETTE_BYTES;
+use super::meshes::{GpuBatch, GpuFigure};
+use super::variant::{Deform, Shading, Surface};
+use super::vertex::Instance;
 use super::{Look, PaletteMode, Show, color};
 use crate::animation::{SkinMatrix, to_mat4};
-use crate::model::skinning::{Posed, Skinning, dual_quaternion};
-use crate::model::{Alpha, Model, Topology};
+use crate::model::posed::{Posed, dual_quaternion};
+use crate::model::skinning::Skinning;
+use crate::model::{Alpha, Figure, Topology};
 
 /// Copies of one model, each in its own pose.
 pub struct Group<'a> {
-    pub model: &'a Arc<Model>,
+    pub figure: &'a Arc<Figure>,
     pub members: Vec<Posed<'a>>,
     /// One for each part.
     pub hidden: &'a [bool],
@@ -26,28 +28,9 @@ pub struct Group<'a> {
     pub bone: Option<usize>,
 }
 
-/// Mirrors the last two fields of `Vertex` in `shaders/skin.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Instance {
-    first_bone: u32,
-    first_morph: u32,
-    morph_count: u32,
-    pub singled_out: u32,
-    tint: [f32; 4],
-}
-
-impl Instance {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Self>() as u64,
-        step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![7 => Uint32x4, 8 => Float32x4],
-    };
-}
-
 #[derive(Clone)]
 pub struct Draw {
-    pub model: Rc<GpuModel>,
+    pub figure: Rc<GpuFigure>,
     pub batch: Rc<GpuBatch>,
     pub deform: Deform,
     pub surface: Surface,
@@ -81,14 +64,14 @@ impl DrawList {
         self.active_morphs.clear();
     }
 
-    pub fn add(&mut self, group: &Group, gpu_model: &Rc<GpuModel>, context: &Context) {
-        let (model, mode) = (group.model, gpu_model.palette.mode);
+    pub fn add(&mut self, group: &Group, gpu_figure: &Rc<GpuFigure>, context: &Context) {
+        let (figure, mode) = (group.figure, gpu_figure.palette.mode);
         let first_bone = self.palettes.len() / size_of::<SkinMatrix>();
         // A rigid part keeps its matrix even among dual quaternions, which cannot shear.
-        let is_dual = |part: usize| context.skinning == Skinning::DualQuaternion && model.parts[part].skin.is_some();
+        let is_dual = |part: usize| context.skinning == Skinning::DualQuaternion && figure.parts[part].skin.is_some();
         if mode == PaletteMode::Storage {
             let dual = if context.skinning == Skinning::DualQuaternion {
-                model.skins.iter().map(|skin| skin.joints.len()).sum()
+                figure.skins.iter().map(|skin| skin.joints.len()).sum()
             } else {
                 0
             };
@@ -96,17 +79,18 @@ impl DrawList {
                 member.palette[..dual]
                     .iter()
                     .for_each(|matrix| self.palettes.extend(bytemuck::bytes_of(&dual_quaternion(matrix))));
-                self.palettes.extend(bytemuck::cast_slice::<_, u8>(&member.palette[dual..model.bindings().len()]));
+                self.palettes.extend(bytemuck::cast_slice::<_, u8>(&member.palette[dual..figure.bindings().len()]));
             }
         }
-        let shown = gpu_model.parts.iter().enumerate().filter(|(part, _)| !group.hidden[*part]);
+        let shown = gpu_figure.parts.iter().enumerate().filter(|(part, _)| !group.hidden[*part]);
         for (number, (part, batch)) in
             shown.flat_map(|(part, batches)| batches.iter().map(move |batch| (part, batch))).enumerate()
         {
-            let (bindings, weights) = (model.part_bindings(part), model.skeleton.weight_range(model.parts[part].node));
+            let (bindings, weights) =
+                (figure.part_bindings(part), figure.skeleton.weight_range(figure.parts[part].node));
             let joint = group
                 .bone
-                .and_then(|bone| model.bindings()[bindings.clone()].iter().position(|binding| binding.node == bone));
+                .and_then(|bone| figure.bindings()[bindings.clone()].iter().position(|binding| binding.node == bone));
             let singled_out = joint
                 .and_then(|joint| GpuBatch::shader_joint(&batch.batch, mode, joint))
                 .map_or(u32::MAX, |joint| joint as u32);
@@ -120,7 +104,7 @@ impl DrawList {
                     self.active_morphs.extend(active.map(|&(target, texel)| [texel, weights[target].to_bits()]));
                     self.instances.push(Instance {
                         first_bone: if mode == PaletteMode::Storage {
-                            (first_bone + index * model.bindings().len() + bindings.start) as u32
+                            (first_bone + index * figure.bindings().len() + bindings.start) as u32
                         } else {
                             0
                         },
@@ -136,10 +120,10 @@ impl DrawList {
                 let center =
                     bones.clone().next().map_or(Vec3::ZERO, |matrix| to_mat4(matrix).transform_point3(batch.center));
                 let draw = Draw {
-                    model: gpu_model.clone(),
+                    figure: gpu_figure.clone(),
                     batch: batch.clone(),
                     deform,
-                    surface: surface(gpu_model, batch, group, context.look, faces_to_cull(bones.clone())),
+                    surface: surface(gpu_figure, batch, group, context.look, faces_to_cull(bones.clone())),
                     palette_offset: (mode != PaletteMode::Storage)
                         .then(|| self.push_uniform_palette(bones, deform, context.uniform_alignment)),
                     instances: start..self.instances.len(),
@@ -210,8 +194,14 @@ fn faces_to_cull<'a>(bones: impl Iterator<Item = &'a SkinMatrix>) -> Option<wgpu
     }
 }
 
-fn surface(model: &GpuModel, batch: &GpuBatch, group: &Group, look: &Look, back_faces: Option<wgpu::Face>) -> Surface {
-    let material = &model.materials[&batch.material];
+fn surface(
+    figure: &GpuFigure,
+    batch: &GpuBatch,
+    group: &Group,
+    look: &Look,
+    back_faces: Option<wgpu::Face>,
+) -> Surface {
+    let material = &figure.materials[&batch.material];
     let is_solid = batch.topology == Topology::Triangles;
     let plain = Surface {
         topology: batch.topology,

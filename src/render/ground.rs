@@ -4,10 +4,12 @@ use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::Setting;
 use super::gpu::{Gpu, begin_pass};
-use super::pipelines::{Key, Layouts, Pipelines};
+use super::layouts::Layouts;
+use super::pipelines::Pipelines;
+use super::target::SHADOW_FORMAT;
+use super::variant::Key;
 use crate::model::Bounds;
 
-pub const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 /// How far a shadow falls along X and Z for each unit of height.
 const SLANT: Vec2 = Vec2::new(0.16, -0.3);
 /// The blur's step, as a share of a character's size.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Gpu, textures};
 use crate::error::Result;
-use crate::model::{Alpha, Material, Model, Sampler, Wrap};
+use crate::model::{Alpha, Figure, Material, Sampler, Wrap};
 
 pub struct GpuMaterial {
     pub source: Material,
@@ -20,11 +20,11 @@ pub struct GpuMaterial {
 pub fn upload(
     gpu: &Gpu,
     layout: &wgpu::BindGroupLayout,
-    model: &Model,
+    figure: &Figure,
     warnings: &mut Vec<String>,
 ) -> Result<BTreeMap<Option<usize>, GpuMaterial>> {
-    let used: BTreeSet<Option<usize>> = model.primitives().map(|(_, primitive)| primitive.material).collect();
-    let material = |index: Option<usize>| index.map_or_else(Material::default, |index| model.materials[index].clone());
+    let used: BTreeSet<Option<usize>> = figure.primitives().map(|(_, primitive)| primitive.material).collect();
+    let material = |index: Option<usize>| index.map_or_else(Material::default, |index| figure.materials[index].clone());
     let image_in = |material: &Material, slot: usize| {
         material.textures[slot]
             .map(|texture| (texture.image, matches!(slot, Material::BASE_COLOR | Material::EMISSIVE)))
@@ -37,13 +37,13 @@ pub fn upload(
 
     let max_side = gpu.max_texture_side();
     let decode = |&(image, is_srgb): &(usize, bool)| {
-        model.images[image].decode().map(|pixels| textures::mipmaps(pixels, is_srgb, max_side))
+        figure.images[image].decode().map(|pixels| textures::mipmaps(pixels, is_srgb, max_side))
     };
     let mut views = BTreeMap::new();
     for (&(image, is_srgb), levels) in wanted.iter().zip(wanted.par_iter().map(decode).collect::<Vec<_>>()) {
         match levels {
             Ok(levels) => drop(views.insert((image, is_srgb), textures::upload(gpu, &levels, is_srgb))),
-            Err(error) => warnings.push(format!("drawing without texture {}: {error}", model.images[image].name)),
+            Err(error) => warnings.push(format!("drawing without texture {}: {error}", figure.images[image].name)),
         }
     }
     let unused = textures::upload(gpu, &[image::RgbaImage::new(1, 1)], false);

@@ -6,35 +6,16 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
+use super::layouts::Layouts;
 use super::materials::{self, GpuMaterial};
-use super::pipelines::Layouts;
+use super::vertex::Vertex;
 use super::{Gpu, Palette, PaletteMode, textures};
 use crate::error::Result;
 use crate::model::batch::{self, Batch};
-use crate::model::{Bounds, Model, Primitive, Topology};
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Vertex {
-    position: [f32; 3],
-    normal: [f32; 3],
-    tangent: [i8; 4],
-    uvs: [[f32; 2]; 2],
-    color: [u16; 4],
-    joints: [u16; 4],
-    weights: [f32; 4],
-}
-
-impl Vertex {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Self>() as u64,
-        step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Snorm8x4, 3 => Float32x4, 4 => Unorm16x4, 5 => Uint16x4, 6 => Float32x4],
-    };
-}
+use crate::model::{Bounds, Figure, Primitive, Topology};
 
 pub struct GpuBatch {
     pub batch: Batch,
@@ -56,8 +37,8 @@ pub struct GpuBatch {
     pub center: Vec3,
 }
 
-pub struct GpuModel {
-    pub source: Weak<Model>,
+pub struct GpuFigure {
+    pub source: Weak<Figure>,
     pub palette: Palette,
     /// The batches of each part. Parts that show the same mesh share them.
     pub parts: Vec<Rc<[Rc<GpuBatch>]>>,
@@ -65,21 +46,21 @@ pub struct GpuModel {
     pub morph_offsets: wgpu::BindGroup,
 }
 
-impl GpuModel {
+impl GpuFigure {
     pub fn new(
         gpu: &Gpu,
         layouts: &Layouts,
-        model: &Arc<Model>,
+        figure: &Arc<Figure>,
         palette: Palette,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let (mut parts, mut known, mut morph_offsets) =
             (Vec::new(), HashMap::<_, Rc<[Rc<GpuBatch>]>>::new(), Vec::new());
-        for part in &model.parts {
+        for part in &figure.parts {
             let skinned = part.skin.is_some();
             if let Entry::Vacant(entry) = known.entry((part.mesh, skinned)) {
                 let mut batches = Vec::new();
-                for primitive in &model.meshes[part.mesh].primitives {
+                for primitive in &figure.meshes[part.mesh].primitives {
                     for batch in batch::split(primitive, skinned, palette.cap) {
                         batches.push(Rc::new(GpuBatch::new(
                             gpu,
@@ -97,10 +78,10 @@ impl GpuModel {
         }
         let morph_offsets = textures::table(gpu, wgpu::TextureFormat::Rgba32Float, &mut morph_offsets)?;
         Ok(Self {
-            source: Arc::downgrade(model),
+            source: Arc::downgrade(figure),
             palette,
             parts,
-            materials: materials::upload(gpu, &layouts.material, model, warnings)?,
+            materials: materials::upload(gpu, &layouts.material, figure, warnings)?,
             morph_offsets: gpu.bind(&layouts.morph_offsets, [wgpu::BindingResource::TextureView(&morph_offsets)]),
         })
     }

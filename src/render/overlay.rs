@@ -1,28 +1,12 @@
 //! Lines, dots and bones, projected on the CPU and drawn over everything.
 
-use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::Look;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Vertex {
-    clip: [f32; 2],
-    edge: [f32; 3],
-    color: [f32; 4],
-}
-
-impl Vertex {
-    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Self>() as u64,
-        step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x3, 2 => Float32x4],
-    };
-}
+use super::vertex::OverlayVertex;
 
 pub struct Overlay {
-    pub vertices: Vec<Vertex>,
+    pub vertices: Vec<OverlayVertex>,
     view_projection: Mat4,
     half_size: Vec2,
     line_scale: f32,
@@ -47,7 +31,7 @@ impl Overlay {
     }
 
     fn push(&mut self, pixel: Vec2, offset: Vec2, radius: f32, color: Vec4) {
-        self.vertices.push(Vertex {
+        self.vertices.push(OverlayVertex {
             clip: ((pixel + offset) / self.half_size).into(),
             edge: offset.extend(radius).into(),
             color: color.into(),

@@ -7,18 +7,21 @@ use glam::Vec3;
 use wgpu::BufferUsages;
 
 use super::capture::Capture;
-use super::draws::{Context, Draw, DrawList, Group, Instance};
+use super::draws::{Context, Draw, DrawList, Group};
 use super::globals::Globals;
 use super::gpu::FrameBuffer;
 use super::ground::{Ground, ShadowArea};
-use super::meshes::GpuModel;
+use super::layouts::UNIFORM_PALETTE_BYTES;
+use super::meshes::GpuFigure;
 use super::overlay::Overlay;
-use super::pipelines::{Key, Pipelines, Shading, UNIFORM_PALETTE_BYTES};
+use super::pipelines::Pipelines;
 use super::target::Target;
+use super::variant::{Key, Shading};
+use super::vertex::Instance;
 use super::{Gpu, Look, Palette, PaletteMode, textures};
 use crate::error::{Result, ensure};
 use crate::model::skinning::Skinning;
-use crate::model::{Bounds, Model, Topology};
+use crate::model::{Bounds, Figure, Topology};
 
 /// What the last frame drew.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +44,7 @@ pub struct Renderer {
     /// Taken by whoever shows them.
     pub warnings: Vec<String>,
     pipelines: Pipelines,
-    models: Vec<Rc<GpuModel>>,
+    figures: Vec<Rc<GpuFigure>>,
     list: DrawList,
     globals: FrameBuffer,
     uniform_palettes: FrameBuffer,
@@ -58,7 +61,7 @@ impl Renderer {
         let pipelines = Pipelines::new(&gpu);
         Ok(Self {
             warnings: Vec::new(),
-            models: Vec::new(),
+            figures: Vec::new(),
             list: DrawList::default(),
             globals: FrameBuffer::new(&gpu, BufferUsages::UNIFORM)?,
             uniform_palettes: FrameBuffer::new(&gpu, BufferUsages::UNIFORM)?,
@@ -132,7 +135,7 @@ impl Renderer {
         Ok(Statistics {
             characters: solid().count(),
             draws: draws.len(),
-            bones: solid().map(|member| member.model.bindings().len()).sum(),
+            bones: solid().map(|member| member.figure.bindings().len()).sum(),
             vertices: draws.iter().map(|draw| draw.batch.batch.vertices.len() * draw.instances.len()).sum(),
             ..Statistics::default()
         })
@@ -173,23 +176,24 @@ impl Renderer {
             uniform_alignment: self.gpu.device.limits().min_uniform_buffer_offset_alignment as usize,
         };
         self.list.clear();
-        self.models.retain(|model| model.source.strong_count() > 0);
+        self.figures.retain(|figure| figure.source.strong_count() > 0);
         for group in groups {
-            let model = self.model(group.model, palette)?;
-            self.list.add(group, &model, &context);
+            let figure = self.figure(group.figure, palette)?;
+            self.list.add(group, &figure, &context);
         }
         self.list.finish();
         Ok(palette.mode)
     }
 
-    fn model(&mut self, model: &Arc<Model>, palette: Palette) -> Result<Rc<GpuModel>> {
-        let is_this = |known: &Rc<GpuModel>| std::ptr::eq(known.source.as_ptr(), Arc::as_ptr(model));
-        self.models.retain(|known| !is_this(known) || known.palette == palette);
-        if let Some(known) = self.models.iter().find(|known| is_this(known)) {
+    fn figure(&mut self, figure: &Arc<Figure>, palette: Palette) -> Result<Rc<GpuFigure>> {
+        let is_this = |known: &Rc<GpuFigure>| std::ptr::eq(known.source.as_ptr(), Arc::as_ptr(figure));
+        self.figures.retain(|known| !is_this(known) || known.palette == palette);
+        if let Some(known) = self.figures.iter().find(|known| is_this(known)) {
             return Ok(known.clone());
         }
-        let uploaded = Rc::new(GpuModel::new(&self.gpu, &self.pipelines.layouts, model, palette, &mut self.warnings)?);
-        self.models.push(uploaded.clone());
+        let uploaded =
+            Rc::new(GpuFigure::new(&self.gpu, &self.pipelines.layouts, figure, palette, &mut self.warnings)?);
+        self.figures.push(uploaded.clone());
         Ok(uploaded)
     }
 
@@ -241,8 +245,8 @@ impl Renderer {
             let (batch, instances) = (&draw.batch, 0..draw.instances.len() as u32);
             pass.set_pipeline(self.pipelines.get(key(draw)));
             pass.set_bind_group(1, &shared.palettes, draw.palette_offset.as_slice());
-            pass.set_bind_group(2, &draw.model.materials[&batch.material].bind_group, &[]);
-            pass.set_bind_group(3, &draw.model.morph_offsets, &[]);
+            pass.set_bind_group(2, &draw.figure.materials[&batch.material].bind_group, &[]);
+            pass.set_bind_group(3, &draw.figure.morph_offsets, &[]);
             pass.set_vertex_buffer(0, batch.vertices.slice(..));
             // An offset into the buffer, as OpenGL ES has no first instance.
             pass.set_vertex_buffer(

@@ -55,7 +55,7 @@ impl Studio {
                 .map(|index| crowd.member(index))
                 .filter(|member| is_in_view(member.loose_bounds(), look.setting.size * 0.3, &view));
             groups.push(Group {
-                model: &crowd.model,
+                figure: &crowd.model.figure,
                 members: members.collect(),
                 hidden: &crowd.hidden,
                 ghost: None,
@@ -127,7 +127,7 @@ impl Look {
 }
 
 fn group<'a>(actor: &'a Actor, pose: &'a Pose) -> Group<'a> {
-    Group { model: &actor.model, members: vec![pose.posed()], hidden: &actor.hidden, ghost: None, bone: None }
+    Group { figure: &actor.model.figure, members: vec![pose.posed()], hidden: &actor.hidden, ghost: None, bone: None }
 }
 
 /// Whether any of the box, grown by `margin`, is within the four sides of the view.

@@ -10,6 +10,9 @@ use crate::error::{Result, ensure, error};
 /// Blending and anti-aliasing happen in linear light, with premultiplied alpha.
 pub const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+pub const SHADOW_FORMAT: TextureFormat = TextureFormat::R8Unorm;
+/// The bits of a position, and 1 where a vertex was drawn. Every adapter can render to integers.
+pub const CAPTURE_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 
 pub struct Target {
     pub samples: u32,

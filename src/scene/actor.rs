@@ -10,7 +10,7 @@ use super::toml_file::{Fault, Under, require};
 use crate::animation::root_motion::{RootMotion, Travel};
 use crate::animation::{Layer, Looping, Play, SkinMatrix, Timing, Transform, to_skin_matrix};
 use crate::error::Result;
-use crate::model::{Model, Retargeted};
+use crate::library::Model;
 use crate::text;
 
 /// An override that has to see the world palette first.
@@ -31,8 +31,10 @@ pub struct Actor {
     pub up: Up,
     /// The actor and the node that carry it.
     pub attached_to: Option<(usize, usize)>,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub visible: bool,
     /// One for each part of the model.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub hidden: Vec<bool>,
     /// Sorted by node.
     pub(super) overrides: Vec<(usize, SkinMatrix)>,
@@ -53,7 +55,7 @@ impl Actor {
             up: Up::Y,
             attached_to: None,
             visible: true,
-            hidden: vec![false; model.parts.len()],
+            hidden: vec![false; model.figure.parts.len()],
             overrides: Vec::new(),
             goals: Vec::new(),
             morphs: Vec::new(),
@@ -72,9 +74,10 @@ impl Actor {
             up: spec.up,
             visible: spec.visible,
             hidden: model
+                .figure
                 .parts
                 .iter()
-                .map(|part| spec.hide.iter().any(|name| name == model.skeleton.name(part.node)))
+                .map(|part| spec.hide.iter().any(|name| name == model.figure.skeleton.name(part.node)))
                 .collect(),
             root_motion: spec.root_motion,
             ..Self::at_rest(model)
@@ -100,7 +103,7 @@ impl Actor {
         let mut layer = Layer::new(self.layers.is_empty());
         (layer.weight, layer.additive, layer.fades) = (fraction(spec.weight, "weight")?, spec.additive, spec.fades);
         layer.set_mask(
-            &self.model.skeleton,
+            &self.model.figure.skeleton,
             &nodes(&self.model, &spec.mask).under("mask")?,
             &nodes(&self.model, &spec.exclude).under("exclude")?,
         );
@@ -117,7 +120,7 @@ impl Actor {
     /// `number` comes back in the play, for finding the cue again.
     pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
         let (layer, play) = self.play_of(cue)?;
-        play.clip.into_iter().for_each(|clip| self.model.clips[clip].prepare(&self.model.skeleton));
+        play.clip.into_iter().for_each(|clip| self.model.clips[clip].prepare(&self.model.figure.skeleton));
         self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.model.clips);
         Ok(())
     }
@@ -127,26 +130,6 @@ impl Actor {
         if self.root_motion != RootMotion::Authored {
             self.travel = Travel::new(&self.model.rig(), &self.layers, self.up.axis());
         }
-    }
-
-    /// The node at which the body forks into spine and legs: the hips, as a rule.
-    pub fn trunk(&self) -> Option<usize> {
-        let skeleton = &self.model.skeleton;
-        let holds_most = |node: &usize| skeleton.subtree(*node).len() * 3 >= skeleton.len();
-        let forks =
-            |node: &usize| skeleton.children(*node).filter(|&child| skeleton.subtree(child).len() > 2).count() > 1;
-        let bones = self.model.bones();
-        let is_lifted = |node: &usize| bones[*node] && skeleton.nodes()[*node].rest.translation != Vec3::ZERO;
-        let trunk = || (0..skeleton.len()).filter(holds_most);
-        trunk().filter(forks).find(is_lifted).or_else(|| trunk().find(forks)).or_else(|| trunk().next_back())
-    }
-
-    /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source.
-    pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, &Play)> {
-        let play = self.layers.first()?.started(time).last()?;
-        let clip = play.clip?;
-        let retargeted = self.model.retargeted.iter().find(|retargeted| retargeted.clips.contains(&clip))?;
-        Some((retargeted, clip - retargeted.clips.start, play))
     }
 
     fn play_of(&self, cue: &Cue) -> Result<(usize, Play), Fault> {
@@ -201,7 +184,7 @@ impl Actor {
     }
 
     fn add_override(&mut self, spec: &OverrideSpec) -> Result<(), Fault> {
-        let node = self.model.find_node(&spec.node).under("node")?;
+        let node = self.model.figure.find_node(&spec.node).under("node")?;
         let weight = fraction(spec.weight, "weight")? * f32::from(spec.enabled);
         let full = spec::transform(spec.position, spec.rotation, spec.scale);
         let weighted = Transform {
@@ -211,12 +194,12 @@ impl Actor {
         };
         self.overrides.push((node, to_skin_matrix(&weighted.matrix())));
 
-        let skeleton = &self.model.skeleton;
+        let skeleton = &self.model.figure.skeleton;
         let forward_of = |node: usize| {
             skeleton.rest_world()[node].inverse().transform_vector3(self.up.rotation().inverse() * Vec3::Z)
         };
         if let Some(target) = spec.reach {
-            let [upper, lower] = crate::animation::retarget::limb_above(skeleton, node)
+            let [upper, lower] = crate::authoring::humanoid::limb_above(skeleton, node)
                 .ok_or_else(|| Fault::new("reach", "reach needs two bones above the node"))?;
             // Knees bend forwards and elbows back; a limb that ends well above the ground is an arm.
             let heights: Vec<f32> =
@@ -236,10 +219,11 @@ impl Actor {
 
     fn set_morph(&mut self, name: &str, weight: f32) -> Result<()> {
         let before = self.morphs.len();
-        self.morphs
-            .extend(self.model.morph_targets().filter(|(known, _)| *known == name).map(|(_, index)| (index, weight)));
+        self.morphs.extend(
+            self.model.figure.morph_targets().filter(|(known, _)| *known == name).map(|(_, index)| (index, weight)),
+        );
         if self.morphs.len() == before {
-            Err(text::unknown("morph target", name, self.model.morph_targets().map(|(known, _)| known)))
+            Err(text::unknown("morph target", name, self.model.figure.morph_targets().map(|(known, _)| known)))
         } else {
             Ok(())
         }
@@ -247,7 +231,7 @@ impl Actor {
 }
 
 fn nodes(model: &Model, names: &[String]) -> Result<Vec<usize>, Fault> {
-    names.iter().enumerate().map(|(index, name)| model.find_node(name).under(index)).collect()
+    names.iter().enumerate().map(|(index, name)| model.figure.find_node(name).under(index)).collect()
 }
 
 pub fn fraction(value: f64, key: &str) -> Result<f32, Fault> {

@@ -8,7 +8,7 @@ use super::actor::fraction;
 use super::spec::Layer;
 use super::{Actor, Cue, Pose};
 use crate::error::Result;
-use crate::model::Model;
+use crate::library::Model;
 
 /// A model with layers and cues: what a game keeps for each of its characters.
 ///

@@ -6,12 +6,14 @@ use std::sync::Arc;
 use glam::{Mat4, Vec3};
 use rayon::prelude::*;
 
+use super::stages::even_blend;
 use super::{Actor, Pose};
-use crate::animation::{Evaluator, Layer, Play, SkinMatrix, to_skin_matrix};
+use crate::animation::{Evaluator, Layer, SkinMatrix, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
-use crate::model::skinning::Posed;
-use crate::model::{Bounds, Model};
+use crate::library::Model;
+use crate::model::Bounds;
+use crate::model::posed::Posed;
 
 /// Steps of the golden ratio never repeat, and spread evenly for any count.
 const GOLDEN: f64 = 0.618_033_988_749_895;
@@ -42,7 +44,7 @@ impl Crowd {
     /// `count` copies of an actor on a grid, shared out over `blends`; each blend is an even mix of its clips.
     pub fn new(actor: &Actor, blends: &[Vec<usize>], count: usize, threads: usize) -> Result<Self> {
         let model = &actor.model;
-        let (joints, weights) = (model.bindings().len().max(1), model.skeleton.weight_count().max(1));
+        let (joints, weights) = (model.figure.bindings().len().max(1), model.figure.skeleton.weight_count().max(1));
         let bytes = (count as u64).saturating_mul(((joints + 2) * size_of::<SkinMatrix>() + weights * 4) as u64);
         ensure!(count > 0, "a crowd needs at least one character");
         ensure!(
@@ -94,7 +96,7 @@ impl Crowd {
     pub fn member(&self, index: usize) -> Posed<'_> {
         let (joints, weights) = (self.palettes.len() / self.len(), self.morph_weights.len() / self.len());
         Posed {
-            model: &self.model,
+            figure: &self.model.figure,
             palette: &self.palettes[index * joints..][..joints],
             morph_weights: &self.morph_weights[index * weights..][..weights],
         }
@@ -137,16 +139,6 @@ impl Crowd {
             );
         }
     }
-}
-
-/// One layer for each clip, weighted so that all count alike.
-pub fn even_blend(model: &Model, clips: &[usize]) -> Vec<Layer> {
-    let layer = |(below, &clip): (usize, &usize)| {
-        let mut layer = Layer::playing(Play::looped(clip, model.clips[clip].duration));
-        layer.weight = 1.0 / (below + 1) as f32;
-        layer
-    };
-    clips.iter().enumerate().map(layer).collect()
 }
 
 /// Spots on a square grid around the origin, shuffled so that neighbours play different clips.

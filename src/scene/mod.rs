@@ -1,30 +1,39 @@
 //! Actors and cues, the scene file, and the function from a scene and a time to a frame of palettes.
 
 mod actor;
-pub mod bake;
 mod character;
+#[cfg(feature = "app")]
 pub mod crowd;
 mod cue;
 mod file;
 mod frame;
+#[cfg(feature = "app")]
 mod open;
+#[cfg(feature = "app")]
+pub mod record;
 mod resolve;
+#[cfg(feature = "app")]
+mod save;
 pub mod spec;
 pub mod stages;
-#[cfg(test)]
+#[cfg(feature = "app")]
+mod survey;
+#[cfg(all(test, feature = "app"))]
 mod tests;
 pub mod toml_file;
+#[cfg(feature = "app")]
 pub mod toml_merge;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::formats::Request;
-use crate::model::Model;
+use crate::library::Model;
+use crate::library::Request;
 pub use actor::Actor;
 pub use character::Character;
 pub use cue::Cue;
 pub use frame::{Frame, Pose};
+#[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};
 pub use resolve::Models;
 use spec::SceneSpec;
@@ -46,10 +55,12 @@ use spec::SceneSpec;
 pub struct Scene {
     pub(crate) spec: SceneSpec,
     /// What the paths in `spec` are relative to.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub(crate) folder: PathBuf,
     pub(crate) actors: Vec<Actor>,
     /// Each actor after the one that it is attached to.
     order: Vec<usize>,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     requests: Vec<Request>,
 }
 
@@ -68,28 +79,5 @@ impl Scene {
     pub fn duration(&self) -> f64 {
         let plays = self.actors.iter().flat_map(|actor| &actor.layers).flat_map(|layer| layer.plays());
         plays.map(|play| play.at + play.fade.max(play.timing.end_after(0.0))).fold(0.0, f64::max)
-    }
-
-    /// The warnings of all its models.
-    pub(crate) fn warnings(&self) -> Vec<&str> {
-        self.models().flat_map(Model::warnings).collect()
-    }
-
-    /// Each model once, however many actors show it.
-    pub(crate) fn models(&self) -> impl Iterator<Item = &Model> {
-        let mut seen = std::collections::HashSet::new();
-        self.actors.iter().map(|actor| &*actor.model).filter(move |model| seen.insert(std::ptr::from_ref(*model)))
-    }
-
-    /// The times that a still picture frames: the whole scene, or a run of it that holds `time`.
-    pub(crate) fn span_around(&self, time: f64) -> [f64; 2] {
-        let duration = self.duration();
-        let start = if duration > 0.0 { (time / duration).floor() * duration } else { time };
-        [start, start + duration]
-    }
-
-    /// Every file and folder that the models were read from.
-    pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.actors.iter().flat_map(|actor| &actor.model.files)
     }
 }

@@ -10,48 +10,50 @@ use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
 use crate::model::skinning::Skinning;
 
+const BUILT_IN_SCENE: &str = include_str!("../../assets/character.toml");
+
 /// The flags that change what plays. With a scene file they apply to its first actor.
-#[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "app", derive(clap::Args), command(next_help_heading = "Playback", about = None, long_about = None))]
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Playback", about = None, long_about = None)]
 pub struct Playback {
     /// The clip to play, by name or index [default: the first]
-    #[cfg_attr(feature = "app", arg(long, value_name = "NAME|INDEX"))]
+    #[arg(long, value_name = "NAME|INDEX")]
     pub clip: Vec<String>,
     /// Hold the last pose instead of looping
-    #[cfg_attr(feature = "app", arg(long))]
+    #[arg(long)]
     pub once: bool,
     /// 2 is twice as fast; a negative speed plays backwards
-    #[cfg_attr(feature = "app", arg(long, allow_negative_numbers = true))]
+    #[arg(long, allow_negative_numbers = true)]
     pub speed: Option<f64>,
     /// The model's up axis [default: y]
-    #[cfg_attr(feature = "app", arg(long, ignore_case = true))]
+    #[arg(long, ignore_case = true)]
     pub up: Option<Up>,
     /// Follow a Catmull-Rom spline through linear translation keys
-    #[cfg_attr(feature = "app", arg(long))]
+    #[arg(long)]
     pub spline: bool,
     /// Sample the clips ahead, RATE times a second, and show the samples with no interpolation
-    #[cfg_attr(feature = "app", arg(long, value_name = "RATE"))]
+    #[arg(long, value_name = "RATE")]
     pub bake: Option<f64>,
     /// How a vertex blends its bones [default: linear]
-    #[cfg_attr(feature = "app", arg(long))]
+    #[arg(long)]
     pub skinning: Option<Skinning>,
     /// An image for the materials that have no colour texture
-    #[cfg_attr(feature = "app", arg(long, value_name = "FILE"))]
+    #[arg(long, value_name = "FILE")]
     pub texture: Option<PathBuf>,
     /// Leave out the mesh at this node; repeat it for more
-    #[cfg_attr(feature = "app", arg(long, value_name = "NODE"))]
+    #[arg(long, value_name = "NODE")]
     pub hide: Vec<String>,
     /// Retarget the clips of other files even if they seem to be for this rig
-    #[cfg_attr(feature = "app", arg(long, conflicts_with = "no_retarget"))]
+    #[arg(long, conflicts_with = "no_retarget")]
     pub retarget: bool,
     /// Bind the clips of other files by name even if they seem to be for another rig
-    #[cfg_attr(feature = "app", arg(long))]
+    #[arg(long)]
     pub no_retarget: bool,
     /// When retargeting, keep a foot planted while the source's is
-    #[cfg_attr(feature = "app", arg(long))]
+    #[arg(long)]
     pub plant_feet: bool,
     /// What to do with a clip's travel over the ground [default: authored]
-    #[cfg_attr(feature = "app", arg(long, value_name = "MODE"))]
+    #[arg(long, value_name = "MODE")]
     pub root_motion: Option<RootMotion>,
 }
 
@@ -129,6 +131,13 @@ impl Playback {
                 Some(if folder.as_os_str().is_empty() { spelled(texture)? } else { files::relative(folder, texture) });
         }
         Ok(())
+    }
+}
+
+impl SceneSpec {
+    /// The built-in character with layers, keys and a slider to try.
+    pub fn built_in() -> Result<Self> {
+        Self::parse(BUILT_IN_SCENE)
     }
 }
 

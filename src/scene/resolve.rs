@@ -7,8 +7,9 @@ use super::spec::{ActorSpec, BUILT_IN, SceneSpec};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
 use crate::error::Result;
-use crate::formats::{self, Request, files};
-use crate::model::Model;
+use crate::formats::files;
+use crate::library::Model;
+use crate::library::Request;
 use crate::text;
 
 /// Loads each model once, however many actors or shots ask for it.
@@ -20,6 +21,7 @@ pub struct Models<'a> {
 
 impl<'a> Models<'a> {
     /// Holds the models of a scene already.
+    #[cfg(feature = "app")]
     pub fn of(scene: &Scene) -> Self {
         Self {
             loaded: scene
@@ -33,6 +35,7 @@ impl<'a> Models<'a> {
     }
 
     /// Tells `progress` each file before it is read.
+    #[cfg(feature = "app")]
     pub fn reporting(self, progress: &'a mut dyn FnMut(&Path)) -> Self {
         Self { progress: Some(progress), ..self }
     }
@@ -41,13 +44,15 @@ impl<'a> Models<'a> {
         if let Some((_, model)) = self.loaded.iter().find(|(known, _)| known == request) {
             return model.clone();
         }
-        let model = formats::load(request, &mut |path| self.progress.iter_mut().for_each(|progress| progress(path)))
-            .map(Arc::new);
+        let model =
+            crate::library::load(request, &mut |path| self.progress.iter_mut().for_each(|progress| progress(path)))
+                .map(Arc::new);
         self.loaded.push((request.clone(), model.clone()));
         model
     }
 
     /// Whether `spec` can be built without reading a file.
+    #[cfg(feature = "app")]
     pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
         spec.actors.iter().all(|actor| self.loaded.iter().any(|(known, _)| *known == actor.request(folder)))
     }
@@ -122,17 +127,9 @@ impl Scene {
     }
 
     /// The same files with other settings; reads only what the change needs.
+    #[cfg(feature = "app")]
     pub(crate) fn rebuilt(&self, spec: SceneSpec) -> Result<Self> {
         Ok(Self::build(spec, &self.folder, &mut Models::of(self))?)
-    }
-
-    /// A cue with its action's settings filled in.
-    pub(crate) fn full_cue(&self, index: usize) -> Cue {
-        let cue = &self.spec.cues[index];
-        self.spec
-            .actor_of(cue)
-            .and_then(|actor| with_action(&self.spec.actors[actor], cue).ok())
-            .unwrap_or_else(|| cue.clone())
     }
 }
 
@@ -144,7 +141,7 @@ fn find_actor(spec: &SceneSpec, name: &str) -> Result<usize> {
 fn attachment(spec: &SceneSpec, actors: &[Actor], index: usize) -> Result<Option<(usize, usize)>, Fault> {
     let Some(attach) = &spec.actors[index].attach else { return Ok(None) };
     let carrier = find_actor(spec, &attach.actor).under("actor")?;
-    Ok(Some((carrier, actors[carrier].model.find_node(&attach.node).under("node")?)))
+    Ok(Some((carrier, actors[carrier].model.figure.find_node(&attach.node).under("node")?)))
 }
 
 fn attachment_order(spec: &SceneSpec, actors: &[Actor]) -> Result<Vec<usize>, Fault> {
@@ -175,7 +172,7 @@ fn send(spec: &SceneSpec, actors: &mut [Actor], cue: &Cue, index: usize) -> Resu
     actors[actor].cue(&with_action(&spec.actors[actor], cue)?, index)
 }
 
-fn with_action(actor: &ActorSpec, cue: &Cue) -> Result<Cue, Fault> {
+pub(super) fn with_action(actor: &ActorSpec, cue: &Cue) -> Result<Cue, Fault> {
     let Some(name) = &cue.action else { return Ok(cue.clone()) };
     require(cue.play.is_none() && !cue.stop, "action", "a cue has one of play, action and stop, not several")?;
     let unknown = || text::unknown("action", name, actor.actions.iter().filter_map(|action| action.name.as_deref()));

@@ -50,11 +50,13 @@ pub struct SceneSpec {
 }
 
 impl SceneSpec {
+    #[cfg(feature = "app")]
     pub fn of(actor: ActorSpec) -> Self {
         Self { version: VERSION, skinning: Skinning::Linear, camera: None, actors: vec![actor], cues: Vec::new() }
     }
 
     /// The keyboard keys of all actions and overrides.
+    #[cfg(feature = "app")]
     pub fn keys(&self) -> impl Iterator<Item = &String> {
         self.actors
             .iter()
@@ -65,6 +67,7 @@ impl SceneSpec {
     }
 
     /// The actor that a cue is for, if it exists.
+    #[cfg(feature = "app")]
     pub fn actor_of(&self, cue: &Cue) -> Option<usize> {
         self.actors.iter().position(|actor| cue.actor.as_ref().is_none_or(|name| actor.name == *name))
     }
@@ -148,6 +151,7 @@ pub fn vector(numbers: [f64; 3]) -> Vec3 {
 }
 
 /// With no more digits than single precision has, so that files stay readable.
+#[cfg(feature = "app")]
 pub fn decimal(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(0.0)
 }
@@ -206,6 +210,7 @@ pub struct ActorSpec {
 }
 
 impl ActorSpec {
+    #[cfg(feature = "app")]
     pub fn new(model: String) -> Self {
         Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
     }
@@ -223,6 +228,7 @@ impl ActorSpec {
     }
 
     /// Every path that it names.
+    #[cfg(feature = "app")]
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
         [&mut self.model].into_iter().filter(|model| *model != BUILT_IN).chain(&mut self.clips).chain(&mut self.texture)
     }
@@ -322,6 +328,7 @@ pub struct OverrideSpec {
 }
 
 impl OverrideSpec {
+    #[cfg(feature = "app")]
     pub fn new(node: String) -> Self {
         Self { node, weight: 1.0, enabled: true, ..Self::default() }
     }

@@ -260,7 +260,7 @@ proptest! {
         let plays = scene.actors[0].layers.iter().flat_map(|layer| layer.plays());
         for time in plays.flat_map(|play| [play.at, play.at + play.fade / 2.0, play.at + play.fade]).filter(|time| *time > 1e-3) {
             let (before, after) = (scene.frame_at(time - 1e-5), scene.frame_at(time + 1e-5));
-            for node in 0..scene.actors[0].model.skeleton.len() {
+            for node in 0..scene.actors[0].model.figure.skeleton.len() {
                 prop_assert!(before.poses[0].position(node).distance(after.poses[0].position(node)) < 1e-3, "at {time}");
             }
         }

@@ -1,6 +1,5 @@
 //! What scenes, suites and settings share: a version, and errors with a line.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml_edit::{Document, Item, Table, Value};
 
@@ -129,6 +128,7 @@ fn explained(message: &str) -> String {
     }
 }
 
-pub fn to_text<T: Serialize>(value: &T) -> Result<String> {
+#[cfg(feature = "app")]
+pub fn to_text<T: serde::Serialize>(value: &T) -> Result<String> {
     toml::to_string(value).map_err(Error::new)
 }

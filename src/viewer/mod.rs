@@ -1,41 +1,13 @@
-//! The window: the winit loop, input to commands, and the egui panels.
+//! The window, in three parts that each use only those before it.
 //!
-//! Keys and panels produce [`command::Command`]s, which change the plain [`state::State`]. Whatever
-//! needs a thread comes back out as a [`jobs::Job`], and whatever needs the window as a [`state::Effect`].
+//! `editor` is plain state that commands change. `panels` turns that state into shapes, and keys and
+//! clicks into commands. `shell` gives both a window, a surface, threads and dialogs.
 
-mod app;
-mod command;
-mod cues;
-mod display;
-mod document;
-mod edits;
-mod filing;
-mod fonts;
-mod jobs;
-mod keys;
-mod navigation;
-mod painter;
+mod editor;
 mod panels;
-mod picking;
-mod quality;
-mod session;
-mod settings;
-mod state;
+mod shell;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod transport;
-mod watcher;
 
-use crate::inspect::picture::PictureOptions;
-use crate::scene::Opened;
-pub use app::run;
-pub use document::Origin;
-
-/// What the window opens with.
-pub struct Start {
-    pub opened: Opened,
-    pub origin: Origin,
-    pub picture: PictureOptions,
-    pub paused_at: Option<f64>,
-}
+pub use editor::{Origin, Start};
+pub use shell::run;

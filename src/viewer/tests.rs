@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, vec2};
 
-use super::command::{Command, File, Purpose};
-use super::session::Session;
-use super::state::{Effect, Prompt, State};
+use super::editor::Editor;
+use super::editor::command::{Command, File, Purpose};
+use super::editor::filing::{Effect, Prompt};
+use super::shell::session::Session;
 use super::{Origin, Start};
 use crate::animation::Looping;
 use crate::scene::{Models, Scene};
@@ -34,8 +35,8 @@ impl Driver {
         driver
     }
 
-    fn state(&self) -> &State {
-        &self.session.state
+    fn editor(&self) -> &Editor {
+        &self.session.editor
     }
 
     fn frame(&mut self, events: Vec<Event>, seconds: f64) {
@@ -126,18 +127,19 @@ impl Driver {
     }
 
     fn file(&mut self, file: File) {
-        self.session.state.apply(Command::File(file));
-        self.wait_until(|state| state.jobs.is_empty());
+        self.session.editor.apply(Command::File(file));
+        self.frame(Vec::new(), 0.0);
+        self.wait_until(|_| true);
     }
 
     #[track_caller]
-    fn wait_until(&mut self, holds: impl Fn(&State) -> bool) {
+    fn wait_until(&mut self, holds: impl Fn(&Editor) -> bool) {
         let started = Instant::now();
-        while !holds(self.state()) || self.session.panels.loading.is_some() {
+        while !holds(self.editor()) || self.session.panels.readings.loading.is_some() {
             assert!(
                 started.elapsed() < Duration::from_secs(60),
                 "it never came true; the error is {:?}",
-                self.state().error
+                self.editor().notices.error()
             );
             std::thread::sleep(Duration::from_millis(10));
             self.frame(Vec::new(), 0.0);
@@ -147,7 +149,7 @@ impl Driver {
 
     /// Each play's clip, start and fade.
     fn plays(&self, layer: usize) -> Vec<(&str, f64, f64)> {
-        let actor = self.state().selected();
+        let actor = self.editor().selected();
         actor.layers[layer]
             .plays()
             .iter()
@@ -156,7 +158,7 @@ impl Driver {
     }
 
     fn position(&self, node: &str) -> glam::Vec3 {
-        position(self.state().scene(), node, self.state().time)
+        position(self.editor().scene(), node, self.editor().clock.time())
     }
 }
 
@@ -181,7 +183,11 @@ fn clicks_and_keys_add_cues_that_scrubbing_back_replaces_and_undo_restores() {
 
     let middle = driver.find("1 s").center().lerp(driver.find("2 s").center(), 0.4);
     driver.drag(middle, middle);
-    assert!(driver.state().paused && (1.1..1.9).contains(&driver.state().time), "{}", driver.state().time);
+    assert!(
+        driver.editor().clock.is_paused() && (1.1..1.9).contains(&driver.editor().clock.time()),
+        "{}",
+        driver.editor().clock.time()
+    );
     driver.press(Key::Num5);
     assert_eq!(driver.plays(0).iter().map(|play| play.0).collect::<Vec<_>>(), ["Bend", "Slide", "Stretch"]);
     driver.press_with(Modifiers::COMMAND, Key::Z);
@@ -202,7 +208,7 @@ fn speed_reverse_and_loop_keys_go_on_from_the_present_pose() {
     driver.press(Key::L);
     driver.run_for(0.5);
     assert_near(driver.position("Shoulder"), [0.5, 0.0, 0.0]);
-    assert_eq!(driver.state().play_on(0).unwrap().1.timing.looping, Looping::Once);
+    assert_eq!(driver.editor().focus().on_layer(0).playing().unwrap().1.timing.looping, Looping::Once);
     driver.press(Key::ArrowLeft);
     assert_near(driver.position("Shoulder"), [2.0 * 9.0 / 30.0, 0.0, 0.0]);
 }
@@ -212,7 +218,7 @@ fn the_range_handle_drags_and_the_clip_strip_scrubs() {
     let mut driver = Driver::open(&[sample("arm.gltf")]);
     let frame = |driver: &Driver, number: &str| driver.find(number).center() + vec2(0.0, 16.0);
     driver.drag(frame(&driver, "30") + vec2(3.0, 0.0), frame(&driver, "20"));
-    assert_eq!(driver.state().scene().spec.cues[0].range, Some([0.0, 0.6666]));
+    assert_eq!(driver.editor().scene().spec.cues[0].range, Some([0.0, 0.6666]));
     driver.drag(frame(&driver, "10"), frame(&driver, "10"));
     assert_near(driver.position("Hand"), [-0.5, 1.0 + 0.75_f32.sqrt(), 0.0]);
 }
@@ -226,13 +232,13 @@ fn a_layer_is_added_masked_and_removed_from_the_panel() {
     driver.click("whole body");
     driver.click("Elbow");
     driver.click("Hand");
-    let layer = &driver.state().selected_spec().layers[1];
+    let layer = &driver.editor().selected_spec().layers[1];
     assert_eq!((&layer.mask[..], &layer.exclude[..]), (&["Elbow".to_owned()][..], &["Hand".to_owned()][..]));
     driver.click("Layers");
     driver.run_for(0.5);
     assert_near(driver.position("Hand"), [1.0 - 0.5_f32.sqrt(), 1.0 + 0.5_f32.sqrt(), 0.0]);
     driver.click("Additive");
-    assert!(driver.state().selected().layers[1].additive);
+    assert!(driver.editor().selected().layers[1].additive);
     driver.click("Remove");
     assert_near(driver.position("Hand"), [1.0, 2.0, 0.0]);
 }
@@ -246,7 +252,7 @@ fn the_built_in_scenes_keys_win_and_a_second_press_restarts_the_action() {
     let starts: Vec<(&str, f32)> = driver.plays(1).iter().map(|play| (play.0, play.1 as f32)).collect();
     assert_eq!(starts, [("Punch", 0.0), ("Punch", 0.5), ("stop", 1.7)]);
     driver.press(Key::T);
-    assert!(driver.state().selected_spec().overrides[0].enabled);
+    assert!(driver.editor().selected_spec().overrides[0].enabled);
 }
 
 #[test]
@@ -258,27 +264,27 @@ fn searching_filters_the_clips_and_takes_the_keys() {
     assert!(driver.texts.iter().all(|(text, ..)| text != "Slide"));
     driver.press(Key::Enter);
     assert_eq!(driver.plays(0), [("Stretch", 0.0, 0.0)]);
-    assert_eq!(driver.state().play_on(0).unwrap().1.timing.speed, 1.0);
+    assert_eq!(driver.editor().focus().on_layer(0).playing().unwrap().1.timing.speed, 1.0);
 }
 
 #[test]
 fn a_click_on_the_mesh_names_the_bones_that_move_the_vertex() {
     let mut driver = Driver::open(&[sample("arm.gltf")]);
-    let (look, view) = (&driver.state().look, driver.session.panels.view.unwrap());
+    let (look, view) = (driver.editor().stage.look(), driver.session.panels.viewport.rect().unwrap());
     let clip = look.camera.view_projection(look.aspect()).project_point3(glam::Vec3::new(0.2, 1.05, 0.0));
     let at = view.center() + vec2(clip.x, -clip.y) * view.size() / 2.0;
     driver.drag(at, at);
-    let vertex = driver.state().picked.clone().unwrap().vertex.unwrap();
+    let vertex = driver.editor().selection.vertex().unwrap().clone();
     assert_eq!((vertex.index, vertex.influences), (3, vec![(0, 0.5), (1, 0.5)]));
     driver.find("50%");
     driver.click("Hide this mesh");
-    assert_eq!(driver.state().selected().hidden, [true]);
+    assert_eq!(driver.editor().selected().hidden, [true]);
 }
 
 #[test]
 fn no_text_leaves_the_smallest_window_or_lies_on_other_text() {
     let mut driver = Driver::open(&[]);
-    driver.session.state.apply(Command::SelectBone(Some(3)));
+    driver.session.editor.apply(Command::SelectBone(Some(3)));
     for tab in ["Layers", "Bones", "Model", "View"] {
         driver.click(tab);
         let shown: Vec<_> = driver.texts.iter().filter(|(_, rect, clip)| clip.intersects(*rect)).collect();
@@ -296,7 +302,7 @@ fn no_text_leaves_the_smallest_window_or_lies_on_other_text() {
 fn a_paused_window_asks_for_no_more_frames() {
     let mut driver = Driver::open(&[]);
     driver.press(Key::Space);
-    driver.session.state.notice = None;
+    driver.session.editor.notices = Default::default();
     driver.send([]);
     assert_eq!(driver.repaint_delay, Duration::MAX);
 }
@@ -310,13 +316,13 @@ fn a_saved_scene_reopens_to_the_same_frame_and_closing_asks_only_after_new_edits
     driver.run_for(0.1);
     driver.file(File::Chosen(Purpose::SaveAs, vec![path.with_extension("")]));
     let reopened = Driver::open(std::slice::from_ref(&path));
-    assert_eq!(position(reopened.state().scene(), "Hand", 0.5), driver.position("Hand"));
-    assert_eq!(reopened.state().look.camera, driver.state().look.camera);
-    assert_eq!(reopened.state().selected_spec().model, "../arm.gltf");
+    assert_eq!(position(reopened.editor().scene(), "Hand", 0.5), driver.position("Hand"));
+    assert_eq!(reopened.editor().stage.look().camera, driver.editor().stage.look().camera);
+    assert_eq!(reopened.editor().selected_spec().model, "../arm.gltf");
 
     driver.press(Key::Num3);
     driver.file(File::Close);
-    assert_eq!(driver.state().prompt, Some(Prompt::Unsaved(File::Close)));
+    assert_eq!(driver.editor().filing.prompt(), Some(&Prompt::Unsaved(File::Close)));
     driver.click("Cancel");
     assert!(!driver.effects.iter().any(|effect| matches!(effect, Effect::Quit)));
     driver.file(File::Close);
@@ -329,16 +335,16 @@ fn a_saved_scene_reopens_to_the_same_frame_and_closing_asks_only_after_new_edits
 fn dropped_clips_join_the_character_and_a_second_model_stands_beside_it() {
     let mut driver = Driver::open(&[]);
     driver.file(File::Dropped(vec![sample("arm.gltf")]));
-    assert_eq!(driver.state().document.name(), "arm.gltf");
+    assert_eq!(driver.editor().document.name(), "arm.gltf");
     driver.file(File::Dropped(vec![sample("content.xml"), sample("arm.bvh")]));
     driver.find("Added 4 clips to arm");
     driver.file(File::Dropped(vec![sample("arm.fbx")]));
-    assert_eq!(driver.state().scene().actor_names().collect::<Vec<_>>(), ["arm", "arm 2"]);
-    assert!(driver.state().selected_spec().position[0] > 0.5, "each is half a metre wide");
+    assert_eq!(driver.editor().scene().actor_names().collect::<Vec<_>>(), ["arm", "arm 2"]);
+    assert!(driver.editor().selected_spec().position[0] > 0.5, "each is half a metre wide");
     driver.file(File::Dropped(vec![sample("README.md")]));
     assert!(
-        driver.state().error.as_ref().is_some_and(|error| error.contains("README.md"))
-            && driver.state().scene().actors.len() == 2
+        driver.editor().notices.error().is_some_and(|error| error.contains("README.md"))
+            && driver.editor().scene().actors.len() == 2
     );
 }
 
@@ -349,10 +355,10 @@ fn a_half_written_file_leaves_the_old_model_and_a_renamed_over_one_reloads() {
     let mut driver = Driver::open(std::slice::from_ref(&path));
     driver.press(Key::Num2);
     driver.run_for(0.5);
-    let camera = driver.state().look.camera;
+    let camera = driver.editor().stage.look().camera;
 
     std::fs::write(&path, &text[..900]).unwrap();
-    driver.wait_until(|state| state.error.is_some());
+    driver.wait_until(|editor| editor.notices.error().is_some());
     assert_near(driver.position("Hand"), [1.0, 2.0, 0.0]);
 
     std::fs::write(
@@ -361,12 +367,12 @@ fn a_half_written_file_leaves_the_old_model_and_a_renamed_over_one_reloads() {
     )
     .unwrap();
     std::fs::rename(folder.path().join("export.tmp"), &path).unwrap();
-    driver.wait_until(|state| state.error.is_none());
+    driver.wait_until(|editor| editor.notices.error().is_none());
     assert_near(driver.position("Hand"), [1.0, 6.0, 0.0]);
-    assert_eq!(driver.state().look.camera, camera);
+    assert_eq!(driver.editor().stage.look().camera, camera);
 
     std::fs::write(&path, text.replace("Slide", "Glide")).unwrap();
-    driver.wait_until(|state| state.selected().model.find_clip("Glide").is_ok());
+    driver.wait_until(|editor| editor.selected().model.find_clip("Glide").is_ok());
     assert_eq!(driver.plays(0)[0].0, "Bend");
 }
 
@@ -387,13 +393,13 @@ fn an_edited_scene_and_a_new_clip_in_its_folder_reload() {
     let mut driver = Driver::open(std::slice::from_ref(&scene));
 
     std::fs::copy(sample("arm.bvh"), clips.join("second.bvh")).unwrap();
-    driver.wait_until(|state| state.selected().model.find_clip("second").is_ok());
+    driver.wait_until(|editor| editor.selected().model.find_clip("second").is_ok());
     write_scene(7);
-    driver.wait_until(|state| state.selected_spec().position[0] == 7.0);
-    assert!(!driver.state().document.has_unsaved_edits());
+    driver.wait_until(|editor| editor.selected_spec().position[0] == 7.0);
+    assert!(!driver.editor().document.has_unsaved_edits());
 
     std::fs::write(&scene, "version = 1 # half way through [").unwrap();
-    driver.wait_until(|state| state.error.is_some());
+    driver.wait_until(|editor| editor.notices.error().is_some());
     driver.file(File::Save);
     assert_eq!(std::fs::read_to_string(&scene).unwrap(), "version = 1 # half way through [");
 }

@@ -8,7 +8,7 @@ use super::{color, matrix, sorted_node, vector};
 use crate::animation::Skeleton;
 use crate::error::{Locate, Result, ensure};
 use crate::formats::reading::Reading;
-use crate::model::{InfluenceFaults, Mesh, Model, MorphTarget, Part, Primitive, Skin};
+use crate::model::{Figure, InfluenceFaults, Mesh, MorphTarget, Part, Primitive, Skin};
 
 /// A mesh's morph targets: each shape of each blend channel, in-between shapes included.
 pub fn shapes(mesh: &ufbx::Mesh) -> impl Iterator<Item = (&ufbx::BlendChannel, usize)> {
@@ -16,7 +16,7 @@ pub fn shapes(mesh: &ufbx::Mesh) -> impl Iterator<Item = (&ufbx::BlendChannel, u
     channels.flat_map(|channel| (0..channel.keyframes.len()).map(move |shape| (&**channel, shape)))
 }
 
-pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> Result<Model> {
+pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> Result<Figure> {
     let (mut meshes, mut skins, mut parts, mut faults) =
         (Vec::new(), Vec::new(), Vec::new(), InfluenceFaults::default());
     for (node, mesh) in scene.nodes.iter().filter_map(|node| Some((node, node.mesh.as_ref()?))) {
@@ -35,7 +35,9 @@ pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> R
                 node.materials.get(part.index as usize).map(|material| material.element.typed_id as usize);
             primitive.morph_targets =
                 shapes(mesh).map(|(channel, shape)| morph_target(&channel.keyframes[shape].shape, &points)).collect();
-            deformer.inspect(|deformer| weigh(&mut primitive, deformer, &points, &mut faults));
+            if let Some(deformer) = deformer {
+                weigh(&mut primitive, deformer, &points, &mut faults);
+            }
             primitives.push(primitive);
         }
         let own_node = sorted_node(&skeleton, node);
@@ -55,7 +57,7 @@ pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> R
         });
     }
     reading.warn_of_influences(faults);
-    Ok(Model::new(skeleton, meshes, skins, parts))
+    Ok(Figure::new(skeleton, meshes, skins, parts))
 }
 
 /// Also returns the control point behind each vertex.

@@ -6,28 +6,25 @@ mod takes;
 
 use glam::{Mat4, Vec3, Vec4};
 
+use super::Contents;
 use super::limits::MAX_BYTES;
 use super::reading::Reading;
 use crate::animation::{Node, Skeleton, Transform, quat};
 use crate::error::{Error, Locate, Result, ensure, error};
-use crate::model::Model;
+use crate::model::Figure;
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let scene = parse(bytes, reading.clips_only)?;
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
     let skeleton =
         Skeleton::new(scene.nodes.iter().map(|source| node(source)).collect::<Result<_>>()?).map_err(Error::new)?;
     let clips = takes::read(&scene, &skeleton, reading)?;
-    let mut model = if reading.clips_only {
-        Model::new(skeleton, Vec::new(), Vec::new(), Vec::new())
-    } else {
-        meshes::read(&scene, skeleton, reading)?
-    };
-    model.clips = clips;
-    if !reading.clips_only {
-        (model.materials, model.images) = materials::read(&scene, reading)?;
+    if reading.clips_only {
+        return Ok(Contents { figure: Figure::bare(skeleton), clips });
     }
-    Ok(model)
+    let mut figure = meshes::read(&scene, skeleton, reading)?;
+    (figure.materials, figure.images) = materials::read(&scene, reading)?;
+    Ok(Contents { figure, clips })
 }
 
 /// ufbx's errors have no place, so its progress reports stand in for one.

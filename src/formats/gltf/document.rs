@@ -4,8 +4,8 @@ use gltf::json::Root;
 use serde_json::{Value, json};
 
 use crate::error::{Result, bail, ensure, error};
+use crate::formats::WarningKind;
 use crate::formats::{files, limits::MAX_NESTING, reading::Reading};
-use crate::model::WarningKind;
 use crate::text;
 
 const SUPPORTED: [&str; 11] = [

@@ -12,8 +12,9 @@ use serde_json::{Map, Value};
 use super::buffers::{Data, read_uri};
 use super::{extension, item, numbered};
 use crate::error::{Locate, Result, error};
+use crate::formats::WarningKind;
 use crate::formats::reading::Reading;
-use crate::model::{Alpha, Image, Material, Sampler, Texture, WarningKind, Wrap};
+use crate::model::{Alpha, Image, Material, Sampler, Texture, Wrap};
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]

@@ -14,8 +14,9 @@ use super::draco::Draco;
 use super::{item, nodes};
 use crate::animation::Skeleton;
 use crate::error::{Locate, Result, bail, ensure};
+use crate::formats::WarningKind;
 use crate::formats::{limits::Budget, reading::Reading};
-use crate::model::{InfluenceFaults, Mesh, Model, MorphTarget, Part, Primitive, Skin, Topology, WarningKind};
+use crate::model::{Figure, InfluenceFaults, Mesh, MorphTarget, Part, Primitive, Skin, Topology};
 use crate::text;
 
 /// Rounding to bytes leaves weights this far from a sum of 1 at most.
@@ -53,7 +54,7 @@ struct Findings {
     unnormalised_vertices: usize,
 }
 
-pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Reading) -> Result<Model> {
+pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Reading) -> Result<Figure> {
     let read_skin =
         |(index, source): (usize, &json::Skin)| skin(data, source, &skeleton).at(|| format!("skin {index}"));
     let skins: Vec<Skin> = data.root.skins.iter().enumerate().map(read_skin).collect::<Result<_>>()?;
@@ -104,7 +105,7 @@ pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Readi
         );
     }
     reading.warn_of_influences(findings.faults);
-    Ok(Model::new(skeleton, meshes, skins, parts))
+    Ok(Figure::new(skeleton, meshes, skins, parts))
 }
 
 fn skin(data: &Data, source: &json::Skin, skeleton: &Skeleton) -> Result<Skin> {

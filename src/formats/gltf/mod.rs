@@ -9,16 +9,18 @@ mod materials;
 mod meshes;
 mod meshopt;
 mod nodes;
+#[cfg(feature = "app")]
 mod write;
 
 use gltf::json::Index;
 
+use super::Contents;
 use super::reading::Reading;
 use crate::error::{Result, error};
-use crate::model::Model;
+#[cfg(feature = "app")]
 pub use write::write_glb;
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let (root, binary) = document::parse(bytes, reading)?;
     let skeleton = nodes::skeleton(&root, &mut reading.budget)?;
     let shown = if reading.clips_only { Vec::new() } else { nodes::shown_meshes(&root, &skeleton)? };
@@ -27,12 +29,12 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Model> {
     animations::spend(&root, &mut reading.budget)?;
     let data = buffers::Data::load(&root, binary, reading)?;
 
-    let mut model = meshes::read(&data, skeleton, &shown, reading)?;
-    model.clips = animations::read(&data, &model.skeleton)?;
+    let mut figure = meshes::read(&data, skeleton, &shown, reading)?;
+    let clips = animations::read(&data, &figure.skeleton)?;
     if !reading.clips_only {
-        (model.materials, model.images) = materials::read(&data, reading)?;
+        (figure.materials, figure.images) = materials::read(&data, reading)?;
     }
-    Ok(model)
+    Ok(Contents { figure, clips })
 }
 
 fn item<'a, T>(list: &'a [T], index: Index<T>, kind: &str) -> Result<&'a T> {

@@ -3,15 +3,18 @@
 mod content;
 mod sequence;
 mod sequence_xml;
+#[cfg(feature = "app")]
+mod write;
 mod xml;
 mod xnb;
 
+use super::Contents;
 use super::reading::Reading;
 use crate::animation::{Clip, Node, Skeleton, Transform};
 use crate::error::{Error, Result, bail};
-use crate::model::Model;
-pub use sequence_xml::write as write_sequence_xml;
-pub use xnb::write as write_xnb;
+use crate::model::Figure;
+#[cfg(feature = "app")]
+pub use write::{xml as write_sequence_xml, xnb as write_xnb};
 
 pub enum Clips {
     /// The clip's node numbers index `bones`.
@@ -22,14 +25,12 @@ pub enum Clips {
 
 impl Clips {
     /// A model of unconnected nodes, one for each bone that the clips name.
-    pub fn on_stand_in_skeleton(self) -> Result<Model> {
+    pub fn on_stand_in_skeleton(self) -> Result<Contents> {
         let (names, clips) = match self {
             Self::Named { bones, clip } => (bones, vec![clip]),
             Self::Bound { nodes, clips } => ((0..nodes).map(|node| format!("node_{node}")).collect(), clips),
         };
-        let mut model = Model::new(unconnected(names)?, Vec::new(), Vec::new(), Vec::new());
-        model.clips = clips;
-        Ok(model)
+        Ok(Contents { figure: Figure::bare(unconnected(names)?), clips })
     }
 }
 

@@ -4,7 +4,6 @@ use glam::{Vec3, Vec4};
 
 use super::sequence::{BoneKeys, CHANNELS, Sequence, width};
 use super::xml::Element;
-use crate::animation::{Clip, Skeleton};
 use crate::error::Result;
 
 pub fn read(root: Element) -> Result<Sequence> {
@@ -47,50 +46,4 @@ fn read_bone(element: Element) -> Result<BoneKeys> {
         bone.values[index] = items(name).map(value).collect::<Result<_>>()?;
     }
     Ok(bone)
-}
-
-/// Also returns what the format could not hold.
-pub fn write(clip: &Clip, skeleton: &Skeleton) -> (Vec<u8>, Vec<String>) {
-    let (sequence, losses) = Sequence::from_clip(clip, skeleton);
-    let bones = sequence.bones.iter().flat_map(|bone| block("KeyFrameSequence", bone_lines(bone, sequence.duration)));
-    let head = [tag("KeyFrameSequenceCount", sequence.bones.len()), tag("Duration", sequence.duration)];
-    let lines = block("AnimationSequence", head.into_iter().chain(block("KeyFrameSequences", bones)));
-    (format!("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{}\n", lines.join("\n")).into_bytes(), losses)
-}
-
-/// In the order that .NET's serialiser expects.
-fn bone_lines(bone: &BoneKeys, duration: f32) -> Vec<String> {
-    let flags = |prefix: &str, flags: [bool; 3]| {
-        [0, 1, 2].map(|index| tag(&format!("{prefix}{}", CHANNELS[index]), flags[index]))
-    };
-    let mut lines = vec![
-        tag("BoneName", quick_xml::escape::escape(&bone.name)),
-        tag("KeyCount", bone.key_count),
-        tag("Duration", duration),
-        tag("KeyInterval", bone.key_interval),
-    ];
-    lines.extend(
-        flags("Has", bone.has).into_iter().chain([tag("HasTime", bone.has_time)]).chain(flags("Fixed", bone.fixed)),
-    );
-    for index in (0..3).filter(|&index| bone.has[index]) {
-        let components = |value: &Vec4| {
-            (0..width(index)).map(|axis| tag(["X", "Y", "Z", "W"][axis], value[axis])).collect::<String>()
-        };
-        let item = |value: &Vec4| tag(if width(index) == 4 { "Quaternion" } else { "Vector3" }, components(value));
-        lines.extend(block(CHANNELS[index], bone.values[index].iter().map(item)));
-    }
-    lines.extend(block("Time", bone.times.iter().map(|time| tag("float", time))));
-    lines
-}
-
-fn tag(name: &str, content: impl std::fmt::Display) -> String {
-    format!("<{name}>{content}</{name}>")
-}
-
-fn block(name: &str, lines: impl IntoIterator<Item = String>) -> Vec<String> {
-    [format!("<{name}>")]
-        .into_iter()
-        .chain(lines.into_iter().map(|line| format!("  {line}")))
-        .chain([format!("</{name}>")])
-        .collect()
 }

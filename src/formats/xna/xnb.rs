@@ -3,12 +3,12 @@
 use glam::Vec4;
 
 use super::sequence::{BoneKeys, Sequence, width};
-use crate::animation::{Clip, Skeleton};
+use crate::animation::Skeleton;
 use crate::error::{Locate, Result, bail, ensure, error};
 
-const READER: &str = "RobotGameData.GameObject.AnimationReader";
+pub const READER: &str = "RobotGameData.GameObject.AnimationReader";
 const COMPRESSION_FLAGS: u8 = 0xc0;
-const SIZE_OFFSET: usize = 6;
+pub const SIZE_OFFSET: usize = 6;
 
 pub fn read(bytes: &[u8]) -> Result<Sequence> {
     let mut input = Input { bytes, offset: 0 };
@@ -111,46 +111,4 @@ impl<'a> Input<'a> {
         };
         Ok(self.take(length)?.as_chunks().0.chunks(width).map(value).collect())
     }
-}
-
-/// For XNA 4 on Windows. Also returns what the format could not hold.
-pub fn write(clip: &Clip, skeleton: &Skeleton) -> (Vec<u8>, Vec<String>) {
-    let (sequence, losses) = Sequence::from_clip(clip, skeleton);
-    let count = |count: usize| (count as u32).to_le_bytes();
-    let mut out = b"XNBw\x05\0\0\0\0\0\x01".to_vec();
-    write_string(&mut out, &format!("{READER}, RobotGameData"));
-    // The reader's version, no shared resources, and an object of the first reader's type.
-    out.extend([0, 0, 0, 0, 0, 1]);
-    out.extend([count(sequence.bones.len()), sequence.duration.to_le_bytes()].as_flattened());
-    for bone in &sequence.bones {
-        write_string(&mut out, &bone.name);
-        out.extend(
-            [count(bone.key_count), sequence.duration.to_le_bytes(), bone.key_interval.to_le_bytes()].as_flattened(),
-        );
-        out.extend(bone.has.into_iter().chain([bone.has_time]).chain(bone.fixed).map(u8::from));
-        for (index, values) in bone.values.iter().enumerate() {
-            out.extend(count(values.len()));
-            out.extend(
-                values
-                    .iter()
-                    .flat_map(|value| value.to_array().into_iter().take(width(index)))
-                    .flat_map(f32::to_le_bytes),
-            );
-        }
-        out.extend(count(bone.times.len()));
-        out.extend(bone.times.iter().flat_map(|time| time.to_le_bytes()));
-    }
-    let size = count(out.len());
-    out[SIZE_OFFSET..][..4].copy_from_slice(&size);
-    (out, losses)
-}
-
-fn write_string(out: &mut Vec<u8>, text: &str) {
-    let mut length = text.len();
-    while length >= 0x80 {
-        out.push(length as u8 | 0x80);
-        length >>= 7;
-    }
-    out.push(length as u8);
-    out.extend(text.as_bytes());
 }

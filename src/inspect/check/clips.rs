@@ -5,7 +5,7 @@ use glam::{Mat4, Vec4};
 use super::{Finding, Severity};
 use crate::animation::{Clip, Interpolation, Property, Track, angle_between, quat};
 use crate::inspect::changes::Change;
-use crate::model::{Bounds, Model};
+use crate::model::{Bounds, Figure};
 
 /// In radians, or their equal in distance: see [`Judge::gap`].
 const LEAST_POP: f32 = 0.085;
@@ -25,7 +25,7 @@ struct Seam<'a> {
 }
 
 struct Judge<'a> {
-    model: &'a Model,
+    figure: &'a Figure,
     rest: Vec<Mat4>,
     /// Whether each node moves any vertex; a control bone may do as it likes.
     shows: Vec<bool>,
@@ -33,20 +33,20 @@ struct Judge<'a> {
     bone_length: f32,
 }
 
-pub fn check(model: &Model) -> Vec<Finding> {
-    let (skeleton, rest) = (&model.skeleton, model.skeleton.rest_world());
-    let mut shows = vec![model.parts.is_empty(); skeleton.len() + 1];
-    model
+pub fn check(figure: &Figure, clips: &[Clip]) -> Vec<Finding> {
+    let (skeleton, rest) = (&figure.skeleton, figure.skeleton.rest_world());
+    let mut shows = vec![figure.parts.is_empty(); skeleton.len() + 1];
+    figure
         .bindings()
         .iter()
-        .zip(model.binding_bounds())
+        .zip(figure.binding_bounds())
         .for_each(|(binding, bounds)| shows[binding.node] |= !bounds.is_empty());
     (0..skeleton.len())
         .rev()
         .for_each(|node| shows[skeleton.parent(node).unwrap_or(skeleton.whole_model())] |= shows[node]);
     let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
-    let judge = Judge { model, rest, shows, bone_length: if size.is_normal() { size / 6.0 } else { 1.0 } };
-    model.clips.iter().flat_map(|clip| [judge.seam_pop(clip), judge.spike(clip)]).flatten().collect()
+    let judge = Judge { figure, rest, shows, bone_length: if size.is_normal() { size / 6.0 } else { 1.0 } };
+    clips.iter().flat_map(|clip| [judge.seam_pop(clip), judge.spike(clip)]).flatten().collect()
 }
 
 impl Judge<'_> {
@@ -63,7 +63,7 @@ impl Judge<'_> {
             return angle_between(quat(a), quat(b));
         }
         let parent =
-            self.model.skeleton.parent(track.channel.node()).map_or(Mat4::IDENTITY, |parent| self.rest[parent]);
+            self.figure.skeleton.parent(track.channel.node()).map_or(Mat4::IDENTITY, |parent| self.rest[parent]);
         parent.transform_vector3((a - b).truncate()).length() / self.bone_length
     }
 
@@ -76,7 +76,7 @@ impl Judge<'_> {
         gap: f32,
         message: impl Fn(&str, Change) -> String,
     ) -> Finding {
-        let node = self.model.skeleton.name(track.channel.node());
+        let node = self.figure.skeleton.name(track.channel.node());
         let change = if track.channel.is_rotation() {
             Change::TurnedDegrees(gap.to_degrees())
         } else {
@@ -150,7 +150,7 @@ impl Judge<'_> {
                 > 0.3 * height.min(1.0)
         };
         let jolted: Vec<usize> = self.tracks(clip).filter(jolts).map(|other| other.channel.node()).collect();
-        let (skeleton, node) = (&self.model.skeleton, track.channel.node());
+        let (skeleton, node) = (&self.figure.skeleton, track.channel.node());
         let is_joined = |&other: &usize| skeleton.parent(other) == Some(node) || skeleton.parent(node) == Some(other);
         let outruns = |other: Track| {
             Some(other.channel.node()) == skeleton.parent(node)

@@ -4,7 +4,9 @@ mod clips;
 
 use serde::Serialize;
 
-use crate::model::{Model, WarningKind, batch};
+use crate::formats::WarningKind;
+use crate::library::Model;
+use crate::model::batch;
 use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -35,8 +37,9 @@ impl Finding {
 /// A split is a warning if the cap was asked for, since that is the user's own budget; else a note.
 pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (part, primitive) in model.primitives().filter(|(part, _)| model.parts[*part].skin.is_some()) {
-        let (batches, name) = (batch::split(primitive, true, cap), model.skeleton.name(model.parts[part].node));
+    for (part, primitive) in model.figure.primitives().filter(|(part, _)| model.figure.parts[*part].skin.is_some()) {
+        let (batches, name) =
+            (batch::split(primitive, true, cap), model.figure.skeleton.name(model.figure.parts[part].node));
         if batches.len() > 1 {
             let bones = batch::split(primitive, true, usize::MAX)[0].joints.len();
             let repeated = batches
@@ -68,7 +71,7 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding>
         };
         Finding::new(severity, code, warning.message.clone())
     }));
-    findings.extend(clips::check(model));
+    findings.extend(clips::check(&model.figure, &model.clips));
     findings.sort_by_key(|finding| finding.severity);
     findings
 }

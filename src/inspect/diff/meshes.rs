@@ -3,15 +3,15 @@
 use glam::Vec3;
 
 use crate::animation::to_mat4;
-use crate::model::{Bounds, Material, Mesh, Model, Primitive};
+use crate::model::{Bounds, Figure, Material, Mesh, Primitive};
 use crate::text;
 
 /// A model, and the index of one of its parts.
-type Side<'a> = (&'a Model, usize);
+type Side<'a> = (&'a Figure, usize);
 
 /// One phrase for each kind of change from the first side to the second.
 pub fn changes(sides: [Side; 2]) -> Vec<String> {
-    let [old, new] = sides.map(|(model, part)| &model.meshes[model.parts[part].mesh]);
+    let [old, new] = sides.map(|(figure, part)| &figure.meshes[figure.parts[part].mesh]);
     let counts = |mesh: &Mesh| {
         mesh.primitives.iter().map(|primitive| [primitive.positions.len(), primitive.indices.len()]).collect::<Vec<_>>()
     };
@@ -79,11 +79,11 @@ fn size_in_words(mesh: &Mesh) -> String {
     )
 }
 
-fn influences<'a>((model, part): Side<'a>, primitive: &Primitive, vertex: usize) -> Vec<(&'a str, f32)> {
-    let bindings = &model.bindings()[model.part_bindings(part)];
+fn influences<'a>((figure, part): Side<'a>, primitive: &Primitive, vertex: usize) -> Vec<(&'a str, f32)> {
+    let bindings = &figure.bindings()[figure.part_bindings(part)];
     primitive
-        .influences(vertex, model.parts[part].skin.is_some())
-        .map(|(joint, weight)| (model.skeleton.name(bindings[joint].node), weight))
+        .influences(vertex, figure.parts[part].skin.is_some())
+        .map(|(joint, weight)| (figure.skeleton.name(bindings[joint].node), weight))
         .collect()
 }
 
@@ -96,9 +96,9 @@ fn weights_differ(old: Vec<(&str, f32)>, new: Vec<(&str, f32)>) -> bool {
 
 /// The joints whose inverse bind matrices differ.
 fn rebound_joints<'a>(sides: [Side<'a>; 2]) -> Vec<&'a str> {
-    let [old, new] = sides.map(|(model, part)| &model.bindings()[model.part_bindings(part)]);
+    let [old, new] = sides.map(|(figure, part)| &figure.bindings()[figure.part_bindings(part)]);
     let [old_names, new_names] = [(sides[0].0, old), (sides[1].0, new)]
-        .map(|(model, joints)| joints.iter().map(|joint| model.skeleton.name(joint.node)));
+        .map(|(figure, joints)| joints.iter().map(|joint| figure.skeleton.name(joint.node)));
     let differs = |&(from, to): &(usize, usize)| {
         let (was, is) = (to_mat4(&old[from].inverse_bind), to_mat4(&new[to].inverse_bind));
         !was.abs_diff_eq(is, 1e-3 * was.x_axis.length().max(was.w_axis.truncate().length()))
@@ -107,10 +107,10 @@ fn rebound_joints<'a>(sides: [Side<'a>; 2]) -> Vec<&'a str> {
     pairs.into_iter().filter(differs).map(|(_, to)| sides[1].0.skeleton.name(new[to].node)).collect()
 }
 
-fn material_change(sides: [(&Model, &Primitive); 2]) -> Option<String> {
-    let [(mut old, old_images), (mut new, new_images)] = sides.map(|(model, primitive)| {
-        let material = primitive.material.map_or_else(Material::default, |index| model.materials[index].clone());
-        let images = material.textures.map(|texture| Some(&model.images[texture?.image].bytes));
+fn material_change(sides: [(&Figure, &Primitive); 2]) -> Option<String> {
+    let [(mut old, old_images), (mut new, new_images)] = sides.map(|(figure, primitive)| {
+        let material = primitive.material.map_or_else(Material::default, |index| figure.materials[index].clone());
+        let images = material.textures.map(|texture| Some(&figure.images[texture?.image].bytes));
         (material, images)
     });
     // Names and image numbers change from export to export, and do not show.

@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use super::changes::{Change, Local, Pairing, Tolerance};
 use crate::animation::{Channel, Clip, Property, Skeleton};
-use crate::model::{Bounds, Model};
+use crate::library::Model;
+use crate::model::Bounds;
 use crate::text;
 
 /// Below what exporters change by rounding alone.
@@ -84,40 +85,43 @@ struct Pair<'a> {
 }
 
 pub fn diff(old: &Model, new: &Model) -> Diff {
-    let rest = new.skeleton.rest_world();
+    let rest = new.figure.skeleton.rest_world();
     let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
     let tolerance = Tolerance::new(TOLERANCE_DEGREES, if size.is_normal() { size } else { 1.0 });
-    let pair = Pair { old, new, nodes: Pairing::new(old.skeleton.names(), new.skeleton.names()), tolerance };
+    let pair =
+        Pair { old, new, nodes: Pairing::new(old.figure.skeleton.names(), new.figure.skeleton.names()), tolerance };
     let bones = Section::new(&pair.nodes, |old, new| pair.bone(old, new, &rest));
     let clips = Section::new(&Pairing::new(old.clip_names(), new.clip_names()), |from, to| {
         pair.clip(&old.clips[from], &new.clips[to])
     });
-    let [old_parts, new_parts] = [old, new].map(|model| model.parts.iter().map(|part| model.skeleton.name(part.node)));
+    let [old_parts, new_parts] =
+        [old, new].map(|model| model.figure.parts.iter().map(|part| model.figure.skeleton.name(part.node)));
     let meshes = Section::new(&Pairing::new(old_parts, new_parts), |from, to| {
-        let message = meshes::changes([(old, from), (new, to)]).join("; ");
-        (!message.is_empty()).then(|| Described { name: new.skeleton.name(new.parts[to].node).into(), message })
+        let message = meshes::changes([(&old.figure, from), (&new.figure, to)]).join("; ");
+        (!message.is_empty())
+            .then(|| Described { name: new.figure.skeleton.name(new.figure.parts[to].node).into(), message })
     });
     Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes }
 }
 
 impl Pair<'_> {
     fn bone(&self, old: usize, new: usize, rest: &[Mat4]) -> Option<Described> {
-        let sides = [(&self.old.skeleton, old), (&self.new.skeleton, new)];
+        let sides = [(&self.old.figure.skeleton, old), (&self.new.figure.skeleton, new)];
         let [was, is] =
             sides.map(|(skeleton, node)| skeleton.parent(node).map_or("the scene", |parent| skeleton.name(parent)));
         let [from, to] = sides.map(|(skeleton, node)| Local {
             transform: skeleton.nodes()[node].rest,
             morph_weights: &skeleton.nodes()[node].morph_weights,
         });
-        let parent = self.new.skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
+        let parent = self.new.figure.skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
         let at_rest =
             || Change::between(from, to, &parent, self.tolerance).map(|(change, _)| format!("its rest pose {change}"));
         let message = (was != is).then(|| format!("its parent is {is}, and was {was}")).or_else(at_rest)?;
-        Some(Described { name: self.new.skeleton.name(new).into(), message })
+        Some(Described { name: self.new.figure.skeleton.name(new).into(), message })
     }
 
     fn clip(&self, old: &Clip, new: &Clip) -> Option<ClipChange> {
-        let (skeleton, mut times) = (&self.new.skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
+        let (skeleton, mut times) = (&self.new.figure.skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
         times.sort_by(f32::total_cmp);
         times.dedup();
         // Half way between keys is where another interpolation shows.
@@ -125,13 +129,13 @@ impl Pair<'_> {
         let (mut worst, mut largest) =
             (vec![None::<(f32, f32, Change)>; skeleton.len() + 1], None::<(f32, f32, usize)>);
         for time in times.into_iter().chain(between) {
-            let (old_locals, new_locals) = (old.locals(&self.old.skeleton, time), new.locals(skeleton, time));
+            let (old_locals, new_locals) = (old.locals(&self.old.figure.skeleton, time), new.locals(skeleton, time));
             let (old_world, new_world) =
-                (self.old.skeleton.model_space(&old_locals), skeleton.model_space(&new_locals));
-            let whole_models = (self.old.skeleton.whole_model(), skeleton.whole_model());
+                (self.old.figure.skeleton.model_space(&old_locals), skeleton.model_space(&new_locals));
+            let whole_models = (self.old.figure.skeleton.whole_model(), skeleton.whole_model());
             for &(from, to) in self.nodes.pairs.iter().chain([&whole_models]) {
                 let (old_weights, new_weights) =
-                    (morph_weights(old, &self.old.skeleton, from, time), morph_weights(new, skeleton, to, time));
+                    (morph_weights(old, &self.old.figure.skeleton, from, time), morph_weights(new, skeleton, to, time));
                 let (was, is) = (
                     Local { transform: old_locals[from], morph_weights: &old_weights },
                     Local { transform: new_locals[to], morph_weights: &new_weights },

@@ -3,11 +3,11 @@
 use egui::{Rect, Ui, UiBuilder};
 
 use super::Desk;
+use super::theme;
 use crate::animation::Fades;
-use crate::animation::retarget::Humanoid;
+use crate::authoring::humanoid::Humanoid;
 use crate::scene::spec::Up;
-use crate::viewer::state::State;
-use crate::viewer::theme;
+use crate::viewer::editor::Editor;
 
 /// Worked out once for each revision of the scene and each actor.
 #[derive(Default)]
@@ -20,10 +20,10 @@ pub struct Advice {
 impl Advice {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, view: Rect) {
         // Whoever wrote a scene file has decided these things.
-        if desk.state.document.source.is_some() || desk.state.error.is_some() {
+        if desk.editor.document.source.is_some() || desk.editor.notices.error().is_some() {
             return;
         }
-        self.update(desk.state);
+        self.update(desk.editor);
         let mut ui =
             ui.new_child(UiBuilder::new().max_rect(view.shrink(10.0)).layout(egui::Layout::top_down(egui::Align::Max)));
         let mut offer = |text: &str, tip: &str| {
@@ -45,18 +45,18 @@ impl Advice {
         });
     }
 
-    fn update(&mut self, state: &State) {
-        let now = Some((state.document.revision, state.actor));
+    fn update(&mut self, editor: &Editor) {
+        let now = Some((editor.document.revision, editor.selection.actor()));
         if std::mem::replace(&mut self.made_for, now) == now {
             return;
         }
-        let (actor, model) = (state.selected(), &state.selected().model);
+        let (actor, model) = (editor.selected(), &editor.selected().model);
         let is_along_z = |body: Humanoid| {
-            let rest = model.skeleton.rest_world();
+            let rest = model.figure.skeleton.rest_world();
             let height = (rest[body.head].w_axis - rest[body.sides[0].leg[2]].w_axis).truncate();
             height.z > 0.8 * height.length()
         };
-        self.lies_down = actor.up == Up::Y && Humanoid::find(&model.skeleton).is_ok_and(is_along_z);
+        self.lies_down = actor.up == Up::Y && Humanoid::find(&model.figure.skeleton).is_ok_and(is_along_z);
         let apart = model
             .clips
             .iter()

@@ -3,21 +3,21 @@
 use egui::{RichText, Ui};
 use glam::{Mat4, Vec3};
 
+use super::theme;
 use super::tree::Tree;
 use super::widgets::{self, field, three_numbers};
 use super::{Desk, curves};
 use crate::animation::to_mat4;
 use crate::render::Show;
 use crate::scene::spec::{OverrideSpec, Scale, decimal};
-use crate::viewer::command::Command;
-use crate::viewer::theme;
+use crate::viewer::editor::command::Command;
 
 pub fn show_tree(ui: &mut Ui, desk: &mut Desk, tree: &mut Tree) {
-    let bone = desk.state.bone();
+    let bone = desk.editor.selection.bone();
     let height = if bone.is_some() { ui.available_height() * 0.3 } else { ui.available_height() - 86.0 };
     if let Some(node) = tree.show(
         ui,
-        &desk.state.selected().model,
+        &desk.editor.selected().model.figure,
         height,
         bone,
         |node| Some(node) == bone,
@@ -28,14 +28,16 @@ pub fn show_tree(ui: &mut Ui, desk: &mut Desk, tree: &mut Tree) {
 }
 
 pub fn show_selected(ui: &mut Ui, desk: &mut Desk) {
-    let state = desk.state;
-    let Some(node) = state.bone() else {
+    let editor = desk.editor;
+    let Some(node) = editor.selection.bone() else {
         return widgets::hint(ui, "Select a bone here, or click the character to see which bones move that spot.");
     };
     ui.add_space(2.0);
     ui.add(
-        egui::Label::new(RichText::new(state.selected().model.skeleton.name(node)).heading().color(theme::ACCENT))
-            .truncate(),
+        egui::Label::new(
+            RichText::new(editor.selected().model.figure.skeleton.name(node)).heading().color(theme::ACCENT),
+        )
+        .truncate(),
     );
     ui.horizontal(|ui| {
         for show in [Show::Weights, Show::Trail] {
@@ -50,7 +52,7 @@ pub fn show_selected(ui: &mut Ui, desk: &mut Desk) {
             .header_response
             .on_hover_text(tip);
     };
-    section(ui, "Curves", "This bone's keys in the playing clip", true, &mut |ui| curves::show(ui, state, node));
+    section(ui, "Curves", "This bone's keys in the playing clip", true, &mut |ui| curves::show(ui, editor, node));
     section(ui, "Override", "Turn or move this bone on top of every clip, or give it a target", false, &mut |ui| {
         override_editor(ui, desk, node)
     });
@@ -58,9 +60,9 @@ pub fn show_selected(ui: &mut Ui, desk: &mut Desk) {
 }
 
 fn picked_vertex(ui: &mut Ui, desk: &mut Desk) {
-    let model = &desk.state.selected().model;
-    let Some(vertex) = desk.state.picked.as_ref().and_then(|picked| picked.vertex.as_ref()) else { return };
-    let mesh = model.skeleton.name(model.parts[vertex.part].node);
+    let model = &desk.editor.selected().model;
+    let Some(vertex) = desk.editor.selection.vertex() else { return };
+    let mesh = model.figure.skeleton.name(model.figure.parts[vertex.part].node);
     ui.add(
         egui::Label::new(RichText::new(format!("Vertex {} of {mesh} is moved by", vertex.index)).color(theme::FAINT))
             .truncate(),
@@ -68,12 +70,12 @@ fn picked_vertex(ui: &mut Ui, desk: &mut Desk) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         for &(node, weight) in &vertex.influences {
-            let (rect, response) = widgets::list_row(ui, desk.state.bone() == Some(node));
+            let (rect, response) = widgets::list_row(ui, desk.editor.selection.bone() == Some(node));
             widgets::clipped_text(
                 ui,
                 rect.left_center() + egui::vec2(6.0, 0.0),
                 egui::Align2::LEFT_CENTER,
-                model.skeleton.name(node),
+                model.figure.skeleton.name(node),
                 13.0,
                 theme::TEXT,
                 rect.width() - 60.0,
@@ -100,9 +102,9 @@ fn picked_vertex(ui: &mut Ui, desk: &mut Desk) {
 }
 
 fn matrices(ui: &mut Ui, desk: &Desk, node: usize) {
-    let pose = &desk.state.frame.poses[desk.state.actor];
+    let pose = desk.editor.selected_pose();
     let skin = pose
-        .model
+        .figure
         .bindings()
         .iter()
         .position(|binding| binding.node == node)
@@ -126,11 +128,11 @@ fn matrices(ui: &mut Ui, desk: &Desk, node: usize) {
 }
 
 fn override_editor(ui: &mut Ui, desk: &mut Desk, node: usize) {
-    let (pose, size) = (&desk.state.frame.poses[desk.state.actor], desk.state.look.setting.size);
-    let (name, here) = (pose.model.skeleton.name(node), pose.position(node));
+    let (pose, size) = (desk.editor.selected_pose(), desk.editor.stage.look().setting.size);
+    let (name, here) = (pose.figure.skeleton.name(node), pose.position(node));
     // A drag moves the bone at the same pace on screen whatever unit its parent has.
     let local_pace = f64::from(size * 0.002 / pose.world(node).x_axis.length().max(1e-6));
-    let has_limb = pose.model.skeleton.ancestors(node).nth(1).is_some();
+    let has_limb = pose.figure.skeleton.ancestors(node).nth(1).is_some();
     desk.edit_actor(|_, actor| {
         let index = actor.overrides.iter().position(|item| item.node == name);
         let before = index.map_or_else(|| OverrideSpec::new(name.into()), |index| actor.overrides[index].clone());

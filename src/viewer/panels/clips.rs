@@ -3,13 +3,14 @@
 use egui::{Align2, Key, ScrollArea, Ui, vec2};
 
 use super::Desk;
+use super::theme;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
 use crate::text;
-use crate::viewer::command::{Command, CueChange, File, Purpose};
-use crate::viewer::theme;
+use crate::viewer::editor::command::{Command, CueChange, File, Purpose};
 
 #[derive(Default)]
 pub struct ClipList {
+    pub wants_search: bool,
     search: String,
     /// The clip that was last scrolled into view, and the height that the list had then.
     revealed: (Option<usize>, f32),
@@ -24,17 +25,17 @@ enum Row {
 
 impl ClipList {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (state, clips) = (desk.state, &desk.state.selected().model.clips);
-        if state.scene().actors.len() > 1 {
+        let (editor, clips) = (desk.editor, &desk.editor.selected().model.clips);
+        if editor.scene().actors.len() > 1 {
             egui::ComboBox::from_id_salt("actor")
                 .width(ui.available_width())
                 .truncate()
-                .selected_text(&state.selected_spec().name)
+                .selected_text(&editor.selected_spec().name)
                 .show_ui(ui, |ui| {
-                    for (index, name) in state.scene().actor_names().enumerate() {
+                    for (index, name) in editor.scene().actor_names().enumerate() {
                         desk.switch(
                             ui,
-                            index == state.actor,
+                            index == editor.selection.actor(),
                             name,
                             "Select this actor  (Tab for the next)",
                             Command::SelectActor(index),
@@ -61,7 +62,8 @@ impl ClipList {
             &format!("Search {}", text::count(clips.len(), "clip")),
             "By name or file; Enter plays the first match  (/)",
         );
-        if state.wants_search {
+        if self.wants_search {
+            self.wants_search = false;
             self.search.clear();
             search.request_focus();
             // The slash that asked for it is typed text too.
@@ -75,11 +77,14 @@ impl ClipList {
         {
             desk.send(Command::Cue(CueChange::Play(first)));
         }
-        if state.layer > 0 {
+        if editor.selection.layer() > 0 {
             ui.add(
                 egui::Label::new(
-                    egui::RichText::new(format!("Plays on: {}", state.selected().layer_names[state.layer]))
-                        .color(theme::ACCENT),
+                    egui::RichText::new(format!(
+                        "Plays on: {}",
+                        editor.selected().layer_names[editor.selection.layer()]
+                    ))
+                    .color(theme::ACCENT),
                 )
                 .truncate(),
             );
@@ -106,8 +111,8 @@ impl ClipList {
 
     /// Lays out only the rows in view, so 500 clips cost what 20 do.
     fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, rows: &[Row]) {
-        let state = desk.state;
-        let playing: Vec<usize> = state.visible_plays(state.layer).iter().filter_map(|play| play.clip).collect();
+        let editor = desk.editor;
+        let playing: Vec<usize> = editor.focus().visible_plays().iter().filter_map(|play| play.clip).collect();
         let (newest, height) = (playing.last().copied(), ui.available_height());
         let reveal = newest
             .filter(|_| std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height))
@@ -126,7 +131,7 @@ impl ClipList {
                             ui,
                             rect.left_center() + vec2(4.0, 1.0),
                             Align2::LEFT_CENTER,
-                            &state.selected().model.clips[clip].source,
+                            &editor.selected().model.clips[clip].source,
                             11.0,
                             theme::FAINT,
                             rect.width() - 8.0,
@@ -139,7 +144,7 @@ impl ClipList {
 }
 
 fn clip_row(ui: &mut Ui, desk: &mut Desk, index: usize, playing: bool) {
-    let clip = &desk.state.selected().model.clips[index];
+    let clip = &desk.editor.selected().model.clips[index];
     let (rect, response) = widgets::list_row(ui, playing);
     let duration = clipped_text(
         ui,

@@ -4,18 +4,18 @@ use egui::Ui;
 use egui_plot::{Line, Plot, VLine};
 use glam::{EulerRot, Vec3};
 
+use super::theme;
 use super::widgets;
 use crate::animation::{Channel, Property, Track, quat};
-use crate::viewer::state::State;
-use crate::viewer::theme;
+use crate::viewer::editor::Editor;
 
 const SAMPLES: usize = 160;
 
-pub fn show(ui: &mut Ui, state: &State, node: usize) {
-    let Some((clip, play)) = state.play_on(state.layer) else {
+pub fn show(ui: &mut Ui, editor: &Editor, node: usize) {
+    let Some((clip, play)) = editor.focus().playing() else {
         return widgets::hint(ui, "No clip is playing on this layer.");
     };
-    let clip = &state.selected().model.clips[clip];
+    let clip = &editor.selected().model.clips[clip];
     let mut property = ui.data(|data| data.get_temp(ui.scope_id())).unwrap_or(Property::Rotation);
     ui.horizontal(|ui| {
         let choices = [
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, state: &State, node: usize) {
             let line: Vec<[f64; 2]> = points.iter().map(|(time, value)| [(*time).into(), value[axis].into()]).collect();
             plot.line(Line::new(name, line).color(theme::AXES[axis]));
         }
-        plot.vline(VLine::new("now", play.timing.clip_time(state.time - play.at)).color(theme::ACCENT));
+        plot.vline(VLine::new("now", play.timing.clip_time(editor.clock.time() - play.at)).color(theme::ACCENT));
     });
 }
 

@@ -5,22 +5,22 @@ use std::path::PathBuf;
 use egui::{Id, Key, Modal, RichText, Ui};
 
 use super::{Desk, widgets};
-use crate::viewer::command::{Command, File, Purpose};
-use crate::viewer::filing::scene_path;
-use crate::viewer::state::Prompt;
-use crate::viewer::{keys, theme};
+use super::{keys, theme};
+use crate::viewer::editor::command::{Command, File, Overlay, Purpose};
+use crate::viewer::editor::filing::Prompt;
+use crate::viewer::editor::filing::scene_path;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, typed_path: &mut Option<String>) {
-    let state = desk.state;
-    if !matches!(state.prompt, Some(Prompt::Path(_))) {
+    let editor = desk.editor;
+    if !matches!(editor.filing.prompt(), Some(Prompt::Path(_))) {
         *typed_path = None;
     }
-    if state.prompt.is_none() && !state.help {
+    if editor.filing.prompt().is_none() && !editor.overlays.shows(Overlay::Help) {
         return;
     }
     let frame = egui::Frame::popup(ui.style()).inner_margin(16);
-    let id = Id::unique(("dialog", state.prompt.as_ref().map(std::mem::discriminant)));
-    let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| match &state.prompt {
+    let id = Id::unique(("dialog", editor.filing.prompt().map(std::mem::discriminant)));
+    let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| match editor.filing.prompt() {
         Some(Prompt::Unsaved(_)) => unsaved(ui, desk),
         Some(Prompt::Path(purpose)) => path(ui, desk, *purpose, typed_path),
         None => help(ui),
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, typed_path: &mut Option<String>) {
 
 fn unsaved(ui: &mut Ui, desk: &mut Desk) {
     ui.set_width(360.0);
-    ui.heading(format!("Save the changes to {}?", desk.state.document.name()));
+    ui.heading(format!("Save the changes to {}?", desk.editor.document.name()));
     widgets::hint(ui, "Cues, layers and other edits are lost if you do not.");
     ui.add_space(8.0);
     ui.horizontal(|ui| {
@@ -48,8 +48,9 @@ fn unsaved(ui: &mut Ui, desk: &mut Desk) {
 /// For desktops with no file dialog.
 fn path(ui: &mut Ui, desk: &mut Desk, purpose: Purpose, typed: &mut Option<String>) {
     let saving = purpose == Purpose::SaveAs;
-    let text = typed
-        .get_or_insert_with(|| if saving { desk.state.suggested_path().display().to_string() } else { String::new() });
+    let text = typed.get_or_insert_with(|| {
+        if saving { desk.editor.document.suggested_path().display().to_string() } else { String::new() }
+    });
     ui.set_width(480.0);
     ui.heading(match purpose {
         Purpose::Open => "Open a model or a scene",

@@ -3,18 +3,18 @@
 use egui::{Align, Layout, RichText, Ui};
 
 use super::Desk;
+use super::theme;
 use super::tree::Tree;
 use super::widgets::{self, field};
 use crate::animation::{Fades, Skeleton};
 use crate::scene::spec::Layer;
-use crate::viewer::command::{Command, CueChange, Edit};
-use crate::viewer::theme;
+use crate::viewer::editor::command::{Command, CueChange, Edit};
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
     desk.edit_actor(|desk, actor| {
         let mut layers = actor.layers_or_base();
         for (index, layer) in layers.iter_mut().enumerate() {
-            let selected = index == desk.state.layer;
+            let selected = index == desk.editor.selection.layer();
             let outline = egui::Stroke::new(1.0, if selected { theme::ACCENT_DIM } else { theme::RAISED });
             egui::Frame::new()
                 .stroke(outline)
@@ -32,8 +32,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
 
 /// The selected layer shows all its settings; the others only what plays, and any slider.
 fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree: &mut Tree) {
-    let (state, selected) = (desk.state, index == desk.state.layer);
-    let (playing, clips) = (state.play_on(index), &state.selected().model.clips);
+    let (editor, selected) = (desk.editor, index == desk.editor.selection.layer());
+    let (playing, clips) = (editor.focus().on_layer(index).playing(), &editor.selected().model.clips);
     let clip_name = playing.map_or("nothing", |(clip, _)| &clips[clip].name);
     let (rect, header) = widgets::list_row(ui, false);
     let color = if selected { theme::ACCENT } else { theme::TEXT };
@@ -59,7 +59,7 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
     }
     desk.wire(header, "Select this layer: clips then play on it", Command::SelectLayer(index));
 
-    let hold = playing.and_then(|(_, play)| state.scene().full_cue(play.cue).hold);
+    let hold = playing.and_then(|(_, play)| editor.scene().full_cue(play.cue).hold);
     if selected {
         field(ui, "Clip", |ui| {
             let choices = egui::ComboBox::from_id_salt("clip")
@@ -120,7 +120,7 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
 }
 
 fn mask_picker(ui: &mut Ui, desk: &Desk, layer: &mut Layer, tree: &mut Tree) {
-    let (actor, index) = (desk.state.selected(), desk.state.layer);
+    let (actor, index) = (desk.editor.selected(), desk.editor.selection.layer());
     let mut summary = if layer.mask.is_empty() { "whole body".to_owned() } else { layer.mask.join(", ") };
     if !layer.exclude.is_empty() {
         summary += &format!(", not {}", layer.exclude.join(", "));
@@ -136,8 +136,10 @@ fn mask_picker(ui: &mut Ui, desk: &Desk, layer: &mut Layer, tree: &mut Tree) {
             let is_masked = actor.layers[index].mask.is_some();
             let is_in = |node: usize| is_masked && actor.layers[index].moves(node);
             widgets::hint(ui, "Click a bone to add it with all below it; click inside the mask to leave a part out.");
-            if let Some(node) = tree.show(ui, &actor.model, 260.0, None, is_in, "Add to the mask, or take out of it") {
-                toggle_in_mask(layer, &actor.model.skeleton, node, is_in(node));
+            if let Some(node) =
+                tree.show(ui, &actor.model.figure, 260.0, None, is_in, "Add to the mask, or take out of it")
+            {
+                toggle_in_mask(layer, &actor.model.figure.skeleton, node, is_in(node));
             }
             if ui.button("Whole body").on_hover_text("Clear the mask").clicked() {
                 (layer.mask, layer.exclude) = (Vec::new(), Vec::new());
@@ -163,8 +165,8 @@ fn toggle_in_mask(layer: &mut Layer, skeleton: &Skeleton, node: usize, was_in: b
 /// One button for each key, and one for each action that has none.
 fn triggers(desk: &Desk) -> Vec<(Option<String>, String, bool, CueChange)> {
     let mut triggers: Vec<(Option<String>, String, bool, CueChange)> = Vec::new();
-    for actor in &desk.state.scene().spec.actors {
-        let is_selected = actor.name == desk.state.selected_spec().name;
+    for actor in &desk.editor.scene().spec.actors {
+        let is_selected = actor.name == desk.editor.selected_spec().name;
         let actions = actor
             .actions
             .iter()

@@ -1,14 +1,16 @@
-//! The egui panels. They read the state and answer with commands; they change nothing themselves.
+//! The egui panels. They read the editor and answer with commands; they change nothing themselves.
 
 mod advice;
 mod bone;
-mod clip_strip;
 mod clips;
 mod curves;
+mod desk;
 mod dialogs;
+pub mod keys;
 mod layers;
 mod model;
-mod scene_strip;
+mod readings;
+pub mod theme;
 mod timeline;
 mod toolbar;
 mod tree;
@@ -16,14 +18,13 @@ mod view_options;
 mod viewport;
 mod widgets;
 
-use std::path::PathBuf;
-use std::time::Duration;
+use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
-use egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui};
-
-use super::command::{Command, Edit};
-use super::state::State;
-use crate::render::Statistics;
+use super::editor::Editor;
+use super::editor::command::{Command, Edit};
+use desk::Desk;
+use readings::Readings;
+use viewport::Viewport;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Tab {
@@ -34,43 +35,29 @@ enum Tab {
     View,
 }
 
-/// What only the panels need to remember, and what the window tells them.
+/// What only the panels need to remember.
 #[derive(Default)]
 pub struct Panels {
-    /// Where the picture goes, in points.
-    pub view: Option<Rect>,
-    pub is_dragging: bool,
-    /// The file being read, while a job runs.
-    pub loading: Option<String>,
-    pub recent: Vec<Vec<PathBuf>>,
-    pub adapter: String,
-    pub statistics: Statistics,
-    pub frame_time: Duration,
-    pub drawn_with: ([u32; 2], u32),
+    pub readings: Readings,
+    pub viewport: Viewport,
     tab: Tab,
-    advice: advice::Advice,
     clips: clips::ClipList,
     bones: tree::Tree,
     mask: tree::Tree,
-    strip: scene_strip::SceneStrip,
+    timeline: timeline::Timeline,
     typed_path: Option<String>,
 }
 
-/// What every panel is handed.
-pub struct Desk<'a> {
-    pub state: &'a State,
-    commands: &'a mut Vec<Command>,
-}
-
 impl Panels {
-    pub fn show(&mut self, ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-        let desk = &mut Desk { state, commands };
+    pub fn search_clips(&mut self) {
+        self.clips.wants_search = true;
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, editor: &Editor, commands: &mut Vec<Command>) {
+        let desk = &mut Desk::new(editor, commands);
         let margin = |x, y| Frame::new().inner_margin(Margin::symmetric(x, y));
-        Panel::top("toolbar").frame(margin(8, 6)).show(ui, |ui| toolbar::show(ui, desk, &self.recent));
-        Panel::bottom("timeline")
-            .frame(margin(10, 7))
-            .resizable(false)
-            .show(ui, |ui| timeline::show(ui, desk, &mut self.strip));
+        Panel::top("toolbar").frame(margin(8, 6)).show(ui, |ui| toolbar::show(ui, desk, &self.readings.recent));
+        Panel::bottom("timeline").frame(margin(10, 7)).resizable(false).show(ui, |ui| self.timeline.show(ui, desk));
         Panel::left("clips")
             .frame(margin(8, 8))
             .default_size(228.0)
@@ -81,17 +68,20 @@ impl Panels {
             .default_size(284.0)
             .size_range(284.0..=480.0)
             .show(ui, |ui| self.properties(ui, desk));
-        CentralPanel::default().frame(Frame::NONE).show(ui, |ui| viewport::show(ui, desk, self));
+        let has_picked =
+            CentralPanel::default().frame(Frame::NONE).show(ui, |ui| self.viewport.show(ui, desk, &self.readings));
+        if has_picked.inner {
+            self.tab = Tab::Bones;
+        }
         dialogs::show(ui, desk, &mut self.typed_path);
 
-        self.is_dragging |= ui.ctx().dragged_id().is_some();
         if ui.input(|input| input.pointer.any_released()) {
             desk.send(Command::Edit(Edit::EndGesture));
         }
     }
 
     fn properties(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let warnings = desk.state.selected().model.warnings().count();
+        let warnings = desk.editor.selected().model.warnings().count();
         let model = if warnings > 0 { format!("Model ({warnings})") } else { "Model".to_owned() };
         let tabs = [
             (Tab::Layers, "Layers", "Mix clips: masks, weights and additive motion"),

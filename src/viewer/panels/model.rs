@@ -2,21 +2,21 @@
 
 use egui::{RichText, Ui};
 
+use super::theme;
 use super::widgets::{self, field, heading};
 use super::{Desk, view_options};
 use crate::animation::root_motion::RootMotion;
-use crate::model::Model;
+use crate::library::Model;
 use crate::render::Show;
 use crate::scene::spec::{ActorSpec, Up};
 use crate::text;
-use crate::viewer::command::{Command, Edit};
-use crate::viewer::theme;
+use crate::viewer::editor::command::{Command, Edit};
 
 /// More rows than this would slow every frame; a scene file can name the rest.
 const MAX_ROWS: usize = 300;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let model = &*desk.state.selected().model;
+    let model = &*desk.editor.selected().model;
     for warning in model.warnings().take(MAX_ROWS) {
         ui.add(egui::Label::new(RichText::new(warning).small().color(theme::ACCENT)).wrap());
     }
@@ -36,7 +36,7 @@ fn placement(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
         let mut z_up = actor.up == Up::Z;
         ui.checkbox(&mut z_up, "Z is up").on_hover_text("Stand up a model that lies on its back");
         actor.up = if z_up { Up::Z } else { Up::Y };
-        if desk.state.scene().actors.len() > 1 {
+        if desk.editor.scene().actors.len() > 1 {
             desk.button(ui, "Remove", "Take this actor out of the scene", Command::Edit(Edit::RemoveActor));
         }
     });
@@ -44,7 +44,7 @@ fn placement(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
         widgets::three_numbers(
             ui,
             &mut actor.position,
-            f64::from(desk.state.look.setting.size) * 0.004,
+            f64::from(desk.editor.stage.look().setting.size) * 0.004,
             "Where it stands",
         )
     });
@@ -81,7 +81,7 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
             _ = ui.selectable_value(&mut actor.retarget, mode, title).on_hover_text(tip)
         });
     });
-    let playing = desk.state.selected().retargeted_play(desk.state.time).map(|(retargeted, ..)| retargeted);
+    let playing = desk.editor.selected().retargeted_play(desk.editor.clock.time()).map(|(retargeted, ..)| retargeted);
     let Some(retargeted) = playing.or(model.retargeted.first()) else { return };
     ui.checkbox(&mut actor.plant_feet, "Plant the feet")
         .on_hover_text("Keep a foot where it came down while the source's is on the ground");
@@ -89,7 +89,7 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
     let map = egui::CollapsingHeader::new(format!("Bone map ({})", retargeted.retargeter.links().len()))
         .id_salt("bone map")
         .show_unindented(ui, |ui| {
-            for [bone, source] in retargeted.bone_names(model).take(MAX_ROWS) {
+            for [bone, source] in retargeted.bone_names(&model.figure).take(MAX_ROWS) {
                 ui.columns_const(|[left, right]| {
                     left.add(egui::Label::new(bone).truncate());
                     let choices = egui::ComboBox::from_id_salt(bone)
@@ -97,7 +97,8 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
                         .truncate()
                         .selected_text(source)
                         .show_ui(right, |ui| {
-                            for name in [""].into_iter().chain(retargeted.source.skeleton.names()).take(MAX_ROWS) {
+                            for name in [""].into_iter().chain(retargeted.source.figure.skeleton.names()).take(MAX_ROWS)
+                            {
                                 if ui
                                     .selectable_label(name == source, if name.is_empty() { "nothing" } else { name })
                                     .clicked()
@@ -119,15 +120,15 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
 }
 
 fn meshes(ui: &mut Ui, actor: &mut ActorSpec, model: &Model) {
-    if !model.parts.is_empty() {
+    if !model.figure.parts.is_empty() {
         heading(ui, "Meshes");
     }
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
-    for part in model.parts.iter().take(MAX_ROWS) {
-        let name = model.skeleton.name(part.node);
+    for part in model.figure.parts.iter().take(MAX_ROWS) {
+        let name = model.figure.skeleton.name(part.node);
         let mut shown = !actor.hide.iter().any(|hidden| hidden == name);
         let vertices = text::count(
-            model.meshes[part.mesh].primitives.iter().map(|primitive| primitive.positions.len()).sum(),
+            model.figure.meshes[part.mesh].primitives.iter().map(|primitive| primitive.positions.len()).sum(),
             "vertex",
         );
         if ui
@@ -147,12 +148,13 @@ fn meshes(ui: &mut Ui, actor: &mut ActorSpec, model: &Model) {
 /// A slider follows the clip until it is moved.
 fn morphs(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
     let mut seen = std::collections::HashSet::new();
-    for (row, (name, index)) in model.morph_targets().filter(|(name, _)| seen.insert(*name)).take(MAX_ROWS).enumerate()
+    for (row, (name, index)) in
+        model.figure.morph_targets().filter(|(name, _)| seen.insert(*name)).take(MAX_ROWS).enumerate()
     {
         if row == 0 {
             heading(ui, "Morph targets");
         }
-        let mut weight = f64::from(desk.state.frame.poses[desk.state.actor].morph_weights[index]);
+        let mut weight = f64::from(desk.editor.selected_pose().morph_weights[index]);
         if field(ui, name, |ui| widgets::fraction(ui, &mut weight, "Set this weight over the clip's")) {
             actor.morphs.insert(name.into(), weight);
         }
@@ -185,8 +187,9 @@ fn storage(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
         }
     });
     let playing = desk
-        .state
-        .play_on(desk.state.layer)
+        .editor
+        .focus()
+        .playing()
         .map(|(clip, _)| format!("This clip takes {}. ", text::bytes(model.clips[clip].memory_bytes())));
     widgets::hint(
         ui,

@@ -5,21 +5,21 @@ use std::path::PathBuf;
 use egui::{Align, Button, Layout, Ui};
 
 use super::Desk;
+use super::keys;
 use crate::formats::files;
 use crate::render::Show;
-use crate::viewer::command::{Command, Edit, File, Purpose, View};
-use crate::viewer::keys;
-use crate::viewer::navigation::VIEWPOINTS;
+use crate::viewer::editor::command::VIEWPOINTS;
+use crate::viewer::editor::command::{Command, Edit, File, Navigate, Overlay, Purpose, View};
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
-    let state = desk.state;
+    let editor = desk.editor;
     ui.horizontal(|ui| {
         ui.menu_button("File", |ui| file_menu(ui, desk, recent))
             .response
             .on_hover_text("Open, save, screenshots and tests");
         for (title, back, command) in [("Undo", true, Edit::Undo), ("Redo", false, Edit::Redo)] {
             desk.wire(
-                ui.add_enabled(state.document.can_step(back), Button::new(title)),
+                ui.add_enabled(editor.document.can_step(back), Button::new(title)),
                 "One cue or edit",
                 Command::Edit(command),
             );
@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         for show in common.into_iter().take(if ui.available_width() < 780.0 { 1 } else { common.len() }) {
             desk.switch(
                 ui,
-                state.look.shows(show),
+                editor.stage.look().shows(show),
                 show.title(),
                 &super::view_options::description(show),
                 Command::View(View::Toggle(show)),
@@ -39,30 +39,30 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         for (viewpoint, title) in VIEWPOINTS {
             desk.switch(
                 ui,
-                state.navigation.viewpoint == viewpoint,
+                editor.stage.navigation.viewpoint() == viewpoint,
                 title,
                 "Look from this side  (V for the next)",
-                Command::View(View::SetViewpoint(viewpoint)),
+                Command::Navigate(Navigate::SetViewpoint(viewpoint)),
             );
         }
         ui.separator();
         desk.switch(
             ui,
-            state.navigation.following,
+            editor.stage.navigation.is_following(),
             "Follow",
             "Keep the camera on the character",
-            Command::View(View::ToggleFollow),
+            Command::Navigate(Navigate::ToggleFollow),
         );
         desk.switch(
             ui,
-            state.navigation.flying,
+            editor.stage.navigation.is_flying(),
             "Fly",
             "Move with W A S D Q E and drag to look",
-            Command::View(View::ToggleFly),
+            Command::Navigate(Navigate::ToggleFly),
         );
-        desk.switch(ui, false, "Frame", "Fit the selection into the view", Command::View(View::Frame));
+        desk.switch(ui, false, "Frame", "Fit the selection into the view", Command::Navigate(Navigate::Frame));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            desk.switch(ui, state.help, "Help", "Every key", Command::View(View::ToggleHelp))
+            desk.switch(ui, editor.overlays.shows(Overlay::Help), "Help", "Every key", Command::Toggle(Overlay::Help))
         });
     });
 }

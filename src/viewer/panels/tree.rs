@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use egui::{Align2, Rect, ScrollArea, Ui, Vec2, vec2};
 
+use super::theme;
 use super::widgets::{self, ROW_HEIGHT};
-use crate::model::Model;
-use crate::viewer::theme;
+use crate::model::Figure;
 
 const INDENT: f32 = 9.0;
 
@@ -23,13 +23,13 @@ impl Tree {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        model: &Model,
+        figure: &Figure,
         height: f32,
         reveal: Option<usize>,
         is_marked: impl Fn(usize) -> bool,
         tip: &str,
     ) -> Option<usize> {
-        let skeleton = &model.skeleton;
+        let skeleton = &figure.skeleton;
         widgets::search_box(
             ui,
             &mut self.search,
@@ -48,7 +48,7 @@ impl Tree {
         let unfolded = std::iter::successors(Some(0), |node| next(node).filter(|_| *node < skeleton.len()))
             .take_while(|&node| node < skeleton.len());
         let rows: Vec<usize> = unfolded.filter(|&node| widgets::matches(&self.search, skeleton.name(node))).collect();
-        let (depths, bones, mut clicked) = (skeleton.depths(), model.bones(), None);
+        let (depths, bones, mut clicked) = (skeleton.depths(), figure.bones(), None);
 
         egui::Frame::new().fill(theme::WELL).corner_radius(3).inner_margin(2).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;

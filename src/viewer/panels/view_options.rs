@@ -8,7 +8,7 @@ use super::widgets::{field, heading};
 use crate::model::batch::MIN_BONE_CAP;
 use crate::model::skinning::Skinning;
 use crate::render::{Palette, PaletteMode, Show};
-use crate::viewer::command::{Command, Edit, View};
+use crate::viewer::editor::command::{Command, Edit, Overlay, View};
 
 /// The same words as `--help` has for it.
 pub fn description(value: impl ValueEnum) -> String {
@@ -16,11 +16,11 @@ pub fn description(value: impl ValueEnum) -> String {
 }
 
 pub fn check(ui: &mut Ui, desk: &mut Desk, show: Show, title: &str) {
-    desk.check(ui, desk.state.look.shows(show), title, &description(show), Command::View(View::Toggle(show)));
+    desk.check(ui, desk.editor.stage.look().shows(show), title, &description(show), Command::View(View::Toggle(show)));
 }
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let state = desk.state;
+    let editor = desk.editor;
     ui.columns_const(|columns: &mut [Ui; 2]| {
         Show::value_variants()
             .iter()
@@ -28,17 +28,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             .for_each(|(index, &show)| check(&mut columns[index % 2], desk, show, show.title()));
         desk.check(
             &mut columns[0],
-            state.look.ground,
+            editor.stage.look().ground,
             "Ground",
             "The floor, its grid and the shadow",
             Command::View(View::ToggleGround),
         );
         desk.check(
             &mut columns[1],
-            state.statistics,
+            editor.overlays.shows(Overlay::Statistics),
             "Statistics",
             "Frame time, draws, bones and vertices",
-            Command::View(View::ToggleStatistics),
+            Command::Toggle(Overlay::Statistics),
         );
     });
 
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         for (skinning, title) in [(Skinning::Linear, "Linear"), (Skinning::DualQuaternion, "Dual quaternion")] {
             desk.switch(
                 ui,
-                state.scene().spec.skinning == skinning,
+                editor.scene().spec.skinning == skinning,
                 title,
                 &format!("{}  (D)", description(skinning)),
                 Command::Edit(Edit::SetSkinning(skinning)),
@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     });
 
     heading(ui, "Bone palette");
-    let mut palette = state.look.palette;
+    let mut palette = editor.stage.look().palette;
     ui.horizontal(|ui| {
         for (mode, title) in
             [(PaletteMode::Uniform, "Uniform"), (PaletteMode::Packed, "Packed"), (PaletteMode::Storage, "Storage")]
@@ -85,7 +85,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             let title = count.map_or("Off".to_owned(), |count: usize| count.to_string());
             desk.switch(
                 ui,
-                state.options.crowd == count,
+                editor.stage.options().crowd == count,
                 &title,
                 "Copies of the first actor, each at its own phase",
                 Command::View(View::SetCrowd(count)),

@@ -5,85 +5,101 @@ use std::time::Duration;
 use egui::{Align2, Color32, FontId, PointerButton, Rect, Response, Sense, Ui, vec2};
 use glam::{Vec2, Vec3};
 
-use super::{Desk, Panels, Tab};
+use super::advice::Advice;
+use super::keys::FLY_KEYS;
+use super::{Desk, Readings, theme};
 use crate::render::Show;
-use crate::viewer::command::{Command, View};
-use crate::viewer::keys::FLY_KEYS;
-use crate::viewer::navigation::Motion;
-use crate::viewer::state::State;
-use crate::viewer::{picking, theme};
+use crate::viewer::editor::command::{Command, Motion, Navigate, Overlay};
+use crate::viewer::editor::{Editor, picking};
 
-const NOTICE_TIME: Duration = Duration::from_millis(2200);
 const PLATE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 225);
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, panels: &mut Panels) {
-    let state = desk.state;
-    let (view, response) = ui.allocate_exact_size(ui.available_size().max(egui::Vec2::ZERO), Sense::click_and_drag());
-    ui.set_clip_rect(view);
-    panels.view = Some(view);
-    let motions = motions(ui, &response, state);
-    panels.is_dragging = !motions.is_empty();
-    motions.into_iter().for_each(|motion| desk.send(Command::View(View::Move(motion))));
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked() && state.crowd.is_none()) {
-        let point = (pointer - view.center()) / view.size() * vec2(2.0, -2.0);
-        let picked = picking::pick(state.scene(), &state.frame, &state.look, Vec2::new(point.x, point.y));
-        panels.tab = if picked.is_some() { Tab::Bones } else { panels.tab };
-        desk.send(Command::Pick(picked));
+#[derive(Default)]
+pub struct Viewport {
+    rect: Option<Rect>,
+    is_dragging: bool,
+    advice: Advice,
+}
+
+impl Viewport {
+    /// Where the picture goes, in points; `None` before the first layout.
+    pub fn rect(&self) -> Option<Rect> {
+        self.rect
     }
 
-    picked_vertex(ui, view, state);
-    panels.advice.show(ui, desk, view);
-    let corner =
-        [state.statistics.then(|| statistics(panels)), state.look.shows(Show::Path).then(|| speed(state)).flatten()];
-    if corner.iter().any(Option::is_some) {
-        plate(
-            ui,
-            view,
-            Align2::LEFT_TOP,
-            &corner.into_iter().flatten().collect::<Vec<_>>().join("\n"),
-            FontId::monospace(11.0),
-            theme::TEXT,
-        );
+    /// Whether the camera or any control is being dragged.
+    pub fn is_dragging(&self) -> bool {
+        self.is_dragging
     }
-    let notice =
-        state.notice.as_ref().and_then(|(text, since)| Some((text, NOTICE_TIME.checked_sub(since.elapsed())?)));
-    let (text, color) = match (notice, &panels.loading) {
-        _ if ui.input(|input| !input.raw.hovered_files.is_empty()) => {
-            ("Drop clips to add them, or a model to stand it beside".to_owned(), theme::ACCENT)
+
+    /// Returns whether a click picked something.
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, readings: &Readings) -> bool {
+        let size = ui.available_size().max(egui::Vec2::ZERO);
+        let (view, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
+        ui.set_clip_rect(view);
+        self.rect = Some(view);
+        let motions = motions(ui, &response, desk.editor);
+        self.is_dragging = !motions.is_empty() || ui.ctx().dragged_id().is_some();
+        for motion in motions {
+            desk.send(Command::Navigate(Navigate::Move(motion)));
         }
-        (_, Some(file)) => (format!("Loading {file}…"), theme::ACCENT),
-        (Some((text, _)), _) => (text.clone(), theme::TEXT),
-        _ if state.document.is_built_in() && state.document.revision == 0 => (
-            "Try W to wave, J to punch, 3 to run. Drop your own model here. H lists the keys.".to_owned(),
-            theme::FAINT,
-        ),
-        _ => (String::new(), theme::TEXT),
-    };
-    notice.into_iter().for_each(|(_, left)| ui.ctx().request_repaint_after(left + Duration::from_millis(20)));
-    if !text.is_empty() {
-        plate(
-            ui,
-            view,
-            Align2::CENTER_BOTTOM,
-            &text,
-            FontId::proportional(if color == theme::FAINT { 12.0 } else { 14.0 }),
-            color,
-        );
-    }
-    if let Some(error) = &state.error {
-        let rect = plate(
-            ui,
-            view,
-            Align2::CENTER_TOP,
-            &error.chars().take(900).collect::<String>(),
-            FontId::proportional(13.0),
-            theme::ERROR,
-        );
-        desk.wire(ui.interact(rect, ui.scope_id().with("error"), Sense::click()), "Click to dismiss", Command::Dismiss);
+        let has_picked = pick(desk, &response);
+
+        picked_vertex(ui, view, desk.editor);
+        self.advice.show(ui, desk, view);
+        figures(ui, view, desk.editor, readings);
+        notice(ui, view, desk.editor, readings);
+        if let Some(error) = desk.editor.notices.error() {
+            let text: String = error.chars().take(900).collect();
+            let rect = plate(ui, view, Align2::CENTER_TOP, &text, FontId::proportional(13.0), theme::ERROR);
+            let response = ui.interact(rect, ui.scope_id().with("error"), Sense::click());
+            desk.wire(response, "Click to dismiss", Command::Dismiss);
+        }
+        has_picked
     }
 }
 
-fn motions(ui: &Ui, response: &Response, state: &State) -> Vec<Motion> {
+fn pick(desk: &mut Desk, response: &Response) -> bool {
+    let (stage, view) = (&desk.editor.stage, response.rect);
+    let click = response.interact_pointer_pos().filter(|_| response.clicked() && stage.options().crowd.is_none());
+    let Some(pointer) = click else { return false };
+    let point = (pointer - view.center()) / view.size() * vec2(2.0, -2.0);
+    let picked = picking::pick(desk.editor.scene(), stage.frame(), stage.look(), Vec2::new(point.x, point.y));
+    let has_picked = picked.is_some();
+    desk.send(Command::Pick(picked));
+    has_picked
+}
+
+fn figures(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
+    let mut lines = Vec::new();
+    if editor.overlays.shows(Overlay::Statistics) {
+        lines.push(statistics(readings));
+    }
+    if editor.stage.look().shows(Show::Path) {
+        lines.extend(speed(editor));
+    }
+    if !lines.is_empty() {
+        plate(ui, view, Align2::LEFT_TOP, &lines.join("\n"), FontId::monospace(11.0), theme::TEXT);
+    }
+}
+
+fn notice(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
+    let show = |text: &str, size: f32, color: Color32| {
+        plate(ui, view, Align2::CENTER_BOTTOM, text, FontId::proportional(size), color);
+    };
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        show("Drop clips to add them, or a model to stand it beside", 14.0, theme::ACCENT);
+    } else if let Some(file) = &readings.loading {
+        show(&format!("Loading {file}…"), 14.0, theme::ACCENT);
+    } else if let Some((text, left)) = editor.notices.latest() {
+        show(text, 14.0, theme::TEXT);
+        ui.ctx().request_repaint_after(left + Duration::from_millis(20));
+    } else if editor.document.is_built_in() && editor.document.revision == 0 {
+        show("Try W to wave, J to punch, 3 to run. Drop your own model here. H lists the keys.", 12.0, theme::FAINT);
+    }
+}
+
+fn motions(ui: &Ui, response: &Response, editor: &Editor) -> Vec<Motion> {
     let drag = Vec2::new(response.drag_delta().x, response.drag_delta().y) / response.rect.height().max(1.0);
     let mut motions = Vec::new();
     if response.dragged() {
@@ -95,7 +111,7 @@ fn motions(ui: &Ui, response: &Response, state: &State) -> Vec<Motion> {
         let zoom = (-input.smooth_scroll_delta.y * 0.003).exp() / input.zoom_delta();
         motions.extend((response.hovered() && zoom != 1.0).then_some(Motion::Zoom(zoom)));
         let held = FLY_KEYS.map(|key| {
-            f32::from(state.navigation.flying && !typing && !input.modifiers.command && input.key_down(key))
+            f32::from(editor.stage.navigation.is_flying() && !typing && !input.modifiers.command && input.key_down(key))
         });
         let heading = Vec3::new(held[0] - held[1], held[2] - held[3], held[4] - held[5]);
         motions.extend(
@@ -116,12 +132,12 @@ fn plate(ui: &Ui, view: Rect, anchor: Align2, text: &str, font: FontId, color: C
     rect
 }
 
-fn picked_vertex(ui: &Ui, view: Rect, state: &State) {
-    let Some(vertex) = state.picked.as_ref().and_then(|picked| picked.vertex.as_ref()) else { return };
-    let pose = &state.frame.poses[state.actor];
-    let primitive = &pose.model.meshes[pose.model.parts[vertex.part].mesh].primitives[vertex.primitive];
-    let position = pose.posed().vertex(vertex.part, primitive, vertex.index, state.scene().spec.skinning);
-    let clip = state.look.camera.view_projection(state.look.aspect()) * position.extend(1.0);
+fn picked_vertex(ui: &Ui, view: Rect, editor: &Editor) {
+    let Some(vertex) = editor.selection.vertex() else { return };
+    let pose = editor.selected_pose();
+    let primitive = &pose.figure.meshes[pose.figure.parts[vertex.part].mesh].primitives[vertex.primitive];
+    let position = pose.posed().vertex(vertex.part, primitive, vertex.index, editor.scene().spec.skinning);
+    let clip = editor.stage.look().camera.view_projection(editor.stage.look().aspect()) * position.extend(1.0);
     if clip.w > 0.0 && clip.is_finite() {
         ui.painter().circle(
             view.center() + vec2(clip.x, -clip.y) / clip.w * view.size() / 2.0,
@@ -132,9 +148,9 @@ fn picked_vertex(ui: &Ui, view: Rect, state: &State) {
     }
 }
 
-fn statistics(panels: &Panels) -> String {
-    let (drawn, ([width, height], samples), frame) =
-        (&panels.statistics, panels.drawn_with, panels.frame_time.as_secs_f64());
+fn statistics(readings: &Readings) -> String {
+    let (drawn, frame) = (&readings.statistics, readings.frame_time.as_secs_f64());
+    let ([width, height], samples) = (readings.picture_size, readings.picture_samples);
     [
         if frame > 0.0 {
             format!("frame      {:.1} ms, {:.0} a second", frame * 1e3, frame.recip())
@@ -147,18 +163,18 @@ fn statistics(panels: &Panels) -> String {
             drawn.characters, drawn.draws, drawn.bones, drawn.vertices
         ),
         format!("picture    {width}×{height}, {}", crate::text::count(samples as usize, "sample")),
-        panels.adapter.clone(),
+        readings.adapter.clone(),
     ]
     .join("\n")
 }
 
 /// Over the ground: the median of a few steps, which a loop's jump cannot move.
-fn speed(state: &State) -> Option<String> {
+fn speed(editor: &Editor) -> Option<String> {
     const STEP: f64 = 0.05;
-    let (trunk, mut frame) = (state.selected().trunk()?, state.frame.clone());
+    let (trunk, mut frame) = (editor.selected().trunk()?, editor.stage.frame().clone());
     let spots = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|step| {
-        state.scene().pose(state.time + step * STEP, &mut frame);
-        frame.poses[state.actor].position(trunk).with_y(0.0)
+        editor.scene().pose(editor.clock.time() + step * STEP, &mut frame);
+        frame.poses[editor.selection.actor()].position(trunk).with_y(0.0)
     });
     let mut steps: Vec<f32> = spots.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
     steps.sort_by(f32::total_cmp);

@@ -1,49 +1,10 @@
 //! Small parts that the panels share.
 
-use egui::{Align2, Button, Color32, FontId, Pos2, Rect, Response, RichText, Sense, Ui, WidgetText, vec2};
+use egui::{Align2, Color32, FontId, Pos2, Rect, Response, RichText, Sense, Ui, vec2};
 
-use super::Desk;
-use crate::scene::spec::ActorSpec;
-use crate::viewer::command::{Command, Edit};
-use crate::viewer::{keys, theme};
+use super::theme;
 
 pub const ROW_HEIGHT: f32 = 21.0;
-
-impl Desk<'_> {
-    pub fn send(&mut self, command: Command) {
-        self.commands.push(command);
-    }
-
-    /// Gives a widget a tooltip with the command's key, and sends the command when it is clicked.
-    pub fn wire(&mut self, response: Response, tip: &str, command: Command) -> bool {
-        let response = response.on_hover_ui(|ui| {
-            _ = ui.label(keys::label_of(&command).map_or(tip.to_owned(), |key| format!("{tip}  ({key})")))
-        });
-        self.commands.extend(response.clicked().then_some(command));
-        response.clicked()
-    }
-
-    pub fn button(&mut self, ui: &mut Ui, text: impl Into<WidgetText>, tip: &str, command: Command) -> bool {
-        self.wire(ui.button(text.into()), tip, command)
-    }
-
-    pub fn switch(&mut self, ui: &mut Ui, on: bool, text: &str, tip: &str, command: Command) -> bool {
-        self.wire(ui.add(Button::selectable(on, text)), tip, command)
-    }
-
-    pub fn check(&mut self, ui: &mut Ui, mut on: bool, text: &str, tip: &str, command: Command) {
-        self.wire(ui.checkbox(&mut on, text), tip, command);
-    }
-
-    /// Lets widgets change a copy of the selected actor's settings, and sends it if they did.
-    pub fn edit_actor(&mut self, edit: impl FnOnce(&mut Self, &mut ActorSpec)) {
-        let mut actor = self.state.selected_spec().clone();
-        edit(self, &mut actor);
-        if actor != *self.state.selected_spec() {
-            self.send(Command::Edit(Edit::SetActor(Box::new(actor))));
-        }
-    }
-}
 
 pub fn heading(ui: &mut Ui, title: &str) {
     ui.add_space(6.0);

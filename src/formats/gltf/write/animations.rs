@@ -4,14 +4,20 @@ use serde_json::{Value, json};
 
 use super::binary::Binary;
 use crate::animation::{Channel, Clip, Interpolation, Property, Track};
-use crate::model::Model;
+use crate::model::Figure;
 
 /// `wrapper` is the node that stands for the whole model.
-pub fn write(model: &Model, wrapper: usize, binary: &mut Binary, losses: &mut Vec<String>) -> Vec<Value> {
+pub fn write(
+    figure: &Figure,
+    clips: &[Clip],
+    wrapper: usize,
+    binary: &mut Binary,
+    losses: &mut Vec<String>,
+) -> Vec<Value> {
     let mut animations = Vec::new();
-    for clip in &model.clips {
+    for clip in clips {
         let (mut samplers, mut channels) = (Vec::new(), Vec::new());
-        for (index, (channel, mut keys)) in channel_keys(model, clip).into_iter().enumerate() {
+        for (index, (channel, mut keys)) in channel_keys(figure, clip).into_iter().enumerate() {
             keys.fit(clip.duration, index == 0);
             let (path, width) = match channel.property {
                 Property::Translation => ("translation", 3),
@@ -24,10 +30,10 @@ pub fn write(model: &Model, wrapper: usize, binary: &mut Binary, losses: &mut Ve
                 Interpolation::Cubic => Some("CUBICSPLINE"),
                 _ => None,
             };
-            let node = if channel.node() == model.skeleton.whole_model() {
+            let node = if channel.node() == figure.skeleton.whole_model() {
                 wrapper
             } else {
-                model.skeleton.file_index(channel.node())
+                figure.skeleton.file_index(channel.node())
             };
             channels.push(json!({"sampler": index, "target": {"node": node, "path": path}}));
             samplers.push(json!({
@@ -53,7 +59,7 @@ struct Keys {
     width: usize,
 }
 
-fn channel_keys(model: &Model, clip: &Clip) -> Vec<(Channel, Keys)> {
+fn channel_keys(figure: &Figure, clip: &Clip) -> Vec<(Channel, Keys)> {
     let mut all: Vec<(Channel, Keys)> = Vec::new();
     for track in clip.tracks() {
         let node = track.channel.node();
@@ -64,11 +70,11 @@ fn channel_keys(model: &Model, clip: &Clip) -> Vec<(Channel, Keys)> {
             ));
             continue;
         }
-        let (first, count) = (Channel::new(node, Property::Weights(0)), model.skeleton.weight_range(node).len());
-        if all.last().is_none_or(|(last, _)| *last != first) && model.parts.iter().any(|part| part.node == node) {
+        let (first, count) = (Channel::new(node, Property::Weights(0)), figure.skeleton.weight_range(node).len());
+        if all.last().is_none_or(|(last, _)| *last != first) && figure.parts.iter().any(|part| part.node == node) {
             let group = |group: usize| {
                 let channel = Channel::new(node, Property::Weights(group as u16));
-                clip.track(channel).unwrap_or_else(|| Track::constant(channel, model.skeleton.rest_value(channel)))
+                clip.track(channel).unwrap_or_else(|| Track::constant(channel, figure.skeleton.rest_value(channel)))
             };
             all.push((first, Keys::new(&(0..count.div_ceil(4)).map(group).collect::<Vec<_>>(), count, clip.duration)));
         }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::binary::Binary;
 use crate::error::{Error, Result};
-use crate::model::{Alpha, Image, Material, Model, Sampler, Texture, Wrap};
+use crate::model::{Alpha, Figure, Image, Material, Sampler, Texture, Wrap};
 
 #[derive(Default)]
 struct Writer {
@@ -20,16 +20,16 @@ struct Writer {
 }
 
 /// A document that has only these parts so far.
-pub fn write(model: &Model, binary: &mut Binary, losses: &mut Vec<String>) -> Value {
+pub fn write(figure: &Figure, binary: &mut Binary, losses: &mut Vec<String>) -> Value {
     let (mut writer, mut images) = (Writer::default(), Vec::new());
-    for source in &model.images {
+    for source in &figure.images {
         let written = image(source, binary)
             .inspect_err(|error| losses.push(format!("left out texture {}: {error}", source.name)))
             .ok();
         writer.images.push(written.as_ref().map(|_| images.len()));
         images.extend(written);
     }
-    let materials: Vec<Value> = model.materials.iter().map(|source| writer.material(source)).collect();
+    let materials: Vec<Value> = figure.materials.iter().map(|source| writer.material(source)).collect();
     json!({
         "materials": materials,
         "images": images,

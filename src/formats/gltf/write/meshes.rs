@@ -5,20 +5,20 @@ use glam::{Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::binary::{Binary, VERTICES};
-use crate::model::{Model, Primitive, Skin, Topology};
+use crate::model::{Figure, Primitive, Skin, Topology};
 
 /// Returns the meshes and the skins, and hangs them on `nodes`.
-pub fn write(model: &Model, nodes: &mut Vec<Value>, binary: &mut Binary) -> (Vec<Value>, Vec<Value>) {
-    let skeleton = &model.skeleton;
+pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> (Vec<Value>, Vec<Value>) {
+    let skeleton = &figure.skeleton;
     let (mut meshes, mut written) = (Vec::new(), std::collections::HashMap::new());
-    for part in &model.parts {
-        let (source, skinned) = (&model.meshes[part.mesh], part.skin.is_some());
+    for part in &figure.parts {
+        let (source, skinned) = (&figure.meshes[part.mesh], part.skin.is_some());
         let drawn = || source.primitives.iter().filter(|primitive| !primitive.indices.is_empty());
         if drawn().next().is_none() {
             continue;
         }
         let mesh = *written.entry((part.mesh, skinned)).or_insert_with(|| {
-            let primitives: Vec<Value> = drawn().map(|source| primitive(model, source, skinned, binary)).collect();
+            let primitives: Vec<Value> = drawn().map(|source| primitive(figure, source, skinned, binary)).collect();
             let extras = (!source.morph_names.is_empty()).then(|| json!({"targetNames": source.morph_names}));
             meshes.push(json!({"name": source.name, "primitives": primitives, "extras": extras}));
             meshes.len() - 1
@@ -30,7 +30,7 @@ pub fn write(model: &Model, nodes: &mut Vec<Value>, binary: &mut Binary) -> (Vec
         (nodes[node]["mesh"], nodes[node]["skin"]) = (json!(mesh), json!(part.skin));
         nodes[node]["weights"] = json!(skeleton.nodes()[part.node].morph_weights);
     }
-    (meshes, model.skins.iter().map(|source| skin(model, source, nodes, binary)).collect())
+    (meshes, figure.skins.iter().map(|source| skin(figure, source, nodes, binary)).collect())
 }
 
 /// A child that stands exactly where its parent does.
@@ -41,11 +41,11 @@ fn add_child(nodes: &mut Vec<Value>, parent: usize) -> usize {
     child
 }
 
-fn skin(model: &Model, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binary) -> Value {
+fn skin(figure: &Figure, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binary) -> Value {
     // A node may be a skin's joint only once.
     let mut seen = std::collections::HashSet::new();
     let mut joint = |node: usize| if seen.insert(node) { node } else { add_child(nodes, node) };
-    let joints: Vec<usize> = source.joints.iter().map(|&node| joint(model.skeleton.file_index(node))).collect();
+    let joints: Vec<usize> = source.joints.iter().map(|&node| joint(figure.skeleton.file_index(node))).collect();
     let affine =
         source.inverse_binds.iter().map(|matrix| crate::animation::to_mat4(&crate::animation::to_skin_matrix(matrix)));
     let matrices: Vec<f32> = affine.flat_map(|matrix| matrix.to_cols_array()).collect();
@@ -53,7 +53,7 @@ fn skin(model: &Model, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binar
     json!({"name": source.name, "joints": joints, "inverseBindMatrices": inverse_binds})
 }
 
-fn primitive(model: &Model, source: &Primitive, skinned: bool, binary: &mut Binary) -> Value {
+fn primitive(figure: &Figure, source: &Primitive, skinned: bool, binary: &mut Binary) -> Value {
     let count = source.positions.len();
     let normals: Vec<Vec3> = source.normals.iter().map(|normal| normal.normalize_or(Vec3::Y)).collect();
     let tangents: Vec<Vec4> = source
@@ -63,7 +63,7 @@ fn primitive(model: &Model, source: &Primitive, skinned: bool, binary: &mut Bina
         .collect();
     let colors: Vec<Vec4> = source.colors.iter().map(|color| color.max(Vec4::ZERO).min(Vec4::ONE)).collect();
     // Every set up to the last that a texture reads has to exist.
-    let textures = source.material.iter().flat_map(|&material| model.materials[material].textures).flatten();
+    let textures = source.material.iter().flat_map(|&material| figure.materials[material].textures).flatten();
     let sets = textures
         .map(|texture| texture.uv_set + 1)
         .chain((0..2).filter(|&set| !source.uvs[set].is_empty()).map(|set| set + 1))

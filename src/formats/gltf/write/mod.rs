@@ -7,28 +7,28 @@ mod meshes;
 
 use serde_json::{Value, json};
 
-use crate::animation::Transform;
+use crate::animation::{Clip, Transform};
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::Figure;
 use binary::Binary;
 
 /// Nodes keep their file indices; `upright` turns the model to Y up. Also returns what the format could not hold.
-pub fn write_glb(model: &Model, upright: glam::Quat) -> Result<(Vec<u8>, Vec<String>)> {
+pub fn write_glb(figure: &Figure, clips: &[Clip], upright: glam::Quat) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut binary, mut losses) = (Binary::default(), Vec::new());
-    let skeleton = &model.skeleton;
-    let mut nodes: Vec<Value> = skeleton.by_file_index().iter().map(|&index| node(model, index)).collect();
-    let (meshes, skins) = meshes::write(model, &mut nodes, &mut binary);
+    let skeleton = &figure.skeleton;
+    let mut nodes: Vec<Value> = skeleton.by_file_index().iter().map(|&index| node(figure, index)).collect();
+    let (meshes, skins) = meshes::write(figure, &mut nodes, &mut binary);
 
     let mut roots: Vec<usize> = (0..skeleton.len())
         .filter(|&node| skeleton.parent(node).is_none())
         .map(|node| skeleton.file_index(node))
         .collect();
     let moves_whole_model =
-        model.clips.iter().flat_map(|clip| clip.tracks()).any(|track| track.channel.node() == skeleton.whole_model());
+        clips.iter().flat_map(|clip| clip.tracks()).any(|track| track.channel.node() == skeleton.whole_model());
     let root_of = |&joint: &usize| skeleton.ancestors(joint).last().unwrap_or(joint);
     // glTF wants a skin's joints under one root.
     let spans_roots = roots.len() > 1
-        && model
+        && figure
             .skins
             .iter()
             .any(|skin| skin.joints.iter().map(root_of).min() != skin.joints.iter().map(root_of).max());
@@ -41,8 +41,8 @@ pub fn write_glb(model: &Model, upright: glam::Quat) -> Result<(Vec<u8>, Vec<Str
         nodes.push(json!({"name": "Y up", "rotation": upright.to_array(), "children": children}));
     }
 
-    let animations = animations::write(model, wrapper, &mut binary, &mut losses);
-    let mut document = materials::write(model, &mut binary, &mut losses);
+    let animations = animations::write(figure, clips, wrapper, &mut binary, &mut losses);
+    let mut document = materials::write(figure, &mut binary, &mut losses);
     document["asset"] = json!({"version": "2.0", "generator": concat!("rigview ", env!("CARGO_PKG_VERSION"))});
     document["scene"] = json!(0);
     document["scenes"] = json!([{"nodes": roots}]);
@@ -52,8 +52,8 @@ pub fn write_glb(model: &Model, upright: glam::Quat) -> Result<(Vec<u8>, Vec<Str
     Ok((binary.into_glb(document)?, losses))
 }
 
-fn node(model: &Model, index: usize) -> Value {
-    let (skeleton, source) = (&model.skeleton, &model.skeleton.nodes()[index]);
+fn node(figure: &Figure, index: usize) -> Value {
+    let (skeleton, source) = (&figure.skeleton, &figure.skeleton.nodes()[index]);
     let children: Vec<usize> = skeleton.children(index).map(|child| skeleton.file_index(child)).collect();
     let (rest, plain) = (source.rest, Transform::IDENTITY);
     json!({

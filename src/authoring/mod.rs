@@ -1,0 +1,8 @@
+//! A clip in, a clip out: work that is done once, ahead of playing. Knows nothing of files or scenes.
+
+pub mod bake;
+pub mod humanoid;
+#[cfg(feature = "app")]
+pub mod reduce;
+pub mod retarget;
+pub mod spline;

@@ -1,0 +1,5 @@
+//! Pictures, films and contact sheets. Knows nothing of the window.
+
+pub mod film;
+pub mod options;
+pub mod picture;

@@ -1,0 +1,50 @@
+//! Reads one file, whatever its format.
+
+use super::detect::detect;
+use super::reading::Reading;
+use super::{Format, bvh, fbx, files, gltf, xna};
+use crate::animation::{Clip, Skeleton};
+use crate::error::{Result, bail};
+use crate::model::Figure;
+
+/// What one file holds. The clips are on the figure's nodes.
+#[derive(Clone, Debug)]
+pub struct Contents {
+    pub figure: Figure,
+    pub clips: Vec<Clip>,
+}
+
+/// A file that is read for its clips.
+pub enum ClipFile {
+    /// On a skeleton of the file's own.
+    Rigged(Box<Contents>),
+    /// The clip's node numbers index `bones`.
+    Named { bones: Vec<String>, clip: Clip },
+    /// Already on the nodes of the skeleton that was given.
+    Numbered(Vec<Clip>),
+}
+
+/// Clips that come with no skeleton get unconnected nodes in its place.
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
+    match detect(bytes, &reading.path)? {
+        Format::Gltf => gltf::read(bytes, reading),
+        Format::Fbx => fbx::read(bytes, reading),
+        Format::Bvh => bvh::read(&files::decode_text(bytes), reading),
+        Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),
+        Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
+        Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
+    }
+}
+
+/// `skeleton` serves the formats whose keys are relative to a rest pose that they do not hold.
+pub fn read_clips(bytes: &[u8], skeleton: &Skeleton, reading: &mut Reading) -> Result<ClipFile> {
+    let loose = match detect(bytes, &reading.path)? {
+        Format::XnaXml => xna::read_xml(&files::decode_text(bytes), Some(skeleton), reading)?,
+        Format::Xnb => xna::read_xnb(bytes, reading)?,
+        _ => return Ok(ClipFile::Rigged(Box::new(read(bytes, reading)?))),
+    };
+    Ok(match loose {
+        xna::Clips::Bound { clips, .. } => ClipFile::Numbered(clips),
+        xna::Clips::Named { bones, clip } => ClipFile::Named { bones, clip },
+    })
+}

@@ -1,0 +1,181 @@
+//! A skeleton with the meshes on it.
+
+use std::ops::Range;
+#[cfg(feature = "app")]
+use std::sync::OnceLock;
+
+use glam::Mat4;
+
+#[cfg(feature = "app")]
+use super::{Bounds, Primitive};
+use super::{Image, Material, Mesh};
+use crate::animation::{Binding, Skeleton, to_skin_matrix};
+use crate::error::Result;
+use crate::text;
+
+#[derive(Clone, Debug, Default)]
+pub struct Skin {
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub name: String,
+    pub joints: Vec<usize>,
+    pub inverse_binds: Vec<Mat4>,
+}
+
+/// A mesh shown at a node.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub node: usize,
+    pub mesh: usize,
+    pub skin: Option<usize>,
+}
+
+/// All of a character or prop but its clips: nodes, meshes, skins and materials.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub skeleton: Skeleton,
+    pub meshes: Vec<Mesh>,
+    pub skins: Vec<Skin>,
+    pub parts: Vec<Part>,
+    pub materials: Vec<Material>,
+    pub images: Vec<Image>,
+    /// The joints of every skin, then one entry for each rigid part.
+    bindings: Vec<Binding>,
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    part_bindings: Vec<Range<usize>>,
+    #[cfg(feature = "app")]
+    binding_bounds: OnceLock<Vec<Bounds>>,
+}
+
+impl Figure {
+    /// Every index in the arguments is in range, and a skinned part's vertices name its skin's joints.
+    pub fn new(skeleton: Skeleton, meshes: Vec<Mesh>, skins: Vec<Skin>, parts: Vec<Part>) -> Self {
+        let mut bindings = Vec::new();
+        let mut bind = |joints: &[usize], inverse_binds: &[Mat4]| {
+            let start = bindings.len();
+            let pairs = joints.iter().zip(inverse_binds);
+            bindings.extend(pairs.map(|(&node, matrix)| Binding { node, inverse_bind: to_skin_matrix(matrix) }));
+            start..bindings.len()
+        };
+        let skin_bindings: Vec<_> = skins.iter().map(|skin| bind(&skin.joints, &skin.inverse_binds)).collect();
+        let of_part = |part: &Part| {
+            part.skin.map_or_else(|| bind(&[part.node], &[Mat4::IDENTITY]), |skin| skin_bindings[skin].clone())
+        };
+        let part_bindings = parts.iter().map(of_part).collect();
+        Self {
+            skeleton,
+            meshes,
+            skins,
+            parts,
+            materials: Vec::new(),
+            images: Vec::new(),
+            bindings,
+            part_bindings,
+            #[cfg(feature = "app")]
+            binding_bounds: OnceLock::new(),
+        }
+    }
+
+    /// A skeleton with nothing on it.
+    pub fn bare(skeleton: Skeleton) -> Self {
+        Self::new(skeleton, Vec::new(), Vec::new(), Vec::new())
+    }
+
+    pub fn find_node(&self, name: &str) -> Result<usize> {
+        self.skeleton.find(name).ok_or_else(|| text::unknown("node", name, self.skeleton.names()))
+    }
+
+    pub fn bindings(&self) -> &[Binding] {
+        &self.bindings
+    }
+
+    /// Each shown morph target's name, and its index in the flat list of weights.
+    pub fn morph_targets(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.parts.iter().flat_map(|part| {
+            self.meshes[part.mesh].morph_names.iter().map(String::as_str).zip(self.skeleton.weight_range(part.node))
+        })
+    }
+
+    /// Whether each node is drawn as a bone: the joints of skins, or with no skin every node.
+    pub fn bones(&self) -> Vec<bool> {
+        let mut bones = vec![self.skins.is_empty(); self.skeleton.len()];
+        self.skins.iter().flat_map(|skin| &skin.joints).for_each(|&joint| bones[joint] = true);
+        bones
+    }
+}
+
+/// What drawing, checking and writing ask of a figure.
+#[cfg(feature = "app")]
+impl Figure {
+    /// The same figure with the parts for which `hidden` holds left out.
+    pub fn without_parts(mut self, hidden: &[bool]) -> Self {
+        let shown = |part: &usize| !hidden[*part];
+        self.part_bindings = (0..hidden.len()).filter(shown).map(|part| self.part_bindings(part)).collect();
+        self.parts = (0..hidden.len()).filter(shown).map(|part| self.parts[part].clone()).collect();
+        self
+    }
+
+    /// The entries of the skin palette that a part's joints index.
+    pub fn part_bindings(&self, part: usize) -> Range<usize> {
+        self.part_bindings[part].clone()
+    }
+
+    /// Each shown primitive, with the index of its part.
+    pub fn primitives(&self) -> impl Iterator<Item = (usize, &Primitive)> {
+        let of_part = |(index, part): (usize, &Part)| {
+            self.meshes[part.mesh].primitives.iter().map(move |primitive| (index, primitive))
+        };
+        self.parts.iter().enumerate().flat_map(of_part)
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.primitives().map(|(_, primitive)| primitive.positions.len()).sum()
+    }
+
+    /// For each palette entry, the box in mesh space around the vertices that it moves.
+    pub fn binding_bounds(&self) -> &[Bounds] {
+        self.binding_bounds.get_or_init(|| self.measure_bindings())
+    }
+
+    /// Covers morph weights from 0 to 1.
+    fn measure_bindings(&self) -> Vec<Bounds> {
+        let mut all = vec![Bounds::EMPTY; self.bindings.len()];
+        for (part, primitive) in self.primitives() {
+            let (bounds, skinned) = (&mut all[self.part_bindings(part)], self.parts[part].skin.is_some());
+            for (vertex, &position) in primitive.positions.iter().enumerate() {
+                let (mut low, mut high) = (position, position);
+                for delta in primitive.morph_targets.iter().filter_map(|target| target.positions.get(vertex)) {
+                    low += delta.min(glam::Vec3::ZERO);
+                    high += delta.max(glam::Vec3::ZERO);
+                }
+                for (joint, _) in primitive.influences(vertex, skinned) {
+                    bounds[joint] = bounds[joint].with(low).with(high);
+                }
+            }
+        }
+        all
+    }
+
+    /// The world palette in which the skins were bound, as near as their matrices tell.
+    pub fn bind_world(&self) -> Vec<Mat4> {
+        let rest = self.skeleton.rest_world();
+        let mut bound = vec![None; rest.len()];
+        for skin in self.skins.iter().rev() {
+            let Some((top, &top_node)) = skin.joints.iter().enumerate().min_by_key(|(_, node)| **node) else {
+                continue;
+            };
+            // Mesh space may differ from model space by a unit or an axis: the top joint tells how.
+            let mesh_to_model = rest[top_node] * skin.inverse_binds[top];
+            for (&joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
+                bound[joint] = Some(mesh_to_model * inverse_bind.inverse()).filter(Mat4::is_finite);
+            }
+        }
+        let mut world: Vec<Mat4> = Vec::with_capacity(rest.len());
+        for (node, bound) in self.skeleton.nodes().iter().zip(bound) {
+            world
+                .push(bound.unwrap_or_else(|| {
+                    node.parent.map_or(Mat4::IDENTITY, |parent| world[parent]) * node.rest.matrix()
+                }));
+        }
+        world
+    }
+}

@@ -1,0 +1,32 @@
+//! Saves scene files.
+
+use std::path::Path;
+
+use super::spec::{ActorSpec, SceneSpec};
+use super::{toml_file, toml_merge};
+use crate::error::Result;
+use crate::formats::files;
+
+impl SceneSpec {
+    /// Rewrites its paths, which are relative to `from`, for a file in `to`.
+    pub fn rebase(&mut self, from: &Path, to: &Path) {
+        if files::resolved(from) != files::resolved(to) {
+            for path in self.actors.iter_mut().flat_map(ActorSpec::paths_mut) {
+                *path = files::relative(to, &files::find_or_join(from, path));
+            }
+        }
+    }
+
+    /// Writes the file whole or not at all. `old_text` is the scene that this one was edited from:
+    /// its comments and layout are kept.
+    pub fn save(&self, path: &Path, old_text: Option<&str>) -> Result<String> {
+        let keeping_comments =
+            old_text.and_then(|text| toml_merge::rewritten(text, &Self::parse(text).ok()?, self).ok());
+        // The merged text is proved by reading it back; a plain file is better than a wrong one.
+        let text = keeping_comments
+            .filter(|text| Self::parse(text).is_ok_and(|read| read == *self))
+            .map_or_else(|| toml_file::to_text(self), Ok)?;
+        files::write(path, text.as_bytes())?;
+        Ok(text)
+    }
+}

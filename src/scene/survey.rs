@@ -1,0 +1,162 @@
+//! What the window and the commands ask of a scene and its poses, beyond the palettes.
+
+use std::path::PathBuf;
+
+use glam::{Mat4, Vec3};
+
+use super::resolve::with_action;
+use super::{Actor, Cue, Frame, Pose, Scene};
+use crate::animation::{Play, Transform, to_skin_matrix};
+use crate::library::{Model, Retargeted};
+use crate::model::posed::Posed;
+use crate::model::skinning::Skinning;
+
+impl Actor {
+    /// The node at which the body forks into spine and legs: the hips, as a rule.
+    pub fn trunk(&self) -> Option<usize> {
+        let skeleton = &self.model.figure.skeleton;
+        let holds_most = |node: &usize| skeleton.subtree(*node).len() * 3 >= skeleton.len();
+        let forks =
+            |node: &usize| skeleton.children(*node).filter(|&child| skeleton.subtree(child).len() > 2).count() > 1;
+        let bones = self.model.figure.bones();
+        let is_lifted = |node: &usize| bones[*node] && skeleton.nodes()[*node].rest.translation != Vec3::ZERO;
+        let trunk = || (0..skeleton.len()).filter(holds_most);
+        trunk().filter(forks).find(is_lifted).or_else(|| trunk().find(forks)).or_else(|| trunk().next_back())
+    }
+
+    /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source.
+    pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, &Play)> {
+        let play = self.layers.first()?.started(time).last()?;
+        let clip = play.clip?;
+        let retargeted = self.model.retargeted.iter().find(|retargeted| retargeted.clips.contains(&clip))?;
+        Some((retargeted, clip - retargeted.clips.start, play))
+    }
+}
+
+impl Pose {
+    /// With the node's overrides.
+    pub(crate) fn local(&self, node: usize) -> Mat4 {
+        let overrides = self.overrides.iter().filter(|(overridden, _)| *overridden == node);
+        overrides.fold(self.evaluator.local(0, node).matrix(), |local, (_, by)| local * crate::animation::to_mat4(by))
+    }
+
+    /// [`Self::local`] in parts. Taking a matrix apart loses which axis was mirrored, so a node
+    /// with no override keeps the parts that were mixed.
+    pub(crate) fn local_transform(&self, node: usize) -> Transform {
+        let mixed = self.evaluator.local(0, node);
+        if mixed.matrix() == self.local(node) { mixed } else { Transform::from_matrix(self.local(node)) }
+    }
+
+    pub(crate) fn posed(&self) -> Posed<'_> {
+        Posed { figure: &self.figure, palette: &self.palette, morph_weights: &self.morph_weights }
+    }
+
+    /// A few thousand of the shown vertices, or the nodes where there are none: enough to frame by.
+    pub(crate) fn outline(&self, hidden: &[bool]) -> Vec<Vec3> {
+        const MOST_VERTICES: usize = 3000;
+        let points: Vec<Vec3> =
+            self.posed().vertices(hidden, Skinning::Linear, 1 + self.figure.vertex_count() / MOST_VERTICES).collect();
+        if points.is_empty() {
+            (0..self.figure.skeleton.len()).map(|node| self.position(node)).collect()
+        } else {
+            points
+        }
+    }
+
+    /// Replaces the palette with that of the pose in which the skins were bound.
+    pub(crate) fn show_bind_pose(&mut self, actor: &Actor, carrier: Mat4) {
+        let (rig, skeleton) = (actor.model.rig(), &actor.model.figure.skeleton);
+        let (bound, rest) = (actor.model.figure.bind_world(), skeleton.rest_locals());
+        let from_rest = |node: usize| {
+            (skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| bound[parent]) * rest[node].matrix()).inverse()
+                * bound[node]
+        };
+        let overrides =
+            (0..skeleton.len()).map(|node| (node, from_rest(node))).filter(|(_, matrix)| matrix.is_finite());
+        self.overrides = overrides.map(|(node, matrix)| (node, to_skin_matrix(&matrix))).collect();
+        self.evaluator.plan(&rig, &[], 0.0);
+        self.evaluator.mix(&rig, &[], &[]);
+        self.evaluator.place(&rig, &[to_skin_matrix(&(carrier * actor.placement))], &self.overrides);
+        self.finish(actor);
+    }
+}
+
+impl Scene {
+    pub(crate) fn bind_pose(&self, frame: &mut Frame) {
+        self.fill(frame, Pose::show_bind_pose);
+    }
+
+    pub(crate) fn frame_at(&self, time: f64) -> Frame {
+        let mut frame = Frame::default();
+        self.pose(time, &mut frame);
+        frame
+    }
+
+    /// Where an actor stands on its carrier or in the world, with its travel.
+    pub(crate) fn placement(&self, frame: &Frame, index: usize) -> Transform {
+        let actor = &self.actors[index];
+        let world = frame.poses[index].world(actor.model.figure.skeleton.whole_model());
+        let placement =
+            actor.attached_to.map_or(world, |(carrier, node)| frame.poses[carrier].world(node).inverse() * world);
+        // A carrier scaled to nothing has no inverse, and hides what it carries anyway.
+        Transform::from_matrix(if placement.is_finite() { placement } else { actor.placement })
+    }
+
+    /// Each visible actor with its pose and its index.
+    pub(crate) fn shown<'a>(&'a self, frame: &'a Frame) -> impl Iterator<Item = (usize, &'a Actor, &'a Pose)> {
+        self.actors
+            .iter()
+            .zip(&frame.poses)
+            .enumerate()
+            .filter(|(_, (actor, _))| actor.visible)
+            .map(|(index, (actor, pose))| (index, actor, pose))
+    }
+
+    pub(crate) fn outline(&self, frame: &Frame) -> Vec<Vec3> {
+        self.shown(frame).flat_map(|(_, actor, pose)| pose.outline(&actor.hidden)).collect()
+    }
+
+    /// The outlines of all that shows from one time to another.
+    pub(crate) fn outline_over(&self, from: f64, to: f64) -> Vec<Vec3> {
+        const SAMPLES: u32 = 16;
+        let mut frame = Frame::default();
+        let outline_at = |sample: u32| {
+            // Just short of the end, where a loop is back at its start.
+            self.pose(from + (to - from) * 0.999 * f64::from(sample) / f64::from(SAMPLES - 1), &mut frame);
+            self.outline(&frame)
+        };
+        (0..if to > from { SAMPLES } else { 1 }).flat_map(outline_at).collect()
+    }
+
+    /// The warnings of all its models.
+    pub(crate) fn warnings(&self) -> Vec<&str> {
+        self.models().flat_map(Model::warnings).collect()
+    }
+
+    /// Each model once, however many actors show it.
+    pub(crate) fn models(&self) -> impl Iterator<Item = &Model> {
+        let mut seen = std::collections::HashSet::new();
+        self.actors.iter().map(|actor| &*actor.model).filter(move |model| seen.insert(std::ptr::from_ref(*model)))
+    }
+
+    /// The times that a still picture frames: the whole scene, or a run of it that holds `time`.
+    pub(crate) fn span_around(&self, time: f64) -> [f64; 2] {
+        let duration = self.duration();
+        let start = if duration > 0.0 { (time / duration).floor() * duration } else { time };
+        [start, start + duration]
+    }
+
+    /// Every file and folder that the models were read from.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.actors.iter().flat_map(|actor| &actor.model.files)
+    }
+
+    /// A cue with its action's settings filled in.
+    pub(crate) fn full_cue(&self, index: usize) -> Cue {
+        let cue = &self.spec.cues[index];
+        self.spec
+            .actor_of(cue)
+            .and_then(|actor| with_action(&self.spec.actors[actor], cue).ok())
+            .unwrap_or_else(|| cue.clone())
+    }
+}

@@ -1,0 +1,159 @@
+//! Everything that a key, a button or a drop can ask for.
+
+use std::path::PathBuf;
+
+use glam::{Vec2, Vec3};
+
+use super::picking::Picked;
+use crate::animation::Looping;
+use crate::model::skinning::Skinning;
+use crate::render::{Palette, Show};
+use crate::scene::spec::ActorSpec;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Transport(Transport),
+    Cue(CueChange),
+    Edit(Edit),
+    View(View),
+    Navigate(Navigate),
+    Toggle(Overlay),
+    /// Puts the cursor in the list of clips.
+    SearchClips,
+    File(File),
+    SelectActor(usize),
+    NextActor,
+    SelectLayer(usize),
+    SelectBone(Option<usize>),
+    Pick(Option<Picked>),
+    /// Closes the topmost thing that is open, or else clears the selection.
+    Dismiss,
+}
+
+/// Moves the clock, and leaves the scene as it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Transport {
+    TogglePause,
+    Step(i32),
+    Rewind,
+    Scrub(f64),
+    /// To a time in the selected layer's clip.
+    ScrubClip(f64),
+    /// Slow motion for watching; it is not saved.
+    SetRate(f64),
+}
+
+/// Adds or changes cues on the selected actor.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CueChange {
+    /// On the selected layer.
+    Play(usize),
+    PlayNeighbour(i32),
+    Stop,
+    /// Every action and override that is bound to this key.
+    SceneKey(String),
+    /// An action that has no key.
+    Action(String),
+    ToggleBlending,
+    SetFade(f64),
+    NudgeFade(i32),
+    SetSpeed(f64),
+    NudgeSpeed(i32),
+    ToggleDoubleSpeed,
+    Reverse,
+    SetLooping(Looping),
+    NextLooping,
+    SetRange(Option<[f64; 2]>),
+    /// Drives a layer's clip by a slider, or with `None` by time again.
+    SetHold {
+        layer: usize,
+        hold: Option<f64>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Edit {
+    /// The selected actor's settings.
+    SetActor(Box<ActorSpec>),
+    RemoveActor,
+    AddLayer,
+    RemoveLayer(usize),
+    SetSkinning(Skinning),
+    ToggleSkinning,
+    /// The pointer is up: the next edit is a new step to undo.
+    EndGesture,
+    Undo,
+    Redo,
+}
+
+/// Changes how the scene is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    Toggle(Show),
+    ToggleGround,
+    SetPalette(Palette),
+    SetCrowd(Option<usize>),
+}
+
+/// Moves the camera.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Navigate {
+    ToggleFollow,
+    ToggleFly,
+    Frame,
+    SetViewpoint(Viewpoint),
+    NextViewpoint,
+    Move(Motion),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Viewpoint {
+    Free,
+    Front,
+    Side,
+    Top,
+}
+
+pub const VIEWPOINTS: [(Viewpoint, &str); 4] =
+    [(Viewpoint::Free, "3/4"), (Viewpoint::Front, "Front"), (Viewpoint::Side, "Side"), (Viewpoint::Top, "Top")];
+
+/// Drags are in heights of the view, with y down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Motion {
+    Turn(Vec2),
+    Pan(Vec2),
+    /// The factor by which the distance changes.
+    Zoom(f32),
+    /// Seconds of flight along the camera's own axes.
+    Fly(Vec3),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overlay {
+    Statistics,
+    Help,
+}
+
+/// Why a path is being asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Open,
+    AddClips,
+    AddClipFolder,
+    SaveAs,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum File {
+    Ask(Purpose),
+    /// The desktop has no file dialog: ask in the window.
+    AskInWindow(Purpose),
+    Chosen(Purpose, Vec<PathBuf>),
+    Dropped(Vec<PathBuf>),
+    Save,
+    Screenshot,
+    AddToSuite,
+    Close,
+    /// The answer to "save the changes first?".
+    SaveFirst(bool),
+}

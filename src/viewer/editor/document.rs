@@ -1,0 +1,129 @@
+//! The scene being edited, its file, and its history.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Locate, Result, error};
+use crate::formats::files;
+use crate::scene::spec::{CameraSpec, SceneSpec};
+use crate::scene::{Opened, Playback, Scene, Source};
+
+const MAX_UNDO: usize = 200;
+
+/// The files and flags that a document was opened with, for opening it again.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub files: Vec<PathBuf>,
+    pub playback: Playback,
+}
+
+pub struct Document {
+    pub scene: Scene,
+    pub source: Option<Source>,
+    pub origin: Origin,
+    /// Goes up whenever `scene` is replaced.
+    pub revision: u64,
+    saved: SceneSpec,
+    undo: Vec<SceneSpec>,
+    redo: Vec<SceneSpec>,
+    /// A drag is under way, and its first change is already in `undo`.
+    in_gesture: bool,
+}
+
+impl Document {
+    pub fn new(Opened { scene, source }: Opened, origin: Origin, revision: u64) -> Self {
+        Self {
+            saved: scene.spec.clone(),
+            scene,
+            source,
+            origin,
+            revision,
+            undo: Vec::new(),
+            redo: Vec::new(),
+            in_gesture: false,
+        }
+    }
+
+    /// Only a scene file has edits to lose: a model and some cues are a few keys away.
+    pub fn has_unsaved_edits(&self) -> bool {
+        self.source.is_some() && self.scene.spec != self.saved
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        self.origin.files.is_empty() && self.scene.actors.len() == 1
+    }
+
+    pub fn name(&self) -> String {
+        self.origin.files.first().map_or_else(|| "built-in character".to_owned(), |file| files::name(file))
+    }
+
+    /// Makes the present scene one step to undo, unless a drag has done so already.
+    pub fn remember(&mut self, is_gesture: bool) {
+        if !(is_gesture && self.in_gesture) {
+            self.undo.push(self.scene.spec.clone());
+            self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO));
+        }
+        self.redo.clear();
+        self.in_gesture = is_gesture;
+    }
+
+    pub fn end_gesture(&mut self) {
+        self.in_gesture = false;
+    }
+
+    pub fn can_step(&self, back: bool) -> bool {
+        !if back { &self.undo } else { &self.redo }.is_empty()
+    }
+
+    /// The scene to go back or forward to.
+    pub fn step(&mut self, back: bool) -> Option<SceneSpec> {
+        let (from, to) = if back { (&mut self.undo, &mut self.redo) } else { (&mut self.redo, &mut self.undo) };
+        self.in_gesture = false;
+        from.pop().inspect(|_| to.push(self.scene.spec.clone()))
+    }
+
+    pub fn replace(&mut self, scene: Scene) {
+        self.scene = scene;
+        self.revision += 1;
+    }
+
+    /// The scene file changed on disk. What was showing stays one undo away.
+    pub fn reread(&mut self, Opened { scene, source }: Opened) {
+        self.remember(false);
+        self.undo.iter_mut().for_each(|spec| spec.rebase(&self.scene.folder, &scene.folder));
+        (self.saved, self.source) = (scene.spec.clone(), source);
+        self.replace(scene);
+    }
+
+    /// The scene as a file at `path` has to spell it.
+    pub fn spec_for(&self, path: &Path, camera: CameraSpec) -> SceneSpec {
+        let mut spec = SceneSpec { camera: Some(camera), ..self.scene.spec.clone() };
+        spec.rebase(&self.scene.folder, files::folder_of(path));
+        spec
+    }
+
+    pub fn save(&mut self, path: &Path, camera: CameraSpec) -> Result<()> {
+        // Such a change would have been reloaded if it could be read; someone is in the middle of it.
+        let is_changed =
+            |source: &Source| source.path == path && files::read_text(path).is_ok_and(|text| text != source.text);
+        if self.source.as_ref().is_some_and(is_changed) {
+            return Err(error!("the file has changes that could not be loaded; mend it, or save under another name"))
+                .in_file(path);
+        }
+        let text = self.spec_for(path, camera).save(path, self.source.as_ref().map(|source| source.text.as_str()))?;
+        self.source = Some(Source { path: path.into(), text });
+        self.origin = Origin { files: vec![path.into()], playback: Playback::default() };
+        self.saved = self.scene.spec.clone();
+        Ok(())
+    }
+
+    /// A name beside the first model, for a scene that has no file yet.
+    pub fn suggested_path(&self) -> PathBuf {
+        let beside_model = || self.origin.files.first().map_or("scene.toml".into(), |file| file.with_extension("toml"));
+        self.source.as_ref().map_or_else(beside_model, |source| source.path.clone())
+    }
+
+    /// Every file and folder whose change calls for a reload.
+    pub fn watched(&self) -> Vec<PathBuf> {
+        self.scene.files().chain(self.source.as_ref().map(|source| &source.path)).cloned().collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! Opening, adding and saving: the questions that they ask, and the work that they hand out.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+use super::command::{File, Purpose};
+use super::document::Document;
+use super::jobs::{self, Job, Joining};
+use super::notices::Notices;
+use super::stage::Stage;
+use crate::formats::files;
+
+/// Work that needs the window.
+pub enum Effect {
+    Dialog(Purpose),
+    Screenshot,
+    /// These files were opened or saved, and belong among the recent ones.
+    Remember(Vec<PathBuf>),
+    Quit,
+}
+
+/// A question that blocks the rest of the window.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Prompt {
+    /// Whether to save before doing this.
+    Unsaved(File),
+    Path(Purpose),
+}
+
+#[derive(Default)]
+pub struct Filing {
+    prompt: Option<Prompt>,
+    effects: Vec<Effect>,
+    /// Waiting for a thread: one runs at a time, in order.
+    jobs: VecDeque<Job>,
+}
+
+/// What a file command works on.
+pub struct Work<'a> {
+    pub document: &'a mut Document,
+    pub notices: &'a mut Notices,
+    pub stage: &'a Stage,
+    pub time: f64,
+}
+
+impl Filing {
+    pub fn prompt(&self) -> Option<&Prompt> {
+        self.prompt.as_ref()
+    }
+
+    pub fn cancel_prompt(&mut self) {
+        self.prompt = None;
+    }
+
+    pub fn take_effects(&mut self) -> Vec<Effect> {
+        std::mem::take(&mut self.effects)
+    }
+
+    pub fn remember(&mut self, files: Vec<PathBuf>) {
+        self.effects.push(Effect::Remember(files));
+    }
+
+    pub fn queue(&mut self, job: Job) {
+        self.jobs.push_back(job);
+    }
+
+    pub fn next_job(&mut self) -> Option<Job> {
+        self.jobs.pop_front()
+    }
+
+    pub fn apply(&mut self, file: File, work: Work) {
+        let replaces = match &file {
+            File::Chosen(Purpose::Open, paths) => opens(paths),
+            File::Dropped(paths) => paths.iter().any(|path| jobs::is_scene(path)),
+            other => *other == File::Close,
+        };
+        if replaces && work.document.has_unsaved_edits() {
+            self.prompt = Some(Prompt::Unsaved(file));
+        } else {
+            self.apply_without_asking(file, work);
+        }
+    }
+
+    fn apply_without_asking(&mut self, file: File, mut work: Work) {
+        let asked = self.prompt.take();
+        match file {
+            File::Ask(purpose) => self.effects.push(Effect::Dialog(purpose)),
+            File::AskInWindow(purpose) => self.prompt = Some(Prompt::Path(purpose)),
+            File::Chosen(Purpose::SaveAs, paths) => {
+                for path in paths {
+                    self.save(&scene_path(&path), &mut work);
+                }
+            }
+            File::Chosen(Purpose::Open, paths) if opens(&paths) => self.queue(Job::open(paths)),
+            File::Chosen(_, paths) => self.queue(Job::Add { paths, joining: Joining::AsClips }),
+            File::Dropped(paths) => self.queue(Job::Add { paths, joining: Joining::AsTheyAre }),
+            File::Save => match work.document.source.clone() {
+                Some(source) => _ = self.save(&source.path, &mut work),
+                None => self.effects.push(Effect::Dialog(Purpose::SaveAs)),
+            },
+            File::Screenshot => self.effects.push(Effect::Screenshot),
+            File::AddToSuite => self.queue(Job::add_to_suite(work.document, work.stage, work.time)),
+            File::Close => self.effects.push(Effect::Quit),
+            File::SaveFirst(save) => {
+                let Some(Prompt::Unsaved(then)) = asked else { return };
+                let may_go_on = !save || self.save(&work.document.suggested_path(), &mut work);
+                if may_go_on {
+                    self.apply_without_asking(then, work);
+                }
+            }
+        }
+    }
+
+    /// Returns whether it worked.
+    fn save(&mut self, path: &Path, work: &mut Work) -> bool {
+        if let Err(error) = work.document.save(path, work.stage.look().camera.into()) {
+            work.notices.fail(error);
+            return false;
+        }
+        self.remember(vec![path.into()]);
+        work.notices.say(format!("Saved {}", path.display()));
+        true
+    }
+}
+
+/// Whether the paths replace the scene, as they do unless the first can only join a model.
+fn opens(paths: &[PathBuf]) -> bool {
+    paths.first().is_some_and(|first| !jobs::only_joins(first))
+}
+
+/// Always a .toml, so that a slip in the dialog cannot replace a model.
+pub fn scene_path(chosen: &Path) -> PathBuf {
+    if files::extension(chosen) == "toml" { chosen.into() } else { chosen.with_added_extension("toml") }
+}

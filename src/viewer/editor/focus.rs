@@ -1,0 +1,52 @@
+//! What commands act on: one layer of one actor, at one time.
+
+use std::collections::HashSet;
+
+use crate::animation::{Fades, Play};
+use crate::scene::spec::ActorSpec;
+use crate::scene::{Actor, Scene};
+
+#[derive(Clone, Copy)]
+pub struct Focus<'a> {
+    pub scene: &'a Scene,
+    pub actor_index: usize,
+    pub layer: usize,
+    pub time: f64,
+}
+
+impl<'a> Focus<'a> {
+    pub fn actor(self) -> &'a Actor {
+        &self.scene.actors[self.actor_index]
+    }
+
+    pub fn actor_spec(self) -> &'a ActorSpec {
+        &self.scene.spec.actors[self.actor_index]
+    }
+
+    pub fn on_layer(self, layer: usize) -> Self {
+        Self { layer, ..self }
+    }
+
+    /// The layer's newest play with its clip, unless that is a stop.
+    pub fn playing(self) -> Option<(usize, Play)> {
+        let play = *self.actor().layers[self.layer].started(self.time).last()?;
+        Some((play.clip?, play))
+    }
+
+    /// The newest play, and on a per-bone layer the older ones that still drive some channel. Oldest first.
+    pub fn visible_plays(self) -> Vec<Play> {
+        let (layer, clips) = (&self.actor().layers[self.layer], &self.actor().model.clips);
+        let (mut showing, mut visible, mut driven) = (Vec::new(), Vec::new(), HashSet::new());
+        layer.showing(self.time, &mut showing);
+        let most = if layer.fades == Fades::PerBone { usize::MAX } else { 1 };
+        for play in showing.iter().rev().map(|&index| layer.plays()[index]).take(most) {
+            let Some(clip) = play.clip else { break };
+            let driven_before = driven.len();
+            driven.extend(clips[clip].tracks().map(|track| track.channel));
+            if driven.len() > driven_before || visible.is_empty() {
+                visible.insert(0, play);
+            }
+        }
+        visible
+    }
+}

@@ -1,0 +1,122 @@
+//! Work that reads files, and so runs off the window's thread.
+
+mod add;
+mod reload;
+mod suite;
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Document, Origin};
+use super::stage::Stage;
+use crate::error::Result;
+use crate::formats::{self, Format, files};
+use crate::scene::spec::SceneSpec;
+use crate::scene::{Models, Opened, Playback, Scene, Source};
+
+pub enum Job {
+    Open(Origin),
+    /// Other settings that need the files again, such as baking.
+    Rebuild(SceneSpec),
+    Add {
+        paths: Vec<PathBuf>,
+        joining: Joining,
+    },
+    Reload,
+    AddToSuite(Box<suite::NewShot>),
+}
+
+/// How files join a scene.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Joining {
+    AsClips,
+    /// A model stands beside the others, and a scene file is opened.
+    AsTheyAre,
+    /// The same, but a model replaces the scene.
+    InPlaceOfTheScene,
+}
+
+/// The document as it is when a job starts, so that a job which had to wait builds on the one before.
+pub struct Base {
+    scene: Scene,
+    source: Option<Source>,
+    origin: Origin,
+    is_built_in: bool,
+    actor: usize,
+}
+
+impl Base {
+    pub fn of(document: &Document, actor: usize) -> Self {
+        Self {
+            scene: document.scene.clone(),
+            source: document.source.clone(),
+            origin: document.origin.clone(),
+            is_built_in: document.is_built_in(),
+            actor,
+        }
+    }
+}
+
+pub enum Done {
+    Opened(Opened, Origin),
+    Rebuilt(Scene),
+    Added {
+        scene: Scene,
+        said: String,
+    },
+    Reloaded {
+        scene: Scene,
+        asked_with: SceneSpec,
+        said: String,
+    },
+    /// The scene file itself changed.
+    Reread(Opened),
+    Said(String),
+}
+
+pub fn is_scene(path: &Path) -> bool {
+    matches!(formats::sniff(path), Ok(Format::Scene))
+}
+
+/// Whether a path can only join a model, and not be opened by itself.
+pub fn only_joins(path: &Path) -> bool {
+    path.is_dir() || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb))
+}
+
+impl Job {
+    pub fn open(files: Vec<PathBuf>) -> Self {
+        Self::Open(Origin { files, playback: Playback::default() })
+    }
+
+    pub fn add_to_suite(document: &Document, stage: &Stage, time: f64) -> Self {
+        Self::AddToSuite(Box::new(suite::NewShot::of_view(document, stage, time)))
+    }
+
+    pub fn run(self, base: Base, progress: &mut dyn FnMut(&Path)) -> Result<Done> {
+        let Base { scene, origin, .. } = &base;
+        match self {
+            Self::Open(origin) => open(origin, progress),
+            Self::Rebuild(spec) => {
+                Ok(Done::Rebuilt(Scene::build(spec, &scene.folder, &mut Models::of(scene).reporting(progress))?))
+            }
+            Self::Add { paths, joining } => {
+                if let Some(path) = paths.iter().find(|path| joining != Joining::AsClips && is_scene(path)) {
+                    return open(Origin { files: vec![path.clone()], playback: Playback::default() }, progress);
+                }
+                let replaces = joining == Joining::AsTheyAre && base.is_built_in;
+                let joining = if replaces { Joining::InPlaceOfTheScene } else { joining };
+                add::add(scene, base.actor, &paths, joining, &mut Models::of(scene).reporting(progress))
+            }
+            Self::Reload => match &base.source {
+                Some(source) if files::read_text(&source.path)? != source.text => {
+                    origin.playback.open(&origin.files, &mut Models::default().reporting(progress)).map(Done::Reread)
+                }
+                _ => reload::reload(scene, &mut Models::default().reporting(progress)),
+            },
+            Self::AddToSuite(shot) => shot.add(),
+        }
+    }
+}
+
+fn open(origin: Origin, progress: &mut dyn FnMut(&Path)) -> Result<Done> {
+    Ok(Done::Opened(origin.playback.open(&origin.files, &mut Models::default().reporting(progress))?, origin))
+}

@@ -1,0 +1,52 @@
+//! Reads a scene's models again after their files have changed.
+
+use super::Done;
+use crate::error::Result;
+use crate::library::Model;
+use crate::scene::spec::ActorSpec;
+use crate::scene::{Cue, Models, Scene};
+
+/// An export may rename a clip or a bone. What named it is dropped, so that the rest still shows.
+pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
+    let mut spec = base.spec.clone();
+    let loaded: Vec<_> =
+        spec.actors.iter().map(|actor| models.get(&actor.request(&base.folder))).collect::<Result<_>>()?;
+    for (index, model) in loaded.iter().enumerate() {
+        let is_playable = |cue: &Cue| cue.play.as_ref().is_none_or(|clip| model.find_clip(clip).is_ok());
+        let had_cues = spec.cues.iter().any(|cue| base.spec.actor_of(cue) == Some(index));
+        forget_missing_nodes(&mut spec.actors[index], model);
+        spec.actors[index].actions.retain(is_playable);
+        let has_action =
+            |name: &String| spec.actors[index].actions.iter().any(|action| action.name.as_ref() == Some(name));
+        spec.cues.retain(|cue| {
+            base.spec.actor_of(cue) != Some(index) || (is_playable(cue) && cue.action.as_ref().is_none_or(has_action))
+        });
+        if (had_cues || base.actors[index].model.clips.is_empty())
+            && spec.cues.iter().all(|cue| base.spec.actor_of(cue) != Some(index))
+        {
+            let actor = (index > 0).then(|| spec.actors[index].name.clone());
+            spec.cues.extend(model.clip_names().next().map(|clip| Cue { actor, ..Cue::play(clip).at(0.0) }));
+        }
+    }
+    let said = if spec == base.spec {
+        "Reloaded"
+    } else {
+        "Reloaded, without the cues and settings for clips or bones that are gone"
+    };
+    Ok(Done::Reloaded {
+        scene: Scene::build(spec, &base.folder, models)?,
+        asked_with: base.spec.clone(),
+        said: said.into(),
+    })
+}
+
+fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
+    let exists = |name: &String| model.figure.skeleton.find(name).is_some();
+    actor.hide.retain(exists);
+    actor.overrides.retain(|item| exists(&item.node));
+    actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
+    for layer in &mut actor.layers {
+        layer.mask.retain(exists);
+        layer.exclude.retain(exists);
+    }
+}

@@ -1,0 +1,285 @@
+//! All that the window shows, as plain data that commands change.
+//!
+//! Each part owns its data and its methods. [`Editor`] only hands a command to the parts that it concerns.
+
+mod clock;
+pub mod command;
+mod cue_list;
+pub mod cues;
+pub mod document;
+mod edits;
+pub mod filing;
+mod focus;
+pub mod jobs;
+pub mod key_names;
+mod navigation;
+mod notices;
+mod overlays;
+pub mod picking;
+mod selection;
+mod stage;
+
+use crate::animation::root_motion::RootMotion;
+use crate::error::Result;
+use crate::export::options::PictureOptions;
+use crate::model::skinning::Skinning;
+use crate::scene::spec::{ActorSpec, SceneSpec};
+use crate::scene::{Actor, Models, Opened, Pose, Scene};
+use clock::Clock;
+use command::{Command, Edit, Overlay};
+use cues::Cueing;
+use document::Document;
+pub use document::Origin;
+use filing::{Filing, Work};
+use focus::Focus;
+use jobs::{Done, Job};
+use notices::Notices;
+use overlays::Overlays;
+use selection::Selection;
+use stage::Stage;
+
+/// What the window opens with.
+pub struct Start {
+    pub opened: Opened,
+    pub origin: Origin,
+    pub picture: PictureOptions,
+    pub paused_at: Option<f64>,
+}
+
+pub struct Editor {
+    pub document: Document,
+    pub clock: Clock,
+    pub selection: Selection,
+    pub cueing: Cueing,
+    pub stage: Stage,
+    pub overlays: Overlays,
+    pub notices: Notices,
+    pub filing: Filing,
+}
+
+/// Borrows only the document, so that the other parts may change meanwhile.
+fn focus<'a>(document: &'a Document, selection: &Selection, clock: &Clock) -> Focus<'a> {
+    Focus { scene: &document.scene, actor_index: selection.actor(), layer: selection.layer(), time: clock.time() }
+}
+
+impl Editor {
+    pub fn new(start: Start) -> Result<Self> {
+        let clock = Clock::new(start.paused_at);
+        let clip_chosen = !start.origin.playback.clip.is_empty();
+        let stage = Stage::new(&start.opened.scene, clock.time(), start.picture, clip_chosen)?;
+        let mut editor = Self {
+            document: Document::new(start.opened, start.origin, 0),
+            selection: stage.look().bone.map(|(actor, bone)| Selection::of_bone(actor, bone)).unwrap_or_default(),
+            clock,
+            stage,
+            cueing: Cueing::default(),
+            overlays: Overlays::default(),
+            notices: Notices::default(),
+            filing: Filing::default(),
+        };
+        editor.greet();
+        Ok(editor)
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.document.scene
+    }
+
+    pub fn focus(&self) -> Focus<'_> {
+        focus(&self.document, &self.selection, &self.clock)
+    }
+
+    pub fn selected(&self) -> &Actor {
+        self.focus().actor()
+    }
+
+    pub fn selected_spec(&self) -> &ActorSpec {
+        self.focus().actor_spec()
+    }
+
+    pub fn selected_pose(&self) -> &Pose {
+        &self.stage.frame().poses[self.selection.actor()]
+    }
+
+    /// Moves the clock on, and poses the scene.
+    pub fn tick(&mut self, seconds: f64) {
+        self.clock.advance(seconds);
+        self.stage.pose(focus(&self.document, &self.selection, &self.clock));
+    }
+
+    pub fn apply(&mut self, command: Command) {
+        let focus = focus(&self.document, &self.selection, &self.clock);
+        let (scene, time, notices) = (focus.scene, focus.time, &mut self.notices);
+        match command {
+            Command::Transport(transport) => self.clock.apply(transport, focus, notices),
+            Command::Cue(change) => {
+                if let Some(cued) = self.cueing.apply(change, focus, notices) {
+                    if cued.resumes {
+                        self.clock.resume();
+                    }
+                    self.change(cued.spec, cued.is_gesture);
+                }
+            }
+            Command::Edit(edit) => self.edit(edit),
+            Command::View(view) => self.stage.apply(view, focus, notices),
+            Command::Navigate(navigate) => self.stage.navigate(navigate, focus, notices),
+            Command::Toggle(overlay) => self.overlays.toggle(overlay, notices),
+            // The cursor is the panels' own affair.
+            Command::SearchClips => {}
+            Command::File(file) => {
+                self.filing.apply(file, Work { document: &mut self.document, notices, stage: &self.stage, time });
+            }
+            Command::SelectActor(actor) => self.selection.select_actor(actor, scene),
+            Command::NextActor => {
+                self.selection.select_actor((focus.actor_index + 1) % scene.actors.len(), scene);
+                notices.say(format!("Actor: {}", scene.spec.actors[self.selection.actor()].name));
+            }
+            Command::SelectLayer(layer) => self.selection.select_layer(layer, scene),
+            Command::SelectBone(bone) => self.selection.select_bone(bone),
+            Command::Pick(picked) => self.selection.pick(picked, scene),
+            Command::Dismiss => self.dismiss(),
+        }
+        self.stage.single_out(self.selection.actor(), self.selection.bone());
+    }
+
+    /// Takes in what a thread has loaded.
+    pub fn finish(&mut self, done: Result<Done>) {
+        self.notices.clear_error();
+        match done {
+            Err(error) => self.notices.fail(error),
+            Ok(Done::Opened(opened, origin)) => self.open(opened, origin),
+            Ok(Done::Rebuilt(scene)) => self.replace_scene(|document| document.replace(scene)),
+            Ok(Done::Added { scene, said }) => {
+                let actors_before = self.scene().actors.len();
+                self.document.remember(false);
+                self.replace_scene(|document| document.replace(scene));
+                let scene = &self.document.scene;
+                if scene.actors.len() > actors_before {
+                    self.selection.select_actor(scene.actors.len() - 1, scene);
+                    self.stage.navigation.frame_soon();
+                }
+                self.notices.say(said);
+            }
+            Ok(Done::Reloaded { mut scene, asked_with, said }) => {
+                // Keys pressed while it loaded still count.
+                if asked_with != self.scene().spec {
+                    scene = scene.rebuilt(self.scene().spec.clone()).unwrap_or(scene);
+                }
+                self.replace_scene(|document| document.replace(scene));
+                self.notices.say(said);
+            }
+            Ok(Done::Reread(opened)) => {
+                let edits = if self.document.has_unsaved_edits() { "; undo brings back your edits" } else { "" };
+                self.replace_scene(|document| document.reread(opened));
+                self.notices.say(format!("Reloaded the scene{edits}"));
+            }
+            Ok(Done::Said(said)) => self.notices.say(said),
+        }
+        self.stage.single_out(self.selection.actor(), self.selection.bone());
+    }
+
+    fn dismiss(&mut self) {
+        if self.filing.prompt().is_some() {
+            self.filing.cancel_prompt();
+        } else if self.overlays.shows(Overlay::Help) {
+            self.overlays.toggle(Overlay::Help, &mut self.notices);
+        } else if self.notices.error().is_some() {
+            self.notices.clear_error();
+        } else {
+            self.selection.pick(None, &self.document.scene);
+            self.notices.say("Nothing selected");
+        }
+    }
+
+    fn edit(&mut self, edit: Edit) {
+        match edit {
+            Edit::SetActor(actor) => self.set_actor(*actor),
+            Edit::RemoveActor => self.change(edits::without_actor(self.focus()), false),
+            Edit::AddLayer => {
+                let (spec, name) = edits::with_new_layer(self.focus());
+                self.change(spec, false);
+                self.selection.select_layer(usize::MAX, &self.document.scene);
+                self.notices.say(format!("Added “{name}”: click a clip to play it there"));
+            }
+            Edit::RemoveLayer(layer) => self.change(edits::without_layer(self.focus().on_layer(layer)), false),
+            Edit::SetSkinning(skinning) => self.change(SceneSpec { skinning, ..self.scene().spec.clone() }, false),
+            Edit::ToggleSkinning => {
+                let (skinning, said) = match self.scene().spec.skinning {
+                    Skinning::Linear => (Skinning::DualQuaternion, "Dual quaternion skinning"),
+                    Skinning::DualQuaternion => (Skinning::Linear, "Linear skinning"),
+                };
+                self.edit(Edit::SetSkinning(skinning));
+                self.notices.say(said);
+            }
+            Edit::EndGesture => self.document.end_gesture(),
+            Edit::Undo => self.step(true, "Undone", "Nothing to undo"),
+            Edit::Redo => self.step(false, "Redone", "Nothing to redo"),
+        }
+    }
+
+    fn set_actor(&mut self, actor: ActorSpec) {
+        let mut spec = self.scene().spec.clone();
+        let old = &mut spec.actors[self.selection.actor()];
+        if actor.root_motion != old.root_motion {
+            self.stage.navigation.follow(actor.root_motion == RootMotion::Accumulate);
+        }
+        if actor.up != old.up {
+            self.stage.navigation.frame_soon();
+        }
+        *old = actor;
+        self.change(spec, true);
+    }
+
+    fn step(&mut self, back: bool, done: &str, nothing: &str) {
+        let step = self.document.step(back);
+        self.notices.say(if step.is_some() { done } else { nothing });
+        if let Some(spec) = step {
+            self.show(spec);
+        }
+    }
+
+    /// Makes `spec` the scene, as one step to undo; with `is_gesture`, one for the whole drag.
+    fn change(&mut self, spec: SceneSpec, is_gesture: bool) {
+        if spec != self.scene().spec {
+            self.document.remember(is_gesture);
+            self.show(spec);
+        }
+    }
+
+    /// Builds `spec` at once, or on a thread if files have to be read for it.
+    fn show(&mut self, spec: SceneSpec) {
+        if !Models::of(self.scene()).suffice_for(&spec, &self.scene().folder) {
+            self.filing.queue(Job::Rebuild(spec));
+            return;
+        }
+        match self.scene().rebuilt(spec) {
+            Ok(scene) => self.replace_scene(|document| document.replace(scene)),
+            Err(error) => self.notices.fail(error),
+        }
+    }
+
+    fn replace_scene(&mut self, replace: impl FnOnce(&mut Document)) {
+        let old = self.selected().model.figure.clone();
+        replace(&mut self.document);
+        self.selection.carry_over(&old, &self.document.scene);
+        self.stage.show(focus(&self.document, &self.selection, &self.clock), &mut self.notices);
+    }
+
+    fn open(&mut self, opened: Opened, origin: Origin) {
+        self.clock.restart();
+        self.selection = Selection::default();
+        self.stage.open(&opened.scene, !origin.playback.clip.is_empty());
+        self.replace_scene(|document| *document = Document::new(opened, origin, document.revision + 1));
+        self.greet();
+    }
+
+    /// What a newly opened scene calls for.
+    fn greet(&mut self) {
+        self.filing.remember(self.document.origin.files.clone());
+        if let Err(error) = key_names::check(&self.scene().spec) {
+            self.notices.fail(error);
+        }
+        let travels = self.selected_spec().root_motion == RootMotion::Accumulate;
+        self.stage.navigation.follow(travels);
+    }
+}

@@ -1,0 +1,40 @@
+//! What the window has to say: the latest answer, and an error that stays until it is dismissed.
+
+use std::fmt::Display;
+use std::time::{Duration, Instant};
+
+const SHOWN_FOR: Duration = Duration::from_millis(2200);
+
+#[derive(Default)]
+pub struct Notices {
+    said: Option<(String, Instant)>,
+    error: Option<String>,
+}
+
+impl Notices {
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.said = Some((text.into(), Instant::now()));
+    }
+
+    pub fn say_switched(&mut self, what: &str, on: bool) {
+        self.say(format!("{what} {}", if on { "on" } else { "off" }));
+    }
+
+    /// What was said, and how much longer it shows.
+    pub fn latest(&self) -> Option<(&str, Duration)> {
+        let (text, since) = self.said.as_ref()?;
+        Some((text, SHOWN_FOR.checked_sub(since.elapsed())?))
+    }
+
+    pub fn fail(&mut self, error: impl Display) {
+        self.error = Some(error.to_string());
+    }
+
+    pub fn error(&self) -> Option<&str> {
+        self.error.as_deref()
+    }
+
+    pub fn clear_error(&mut self) {
+        self.error = None;
+    }
+}

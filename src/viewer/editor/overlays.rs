@@ -1,0 +1,29 @@
+//! What lies over the panels.
+
+use super::command::Overlay;
+use super::notices::Notices;
+
+#[derive(Default)]
+pub struct Overlays {
+    statistics: bool,
+    help: bool,
+}
+
+impl Overlays {
+    pub fn shows(&self, overlay: Overlay) -> bool {
+        match overlay {
+            Overlay::Statistics => self.statistics,
+            Overlay::Help => self.help,
+        }
+    }
+
+    pub fn toggle(&mut self, overlay: Overlay, notices: &mut Notices) {
+        match overlay {
+            Overlay::Statistics => {
+                self.statistics ^= true;
+                notices.say_switched("Statistics", self.statistics);
+            }
+            Overlay::Help => self.help ^= true,
+        }
+    }
+}

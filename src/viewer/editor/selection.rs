@@ -1,0 +1,68 @@
+//! The actor, the layer and the bone that keys and panels work on.
+
+use super::picking::{Picked, PickedVertex};
+use crate::model::Figure;
+use crate::scene::Scene;
+
+#[derive(Default)]
+pub struct Selection {
+    actor: usize,
+    layer: usize,
+    bone: Option<usize>,
+    vertex: Option<PickedVertex>,
+}
+
+impl Selection {
+    pub fn of_bone(actor: usize, bone: usize) -> Self {
+        Self { actor, bone: Some(bone), ..Self::default() }
+    }
+
+    pub fn actor(&self) -> usize {
+        self.actor
+    }
+
+    pub fn layer(&self) -> usize {
+        self.layer
+    }
+
+    pub fn bone(&self) -> Option<usize> {
+        self.bone
+    }
+
+    pub fn vertex(&self) -> Option<&PickedVertex> {
+        self.vertex.as_ref()
+    }
+
+    pub fn select_actor(&mut self, actor: usize, scene: &Scene) {
+        if actor != self.actor && actor < scene.actors.len() {
+            *self = Self { actor, ..Self::default() };
+        }
+    }
+
+    pub fn select_layer(&mut self, layer: usize, scene: &Scene) {
+        self.layer = layer.min(scene.actors[self.actor].layers.len() - 1);
+    }
+
+    pub fn select_bone(&mut self, bone: Option<usize>) {
+        self.bone = bone;
+    }
+
+    pub fn pick(&mut self, picked: Option<Picked>, scene: &Scene) {
+        if let Some(picked) = &picked {
+            self.select_actor(picked.actor, scene);
+        }
+        self.bone = picked.as_ref().map(|picked| picked.node);
+        self.vertex = picked.and_then(|picked| picked.vertex);
+    }
+
+    /// Finds the bone again by name, as a reloaded model may number its nodes anew.
+    pub fn carry_over(&mut self, old: &Figure, scene: &Scene) {
+        self.actor = self.actor.min(scene.actors.len() - 1);
+        self.select_layer(self.layer, scene);
+        let new = &*scene.actors[self.actor].model.figure;
+        if !std::ptr::eq(old, new) {
+            self.bone = self.bone.and_then(|node| new.skeleton.find(old.skeleton.name(node)));
+            self.vertex = None;
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The playing clip from end to end: frame numbers, key marks and the loop range.
+
+use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
+
+use crate::animation::{Clip, Timing};
+use crate::viewer::editor::command::{Command, CueChange, Transport};
+use crate::viewer::panels::widgets::{clipped_text, round_step, shortened};
+use crate::viewer::panels::{Desk, theme};
+
+const HEIGHT: f32 = 34.0;
+/// Keeps the ends, and their handles, clear of the strip's edges.
+const INSET: f32 = 9.0;
+
+/// Between seconds of the clip and points across the strip.
+struct Axis {
+    span: Rangef,
+    duration: f64,
+    rate: f64,
+}
+
+impl Axis {
+    fn x(&self, time: f64) -> f32 {
+        egui::lerp(self.span, (time / self.duration).clamp(0.0, 1.0) as f32)
+    }
+
+    /// The nearest frame's time.
+    fn time(&self, x: f32) -> f64 {
+        ((f64::from((x - self.span.min) / self.span.span()) * self.duration * self.rate).round() / self.rate)
+            .clamp(0.0, self.duration)
+    }
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
+    let editor = desk.editor;
+    let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::hover());
+    let strip = row.with_min_x(row.left() + name_width);
+    ui.painter().rect_filled(strip, 3.0, theme::WELL);
+    let Some((clip, play)) = editor.focus().playing() else {
+        clipped_text(
+            ui,
+            strip.center(),
+            Align2::CENTER_CENTER,
+            "Nothing plays on this layer",
+            12.0,
+            theme::FAINT,
+            strip.width(),
+        );
+        return;
+    };
+    let clip = &editor.selected().model.clips[clip];
+    let axis = Axis {
+        span: strip.x_range().shrink(INSET),
+        duration: f64::from(clip.duration).max(1e-3),
+        rate: clip.frame_rate().into(),
+    };
+    let now = play.timing.clip_time(editor.clock.time() - play.at);
+    clipped_text(
+        ui,
+        row.left_top() + vec2(0.0, 2.0),
+        Align2::LEFT_TOP,
+        &shortened(ui, &clip.name, 13.0, name_width - 8.0),
+        13.0,
+        theme::TEXT,
+        name_width,
+    );
+    let counter =
+        format!("frame {:.0} of {:.0}", (now * axis.rate + 1e-3).floor(), f64::from(clip.duration) * axis.rate);
+    clipped_text(
+        ui,
+        row.left_bottom() - vec2(0.0, 1.0),
+        Align2::LEFT_BOTTOM,
+        &counter,
+        11.0,
+        theme::FAINT,
+        name_width - 8.0,
+    );
+
+    let scrub = ui
+        .interact(strip, ui.scope_id().with("clip"), Sense::click_and_drag())
+        .on_hover_text("Drag to scrub the clip  (Left, Right)");
+    if let Some(pointer) = scrub.interact_pointer_pos() {
+        desk.send(Command::Transport(Transport::ScrubClip(axis.time(pointer.x))));
+    }
+    range(ui, desk, strip, &axis, &play.timing);
+    marks(ui, strip, &axis, clip, editor.selection.bone());
+    ui.painter().vline(axis.x(now), strip.y_range(), Stroke::new(2.0, theme::ACCENT));
+}
+
+fn range(ui: &mut Ui, desk: &mut Desk, strip: Rect, axis: &Axis, timing: &Timing) {
+    let ends = [timing.from, timing.from + timing.length];
+    let band = Rect::from_x_y_ranges(axis.x(ends[0])..=axis.x(ends[1]), strip.top() + 17.0..=strip.bottom() - 2.0);
+    ui.painter().rect_filled(band, 0.0, theme::RAISED);
+    for (end, outwards) in [(0, -1.0), (1, 1.0)] {
+        let handle =
+            Rect::from_center_size(pos2(axis.x(ends[end]) + outwards * 3.0, band.center().y), vec2(6.0, band.height()));
+        let response = ui
+            .interact(handle.expand(3.0), ui.scope_id().with(("range", end)), Sense::click_and_drag())
+            .on_hover_cursor(CursorIcon::ResizeHorizontal);
+        ui.painter().rect_filled(
+            handle,
+            2.0,
+            if response.hovered() || response.dragged() { theme::ACCENT } else { theme::FAINT },
+        );
+        if response.double_clicked() {
+            desk.send(Command::Cue(CueChange::SetRange(None)));
+        } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+            let (time, frame) = (axis.time(pointer.x), axis.rate.recip());
+            let moved = if end == 0 {
+                [time.min(ends[1] - frame).max(0.0), ends[1]]
+            } else {
+                [ends[0], time.max(ends[0] + frame)]
+            };
+            desk.send(Command::Cue(CueChange::SetRange(
+                Some(moved).filter(|[from, to]| *from > 0.0 || *to < axis.duration - 1e-4),
+            )));
+        }
+        response.on_hover_text("Drag to set the range that plays; double-click for the whole clip");
+    }
+}
+
+/// Frame numbers, and the keys of the selected bone or else of the whole clip.
+fn marks(ui: &Ui, strip: Rect, axis: &Axis, clip: &Clip, bone: Option<usize>) {
+    let frames = axis.duration * axis.rate;
+    let step = round_step((frames * 44.0 / f64::from(axis.span.span().max(44.0))).max(1.0));
+    for frame in (0..=(frames / step + 1e-3) as u32).map(|index| f64::from(index) * step) {
+        clipped_text(
+            ui,
+            pos2(axis.x(frame / axis.rate), strip.top() + 2.0),
+            Align2::CENTER_TOP,
+            &frame.to_string(),
+            10.5,
+            theme::FAINT,
+            60.0,
+        );
+    }
+    // One mark a pixel or two is all that can be seen.
+    let mut columns = vec![false; (axis.span.span().max(0.0) / 3.0) as usize + 1];
+    let mut mark = |time: f32| {
+        let x = axis.x(time.into());
+        if columns.get_mut(((x - axis.span.min) / 3.0) as usize).is_some_and(|taken| !std::mem::replace(taken, true)) {
+            ui.painter().vline(
+                x,
+                strip.bottom() - 13.0..=strip.bottom() - 6.0,
+                Stroke::new(1.0, if bone.is_some() { theme::ACCENT } else { theme::FAINT }),
+            );
+        }
+    };
+    match bone {
+        Some(bone) => clip
+            .tracks()
+            .filter(|track| track.channel.node() == bone)
+            .for_each(|track| track.times.iter().copied().for_each(&mut mark)),
+        None => clip.key_times().into_iter().for_each(mark),
+    }
+}

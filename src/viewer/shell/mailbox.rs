@@ -1,0 +1,37 @@
+//! How other threads reach the window.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use crate::error::Result;
+use crate::viewer::editor::command::Command;
+use crate::viewer::editor::jobs::Done;
+
+pub enum Message {
+    Reading(String),
+    Finished(Box<Result<Done>>),
+    Changed(PathBuf),
+    Command(Command),
+    Fonts(Vec<egui::FontData>),
+}
+
+#[derive(Clone)]
+pub struct Mailbox {
+    sender: Sender<Message>,
+    wake: Arc<dyn Fn() + Send + Sync>,
+}
+
+impl Mailbox {
+    pub fn new(wake: impl Fn() + Send + Sync + 'static) -> (Self, Receiver<Message>) {
+        let (sender, inbox) = channel();
+        (Self { sender, wake: Arc::new(wake) }, inbox)
+    }
+
+    /// Also wakes the window.
+    pub fn send(&self, message: Message) {
+        if self.sender.send(message).is_ok() {
+            (self.wake)();
+        }
+    }
+}

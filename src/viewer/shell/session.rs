@@ -1,0 +1,196 @@
+//! The editor with its panels, threads and file watching: the whole viewer but for window and GPU.
+
+use std::path::PathBuf;
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use super::mailbox::{Mailbox, Message};
+use super::watcher::Watcher;
+use super::{dialogs, fonts};
+use crate::error::{Result, error};
+use crate::formats::files;
+use crate::viewer::editor::command::{Command, Purpose};
+use crate::viewer::editor::filing::Effect;
+use crate::viewer::editor::jobs::{Base, Job};
+use crate::viewer::editor::{Editor, Start};
+use crate::viewer::panels::{Panels, keys, theme};
+
+/// A file must rest this long before it is read, or an export would be caught half written.
+const SETTLE: Duration = Duration::from_millis(150);
+
+pub struct Session {
+    pub editor: Editor,
+    pub panels: Panels,
+    pub context: egui::Context,
+    mailbox: Mailbox,
+    inbox: Receiver<Message>,
+    watcher: Option<Watcher>,
+    watched: Vec<PathBuf>,
+    reload_at: Option<Instant>,
+    last_load_failed: bool,
+    fonts_checked_at: Option<u64>,
+    has_system_fonts: bool,
+}
+
+impl Session {
+    pub fn new(start: Start, wake: impl Fn() + Send + Sync + 'static) -> Result<Self> {
+        let (mailbox, inbox) = Mailbox::new(wake);
+        let (context, mut editor) = (egui::Context::default(), Editor::new(start)?);
+        theme::apply(&context);
+        let changes = mailbox.clone();
+        let watcher = Watcher::new(move |path| changes.send(Message::Changed(path)))
+            .inspect_err(|error| editor.notices.fail(error))
+            .ok();
+        let (watched, panels) = (Vec::new(), Panels::default());
+        Ok(Self {
+            editor,
+            panels,
+            context,
+            mailbox,
+            inbox,
+            watcher,
+            watched,
+            reload_at: None,
+            last_load_failed: false,
+            fonts_checked_at: None,
+            has_system_fonts: false,
+        })
+    }
+
+    /// Forgets egui's textures and fonts, for a new device.
+    pub fn restart_panels(&mut self) {
+        self.context = egui::Context::default();
+        self.fonts_checked_at = None;
+        self.has_system_fonts = false;
+        theme::apply(&self.context);
+    }
+
+    /// Takes in what the threads have sent. Returns whether there is anything new to show.
+    pub fn receive(&mut self) -> bool {
+        let mut news = false;
+        while let Ok(message) = self.inbox.try_recv() {
+            news |= !matches!(message, Message::Changed(_));
+            match message {
+                Message::Reading(name) => self.panels.readings.loading = Some(name),
+                Message::Finished(done) => {
+                    self.panels.readings.loading = None;
+                    self.last_load_failed = done.is_err();
+                    self.editor.finish(*done);
+                    // Watches again even if the list is the same: a folder may have been replaced.
+                    self.watched.clear();
+                }
+                Message::Changed(path) if self.calls_for_reload(&path) => {
+                    self.reload_at = Some(Instant::now() + SETTLE)
+                }
+                Message::Changed(_) => {}
+                Message::Command(command) => self.editor.apply(command),
+                Message::Fonts(fonts) => fonts::install(&self.context, fonts),
+            }
+        }
+        news || self.reload_at.is_some_and(|at| at <= Instant::now() && self.panels.readings.loading.is_none())
+    }
+
+    fn calls_for_reload(&self, changed: &std::path::Path) -> bool {
+        match &self.editor.document.source {
+            // Our own save is no news.
+            Some(source) if files::resolved(&source.path) == changed => {
+                self.last_load_failed || files::read_text(changed).map_or(true, |text| text != source.text)
+            }
+            // An edited scene may have failed on a file that is not watched yet.
+            Some(source)
+                if self.last_load_failed && files::read_text(&source.path).is_ok_and(|text| text != source.text) =>
+            {
+                true
+            }
+            _ => self.watcher.as_ref().is_some_and(|watcher| watcher.concerns(changed)),
+        }
+    }
+
+    /// When to look again even if nothing happens.
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.reload_at.filter(|at| *at > Instant::now())
+    }
+
+    /// One frame: input to commands, commands to the editor, and the editor to shapes.
+    /// Also returns the effects that need the window.
+    pub fn frame(&mut self, mut input: egui::RawInput, seconds: f64) -> (egui::FullOutput, Vec<Effect>) {
+        self.receive();
+        let typing = self.context.text_edit_focused()
+            || egui::Popup::is_any_open(&self.context)
+            || self.editor.filing.prompt().is_some();
+        for command in keys::take_commands(&mut input.events, &self.editor, typing) {
+            match command {
+                Command::SearchClips => self.panels.search_clips(),
+                command => self.editor.apply(command),
+            }
+        }
+        // Until the panels have been laid out once, the view has no shape to frame for.
+        if self.panels.viewport.rect().is_some() {
+            self.editor.tick(seconds);
+        }
+        let mut commands = Vec::new();
+        let mut output = self.context.run_ui(input, |ui| self.panels.show(ui, &self.editor, &mut commands));
+        let size = self.panels.viewport.rect().map_or(egui::Vec2::ZERO, |view| view.size() * output.pixels_per_point);
+        self.editor.stage.resize([size.x, size.y].map(|side| (side.round() as u32).max(1)), output.pixels_per_point);
+        let has_changes = !commands.is_empty() || self.editor.stage.navigation.wants_framing();
+        if has_changes {
+            commands.into_iter().for_each(|command| self.editor.apply(command));
+            self.editor.tick(0.0);
+        }
+        self.start_next_job();
+        self.keep_up_with_the_files();
+        if has_changes || self.panels.readings.loading.is_some() {
+            // The panels were laid out before the change.
+            let soon = if has_changes { Duration::ZERO } else { SETTLE };
+            output
+                .viewport_output
+                .values_mut()
+                .for_each(|viewport| viewport.repaint_delay = viewport.repaint_delay.min(soon));
+        }
+        (output, self.editor.filing.take_effects())
+    }
+
+    fn start_next_job(&mut self) {
+        if self.panels.readings.loading.is_some() {
+            return;
+        }
+        if self.reload_at.is_some_and(|at| at <= Instant::now()) {
+            self.reload_at = None;
+            self.editor.filing.queue(Job::Reload);
+        }
+        let Some(job) = self.editor.filing.next_job() else { return };
+        let base = Base::of(&self.editor.document, self.editor.selection.actor());
+        self.panels.readings.loading = Some(String::new());
+        let mailbox = self.mailbox.clone();
+        std::thread::spawn(move || {
+            let run = std::panic::AssertUnwindSafe(|| {
+                job.run(base, &mut |path| mailbox.send(Message::Reading(files::name(path))))
+            });
+            // Without an answer the window would say "Loading" for ever.
+            let done = std::panic::catch_unwind(run)
+                .unwrap_or_else(|_| Err(error!("loading crashed; please report this file")));
+            mailbox.send(Message::Finished(Box::new(done)));
+        });
+    }
+
+    fn keep_up_with_the_files(&mut self) {
+        let watched = self.editor.document.watched();
+        if watched != self.watched {
+            self.watcher.iter_mut().for_each(|watcher| watcher.watch(&watched));
+            self.watched = watched;
+        }
+        let revision = Some(self.editor.document.revision);
+        if !self.has_system_fonts
+            && std::mem::replace(&mut self.fonts_checked_at, revision) != revision
+            && fonts::are_needed(&self.editor.document)
+        {
+            self.has_system_fonts = true;
+            let mailbox = self.mailbox.clone();
+            std::thread::spawn(move || mailbox.send(Message::Fonts(fonts::from_the_system())));
+        }
+    }
+
+    pub fn ask(&self, purpose: Purpose) {
+        dialogs::ask(purpose, &self.editor.document.suggested_path(), self.mailbox.clone());
+    }
+}

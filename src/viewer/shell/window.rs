@@ -1,0 +1,80 @@
+//! What exists only while there is a window.
+
+use std::sync::Arc;
+
+use winit::event_loop::ActiveEventLoop;
+
+use super::display::Display;
+use super::session::Session;
+use crate::error::Result;
+use crate::render::Look;
+use crate::text;
+use crate::viewer::editor::document::Document;
+
+pub struct Window {
+    pub display: Display,
+    pub input: egui_winit::State,
+    pub handle: Arc<winit::window::Window>,
+    pub occluded: bool,
+    title: String,
+    /// Kept so that a hover over a panel does not draw the picture again.
+    drawn: Option<Picture>,
+}
+
+/// All that decides what the view shows.
+#[derive(PartialEq)]
+struct Picture {
+    revision: u64,
+    time: f64,
+    crowd: Option<usize>,
+    look: Look,
+}
+
+impl Window {
+    pub fn new(
+        handle: Arc<winit::window::Window>,
+        event_loop: &ActiveEventLoop,
+        context: egui::Context,
+    ) -> Result<Self> {
+        let display = Display::new(handle.clone(), &event_loop.owned_display_handle())?;
+        let (scale, max_side) = (handle.scale_factor() as f32, display.studio.gpu().max_texture_side() as usize);
+        let input = egui_winit::State::new(context, egui::ViewportId::ROOT, &handle, Some(scale), None, Some(max_side));
+        Ok(Self { display, input, handle, occluded: false, title: String::new(), drawn: None })
+    }
+
+    pub fn draw_picture(&mut self, session: &mut Session, look: Look) -> Result<()> {
+        let (editor, readings) = (&mut session.editor, &mut session.panels.readings);
+        let wanted = Picture {
+            revision: editor.document.revision,
+            time: editor.clock.time(),
+            crowd: editor.stage.options().crowd,
+            look,
+        };
+        if self.drawn.as_ref() == Some(&wanted) {
+            return Ok(());
+        }
+        let studio = &mut self.display.studio;
+        readings.statistics = editor.stage.draw(studio, &editor.document.scene, wanted.time, &wanted.look)?;
+        readings.picture_size = wanted.look.size;
+        readings.picture_samples = wanted.look.samples;
+        if let Some(warning) = studio.take_warnings().pop() {
+            editor.notices.fail(warning);
+        }
+        self.drawn = Some(wanted);
+        Ok(())
+    }
+
+    pub fn retitle(&mut self, document: &Document) {
+        let mark = if document.has_unsaved_edits() { "*" } else { "" };
+        let title = format!("{}{mark} – rigview", text::printable(&document.name()));
+        if title != self.title {
+            self.handle.set_title(&title);
+            self.title = title;
+        }
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        let size = self.handle.inner_size();
+        self.occluded || size.width == 0 || size.height == 0 || self.handle.is_minimized() == Some(true)
+    }
+}
