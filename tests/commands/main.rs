@@ -2,9 +2,11 @@
 
 mod check_and_diff;
 mod convert;
+mod layers;
 mod library;
 mod pose;
 mod refusals;
+mod released;
 mod render;
 mod rigs;
 mod suites;

@@ -48,11 +48,24 @@ pub struct Folder(tempfile::TempDir);
 
 impl Folder {
     pub fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        for entry in Path::new(PROJECT).join("tests/samples").read_dir().unwrap().flatten() {
-            std::fs::copy(entry.path(), folder.path(entry.file_name())).unwrap();
-        }
+        let folder = Self::copy_of("tests/samples");
         std::fs::copy(Path::new(PROJECT).join("assets/character.glb"), folder.path("hero.glb")).unwrap();
+        folder
+    }
+
+    /// A copy of one of the project's folders.
+    pub fn copy_of(source: &str) -> Self {
+        let (folder, source) = (Self(tempfile::tempdir().unwrap()), Path::new(PROJECT).join(source));
+        let mut pending = vec![source.clone()];
+        while let Some(path) = pending.pop() {
+            let copy = folder.path(path.strip_prefix(&source).unwrap());
+            if path.is_dir() {
+                std::fs::create_dir_all(copy).unwrap();
+                pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+            } else {
+                std::fs::copy(path, copy).unwrap();
+            }
+        }
         folder
     }
 

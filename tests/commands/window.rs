@@ -144,3 +144,19 @@ fn b_and_x_become_cues_that_ctrl_s_saves_and_ctrl_t_puts_under_test() {
     });
     window.folder.run("test").exits(0).says("1 passed");
 }
+
+#[test]
+fn released_settings_give_the_window_its_size_and_keep_their_recent_files() {
+    let folder = Folder::copy_of("tests/released/0.1.0");
+    std::fs::create_dir_all(folder.path("config/rigview")).unwrap();
+    folder.write("config/rigview/settings.toml", folder.read("settings.toml"));
+    let mut window = Window::open(folder, "scene.toml");
+    assert!(window.xdotool(&format!("getwindowgeometry {}", window.id)).contains("1100x700"));
+    window.after("");
+    window.xdotool("key ctrl+q");
+    assert!(eventually("the exit", || window.viewer.0.try_wait().unwrap()).success());
+
+    let recent = |name: &str| window.folder.text(name).parse::<toml::Table>().unwrap()["recent"].clone();
+    let (released, kept) = (recent("settings.toml"), recent("config/rigview/settings.toml"));
+    assert_eq!(kept.as_array().unwrap()[1..], released.as_array().unwrap()[..]);
+}
