@@ -11,10 +11,10 @@ fn a_released_scene_plays_the_clips_that_it_named() {
     // Half way through the 60° take, then half way through the 90° one.
     for (time, degrees) in [(0.5, 30.0_f64), (1.5, 45.0)] {
         let pose = folder.run(&format!("pose scene.toml --time {time}")).exits(0).json();
-        let hand = &pose["actors"][0]["nodes"][2];
-        assert_eq!(hand["name"], "Hand");
-        let [x, y] = [12, 13].map(|index| hand["world"][index].as_f64().unwrap());
-        assert!((x + degrees.to_radians().sin()).hypot(y - 1.0 - degrees.to_radians().cos()) < 1e-3, "{x} {y}");
+        let elbow = &pose["actors"][0]["nodes"][1];
+        assert_eq!(elbow["name"], "Elbow");
+        let cosine = elbow["world"][0].as_f64().unwrap();
+        assert!((cosine.acos().to_degrees() - degrees).abs() < 0.01, "{cosine}");
     }
 }
 
