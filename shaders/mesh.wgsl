@@ -9,6 +9,11 @@ const NORMALS = 4u;
 const FLAT_TINT = 5u;
 const GHOST = 6u;
 
+// Mirrors `Coverage`, and `SOLID_ALPHA` in src/render/transparency.rs.
+const SOLID = 1u;
+const FAINT = 2u;
+const SOLID_ALPHA = 0.99;
+
 override SHADING: u32 = 0u;
 // One bit for each of the material's textures.
 override MAPS: u32 = 0u;
@@ -17,6 +22,7 @@ override HAS_TANGENTS: bool = false;
 override HAS_COLORS: bool = false;
 override ALPHA_MASK: bool = false;
 override ALPHA_BLEND: bool = false;
+override COVERAGE: u32 = 0u;
 
 struct Material {
     base_color: vec4f,
@@ -151,6 +157,9 @@ fn mesh_fragment(surface: Surface, @builtin(front_facing) front_facing: bool) ->
         emissive *= textureSample(emissive_map, emissive_sampler, map_uv(4u, surface.uvs)).rgb;
     }
     if ALPHA_MASK && color.a < material.emissive.w {
+        discard;
+    }
+    if (COVERAGE == SOLID && color.a < SOLID_ALPHA) || (COVERAGE == FAINT && color.a >= SOLID_ALPHA) {
         discard;
     }
     var shaded = color.rgb;

@@ -30,6 +30,11 @@ impl Error {
         self.missing_graphics
     }
 
+    /// The text without the file.
+    pub(crate) fn cause(&self) -> &str {
+        &self.message
+    }
+
     /// The file at fault, if there is one.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()

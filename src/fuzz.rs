@@ -85,16 +85,17 @@ fn exercise(given: &[PathBuf]) -> bool {
     let Ok(opened) = Playback::default().open(given, &mut Models::default()) else { return false };
     let scene = &opened.scene;
     for model in scene.models() {
-        for clip in 0..model.clips.len().min(scene.actors[0].model.clips.len()).min(9) {
-            let frame = Playback::default().playing(scene, clip).unwrap().frame_at(0.7);
+        let clips = model.every_clip();
+        for (clip, name) in clips.iter().zip(scene.actors[0].model.clip_names()).take(9) {
+            let frame = Playback::default().playing(scene, name).unwrap().frame_at(0.7);
             frame.poses[0].posed().vertices(&[], Skinning::DualQuaternion, 1).for_each(drop);
-            formats::write_xnb(&model.clips[clip], &model.figure.skeleton);
+            formats::write_xnb(clip, &model.figure.skeleton);
         }
         model.figure.primitives().for_each(|(part, primitive)| {
             drop(batch::split(primitive, model.figure.parts[part].skin.is_some(), batch::MIN_BONE_CAP))
         });
-        check::check(model, 60, false);
-        _ = formats::write_glb(&model.figure, &model.clips, glam::Quat::IDENTITY);
+        check::check(model, 60, false, &|_| {});
+        _ = formats::write_glb(&model.figure, &clips, glam::Quat::IDENTITY);
     }
     crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration()), 1.0);
     true
@@ -159,7 +160,7 @@ fn xna_content() {
 #[test]
 fn xnb() {
     let model = crate::Model::load_with_clips(sample("arm.gltf"), [sample("sequence.Animation")]).unwrap();
-    fuzz(&[formats::write_xnb(model.clips.last().unwrap(), &model.figure.skeleton).0], both_ways);
+    fuzz(&[formats::write_xnb(model.every_clip().last().unwrap(), &model.figure.skeleton).0], both_ways);
 }
 
 #[test]

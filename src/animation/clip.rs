@@ -51,7 +51,11 @@ pub struct Clip {
     pub name: String,
     /// The name of the file that it came from.
     pub source: String,
+    /// JSON that its author attached to it, such as events; empty if there is none.
+    pub extras: String,
     pub duration: f32,
+    /// Whether it shows or hides any node.
+    pub keys_visibility: bool,
     tracks: Vec<PackedTrack>,
     timelines: Vec<Timeline>,
     values: Vec<Vec4>,
@@ -84,6 +88,8 @@ impl Clip {
         Self {
             name: name.into(),
             source: String::new(),
+            extras: String::new(),
+            keys_visibility: packed.iter().any(|track| track.channel.property == Property::Visibility),
             duration,
             tracks: packed,
             timelines,
@@ -92,9 +98,13 @@ impl Clip {
         }
     }
 
-    /// The same name, source and duration with other tracks.
+    /// The same clip with other tracks.
     pub fn with_tracks<'a>(&self, tracks: impl IntoIterator<Item = Track<'a>>) -> Self {
-        Self { source: self.source.clone(), ..Self::new(self.name.clone(), self.duration, tracks) }
+        Self {
+            source: self.source.clone(),
+            extras: self.extras.clone(),
+            ..Self::new(self.name.clone(), self.duration, tracks)
+        }
     }
 
     /// In the order of their channels, so parents come first.
@@ -132,7 +142,6 @@ impl Clip {
         self.tracks().map(|track| track.times.len()).sum()
     }
 
-    #[cfg(feature = "app")]
     pub fn memory_bytes(&self) -> usize {
         let times: usize =
             self.timelines.iter().map(|timeline| size_of_val(timeline) + size_of_val(&*timeline.times)).sum();
@@ -149,7 +158,7 @@ impl Clip {
                 Property::Translation => local.translation = track.sample(time).truncate(),
                 Property::Rotation => local.rotation = quat(track.sample(time)),
                 Property::Scale => local.scale = track.sample(time).truncate(),
-                Property::Weights(_) => {}
+                Property::Weights(_) | Property::Visibility => {}
             }
         }
         locals

@@ -1,5 +1,7 @@
 //! Runs the stages in order, on the widest vector instructions that the processor has.
 
+use std::sync::Arc;
+
 use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Mat4, Vec4};
 
@@ -11,7 +13,7 @@ use super::{Binding, Clip, Layer, Skeleton, SkinMatrix, palette, to_mat4};
 #[derive(Clone, Copy)]
 pub struct Rig<'a> {
     pub skeleton: &'a Skeleton,
-    pub clips: &'a [Clip],
+    pub clips: &'a [Arc<Clip>],
     pub bindings: &'a [Binding],
 }
 

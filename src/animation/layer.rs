@@ -1,5 +1,7 @@
 //! A layer's plays, and which of them show at a time.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Clip, Looping, Play, Skeleton};
@@ -60,6 +62,11 @@ impl Layer {
         self.mask.as_ref().is_none_or(|mask| mask[node])
     }
 
+    #[cfg(feature = "app")]
+    pub fn clear(&mut self) {
+        self.drop_plays_after(f64::NEG_INFINITY);
+    }
+
     /// In the order in which they start.
     pub fn plays(&self) -> &[Play] {
         &self.plays
@@ -71,7 +78,7 @@ impl Layer {
     }
 
     /// Adds a play, after the previous one ends if `wait`. Ignores one that is already looping.
-    pub fn cue(&mut self, mut play: Play, wait: bool, clips: &[Clip]) {
+    pub fn cue(&mut self, mut play: Play, wait: bool, clips: &[Arc<Clip>]) {
         if let Some(previous) = self.plays.last().filter(|_| wait) {
             play.at = play.at.max(previous.at + previous.timing.end_after(play.at - previous.at));
         }
@@ -88,7 +95,7 @@ impl Layer {
         self.insert(play);
     }
 
-    fn is_looping(&self, wanted: &Play, clips: &[Clip]) -> bool {
+    fn is_looping(&self, wanted: &Play, clips: &[Arc<Clip>]) -> bool {
         let Some(clip) = wanted.clip.filter(|_| wanted.timing.looping != Looping::Once) else { return false };
         let displaces = |play: &&Play| match (self.fades, play.clip) {
             (Fades::PerBone, Some(other)) => other == clip || clips[other].shares_a_channel(&clips[clip]),

@@ -15,6 +15,7 @@ mod skeleton;
 mod tests;
 mod track;
 mod transform;
+pub mod visibility;
 
 pub use clip::Clip;
 pub use evaluator::{Evaluator, Rig};

@@ -74,7 +74,7 @@ impl Travel {
             joints.iter().fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), &at| (low.min(at), high.max(at)));
         let mut played = vec![false; rig.clips.len()];
         layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip).for_each(|clip| played[clip] = true);
-        let find = |(clip, played): (&Clip, bool)| {
+        let find = |(clip, played): (&std::sync::Arc<Clip>, bool)| {
             played.then(|| Carrier::find(rig.skeleton, clip, up, (high - low).max_element()))?
         };
         let mut travel = Self { carriers: rig.clips.iter().zip(played).map(find).collect(), milestones: Vec::new() };

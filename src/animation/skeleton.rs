@@ -13,11 +13,24 @@ pub struct Node {
     pub rest: Transform,
     /// The rest weight of each morph target of the node's mesh.
     pub morph_weights: Vec<f32>,
+    /// Their names, for binding; empty if the file gives none.
+    pub morph_names: Vec<String>,
+    pub visible: bool,
+    /// Whether a hidden parent hides it too.
+    pub inherits_visibility: bool,
 }
 
 impl Node {
     pub fn new(name: impl Into<String>, parent: Option<usize>, rest: Transform) -> Self {
-        Self { name: name.into(), parent, rest, morph_weights: Vec::new() }
+        Self {
+            name: name.into(),
+            parent,
+            rest,
+            morph_weights: Vec::new(),
+            morph_names: Vec::new(),
+            visible: true,
+            inherits_visibility: true,
+        }
     }
 }
 
@@ -203,6 +216,7 @@ impl Skeleton {
             Property::Rotation => node * 3 + 1,
             Property::Scale => node * 3 + 2,
             Property::Weights(group) => self.first_weight_slots.get(node)? + usize::from(group),
+            Property::Visibility => return None,
         };
         (self.slot_channels.get(slot) == Some(&channel)).then_some(slot)
     }

@@ -27,7 +27,7 @@ proptest! {
         weight in 0.0..1.0_f32,
         time in 0.0..4.0_f64,
     ) {
-        let (skeleton, clips) = (strategies::chain(), [under, over]);
+        let (skeleton, clips) = (strategies::chain(), [under, over].map(std::sync::Arc::new));
         let inverse_bind = Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE);
         let bindings: Vec<Binding> = (0..NODES).rev().map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) }).collect();
         let rig = Rig { skeleton: &skeleton, clips: &clips, bindings: &bindings };
@@ -115,7 +115,9 @@ fn nodes_are_sorted_parents_first_and_a_cycle_is_refused() {
 
 #[test]
 fn ten_thousand_finished_fades_leave_two_plays_to_mix() {
-    let clips = [0.0, 1.0].map(|x| Clip::new("", 1.0, [translation(Interpolation::Step, &[(0.0, x)])]));
+    let clips = [0.0, 1.0]
+        .map(|x| Clip::new("", 1.0, [translation(Interpolation::Step, &[(0.0, x)])]))
+        .map(std::sync::Arc::new);
     for fades in [Fades::Pose, Fades::PerBone] {
         let (mut layer, mut showing) = (Layer::new(true), Vec::new());
         layer.fades = fades;

@@ -11,6 +11,8 @@ pub enum Property {
     Scale,
     /// Four morph weights, from target `4 · n` on.
     Weights(u16),
+    /// In X: 1 where the node shows, 0 where it is hidden.
+    Visibility,
 }
 
 impl Property {

@@ -59,7 +59,7 @@ impl Transform {
             Property::Translation => self.translation.extend(0.0),
             Property::Rotation => self.rotation.into(),
             Property::Scale => self.scale.extend(0.0),
-            Property::Weights(_) => Vec4::ZERO,
+            Property::Weights(_) | Property::Visibility => Vec4::ZERO,
         }
     }
 

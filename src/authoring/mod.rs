@@ -6,3 +6,4 @@ pub mod humanoid;
 pub mod reduce;
 pub mod retarget;
 pub mod spline;
+pub mod weights;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Input, Status, console};
 use crate::error::{Error, Result, ensure};
 use crate::export::options::PictureOptions;
+use crate::library::Found;
 use crate::render::{Gpu, Studio};
 use crate::scene::crowd::Crowd;
 use crate::scene::{Playback, Scene};
@@ -64,8 +65,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let playback = Playback { clip: names.iter().take(1).cloned().collect(), ..args.input.playback.clone() };
     let scene = Input { files: args.input.files.clone(), playback }.open()?.scene;
     let (actor, model) = (&scene.actors[0], &scene.actors[0].model);
-    let named: Vec<usize> = names.iter().map(|name| model.find_clip(name)).collect::<Result<_>>()?;
-    let clips = if named.is_empty() { (0..model.clips.len().min(1)).collect() } else { named };
+    let clips: Vec<Found> = match names[..] {
+        [] => model.first_clip().map(|clip| model.clip(clip)).into_iter().collect::<Result<_>>()?,
+        _ => names.iter().map(|name| model.find_clip(name, None)).collect::<Result<_>>()?,
+    };
 
     let mut crowd = Crowd::new(actor, std::slice::from_ref(&clips), args.count, args.threads.into())?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads.into()).build().map_err(Error::new)?;
@@ -80,11 +83,11 @@ pub fn run(args: &Args) -> Result<Status> {
         ns_per_character: step.as_secs_f64() * 1e9 / args.count as f64,
         count: args.count,
         threads: args.threads,
-        lanes: crate::animation::Evaluator::new(&model.rig()).lanes(),
+        lanes: crate::animation::Evaluator::new(&actor.rig()).lanes(),
         nodes: model.figure.skeleton.len(),
         joints: model.figure.bindings().len(),
-        clips: clips.iter().map(|&clip| model.clips[clip].name.clone()).collect(),
-        clip_bytes: clips.iter().map(|&clip| model.clips[clip].memory_bytes()).sum(),
+        clips: clips.iter().map(|found| model.name_of(found.id)).collect(),
+        clip_bytes: clips.iter().map(|found| found.clip().memory_bytes()).sum(),
         ms_per_frame: drawn.as_ref().map(|(frame, _)| frame.as_secs_f64() * 1e3),
         adapter: drawn.map(|(_, adapter)| adapter),
     };

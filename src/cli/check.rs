@@ -26,11 +26,15 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let cap = args.palette.resolve(false)?.cap;
     let scene = args.input.open_quietly()?.scene;
-    let mut findings: Vec<Finding> =
-        scene.models().flat_map(|model| check(model, cap, args.palette.max_bones.is_some())).collect();
+    let mut findings: Vec<Finding> = Vec::new();
+    for model in scene.models() {
+        findings
+            .extend(console::reading(model, |progress| check(model, cap, args.palette.max_bones.is_some(), progress)));
+        model.require_every_file()?;
+    }
     if let Some(name) = args.input.playback.clip.first() {
         let model = &scene.actors[0].model;
-        let chosen = &model.clips[model.find_clip(name)?].name;
+        let chosen = &model.name_of(model.look_up(name, scene.spec.actors[0].file_of(name))?);
         findings.retain(|finding| finding.clip.as_ref().is_none_or(|clip| clip == chosen));
     }
     let [errors, warnings] = [Severity::Error, Severity::Warning]

@@ -2,12 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Locate, Result};
+use crate::library::{Model, Progress};
 use crate::text;
 
 /// A reader that has left, as `head` does, is no error.
@@ -53,10 +53,16 @@ pub fn progress(doing: &'static str, steps: usize) -> ProgressBar {
 }
 
 /// Runs `load` under a spinner that names the file being read.
-pub fn loading<T>(load: impl FnOnce(&mut dyn FnMut(&Path)) -> T) -> T {
+pub fn loading<T>(load: impl FnOnce(Progress) -> T) -> T {
     let spinner = ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);
     if !spinner.is_hidden() {
         spinner.enable_steady_tick(Duration::from_millis(100));
     }
-    load(&mut |path| spinner.set_message(text::printable(&format!("reading {}", path.display()))))
+    load(&|path| spinner.set_message(text::printable(&format!("reading {}", path.display()))))
+}
+
+/// Runs `read` under a bar that counts the model's files.
+pub fn reading<T>(model: &Model, read: impl FnOnce(Progress) -> T) -> T {
+    let bar = progress("reading", model.file_count());
+    read(&|_| bar.inc(1))
 }

@@ -1,12 +1,13 @@
 //! `rigview diff`
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::{Status, console};
-use crate::error::Result;
-use crate::formats::{self};
+use crate::error::{Error, Result};
+use crate::formats::files;
 use crate::inspect::diff::{Section, diff};
-use crate::library::Request;
+use crate::library::{Model, Request};
 use crate::scene::spec::BUILT_IN;
 
 #[derive(clap::Args)]
@@ -35,17 +36,13 @@ pub fn run(args: &Args) -> Result<Status> {
             bare_clips: true,
             ..Request::default()
         };
-        console::loading(|progress| crate::library::load(&request, progress))
-            .inspect(|model| model.warnings().for_each(console::warn))
+        let model = console::loading(|progress| crate::library::load(&request, progress))?;
+        console::reading(&model, |progress| model.read_all(progress));
+        model.warnings().for_each(console::warn);
+        Ok::<_, Error>(model)
     };
-    let (old, mut new) = (load(&args.old)?, load(&args.new)?);
-    // Some formats name a clip after its file, and two exports are bound to have different names.
-    if let Some((was, is)) = old.clips.last().zip(new.clips.last_mut()).filter(|(was, is)| {
-        [(&**was, &args.old), (&**is, &args.new)].iter().all(|(clip, file)| clip.name == formats::files::stem(file))
-    }) {
-        is.name.clone_from(&was.name);
-    }
-    let diff = diff(&old, &new);
+    let (old, new) = (load(&args.old)?, load(&args.new)?);
+    let diff = diff(&old, &new, &names_as_before(args, &old, &new))?;
     if args.json {
         console::print_json(&diff)?;
     } else {
@@ -57,6 +54,19 @@ pub fn run(args: &Args) -> Result<Status> {
         )?;
     }
     Ok(if diff.equal { Status::Done } else { Status::Failed })
+}
+
+/// A clip may be named after its file, and two exports are bound to have different names.
+fn names_as_before(args: &Args, old: &Model, new: &Model) -> Vec<String> {
+    let before: HashSet<&str> = old.clip_names().collect();
+    let now: HashSet<&str> = new.clip_names().collect();
+    let renamed = |name: &str| {
+        [files::stem, files::name].iter().find_map(|spell| {
+            let rest = name.strip_prefix(&spell(&args.new)).filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
+            Some(spell(&args.old) + rest).filter(|was| before.contains(was.as_str()) && !now.contains(was.as_str()))
+        })
+    };
+    new.clip_names().map(|name| renamed(name).unwrap_or_else(|| name.to_owned())).collect()
 }
 
 fn lines<T>(kind: &str, section: &Section<T>, describe: fn(&T) -> (&String, &String)) -> Vec<String> {

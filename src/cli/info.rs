@@ -5,10 +5,10 @@ use serde::Serialize;
 use super::{Input, Status, console};
 use crate::error::Result;
 use crate::export::options::PaletteOptions;
-use crate::formats::{self, Format, files};
-use crate::library::Model;
-use crate::library::Request;
+use crate::formats::{self, Format, WarningKind, files};
+use crate::library::{Found, Request};
 use crate::model::{Part, Topology, batch};
+use crate::scene::Actor;
 use crate::text;
 
 /// Deeper nodes are not indented further.
@@ -44,9 +44,9 @@ struct Info<'a> {
     /// `null` for the storage palette.
     bone_cap: Option<usize>,
     batches: usize,
-    clips: Vec<Clip<'a>>,
+    clips: Vec<Clip>,
     /// For each retargeted file, the model's bone and the source's.
-    bone_maps: Vec<Vec<[&'a str; 2]>>,
+    bone_maps: Vec<Vec<[String; 2]>>,
     warnings: Vec<&'a str>,
 }
 
@@ -73,13 +73,15 @@ struct Mesh<'a> {
     /// The number of bones in each draw.
     batches: Vec<usize>,
     morph_targets: &'a [String],
+    /// At rest; a clip may show it.
+    hidden: bool,
 }
 
 #[derive(Serialize)]
-struct Clip<'a> {
+struct Clip {
     index: usize,
-    name: &'a str,
-    source: &'a str,
+    name: String,
+    source: String,
     duration: f32,
     tracks: usize,
     keys: usize,
@@ -88,7 +90,7 @@ struct Clip<'a> {
 
 pub fn run(args: &Args) -> Result<Status> {
     let cap = args.palette.resolve(false)?.cap;
-    let models: Vec<(String, std::sync::Arc<Model>)> = match &args.input.files[..] {
+    let actors: Vec<(String, Actor)> = match &args.input.files[..] {
         [file] if matches!(formats::sniff(file), Ok(Format::XnaXml | Format::Xnb)) => {
             let request = Request {
                 model: Some(file.clone()),
@@ -96,14 +98,14 @@ pub fn run(args: &Args) -> Result<Status> {
                 spline: args.input.playback.spline,
                 ..Request::default()
             };
-            vec![(files::stem(file), crate::library::load(&request, &mut |_| {})?.into())]
+            vec![(files::stem(file), Actor::at_rest(crate::library::load(&request, &|_| {})?.into()))]
         }
         _ => {
             let scene = args.input.open_quietly()?.scene;
-            scene.actor_names().map(str::to_owned).zip(scene.actors.iter().map(|actor| actor.model.clone())).collect()
+            scene.actor_names().map(str::to_owned).zip(scene.actors.iter().cloned()).collect()
         }
     };
-    let infos: Vec<Info> = models.iter().map(|(name, model)| Info::new(name, model, cap)).collect();
+    let infos: Vec<Info> = actors.iter().map(|(name, actor)| Info::new(name, actor, cap)).collect();
     match args.json {
         true => console::print_json(&Output { first: &infos[0], other_actors: &infos[1..] })?,
         false => console::print_lines(infos.iter().flat_map(Info::lines))?,
@@ -112,7 +114,8 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 impl<'a> Info<'a> {
-    fn new(name: &'a str, model: &'a Model, cap: usize) -> Self {
+    fn new(name: &'a str, actor: &'a Actor, cap: usize) -> Self {
+        let model = &*actor.model;
         let skeleton = &model.figure.skeleton;
         let node = |(node, depth): (usize, usize)| Node {
             index: skeleton.file_index(node),
@@ -120,7 +123,7 @@ impl<'a> Info<'a> {
             parent: skeleton.parent(node).map(|parent| skeleton.file_index(parent)),
             depth,
         };
-        let mesh = |part: &Part| {
+        let mesh = |(part, &hidden): (&Part, &bool)| {
             let primitives = || model.figure.meshes[part.mesh].primitives.iter();
             Mesh {
                 node: skeleton.name(part.node),
@@ -135,10 +138,23 @@ impl<'a> Info<'a> {
                     .map(|batch| batch.joints.len())
                     .collect(),
                 morph_targets: &model.figure.meshes[part.mesh].morph_names,
+                hidden,
             }
         };
-        let meshes: Vec<Mesh> = model.figure.parts.iter().map(mesh).collect();
-        let clips = model.clips.iter().enumerate();
+        let meshes: Vec<Mesh> = model.figure.parts.iter().zip(&actor.hiding.at_rest).map(mesh).collect();
+        let describe = |found: &Found| {
+            let retargeted = found.file.retargeted.as_ref().filter(|_| found.id.take == 0);
+            let map = retargeted
+                .map(|retargeted| retargeted.bone_names(&model.figure).map(|pair| pair.map(str::to_owned)).collect());
+            (Clip::new(found.clip()), map)
+        };
+        let (mut clips, mut bone_maps) = (Vec::new(), Vec::new());
+        for (name, (clip, map)) in console::reading(model, |progress| model.map_clips(progress, describe)) {
+            clips.push(Clip { index: clips.len(), name, ..clip });
+            bone_maps.extend(map);
+        }
+        // Among thousands of lines, a missing clip would go unnoticed.
+        model.warnings_so_far().iter().filter(|warning| warning.kind == WarningKind::Unusable).for_each(console::warn);
         Self {
             name,
             nodes: skeleton.depths().into_iter().enumerate().map(node).collect(),
@@ -154,22 +170,8 @@ impl<'a> Info<'a> {
             bone_cap: Some(cap).filter(|&cap| cap != usize::MAX),
             batches: meshes.iter().map(|mesh| mesh.batches.len()).sum(),
             meshes,
-            clips: clips
-                .map(|(index, clip)| Clip {
-                    index,
-                    name: &clip.name,
-                    source: &clip.source,
-                    duration: clip.duration,
-                    tracks: clip.tracks().len(),
-                    keys: clip.key_count(),
-                    bytes: clip.memory_bytes(),
-                })
-                .collect(),
-            bone_maps: model
-                .retargeted
-                .iter()
-                .map(|retargeted| retargeted.bone_names(&model.figure).collect())
-                .collect(),
+            clips,
+            bone_maps,
             warnings: model.warnings().collect(),
         }
     }
@@ -221,7 +223,8 @@ impl<'a> Info<'a> {
             )
         };
         section("Clips", self.clips.iter().map(clip).collect());
-        self.bone_maps.iter().for_each(|map| {
+        let mut seen = std::collections::HashSet::new();
+        self.bone_maps.iter().filter(|map| seen.insert(*map)).for_each(|map| {
             section(
                 "Bone map (the model's bone = the clip's)",
                 map.iter().map(|[bone, source]| format!("       {bone:?} = {source:?}")).collect(),
@@ -230,6 +233,21 @@ impl<'a> Info<'a> {
         section("Warnings", self.warnings.iter().map(|warning| format!("       {warning}")).collect());
         lines.push(String::new());
         lines
+    }
+}
+
+impl Clip {
+    /// Its index and its name are known only once the whole pack has been read.
+    fn new(clip: &crate::animation::Clip) -> Self {
+        Self {
+            index: 0,
+            name: String::new(),
+            source: clip.source.clone(),
+            duration: clip.duration,
+            tracks: clip.tracks().len(),
+            keys: clip.key_count(),
+            bytes: clip.memory_bytes(),
+        }
     }
 }
 
@@ -244,8 +262,9 @@ impl Mesh<'_> {
         } else {
             format!(", morph targets {}", text::list(self.morph_targets))
         };
+        let hidden = if self.hidden { ", hidden" } else { "" };
         format!(
-            "       {}: {}, {}, {moved}{morphs}",
+            "       {}: {}, {}, {moved}{morphs}{hidden}",
             self.node,
             text::count(self.vertices, "vertex"),
             text::count(self.triangles, "triangle")

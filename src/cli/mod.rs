@@ -98,9 +98,15 @@ fn protect<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: impl IntoIterator<Item = PathBuf>,
 ) -> Result<()> {
-    let inputs: HashSet<PathBuf> =
-        inputs.into_iter().filter(|input| input.is_file()).map(|input| resolved(input)).collect();
-    match outputs.into_iter().find(|output| output.exists() && inputs.contains(&resolved(output))) {
+    // Resolving the thousands of files of a pack takes longer than drawing one clip of it.
+    let outputs: Vec<PathBuf> = outputs.into_iter().filter(|output| output.exists()).collect();
+    let identity = |path: &PathBuf| path.metadata().ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
+    let identities: HashSet<_> = outputs.iter().filter_map(identity).collect();
+    let suspects = inputs
+        .into_iter()
+        .filter(|input| !identities.is_empty() && identity(input).is_some_and(|found| identities.contains(&found)));
+    let inputs: HashSet<PathBuf> = suspects.map(|input| resolved(input)).collect();
+    match outputs.into_iter().find(|output| inputs.contains(&resolved(output))) {
         Some(output) => {
             Err(error!("this is one of the inputs, and is never written over; choose another name")).in_file(&output)
         }

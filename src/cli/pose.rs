@@ -66,7 +66,7 @@ pub fn run(args: &Args) -> Result<Status> {
             None if !args.vertices => None,
             _ if !actor.visible => Some(Vec::new()),
             Some(studio) => Some(studio.vertices(&scene, actor, pose, &look)?.into_iter().map(Into::into).collect()),
-            None => Some(pose.posed().vertices(&actor.hidden, scene.spec.skinning, 1).map(Into::into).collect()),
+            None => Some(pose.posed().vertices(&pose.hidden, scene.spec.skinning, 1).map(Into::into).collect()),
         };
         actors.push(Actor { name, nodes: skeleton.by_file_index().iter().map(node).collect(), vertices });
     }

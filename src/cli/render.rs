@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status> {
     // Opening the device takes about as long as loading a model, so both go at once.
     let (opened, gpu) = std::thread::scope(|scope| {
         let gpu = scope.spawn(Gpu::headless);
-        (args.input.open(), gpu.join().unwrap_or_else(|_| Err(Error::graphics("the graphics driver crashed"))))
+        (args.input.open_quietly(), gpu.join().unwrap_or_else(|_| Err(Error::graphics("the graphics driver crashed"))))
     });
     let opened = opened?;
     let inputs = || opened.files().chain(&args.reference);
@@ -94,6 +94,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let scene = &opened.scene;
     let duration = args.duration.unwrap_or_else(|| scene.duration());
     let mut crowd = args.picture.crowd(scene, !args.input.playback.clip.is_empty())?;
+    scene.warnings().into_iter().for_each(console::warn);
     let shown = if writer.is_some() { [args.time, args.time + duration] } else { scene.span_around(args.time) };
     let look = args.picture.look(scene, crowd.as_ref(), shown, default_size)?;
 

@@ -6,12 +6,13 @@ use super::{Status, console};
 use crate::error::{Locate, Result, ensure, error};
 use crate::export::options::PictureOptions;
 use crate::formats::files;
-use crate::inspect::run::{self, Case, Outcome, Stale, Verdict};
+use crate::inspect::cases::{self, Case, Stale};
+use crate::inspect::run::{Outcome, Verdict};
 use crate::inspect::shot::{EVERY_CLIP, Shot, Written};
 use crate::inspect::suite::{DEFAULT_FILE, Suite};
 use crate::inspect::{junit, report};
 use crate::render::{Gpu, Studio};
-use crate::scene::{Models, Playback};
+use crate::scene::{Models, Playback, Scene};
 use crate::text;
 
 const EXAMPLES: &str = "\
@@ -72,17 +73,14 @@ pub fn run(args: &Args) -> Result<Status> {
         }
     }
     let suite = Suite::read(&args.suite)?;
-    let cases =
-        console::loading(|progress| run::cases(&suite, &suite.shots, &mut Models::default().reporting(progress)));
-    let warnings: std::collections::BTreeSet<&str> =
-        cases.iter().filter_map(Case::scene).flat_map(|scene| scene.warnings()).collect();
+    let cases = console::loading(|progress| cases::cases(&suite, &suite.shots, progress));
+    let mut scenes: Vec<&Scene> = cases.iter().filter_map(Case::opened).collect();
+    scenes.dedup_by(|a, b| std::ptr::eq(*a, *b));
+    let warnings: std::collections::BTreeSet<String> = scenes.iter().flat_map(|scene| scene.warnings()).collect();
     warnings.into_iter().for_each(console::warn);
     let given: Vec<PathBuf> =
         suite.shots.iter().flat_map(|shot| shot.paths(suite.folder())).chain([args.suite.clone()]).collect();
-    super::protect(
-        given.iter().chain(cases.iter().filter_map(Case::scene).flat_map(|scene| scene.files())),
-        args.junit.clone(),
-    )?;
+    super::protect(given.iter().chain(scenes.iter().flat_map(|scene| scene.files())), args.junit.clone())?;
     let chosen = choose(args, &cases).in_file(&args.suite)?;
 
     let mut studio = Studio::new(Gpu::headless()?)?;
@@ -99,7 +97,7 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     // Every shard sees the same stale baselines, so only the first speaks of them.
     let is_whole = args.filter.is_none() && args.shard.is_none_or(|[index, _]| index == 1);
-    let mut stale = if is_whole { run::stale(&suite, &cases) } else { Vec::new() };
+    let mut stale = if is_whole { cases::stale(&suite, &cases) } else { Vec::new() };
     outcomes.extend(settle_stale(&mut stale, args)?);
 
     let diffs = write_diff_pictures(&suite, &outcomes).unwrap_or_else(|error| {
@@ -129,7 +127,11 @@ pub fn run(args: &Args) -> Result<Status> {
 fn init(args: &Args) -> Result<()> {
     let playback = Playback { up: args.up, texture: args.texture.clone(), ..Playback::default() };
     let opened = console::loading(|progress| playback.open(&args.init, &mut Models::default().reporting(progress)))?;
-    let clips = opened.scene.actors[0].model.clips.len();
+    for model in opened.scene.models() {
+        console::reading(model, |progress| model.read_all(progress));
+        model.require_every_file()?;
+    }
+    let clips = opened.scene.actors[0].model.clip_names().count();
     let every_clip = opened.source.is_none() && clips > 0;
     let shot = Shot {
         clip: every_clip.then(|| Written::Text(EVERY_CLIP.into())),
@@ -150,7 +152,8 @@ fn init(args: &Args) -> Result<()> {
 fn choose<'a>(args: &Args, cases: &'a [Case<'a>]) -> Result<Vec<&'a Case<'a>>> {
     ensure!(!cases.is_empty(), "the suite has no [[shot]]; `rigview test --init FILES` adds one");
     let wanted = args.filter.as_deref().unwrap_or("").to_lowercase();
-    let matching: Vec<&Case> = cases.iter().filter(|case| case.title().to_lowercase().contains(&wanted)).collect();
+    let matching: Vec<&Case> =
+        cases.iter().filter(|case| case.titles().any(|title| title.to_lowercase().contains(&wanted))).collect();
     ensure!(!matching.is_empty(), "no shot or clip has {wanted:?} in its name");
     let [index, count] = args.shard.unwrap_or([1, 1]);
     Ok(matching.into_iter().skip(index - 1).step_by(count).collect())

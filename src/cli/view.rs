@@ -1,6 +1,6 @@
 //! `rigview` with no command: the window.
 
-use super::{Input, Status};
+use super::{Input, Status, console};
 use crate::error::Result;
 use crate::export::options::PictureOptions;
 use crate::viewer;
@@ -17,13 +17,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    // Loaded before the window opens, so that a broken file is an exit code like anywhere else.
-    let opened = args.input.open()?;
     viewer::run(viewer::Start {
-        opened,
         origin: viewer::Origin { files: args.input.files, playback: args.input.playback },
         picture: args.picture,
         paused_at: args.time,
+        warn: console::warn,
     })?;
     Ok(Status::Done)
 }

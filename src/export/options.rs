@@ -83,10 +83,12 @@ pub fn parse_camera(text: &str) -> Result<[f64; 6]> {
 impl PictureOptions {
     /// `clip_chosen` makes the whole crowd play the scene's clip, and not a variety.
     pub fn crowd(&self, scene: &Scene, clip_chosen: bool) -> Result<Option<Crowd>> {
+        let Some(count) = self.crowd else { return Ok(None) };
         let actor = &scene.actors[0];
         let chosen = actor.layers[0].plays().last().and_then(|play| play.clip).filter(|_| clip_chosen);
-        let blends = chosen.map_or_else(|| Crowd::varied_clips(&actor.model), |clip| vec![vec![clip]]);
-        self.crowd.map(|count| Crowd::new(actor, &blends, count, rayon::current_num_threads())).transpose()
+        let blends = chosen
+            .map_or_else(|| Crowd::varied_clips(&actor.model), |clip| vec![vec![actor.clips.found(clip).clone()]]);
+        Crowd::new(actor, &blends, count, rayon::current_num_threads()).map(Some)
     }
 
     /// The look for all that shows between two times.

@@ -7,6 +7,7 @@ mod fbx;
 pub mod files;
 mod gltf;
 pub mod limits;
+mod peek;
 mod reading;
 #[cfg(all(test, feature = "app"))]
 mod tests;
@@ -17,7 +18,8 @@ mod xna;
 pub use self::gltf::write_glb;
 pub use contents::{ClipFile, Contents, read, read_clips};
 pub use detect::{Format, detect, sniff};
+pub use peek::peek;
 pub use reading::Reading;
-pub use warning::{Warning, WarningKind};
+pub use warning::{Warning, WarningKind, grouped};
 #[cfg(feature = "app")]
 pub use xna::{write_sequence_xml, write_xnb};

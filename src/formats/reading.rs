@@ -1,6 +1,5 @@
 //! What every parser is given, and where it leaves its warnings.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,23 +10,38 @@ use crate::formats::{Warning, WarningKind};
 use crate::model::{Image, InfluenceFaults};
 use crate::text;
 
-/// Shared by all the files of one model.
 #[derive(Debug, Default)]
 pub struct Reading {
-    /// The file now being read.
     pub path: PathBuf,
     /// Meshes and materials will be thrown away, so need not be read.
     pub clips_only: bool,
     pub budget: Budget,
     pub warnings: Vec<Warning>,
-    /// Names of tracks that found no node and have been reported.
-    pub unbound_tracks: BTreeSet<String>,
     pub files: Vec<PathBuf>,
 }
 
 impl Reading {
     pub fn warn(&mut self, kind: WarningKind, message: impl std::fmt::Display) {
-        self.warnings.push(Warning { kind, message: format!("{}: {message}", self.path.display()) });
+        self.warn_about("", kind, message);
+    }
+
+    /// Warnings that differ only in their subject are shown as one.
+    pub fn warn_about(&mut self, subject: &str, kind: WarningKind, message: impl std::fmt::Display) {
+        self.warnings.push(Warning {
+            kind,
+            file: self.path.clone(),
+            text: message.to_string(),
+            subject: subject.into(),
+        });
+    }
+
+    /// One warning for all the things of a kind that are left out, if there are any.
+    pub fn warn_of_skipped<T: AsRef<str>>(&mut self, what: &str, names: impl IntoIterator<Item = T>) {
+        let names: std::collections::BTreeSet<String> =
+            names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        if !names.is_empty() {
+            self.warn(WarningKind::Skipped, format!("skipping {what}: {}", text::list(names)));
+        }
     }
 
     pub fn warn_of_influences(&mut self, faults: InfluenceFaults) {
@@ -56,11 +70,17 @@ impl Reading {
             "{written} is an address, and nothing is fetched over a network; save it beside the model and name it there"
         );
         let folder = files::folder_of(&self.path);
-        let found = files::find(folder, written.strip_prefix("file://").unwrap_or(written));
+        let local = written.strip_prefix("file://").unwrap_or(written);
+        // Where exporters put a model's textures, and where asset stores do.
+        let others = [format!("{}.fbm", files::stem(&self.path)), "textures".into(), "../textures".into()];
+        let bare_name = local.rsplit(['/', '\\']).next().unwrap_or(local);
+        let elsewhere = |other: &String| files::find_exactly_there(folder, &format!("{other}/{bare_name}"));
+        let found =
+            files::find(folder, local).or_else(|| others.iter().find_map(elsewhere).filter(|path| path.is_file()));
         // A missing file is remembered too, so that the window reloads when it appears.
         self.files
             .push(found.clone().unwrap_or_else(|| folder.join(files::name(Path::new(&written.replace('\\', "/"))))));
-        let path = found.ok_or_else(|| error!("{written} is missing; put it beside the model"))?;
+        let path = found.ok_or_else(|| error!("{bare_name} is missing; put it beside the model"))?;
         self.budget.spend_bytes(path.metadata().map_or(0, |metadata| metadata.len()), 1)?;
         files::read(&path).map_err(|error| error!("{error}"))
     }
@@ -80,7 +100,7 @@ impl Reading {
             Err(error) => {
                 // Nothing more to spend; this only brings out a limit that reading the file passed.
                 self.budget.spend_bytes(0, 0)?;
-                self.warn(WarningKind::Texture, format!("drawing without texture {name}: {error}"));
+                self.warn_about(name, WarningKind::Texture, format!("drawing without texture {name}: {error}"));
                 Ok(None)
             }
         }

@@ -33,7 +33,7 @@ fn has_vertex(scene: &Scene, time: f64, wanted: [f32; 3]) -> bool {
 fn from_bytes(bytes: &[u8]) -> Result<(Contents, Vec<String>)> {
     let mut reading = Reading::default();
     let model = read(bytes, &mut reading)?;
-    Ok((model, reading.warnings.into_iter().map(|warning| warning.message).collect()))
+    Ok((model, reading.warnings.into_iter().map(|warning| warning.to_string()).collect()))
 }
 
 fn edited_arm(edit: impl FnOnce(&mut Value)) -> Vec<u8> {
@@ -255,7 +255,7 @@ proptest! {
 #[test]
 fn a_glb_keeps_meshes_materials_and_textures() {
     let old = Model::built_in().unwrap().figure;
-    let new = from_bytes(&write_glb(&old, &[], Quat::IDENTITY).unwrap().0).unwrap().0.figure;
+    let new = from_bytes(&write_glb(&old, &[] as &[Clip], Quat::IDENTITY).unwrap().0).unwrap().0.figure;
     let [was, is] = [&*old, &new].map(|model| &model.meshes[0].primitives[0]);
     assert!(was.positions == is.positions && was.indices == is.indices && was.joints == is.joints && was.uvs == is.uvs);
     assert!(

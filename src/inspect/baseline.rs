@@ -27,6 +27,9 @@ pub struct Record {
     pub version: u32,
     pub shot: String,
     pub clip: Option<String>,
+    /// The clip's file, by which the baseline is found again if a new file changes the clip's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     pub time: f64,
     pub duration: f64,
     pub camera: CameraSpec,

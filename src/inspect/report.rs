@@ -2,7 +2,8 @@
 
 use base64::Engine;
 
-use super::run::{Evidence, Outcome, Stale, Verdict};
+use super::cases::Stale;
+use super::run::{Evidence, Outcome, Verdict};
 use crate::formats::files;
 use crate::text;
 

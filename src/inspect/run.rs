@@ -1,31 +1,21 @@
-//! Runs a suite: one device, each model loaded once.
+//! Draws each frame of a case, and judges it against its baseline.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::baseline::{self, Baseline, Record};
+use super::cases::{Case, Place};
 use super::pixels::{Comparison, DEFAULT_MAX_DIFFERING};
-use super::shot::{EVERY_CLIP, Shot};
 use super::suite::Suite;
 use crate::error::{Error, Result};
 use crate::export::options::PictureOptions;
 use crate::export::picture;
-use crate::formats::files;
 use crate::render::{Look, Studio};
+use crate::scene::Scene;
 use crate::scene::crowd::Crowd;
-use crate::scene::{Models, Playback, Scene};
 
 const DEFAULT_SIZE: [u32; 2] = [320, 320];
 const DEFAULT_MAX_TURN: f64 = 0.5;
-
-/// One shot of one clip: the unit of filtering and sharding.
-pub struct Case<'a> {
-    pub shot: &'a Shot,
-    /// Set where the shot is of every clip.
-    pub clip: Option<String>,
-    subject: Result<Scene>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -59,7 +49,7 @@ impl Outcome {
         self.verdict <= Verdict::Failed
     }
 
-    fn new(shot: &str, name: String, verdict: Verdict, cause: String) -> Self {
+    pub fn new(shot: &str, name: String, verdict: Verdict, cause: String) -> Self {
         Self {
             shot: shot.into(),
             name,
@@ -72,108 +62,56 @@ impl Outcome {
     }
 }
 
-/// Loads the models. A shot that cannot be opened becomes one broken case.
-pub fn cases<'a>(suite: &'a Suite, shots: impl IntoIterator<Item = &'a Shot>, models: &mut Models) -> Vec<Case<'a>> {
-    let mut cases = Vec::new();
-    for shot in shots {
-        let playback = shot.playback(suite.folder());
-        let (is_every_clip, paths) = (shot.clip_name().as_deref() == Some(EVERY_CLIP), shot.paths(suite.folder()));
-        let opening = Playback {
-            once: playback.once && !is_every_clip,
-            speed: playback.speed.filter(|_| !is_every_clip),
-            ..playback.clone()
-        };
-        match opening.open(&paths, models) {
-            Ok(opened) if is_every_clip && opened.scene.actors[0].model.clips.is_empty() => {
-                cases.push(Case { shot, clip: None, subject: Err(Error::new("the model has no clips")) });
-            }
-            Ok(opened) if is_every_clip => {
-                let clips = opened.scene.actors[0].model.clip_names().enumerate();
-                cases.extend(clips.map(|(index, name)| Case {
-                    shot,
-                    clip: Some(name.into()),
-                    subject: playback.playing(&opened.scene, index),
-                }));
-            }
-            opened => cases.push(Case { shot, clip: None, subject: opened.map(|opened| opened.scene) }),
-        }
-    }
-    cases
-}
-
 impl Case<'_> {
-    /// What `--filter` is matched against.
-    pub fn title(&self) -> String {
-        self.clip
-            .clone()
-            .or_else(|| self.shot.clip_name())
-            .map_or_else(|| self.shot.name.clone(), |clip| format!("{}/{clip}", self.shot.name))
-    }
-
-    pub fn scene(&self) -> Option<&Scene> {
-        self.subject.as_ref().ok()
-    }
-
-    fn baseline_paths(&self, suite: &Suite) -> Vec<PathBuf> {
-        self.shot
-            .moments(0.0)
-            .iter()
-            .map(|(moment, _)| suite.baseline_path(&self.shot.name, self.clip.as_deref(), moment))
-            .collect()
-    }
-
     /// One outcome for each frame. With `update`, a baseline that fails is written anew.
     pub fn run(&self, suite: &Suite, studio: &mut Studio, update: bool) -> Vec<Outcome> {
-        let what = self.clip.clone().or_else(|| self.shot.clip_name()).unwrap_or_else(|| self.shot.name.clone());
+        let what = self.clip_name().unwrap_or_else(|| self.shot.name.clone());
         let broken =
             |name: String, error: Error| Outcome::new(&self.shot.name, name, Verdict::Broken, error.to_string());
-        let mut take = match self.subject.as_ref().map_err(Error::clone).and_then(|scene| Take::new(self, scene)) {
+        let mut take = match self.scene(suite).and_then(|scene| Take::new(self, scene)) {
             Ok(take) => take,
             Err(error) => return vec![broken(what, error)],
         };
-        let frame = |((_, time), path): ((String, f64), PathBuf)| {
+        let moments = self.shot.moments(take.scene.duration());
+        let frame = |((_, time), place): ((String, f64), Place)| {
             let (started, name) = (Instant::now(), format!("{what} at {time:.2} s"));
-            let outcome = match take.judge(studio, &path, time, update) {
+            let outcome = match take.judge(studio, &place, time, update) {
                 Ok((verdict, cause, evidence)) => {
                     Outcome { evidence, ..Outcome::new(&self.shot.name, name, verdict, cause) }
                 }
                 Err(error) => broken(name, error),
             };
-            Outcome { baseline: Some(path), took: started.elapsed(), ..outcome }
+            Outcome { baseline: Some(place.proper), took: started.elapsed(), ..outcome }
         };
-        self.shot
-            .moments(self.scene().map_or(0.0, Scene::duration))
-            .into_iter()
-            .zip(self.baseline_paths(suite))
-            .map(frame)
-            .collect()
+        moments.into_iter().zip(self.places(suite)).map(frame).collect()
     }
 }
 
 /// A case made ready to draw.
 struct Take<'a> {
     case: &'a Case<'a>,
-    scene: &'a Scene,
+    scene: Scene,
     options: PictureOptions,
     crowd: Option<Crowd>,
     look: Look,
 }
 
 impl<'a> Take<'a> {
-    fn new(case: &'a Case, scene: &'a Scene) -> Result<Self> {
+    fn new(case: &'a Case, scene: Scene) -> Result<Self> {
         let options = case.shot.picture()?;
-        let crowd = options.crowd(scene, case.shot.clip.is_some())?;
+        let crowd = options.crowd(&scene, case.shot.clip.is_some())?;
         let end = case.shot.moments(0.0).iter().map(|(_, time)| *time).fold(scene.duration(), f64::max);
-        Ok(Self { look: options.look(scene, crowd.as_ref(), [0.0, end], DEFAULT_SIZE)?, case, scene, options, crowd })
+        Ok(Self { look: options.look(&scene, crowd.as_ref(), [0.0, end], DEFAULT_SIZE)?, case, scene, options, crowd })
     }
 
     fn judge(
         &mut self,
         studio: &mut Studio,
-        path: &Path,
+        place: &Place,
         time: f64,
         update: bool,
     ) -> Result<(Verdict, String, Evidence)> {
+        let path = place.stored();
         let old = match path.exists().then(|| Baseline::read(path)).transpose() {
             Err(error) if update && !error.to_string().contains("from a later rigview") => None,
             read => read?,
@@ -181,6 +119,11 @@ impl<'a> Take<'a> {
         let (cause, evidence) = match old {
             Some(old) => match self.compare(studio, &old, time)? {
                 Some(failure) => failure,
+                None if update && place.former.is_some() => {
+                    let record = Record { clip: self.case.clip_of_many(), file: self.case.file(), ..old.record };
+                    place.write(&Baseline { record, ..old })?;
+                    return Ok((Verdict::Updated, "renamed after its clip".to_owned(), Evidence::default()));
+                }
                 None => return Ok((Verdict::Passed, String::new(), Evidence::default())),
             },
             None if update => ("new".to_owned(), Evidence::default()),
@@ -193,7 +136,7 @@ impl<'a> Take<'a> {
             }
         };
         if update {
-            self.shoot(studio, self.look.clone(), time)?.write(path)?;
+            place.write(&self.shoot(studio, self.look.clone(), time)?)?;
         }
         Ok((if update { Verdict::Updated } else { Verdict::Failed }, cause, evidence))
     }
@@ -221,51 +164,18 @@ impl<'a> Take<'a> {
     }
 
     fn shoot(&mut self, studio: &mut Studio, look: Look, time: f64) -> Result<Baseline> {
-        studio.draw(self.scene, self.crowd.as_mut(), time, &look)?;
+        studio.draw(&self.scene, self.crowd.as_mut(), time, &look)?;
         let record = Record {
             version: baseline::VERSION,
             shot: self.case.shot.name.clone(),
-            clip: self.case.clip.clone(),
+            clip: self.case.clip_of_many(),
+            file: self.case.file(),
             time,
             duration: self.scene.duration(),
             camera: look.camera.into(),
             setting: look.setting,
-            actors: baseline::record_actors(self.scene, &studio.frame),
+            actors: baseline::record_actors(&self.scene, &studio.frame),
         };
         Ok(Baseline { record, picture: studio.read()? })
     }
-}
-
-/// A baseline that no case uses.
-pub struct Stale {
-    pub path: PathBuf,
-    /// Set if it belongs to a clip that a shot of every clip no longer finds: an export has lost it.
-    pub lost_clip: Option<Outcome>,
-}
-
-/// `cases` is the whole suite. Files that rigview did not write, and those of broken shots, are never stale.
-pub fn stale(suite: &Suite, cases: &[Case]) -> Vec<Stale> {
-    let used: HashSet<PathBuf> = cases.iter().flat_map(|case| case.baseline_paths(suite)).collect();
-    let mut paths: Vec<PathBuf> =
-        suite.baseline_folder().read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    paths.sort();
-    let examine = |path: PathBuf| {
-        let record = baseline::read_record(&files::read(&path).ok()?).ok()?;
-        let of_shot = || cases.iter().filter(|case| case.shot.name == record.shot);
-        let is_lost = |clip: &String| {
-            of_shot().any(|case| case.clip.is_some()) && of_shot().all(|case| case.clip.as_ref() != Some(clip))
-        };
-        let lost = |clip: String| {
-            let cause = "the clip is gone; if that is meant, run `rigview test --update --prune`".to_owned();
-            Outcome::new(&record.shot, format!("{clip} at {:.2} s", record.time), Verdict::Failed, cause)
-        };
-        of_shot()
-            .all(|case| case.subject.is_ok())
-            .then(|| Stale { lost_clip: record.clip.clone().filter(is_lost).map(lost), path })
-    };
-    paths
-        .into_iter()
-        .filter(|path| files::extension(path) == "png" && !used.contains(path))
-        .filter_map(examine)
-        .collect()
 }

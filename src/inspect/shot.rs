@@ -60,6 +60,8 @@ pub struct Shot {
     pub texture: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub hide: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub unhide: Vec<String>,
     pub retarget: Option<bool>,
     #[serde(alias = "plant-feet", skip_serializing_if = "is_default")]
     pub plant_feet: bool,
@@ -102,6 +104,7 @@ impl Shot {
             skinning: playback.skinning,
             texture: playback.texture.as_ref().map(path),
             hide: playback.hide.clone(),
+            unhide: playback.unhide.clone(),
             retarget: (playback.retarget || playback.no_retarget).then_some(playback.retarget),
             plant_feet: playback.plant_feet,
             root_motion: playback.root_motion,
@@ -143,6 +146,7 @@ impl Shot {
             skinning: self.skinning,
             texture: self.texture.as_ref().map(|written| files::find_or_join(folder, written)),
             hide: self.hide.clone(),
+            unhide: self.unhide.clone(),
             retarget: self.retarget == Some(true),
             no_retarget: self.retarget == Some(false),
             plant_feet: self.plant_feet,

@@ -1,10 +1,27 @@
-//! A model with its clip files: their names, and their binding to its nodes. Knows nothing of scenes.
+//! A model with its clip files: their names, their binding to its nodes, and reading them on demand.
+//! Knows nothing of scenes.
 
 mod bind;
+mod cache;
+mod clip_file;
+mod folder;
+mod listing;
 mod load;
+mod lookup;
 mod model;
-
-pub use load::{Request, load};
-pub use model::Model;
+mod names;
+mod pack;
+mod request;
 #[cfg(feature = "app")]
-pub use model::Retargeted;
+mod survey;
+
+#[cfg(feature = "app")]
+pub use bind::Retargeted;
+#[cfg(feature = "app")]
+pub use clip_file::ClipId;
+pub use clip_file::Found;
+#[cfg(feature = "app")]
+pub use listing::{Entry, Listing};
+pub use load::load;
+pub use model::Model;
+pub use request::{Progress, Request};

@@ -1,36 +1,13 @@
 //! A figure with all the clips that were given for it.
 
-use std::ops::Range;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::animation::{Clip, Rig};
-use crate::authoring::retarget::Retargeter;
+use super::clip_file::Found;
+use super::listing::Listing;
+use super::pack::{Pack, lock};
 use crate::error::Result;
-use crate::formats::{Contents, Warning};
+use crate::formats::{self, Warning};
 use crate::model::Figure;
-use crate::text;
-
-/// Clips that were made for another skeleton, with what is needed to show where they came from.
-#[derive(Clone, Debug)]
-pub struct Retargeted {
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
-    pub source: Arc<Contents>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
-    pub retargeter: Retargeter,
-    /// Their indices among the model's clips, in the order of the source's.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
-    pub clips: Range<usize>,
-}
-
-impl Retargeted {
-    /// Each mapped bone of the model, with the source bone that drives it.
-    #[cfg(feature = "app")]
-    pub fn bone_names<'a>(&'a self, figure: &'a Figure) -> impl Iterator<Item = [&'a str; 2]> {
-        let links = self.retargeter.links().iter();
-        links.map(|link| [figure.skeleton.name(link.target), self.source.figure.skeleton.name(link.source)])
-    }
-}
 
 /// A character or prop: its nodes, meshes and clips.
 ///
@@ -38,25 +15,63 @@ impl Retargeted {
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) figure: Arc<Figure>,
-    pub(crate) clips: Vec<Clip>,
-    /// How many of the clips came from the model's own file; they are first.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
-    pub(crate) own_clips: usize,
-    pub(crate) warnings: Vec<Warning>,
-    pub(crate) retargeted: Vec<Retargeted>,
-    /// Every file and folder that was read or looked for.
-    pub(crate) files: Vec<PathBuf>,
+    pub(super) pack: Arc<Pack>,
+    views: Arc<Views>,
+}
+
+/// What has been worked out from the pack.
+#[derive(Debug, Default)]
+struct Views {
+    listing: Memo<Listing>,
+    warnings: Memo<Vec<Warning>>,
+    /// Once every file has been read, and nothing can change any more.
+    whole: OnceLock<Whole>,
+}
+
+#[derive(Debug)]
+struct Whole {
+    listing: Arc<Listing>,
+    warnings: Vec<String>,
+}
+
+/// A value, and the count of changes that it was made at.
+#[derive(Debug)]
+struct Memo<T>(Mutex<Option<(usize, Arc<T>)>>);
+
+impl<T> Default for Memo<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<T> Memo<T> {
+    fn get(&self, changes: usize, make: impl FnOnce() -> T) -> Arc<T> {
+        let known = lock(&self.0).clone().filter(|(made_at, _)| *made_at == changes);
+        known.map(|(_, value)| value).unwrap_or_else(|| {
+            let value = Arc::new(make());
+            *lock(&self.0) = Some((changes, value.clone()));
+            value
+        })
+    }
 }
 
 impl Model {
-    /// The names of the clips, in the order of their files.
+    pub(super) fn new(figure: Arc<Figure>, pack: Pack) -> Self {
+        Self { figure, pack: Arc::new(pack), views: Arc::default() }
+    }
+
+    /// The names of the clips, in the order of their files. It reads any file that has not been read yet.
     pub fn clip_names(&self) -> impl Iterator<Item = &str> {
-        self.clips.iter().map(|clip| clip.name.as_str())
+        self.whole().listing.entries.iter().map(|entry| entry.name.as_str())
     }
 
     /// A clip's length in seconds.
     pub fn clip_duration(&self, name: &str) -> Option<f32> {
-        self.clips.iter().find(|clip| clip.name == name).map(|clip| clip.duration)
+        let id = self.pack.look_up(name, None).ok()?;
+        let summary = self.pack.summary(id.file).ok()?;
+        // A cue takes an index in place of a name, but this never has.
+        let is_index = name.parse::<usize>().is_ok() && self.listing().name_of(id) != Some(name);
+        (!is_index || summary.takes[id.take] == name).then(|| summary.durations[id.take])
     }
 
     /// The name of the node behind each entry of a skin palette: the joints of each skin in the
@@ -65,19 +80,33 @@ impl Model {
         self.figure.bindings().iter().map(|binding| self.figure.skeleton.name(binding.node))
     }
 
-    /// What was wrong with the files but did not stop them from loading.
+    /// What was wrong with the files but did not stop the model from loading, with like warnings in one line.
+    /// It reads any file that has not been read yet.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.warnings.iter().map(|warning| warning.message.as_str())
+        self.whole().warnings.iter().map(String::as_str)
     }
 
-    pub(crate) fn rig(&self) -> Rig<'_> {
-        Rig { skeleton: &self.figure.skeleton, clips: &self.clips, bindings: self.figure.bindings() }
+    fn whole(&self) -> &Whole {
+        self.views.whole.get().unwrap_or_else(|| {
+            self.pack.read_all(0..self.pack.files.len(), &|_| {});
+            let warnings = self.warnings_so_far().iter().map(Warning::to_string).collect();
+            let whole = Whole { listing: self.listing(), warnings };
+            self.views.whole.get_or_init(|| whole)
+        })
     }
 
-    /// By name, or failing that by index.
-    pub(crate) fn find_clip(&self, name: &str) -> Result<usize> {
-        let by_index = || name.parse().ok().filter(|&index: &usize| index < self.clips.len());
-        let found = self.clip_names().position(|known| known == name).or_else(by_index);
-        found.ok_or_else(|| text::unknown("clip", name, self.clip_names()))
+    /// By name, or failing that by index. `tied_to` is the file that the name meant when it was stored.
+    pub(crate) fn find_clip(&self, name: &str, tied_to: Option<&str>) -> Result<Found> {
+        self.pack.found(self.pack.look_up(name, tied_to)?)
+    }
+
+    /// The clips as far as they are known without reading every file.
+    pub(crate) fn listing(&self) -> Arc<Listing> {
+        self.views.listing.get(self.pack.surprises(), || Listing::new(&self.pack))
+    }
+
+    /// Of the files that have been read, grouped.
+    pub(crate) fn warnings_so_far(&self) -> Arc<Vec<Warning>> {
+        self.views.warnings.get(self.pack.news(), || formats::grouped(self.pack.warnings()))
     }
 }

@@ -8,8 +8,8 @@ use glam::Mat4;
 
 #[cfg(feature = "app")]
 use super::{Bounds, Primitive};
-use super::{Image, Material, Mesh};
-use crate::animation::{Binding, Skeleton, to_skin_matrix};
+use super::{Image, Material, Mesh, Metadata};
+use crate::animation::{Binding, Skeleton, Transform, to_skin_matrix};
 use crate::error::Result;
 use crate::text;
 
@@ -27,6 +27,8 @@ pub struct Part {
     pub node: usize,
     pub mesh: usize,
     pub skin: Option<usize>,
+    /// Where one of several rigid copies stands, relative to the node.
+    pub instance: Option<Transform>,
 }
 
 /// All of a character or prop but its clips: nodes, meshes, skins and materials.
@@ -38,6 +40,7 @@ pub struct Figure {
     pub parts: Vec<Part>,
     pub materials: Vec<Material>,
     pub images: Vec<Image>,
+    pub metadata: Metadata,
     /// The joints of every skin, then one entry for each rigid part.
     bindings: Vec<Binding>,
     #[cfg_attr(not(feature = "app"), expect(dead_code))]
@@ -58,7 +61,10 @@ impl Figure {
         };
         let skin_bindings: Vec<_> = skins.iter().map(|skin| bind(&skin.joints, &skin.inverse_binds)).collect();
         let of_part = |part: &Part| {
-            part.skin.map_or_else(|| bind(&[part.node], &[Mat4::IDENTITY]), |skin| skin_bindings[skin].clone())
+            part.skin.map_or_else(
+                || bind(&[part.node], &[part.instance.map_or(Mat4::IDENTITY, |instance| instance.matrix())]),
+                |skin| skin_bindings[skin].clone(),
+            )
         };
         let part_bindings = parts.iter().map(of_part).collect();
         Self {
@@ -68,6 +74,7 @@ impl Figure {
             parts,
             materials: Vec::new(),
             images: Vec::new(),
+            metadata: Metadata::default(),
             bindings,
             part_bindings,
             #[cfg(feature = "app")]

@@ -8,6 +8,7 @@ mod figure;
 mod image;
 mod material;
 mod mesh;
+mod metadata;
 #[cfg(feature = "app")]
 pub mod posed;
 pub mod skinning;
@@ -15,6 +16,7 @@ pub mod skinning;
 #[cfg(feature = "app")]
 pub use bounds::Bounds;
 pub use figure::{Figure, Part, Skin};
-pub use image::Image;
+pub use image::{Image, Insert, Level};
 pub use material::{Alpha, Material, Sampler, Texture, Wrap};
 pub use mesh::{InfluenceFaults, Mesh, MorphTarget, Primitive, Topology};
+pub use metadata::{Metadata, Reference};

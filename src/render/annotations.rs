@@ -2,13 +2,16 @@
 
 use glam::{Mat4, Vec3, Vec4};
 
+use super::globals::grid_spacing;
 use super::overlay::Overlay;
 use super::{Look, Show, color};
-use crate::animation::Skeleton;
+use crate::animation::{Skeleton, to_mat4};
+use crate::scene::crowd::Crowd;
 use crate::scene::{Actor, Frame, Pose, Scene};
 
 const BONE: Vec4 = Vec4::new(0.72, 0.78, 0.88, 0.92);
 pub const PAST: Vec4 = Vec4::new(0.15, 0.45, 1.0, 1.0);
+const FLOOR: Vec4 = Vec4::new(0.3, 0.33, 0.4, 0.9);
 const OUTLINE: Vec4 = Vec4::new(0.01, 0.01, 0.015, 0.9);
 
 /// Where the source skeleton stands: to the character's left in the picture.
@@ -56,6 +59,44 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
             overlay.dot(crate::scene::spec::vector(target), 6.0, OUTLINE);
             overlay.dot(crate::scene::spec::vector(target), 4.5, PAST);
         }
+    }
+}
+
+/// A model with no mesh has only its skeleton to show.
+pub fn annotate_crowd(overlay: &mut Overlay, crowd: &Crowd, look: &Look) {
+    /// The overlay is drawn on the CPU, and more would be a blur.
+    const MOST_BONES: usize = 200_000;
+    let figure = &crowd.model.figure;
+    if !figure.parts.is_empty() || figure.skeleton.len() == 0 {
+        return;
+    }
+    let (bones, view) = (figure.bones(), look.camera.view_projection(look.aspect()));
+    let mut members: Vec<(f32, usize)> = (0..crowd.len())
+        .map(|member| (member, to_mat4(&crowd.member(member).palette[figure.skeleton.len() / 2]).w_axis))
+        .filter(|(_, middle)| (view * *middle).w > 0.0)
+        .map(|(member, middle)| (middle.truncate().distance(look.camera.eye), member))
+        .collect();
+    members.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for &(_, member) in members.iter().take(MOST_BONES.div_ceil(bones.len())).rev() {
+        let world: Vec<Mat4> = crowd.member(member).palette.iter().map(to_mat4).collect();
+        skeleton(overlay, &figure.skeleton, &world, [&bones, &bones], look, |_| BONE);
+    }
+}
+
+/// Seen from its own level the ground has no height, so a line stands for it, with a tick at each line of the grid.
+pub fn floor_line(overlay: &mut Overlay, look: &Look) {
+    const MOST_TICKS: f32 = 200.0;
+    let (camera, rotation) = (&look.camera, look.camera.rotation());
+    if !(look.floor_line && look.ground && camera.orthographic && (rotation * Vec3::Z).y.abs() < 0.02) {
+        return;
+    }
+    let (right, middle) = (rotation * Vec3::X, camera.target.with_y(look.setting.center().y));
+    let (reach, spacing) = (camera.half_height() * look.aspect(), grid_spacing(look.setting.size));
+    overlay.line(middle - right * reach, middle + right * reach, 1.5, FLOOR);
+    let (offset, ticks) = (middle.dot(right).rem_euclid(spacing), (reach / spacing).ceil() + 1.0);
+    for tick in (-ticks.min(MOST_TICKS) as i32..=ticks.min(MOST_TICKS) as i32).filter(|_| ticks <= MOST_TICKS) {
+        let top = middle + right * (tick as f32 * spacing - offset);
+        overlay.line(top, top - Vec3::Y * camera.half_height() * 0.025, 1.0, FLOOR);
     }
 }
 

@@ -10,7 +10,7 @@ use super::layouts::UNIFORM_PALETTE_BYTES;
 use super::meshes::{GpuBatch, GpuFigure};
 use super::variant::{Deform, Shading, Surface};
 use super::vertex::Instance;
-use super::{Look, PaletteMode, Show, color};
+use super::{Look, PaletteMode, Show, color, transparency};
 use crate::animation::{SkinMatrix, to_mat4};
 use crate::model::posed::{Posed, dual_quaternion};
 use crate::model::skinning::Skinning;
@@ -38,6 +38,8 @@ pub struct Draw {
     pub palette_offset: Option<u32>,
     pub instances: Range<usize>,
     pub distance: f32,
+    /// Its run of the list's sorted indices, in place of the batch's own.
+    pub sorted: Option<Range<u32>>,
 }
 
 #[derive(Default)]
@@ -47,6 +49,7 @@ pub struct DrawList {
     pub instances: Vec<Instance>,
     /// A target's first texel and the bits of its weight.
     pub active_morphs: Vec<[u32; 2]>,
+    pub sorted_indices: Vec<u32>,
 }
 
 /// What stays the same for all the draws of a frame.
@@ -54,6 +57,8 @@ pub struct Context<'a> {
     pub look: &'a Look,
     pub skinning: Skinning,
     pub uniform_alignment: usize,
+    /// False where only the vertices are wanted, each once.
+    pub is_picture: bool,
 }
 
 impl DrawList {
@@ -62,6 +67,7 @@ impl DrawList {
         self.palettes.clear();
         self.instances.clear();
         self.active_morphs.clear();
+        self.sorted_indices.clear();
     }
 
     pub fn add(&mut self, group: &Group, gpu_figure: &Rc<GpuFigure>, context: &Context) {
@@ -128,14 +134,35 @@ impl DrawList {
                         .then(|| self.push_uniform_palette(bones, deform, context.uniform_alignment)),
                     instances: start..self.instances.len(),
                     distance: center.distance(context.look.camera.eye),
+                    sorted: None,
                 };
                 if context.look.shows(Show::Wireframe) && batch.topology == Topology::Triangles && group.ghost.is_none()
                 {
                     self.push_wireframe(&draw);
                 }
-                self.draws.push(draw);
+                if draw.surface.alpha_blend && group.ghost.is_none() && context.is_picture {
+                    self.push_blended(draw, group, part, context);
+                } else {
+                    self.draws.push(draw);
+                }
             }
         }
+    }
+
+    /// A crowd's triangles are not sorted: that would skin every member on the CPU.
+    fn push_blended(&mut self, draw: Draw, group: &Group, part: usize, context: &Context) {
+        let [solid, faint] = transparency::split(draw.surface, &draw.figure.materials[&draw.batch.material].source);
+        self.draws.extend(solid.map(|surface| Draw { surface, ..draw.clone() }));
+        let Some(surface) = faint else { return };
+        let start = self.sorted_indices.len() as u32;
+        if let ([member], Topology::Triangles) = (&group.members[..], surface.topology) {
+            let primitive = &group.figure.meshes[group.figure.parts[part].mesh].primitives[draw.batch.primitive];
+            // Linear skinning is near enough to sort by.
+            let position = |vertex: usize| member.vertex(part, primitive, vertex, Skinning::Linear);
+            transparency::sort_triangles(&draw.batch, &context.look.camera, position, &mut self.sorted_indices);
+        }
+        let sorted = Some(start..self.sorted_indices.len() as u32).filter(|sorted| !sorted.is_empty());
+        self.draws.push(Draw { surface, sorted, ..draw });
     }
 
     fn push_uniform_palette<'a>(

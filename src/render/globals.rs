@@ -42,7 +42,7 @@ impl Globals {
 }
 
 /// A round number near a quarter of the character's size.
-fn grid_spacing(size: f32) -> f32 {
+pub fn grid_spacing(size: f32) -> f32 {
     let decade = 10.0_f32.powf((size * 0.3).log10().floor());
     [5.0, 2.5, 1.0].map(|step| step * decade).into_iter().find(|&spacing| spacing <= size * 0.3).unwrap_or(decade)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::{adapter, without_panic};
 use crate::error::{Error, Result};
 
 const NO_ADAPTER: &str = "no graphics adapter was found. On Debian or Ubuntu, `apt-get install libvulkan1 mesa-vulkan-drivers` gives a \
@@ -23,32 +24,29 @@ impl Gpu {
         Ok(Self::open(wgpu::InstanceDescriptor::new_without_display_handle, |_| Ok(None))?.0)
     }
 
-    /// Tries OpenGL only if nothing else works, as merely loading it is slow. `WGPU_BACKEND` picks by hand.
+    /// `surface` makes the window's surface on an instance, if there is a window.
     pub fn open(
         descriptor: impl Fn() -> wgpu::InstanceDescriptor,
         surface: impl Fn(&wgpu::Instance) -> Result<Option<wgpu::Surface<'static>>>,
     ) -> Result<(Self, Option<wgpu::Surface<'static>>)> {
-        let choices =
-            wgpu::Backends::from_env().map_or(vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL], |chosen| vec![chosen]);
         let mut failure = Error::graphics(NO_ADAPTER);
-        for backends in choices {
+        let open = |backends: wgpu::Backends, takes_software: bool| {
             let instance = wgpu::Instance::new(
                 wgpu::InstanceDescriptor { backends, flags: wgpu::InstanceFlags::empty(), ..descriptor() }.with_env(),
             );
-            let Ok(surface) = surface(&instance) else { continue };
+            let surface = surface(&instance).ok()?;
             let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
             let options = wgpu::RequestAdapterOptions {
                 power_preference,
                 compatible_surface: surface.as_ref(),
                 ..Default::default()
             };
-            let Ok(adapter) = pollster::block_on(instance.request_adapter(&options)) else { continue };
-            match Self::with_adapter(instance, adapter) {
-                Ok(gpu) => return Ok((gpu, surface)),
-                Err(error) => failure = error,
-            }
-        }
-        Err(failure)
+            let adapter = pollster::block_on(instance.request_adapter(&options)).ok();
+            let adapter =
+                adapter.filter(|adapter| takes_software || adapter.get_info().device_type != wgpu::DeviceType::Cpu)?;
+            Self::with_adapter(instance, adapter).map(|gpu| (gpu, surface)).map_err(|error| failure = error).ok()
+        };
+        adapter::choose(wgpu::Backends::from_env(), adapter::may_have_a_gpu(), open).ok_or(failure)
     }
 
     fn with_adapter(instance: wgpu::Instance, adapter: wgpu::Adapter) -> Result<Self> {
@@ -99,8 +97,10 @@ impl Gpu {
     }
 
     pub fn wait(&self) -> Result<()> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::graphics)?;
-        self.check()
+        let polled = without_panic(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
+        // The device's own report says more than the poll's.
+        self.check()?;
+        polled?.map(drop).map_err(Error::graphics)
     }
 
     pub fn texture(
@@ -263,4 +263,20 @@ pub fn begin_pass<'a>(
         }),
         ..Default::default()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lost_device_is_a_graphics_error() {
+        let gpu = Gpu::headless().unwrap();
+        let texture = gpu.texture(wgpu::TextureFormat::Rgba8Unorm, [4, 4], 1, 1, wgpu::TextureUsages::COPY_SRC);
+        assert_eq!(gpu.read(&texture).unwrap(), [0; 64]);
+        gpu.device.destroy();
+        for error in [gpu.wait().unwrap_err(), gpu.read(&texture).unwrap_err()] {
+            assert!(error.is_missing_graphics(), "{error}");
+        }
+    }
 }

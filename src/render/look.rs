@@ -133,6 +133,8 @@ pub struct Look {
     pub camera: Camera,
     pub setting: Setting,
     pub ground: bool,
+    /// Marks the ground in a level view. Only the window does: stored baselines have no such line.
+    pub floor_line: bool,
     /// sRGB.
     pub background: [u8; 4],
     pub shows: BTreeSet<Show>,
@@ -151,6 +153,7 @@ impl Look {
             camera: Camera::default(),
             setting: Setting::around(Bounds::EMPTY, Bounds::EMPTY),
             ground: true,
+            floor_line: false,
             background: color::BACKGROUND,
             shows: BTreeSet::new(),
             bone: None,

@@ -19,6 +19,8 @@ use crate::model::{Bounds, Figure, Primitive, Topology};
 
 pub struct GpuBatch {
     pub batch: Batch,
+    /// Among those of its mesh.
+    pub primitive: usize,
     pub topology: Topology,
     pub material: Option<usize>,
     pub vertices: wgpu::Buffer,
@@ -60,16 +62,10 @@ impl GpuFigure {
             let skinned = part.skin.is_some();
             if let Entry::Vacant(entry) = known.entry((part.mesh, skinned)) {
                 let mut batches = Vec::new();
-                for primitive in &figure.meshes[part.mesh].primitives {
+                for (number, primitive) in figure.meshes[part.mesh].primitives.iter().enumerate() {
                     for batch in batch::split(primitive, skinned, palette.cap) {
-                        batches.push(Rc::new(GpuBatch::new(
-                            gpu,
-                            primitive,
-                            batch,
-                            skinned,
-                            palette.mode,
-                            &mut morph_offsets,
-                        )?));
+                        let batch = GpuBatch::new(gpu, primitive, batch, skinned, palette.mode, &mut morph_offsets)?;
+                        batches.push(Rc::new(GpuBatch { primitive: number, ..batch }));
                     }
                 }
                 entry.insert(batches.into());
@@ -129,6 +125,7 @@ impl GpuBatch {
             }
         }
         Ok(Self {
+            primitive: 0,
             topology: primitive.topology,
             material: primitive.material,
             vertices: gpu

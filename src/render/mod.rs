@@ -1,5 +1,6 @@
 //! Draws a scene at a time into a texture, with wgpu. The window and the commands share it.
 
+mod adapter;
 mod annotations;
 mod camera;
 mod capture;
@@ -8,6 +9,7 @@ mod draws;
 mod globals;
 mod gpu;
 mod ground;
+mod guard;
 mod layouts;
 mod look;
 mod materials;
@@ -19,11 +21,13 @@ mod renderer;
 mod studio;
 mod target;
 mod textures;
+mod transparency;
 mod variant;
 mod vertex;
 
 pub use camera::Camera;
 pub use gpu::{FILTERED_TEXTURE, FrameBuffer, Gpu, UNIFORM, begin_pass, texture_binding};
+pub use guard::without_panic;
 pub use look::{Look, Palette, PaletteMode, Setting, Show};
 pub use program::Program;
 pub use renderer::Statistics;

@@ -67,6 +67,7 @@ impl<'a> Program<'a> {
                     ("HAS_COLORS", surface.has_colors.into()),
                     ("ALPHA_MASK", surface.alpha_mask.into()),
                     ("ALPHA_BLEND", surface.alpha_blend.into()),
+                    ("COVERAGE", f64::from(surface.coverage as u8)),
                 ]);
             }
             Key::Shadow { deform } => {

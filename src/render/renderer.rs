@@ -16,7 +16,7 @@ use super::meshes::GpuFigure;
 use super::overlay::Overlay;
 use super::pipelines::Pipelines;
 use super::target::Target;
-use super::variant::{Key, Shading};
+use super::variant::{Coverage, Key, Shading};
 use super::vertex::Instance;
 use super::{Gpu, Look, Palette, PaletteMode, textures};
 use crate::error::{Result, ensure};
@@ -51,6 +51,7 @@ pub struct Renderer {
     storage_palettes: Option<FrameBuffer>,
     instances: FrameBuffer,
     overlay: FrameBuffer,
+    sorted_indices: FrameBuffer,
     target: Option<Target>,
     ground: Option<Ground>,
     lacks_reported: Vec<&'static str>,
@@ -72,6 +73,7 @@ impl Renderer {
                 .transpose()?,
             instances: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
             overlay: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
+            sorted_indices: FrameBuffer::new(&gpu, BufferUsages::INDEX)?,
             target: None,
             ground: None,
             lacks_reported: Vec::new(),
@@ -97,7 +99,7 @@ impl Renderer {
             solid().filter(|_| look.ground).fold(Bounds::EMPTY, |all, member| all.union(member.loose_bounds())),
             &look.setting,
         );
-        let mode = self.list_draws(groups, look, skinning)?;
+        let mode = self.list_draws(groups, look, skinning, true)?;
         let shared = self.upload(mode, &Globals::new(look, &shadow))?;
         self.overlay.write(&self.gpu, bytemuck::cast_slice(&overlay.vertices))?;
 
@@ -110,7 +112,8 @@ impl Renderer {
         if let Some(ground) = &ground {
             let casters = draws
                 .iter()
-                .filter(|draw| draw.surface.topology == Topology::Triangles && draw.surface.shading != Shading::Ghost);
+                .filter(|draw| draw.surface.topology == Topology::Triangles && draw.surface.shading != Shading::Ghost)
+                .filter(|draw| draw.surface.coverage != Coverage::Faint);
             self.record(&mut ground.begin_shadow(&mut encoder), &shared, casters, |draw| Key::Shadow {
                 deform: draw.deform,
             })?;
@@ -143,7 +146,7 @@ impl Renderer {
 
     /// Every vertex of every batch, through the same buffers and WGSL function that drawing uses.
     pub fn vertices(&mut self, groups: &[Group], look: &Look, skinning: Skinning) -> Result<Vec<Vec3>> {
-        let mode = self.list_draws(groups, look, skinning)?;
+        let mode = self.list_draws(groups, look, skinning, false)?;
         let capture = Capture::new(&self.gpu, &mut self.list)?;
         let shared = self.upload(mode, &bytemuck::Zeroable::zeroed())?;
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
@@ -164,7 +167,13 @@ impl Renderer {
     }
 
     /// Returns the palette that the adapter allows.
-    fn list_draws(&mut self, groups: &[Group], look: &Look, skinning: Skinning) -> Result<PaletteMode> {
+    fn list_draws(
+        &mut self,
+        groups: &[Group],
+        look: &Look,
+        skinning: Skinning,
+        is_picture: bool,
+    ) -> Result<PaletteMode> {
         let mut palette = look.palette;
         if palette.mode == PaletteMode::Storage && self.storage_palettes.is_none() {
             self.report_lack("this adapter's vertex stage has no storage buffers; using the packed palette");
@@ -173,6 +182,7 @@ impl Renderer {
         let context = Context {
             look,
             skinning,
+            is_picture,
             uniform_alignment: self.gpu.device.limits().min_uniform_buffer_offset_alignment as usize,
         };
         self.list.clear();
@@ -213,6 +223,7 @@ impl Renderer {
         palettes.write(gpu, &self.list.palettes)?;
         self.globals.write(gpu, bytemuck::bytes_of(globals))?;
         self.instances.write(gpu, bytemuck::cast_slice(&self.list.instances))?;
+        self.sorted_indices.write(gpu, bytemuck::cast_slice(&self.list.sorted_indices))?;
         let active_morphs = textures::table(gpu, wgpu::TextureFormat::Rg32Uint, &mut self.list.active_morphs)?;
         let start_of = |buffer, bytes: usize| {
             wgpu::BindingResource::Buffer(wgpu::BufferBinding {
@@ -255,6 +266,9 @@ impl Renderer {
             );
             if matches!(key(draw), Key::Capture { .. }) {
                 pass.draw(0..batch.batch.vertices.len() as u32, instances);
+            } else if let (Key::Mesh { .. }, Some(sorted)) = (key(draw), &draw.sorted) {
+                pass.set_index_buffer(self.sorted_indices.buffer.slice(..), wgpu::IndexFormat::Uint32);
+                pass.draw_indexed(sorted.clone(), 0, instances);
             } else if !batch.batch.indices.is_empty() {
                 let indices = match key(draw) {
                     Key::Shadow { .. } => batch.shadow_indices(&self.gpu)?,

@@ -1,5 +1,6 @@
 //! From a scene and a time to a picture.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use glam::{Mat4, Vec3, Vec4};
@@ -47,20 +48,11 @@ impl Studio {
         });
         let animation = started.elapsed();
 
+        annotations::floor_line(&mut overlay, look);
         let mut groups = Vec::new();
         if let Some(crowd) = crowd {
-            let view = look.camera.view_projection(look.aspect());
-            // The margin keeps the shadows of those just outside.
-            let members = (0..crowd.len())
-                .map(|index| crowd.member(index))
-                .filter(|member| is_in_view(member.loose_bounds(), look.setting.size * 0.3, &view));
-            groups.push(Group {
-                figure: &crowd.model.figure,
-                members: members.collect(),
-                hidden: &crowd.hidden,
-                ghost: None,
-                bone: look.bone.map(|(_, node)| node),
-            });
+            annotations::annotate_crowd(&mut overlay, crowd, look);
+            groups = crowd_groups(crowd, look);
         } else {
             annotations::annotate(&mut overlay, scene, &self.frame, time, look, &mut self.ghosts[0]);
             let bone_of = |actor: usize| look.bone.filter(|(chosen, _)| *chosen == actor).map(|(_, node)| node);
@@ -127,7 +119,22 @@ impl Look {
 }
 
 fn group<'a>(actor: &'a Actor, pose: &'a Pose) -> Group<'a> {
-    Group { figure: &actor.model.figure, members: vec![pose.posed()], hidden: &actor.hidden, ghost: None, bone: None }
+    Group { figure: &actor.model.figure, members: vec![pose.posed()], hidden: &pose.hidden, ghost: None, bone: None }
+}
+
+/// The members in view, by the parts that they show.
+fn crowd_groups<'a>(crowd: &'a Crowd, look: &Look) -> Vec<Group<'a>> {
+    let (view, figure) = (look.camera.view_projection(look.aspect()), &crowd.model.figure);
+    let mut alike = BTreeMap::<&[bool], Vec<_>>::new();
+    for index in (0..crowd.len()).filter(|_| !figure.parts.is_empty()) {
+        let member = crowd.member(index);
+        // The margin keeps the shadows of those just outside.
+        if is_in_view(member.loose_bounds(), look.setting.size * 0.3, &view) {
+            alike.entry(crowd.hidden(index)).or_default().push(member);
+        }
+    }
+    let bone = look.bone.map(|(_, node)| node);
+    alike.into_iter().map(|(hidden, members)| Group { figure, members, hidden, ghost: None, bone }).collect()
 }
 
 /// Whether any of the box, grown by `margin`, is within the four sides of the view.

@@ -24,6 +24,16 @@ pub struct Deform {
     pub morphed: bool,
 }
 
+/// Which of a blended material's pixels a draw covers. Mirrors the constants in `shaders/mesh.wgsl`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Coverage {
+    #[default]
+    All,
+    /// Those that hide what is behind them. They go first, and write depth.
+    Solid,
+    Faint,
+}
+
 /// How a mesh is shaded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Surface {
@@ -36,6 +46,7 @@ pub struct Surface {
     pub has_colors: bool,
     pub alpha_mask: bool,
     pub alpha_blend: bool,
+    pub coverage: Coverage,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

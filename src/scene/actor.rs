@@ -5,10 +5,12 @@ use std::sync::Arc;
 use glam::{Mat4, Vec3};
 
 use super::Cue;
+use super::hiding::Hiding;
+use super::repertoire::Repertoire;
 use super::spec::{self, ActorSpec, OverrideSpec, Up};
 use super::toml_file::{Fault, Under, require};
 use crate::animation::root_motion::{RootMotion, Travel};
-use crate::animation::{Layer, Looping, Play, SkinMatrix, Timing, Transform, to_skin_matrix};
+use crate::animation::{Layer, Looping, Play, Rig, SkinMatrix, Timing, Transform, to_skin_matrix};
 use crate::error::Result;
 use crate::library::Model;
 use crate::text;
@@ -25,6 +27,7 @@ pub enum Goal {
 #[derive(Clone, Debug)]
 pub struct Actor {
     pub model: Arc<Model>,
+    pub clips: Repertoire,
     pub layers: Vec<Layer>,
     pub layer_names: Vec<String>,
     pub placement: Mat4,
@@ -33,9 +36,7 @@ pub struct Actor {
     pub attached_to: Option<(usize, usize)>,
     #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub visible: bool,
-    /// One for each part of the model.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
-    pub hidden: Vec<bool>,
+    pub hiding: Hiding,
     /// Sorted by node.
     pub(super) overrides: Vec<(usize, SkinMatrix)>,
     pub(super) goals: Vec<Goal>,
@@ -55,7 +56,8 @@ impl Actor {
             up: Up::Y,
             attached_to: None,
             visible: true,
-            hidden: vec![false; model.figure.parts.len()],
+            clips: Repertoire::default(),
+            hiding: Hiding::new(&model.figure, &[], &[]),
             overrides: Vec::new(),
             goals: Vec::new(),
             morphs: Vec::new(),
@@ -67,18 +69,15 @@ impl Actor {
 
     pub fn new(model: Arc<Model>, spec: &ActorSpec) -> Result<Self, Fault> {
         nodes(&model, &spec.hide).under("hide")?;
+        nodes(&model, &spec.unhide).under("unhide")?;
         let mut actor = Self {
             layers: Vec::new(),
             layer_names: Vec::new(),
             placement: spec.placement(),
             up: spec.up,
             visible: spec.visible,
-            hidden: model
-                .figure
-                .parts
-                .iter()
-                .map(|part| spec.hide.iter().any(|name| name == model.figure.skeleton.name(part.node)))
-                .collect(),
+            clips: Repertoire::tied_to(spec.clip_files.clone()),
+            hiding: Hiding::new(&model.figure, &spec.hide, &spec.unhide),
             root_motion: spec.root_motion,
             ..Self::at_rest(model)
         };
@@ -120,28 +119,43 @@ impl Actor {
     /// `number` comes back in the play, for finding the cue again.
     pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
         let (layer, play) = self.play_of(cue)?;
-        play.clip.into_iter().for_each(|clip| self.model.clips[clip].prepare(&self.model.figure.skeleton));
-        self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.model.clips);
+        self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.clips);
         Ok(())
+    }
+
+    pub fn rig(&self) -> Rig<'_> {
+        Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips, bindings: self.model.figure.bindings() }
+    }
+
+    /// How far root motion moves the whole model from where the clips have it. `showing` is working memory.
+    pub fn shift(&self, time: f64, showing: &mut Vec<usize>) -> Vec3 {
+        let (rig, layers) = (&self.rig(), &self.layers);
+        match self.root_motion {
+            RootMotion::Authored => Vec3::ZERO,
+            RootMotion::InPlace => -self.travel.in_pose(rig, layers, time, showing),
+            RootMotion::Accumulate => {
+                self.travel.covered(rig, layers, time, showing) - self.travel.in_pose(rig, layers, time, showing)
+            }
+        }
     }
 
     /// Call after the last cue.
     pub fn plan_travel(&mut self) {
         if self.root_motion != RootMotion::Authored {
-            self.travel = Travel::new(&self.model.rig(), &self.layers, self.up.axis());
+            self.travel = Travel::new(&self.rig(), &self.layers, self.up.axis());
         }
     }
 
-    fn play_of(&self, cue: &Cue) -> Result<(usize, Play), Fault> {
+    fn play_of(&mut self, cue: &Cue) -> Result<(usize, Play), Fault> {
         require(cue.play.is_some() != cue.stop, "play", "a cue needs exactly one of play, action and stop")?;
         let layer = cue.layer.as_ref().map_or(Ok(0), |name| self.find_layer(name)).under("layer")?;
-        let clip = cue.play.as_ref().map(|name| self.model.find_clip(name)).transpose().under("play")?;
+        let clip = cue.play.as_ref().map(|name| self.clips.index_of(name, &self.model)).transpose().under("play")?;
         for (key, number) in [("at", cue.at), ("fade", cue.fade), ("speed", cue.speed), ("start", cue.start)] {
             require(number.is_none_or(f64::is_finite), key, format!("{key} is not finite"))?;
         }
         let fade = cue.fade.unwrap_or(0.0);
         require(fade >= 0.0, "fade", format!("fade is {fade}, and cannot be negative"))?;
-        let [from, to] = cue.range.unwrap_or([0.0, clip.map_or(0.0, |clip| self.model.clips[clip].duration.into())]);
+        let [from, to] = cue.range.unwrap_or([0.0, clip.map_or(0.0, |clip| self.clips[clip].duration.into())]);
         require(
             0.0 <= from && from <= to && to.is_finite(),
             "range",
@@ -168,7 +182,7 @@ impl Actor {
         Ok((layer, Play { clip, at: cue.at.unwrap_or(0.0), fade, timing, cue: 0 }))
     }
 
-    fn check_action(&self, action: &Cue, earlier: &[Cue]) -> Result<(), Fault> {
+    fn check_action(&mut self, action: &Cue, earlier: &[Cue]) -> Result<(), Fault> {
         let Some(name) = &action.name else { return Err(Fault::new("name", "an action needs a name")) };
         require(
             earlier.iter().all(|other| other.name != action.name),
@@ -222,6 +236,17 @@ impl Actor {
         self.morphs.extend(
             self.model.figure.morph_targets().filter(|(known, _)| *known == name).map(|(_, index)| (index, weight)),
         );
+        if self.morphs.len() == before {
+            // Release 0.1.0 numbered some targets whose names it did not read.
+            let number = name.strip_prefix("morph_").and_then(|number| number.parse::<usize>().ok());
+            let figure = &self.model.figure;
+            let parts = figure
+                .parts
+                .iter()
+                .filter(|part| number.is_some_and(|number| number < figure.meshes[part.mesh].morph_names.len()));
+            self.morphs
+                .extend(parts.filter_map(|part| Some((figure.skeleton.weight_range(part.node).nth(number?)?, weight))));
+        }
         if self.morphs.len() == before {
             Err(text::unknown("morph target", name, self.model.figure.morph_targets().map(|(known, _)| known)))
         } else {

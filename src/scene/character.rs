@@ -39,7 +39,7 @@ impl Character {
     /// Starts in the rest pose, with one layer named "base". Pass an `Arc` to share a model.
     pub fn new(model: impl Into<Arc<Model>>) -> Self {
         let actor = Actor::at_rest(model.into());
-        Self { pose: Pose::new(&actor.model), actor }
+        Self { pose: Pose::new(&actor), actor }
     }
 
     /// The model that it was made with.
@@ -68,7 +68,7 @@ impl Character {
     /// Starts or stops a play. Send cues in the order of their times.
     ///
     /// # Errors
-    /// If the clip or the layer does not exist, or a number is out of range.
+    /// If the clip or the layer does not exist, the clip's file cannot be read, or a number is out of range.
     pub fn cue(&mut self, cue: &Cue) -> Result<()> {
         Ok(self.actor.cue(cue, 0)?)
     }

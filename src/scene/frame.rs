@@ -7,9 +7,7 @@ use glam::{Mat4, Quat, Vec3};
 use super::actor::Goal;
 use super::{Actor, Scene};
 use crate::animation::ik::{swing, two_bone};
-use crate::animation::root_motion::RootMotion;
 use crate::animation::{Evaluator, SkinMatrix, to_skin_matrix};
-use crate::library::Model;
 use crate::model::Figure;
 
 /// One character's matrices at one time.
@@ -19,6 +17,10 @@ pub struct Pose {
     pub(super) evaluator: Evaluator,
     pub(crate) palette: Vec<SkinMatrix>,
     pub(crate) morph_weights: Vec<f32>,
+    /// One for each part of the model.
+    pub(crate) hidden: Vec<bool>,
+    /// Whether each node shows; empty unless a clip keys that.
+    pub(super) shown_nodes: Vec<f32>,
     pub(super) overrides: Vec<(usize, SkinMatrix)>,
     showing: Vec<usize>,
 }
@@ -30,7 +32,7 @@ impl std::fmt::Debug for Pose {
 }
 
 impl Pose {
-    /// `world · inverse bind` for each of [`Model::joint_names`], ready for a vertex shader.
+    /// `world · inverse bind` for each of [`crate::Model::joint_names`], ready for a vertex shader.
     pub fn skin_palette(&self) -> &[SkinMatrix] {
         &self.palette
     }
@@ -45,10 +47,13 @@ impl Pose {
         Some(&self.morph_weights[self.figure.skeleton.weight_range(self.figure.skeleton.find(node)?)])
     }
 
-    pub(crate) fn new(model: &Model) -> Self {
+    pub(crate) fn new(actor: &Actor) -> Self {
+        let model = &actor.model;
         Self {
             figure: model.figure.clone(),
-            evaluator: Evaluator::new(&model.rig()),
+            evaluator: Evaluator::new(&actor.rig()),
+            hidden: actor.hiding.at_rest.clone(),
+            shown_nodes: Vec::new(),
             palette: vec![SkinMatrix::default(); model.figure.bindings().len()],
             morph_weights: vec![0.0; model.figure.skeleton.weight_count()],
             overrides: Vec::new(),
@@ -66,15 +71,8 @@ impl Pose {
 
     /// `carrier` is the world matrix that the actor's placement is relative to.
     pub(crate) fn update(&mut self, actor: &Actor, time: f64, carrier: Mat4) {
-        let rig = actor.model.rig();
-        let shift = match actor.root_motion {
-            RootMotion::Authored => Vec3::ZERO,
-            RootMotion::InPlace => -actor.travel.in_pose(&rig, &actor.layers, time, &mut self.showing),
-            RootMotion::Accumulate => {
-                actor.travel.covered(&rig, &actor.layers, time, &mut self.showing)
-                    - actor.travel.in_pose(&rig, &actor.layers, time, &mut self.showing)
-            }
-        };
+        let rig = actor.rig();
+        let shift = actor.shift(time, &mut self.showing);
         let placement = [to_skin_matrix(&(carrier * actor.placement * Mat4::from_translation(shift)))];
         self.evaluator.plan(&rig, &actor.layers, time);
         self.evaluator.mix(&rig, &actor.layers, &[]);
@@ -86,11 +84,12 @@ impl Pose {
                 self.evaluator.place(&rig, &placement, &self.overrides);
             }
         }
+        actor.hide_at(time, &mut self.showing, &mut self.shown_nodes, &mut self.hidden);
         self.finish(actor);
     }
 
     pub(super) fn finish(&mut self, actor: &Actor) {
-        let rig = actor.model.rig();
+        let rig = actor.rig();
         self.evaluator.skin(&rig, &mut self.palette);
         self.evaluator.morph_weights(&rig, 0, &mut self.morph_weights);
         actor.morphs.iter().for_each(|&(index, weight)| self.morph_weights[index] = weight);
@@ -145,7 +144,7 @@ impl Scene {
         let fits = frame.poses.len() == self.actors.len()
             && frame.poses.iter().zip(&self.actors).all(|(pose, actor)| Arc::ptr_eq(&pose.figure, &actor.model.figure));
         if !fits {
-            frame.poses = self.actors.iter().map(|actor| Pose::new(&actor.model)).collect();
+            frame.poses = self.actors.iter().map(Pose::new).collect();
         }
         for &index in &self.order {
             let actor = &self.actors[index];

@@ -7,10 +7,14 @@ pub mod crowd;
 mod cue;
 mod file;
 mod frame;
+mod hiding;
+#[cfg(feature = "app")]
+mod naming;
 #[cfg(feature = "app")]
 mod open;
 #[cfg(feature = "app")]
 pub mod record;
+mod repertoire;
 mod resolve;
 #[cfg(feature = "app")]
 mod save;

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::repertoire::Repertoire;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::{Cue, Models, Scene};
-use crate::animation::Looping;
 use crate::animation::root_motion::RootMotion;
+use crate::animation::{Layer, Looping};
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
+use crate::library::{ClipId, Found, Model};
 use crate::model::skinning::Skinning;
 
 const BUILT_IN_SCENE: &str = include_str!("../../assets/character.toml");
@@ -43,6 +45,9 @@ pub struct Playback {
     /// Leave out the mesh at this node; repeat it for more
     #[arg(long, value_name = "NODE")]
     pub hide: Vec<String>,
+    /// Show the mesh at this node though the model or a clip hides it; repeat it for more
+    #[arg(long, value_name = "NODE")]
+    pub unhide: Vec<String>,
     /// Retarget the clips of other files even if they seem to be for this rig
     #[arg(long, conflicts_with = "no_retarget")]
     pub retarget: bool,
@@ -80,6 +85,16 @@ impl Opened {
 impl Playback {
     /// `files` is a scene file, or a model and its clips, or nothing for the built-in scene.
     pub fn open(&self, files: &[PathBuf], models: &mut Models) -> Result<Opened> {
+        self.open_starting_on(Model::first_clip, files, models)
+    }
+
+    /// `default` picks the clip where neither `--clip` nor a scene does.
+    pub fn open_starting_on(
+        &self,
+        default: fn(&Model) -> Option<ClipId>,
+        files: &[PathBuf],
+        models: &mut Models,
+    ) -> Result<Opened> {
         ensure!(self.clip.len() <= 1, "--clip is given more than once; to blend clips, write a scene file");
         let (mut spec, source) = read_spec(files)?;
         let folder = source.as_ref().map_or(Path::new(""), |source| files::folder_of(&source.path));
@@ -96,24 +111,38 @@ impl Playback {
             "with a scene, --once and --speed need --clip; its cues have their own"
         );
         let model = &scene.actors[0].model;
-        let named = self
-            .clip
-            .first()
-            .map(|name| model.find_clip(name).in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path)))
-            .transpose()?;
-        if let Some(clip) = named.or((!is_scene && !model.clips.is_empty()).then_some(0)) {
-            scene = self.playing(&scene, clip)?;
+        // Held, so that the clip is read once.
+        let named = self.clip.first().map(|name| model.find_clip(name, scene.spec.actors[0].file_of(name))).transpose();
+        let _found = named.in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path))?;
+        let by_default = || if is_scene { None } else { default(model).map(|clip| model.name_of(clip)) };
+        if let Some(clip) = self.clip.first().cloned().or_else(by_default) {
+            scene = self.playing(&scene, &clip)?;
         }
         Ok(Opened { scene, source })
     }
 
     /// The scene with one clip in place of its first actor's cues.
-    pub fn playing(&self, scene: &Scene, clip: usize) -> Result<Scene> {
+    pub fn playing(&self, scene: &Scene, clip: &str) -> Result<Scene> {
         let mut spec = scene.spec.clone();
         spec.cues.retain(|cue| scene.spec.actor_of(cue) != Some(0));
-        let cue = Cue::play(&scene.actors[0].model.clips[clip].name).at(0.0);
-        spec.cues.push(Cue { speed: self.speed, looping: self.once.then_some(Looping::Once), ..cue });
+        spec.cues.push(self.cue(clip));
         scene.rebuilt(spec)
+    }
+
+    /// The same for a clip at hand, which spares a pack that is still being read from naming it.
+    pub fn playing_found(&self, scene: &Scene, found: &Found) -> Result<Scene> {
+        let mut scene = scene.clone();
+        let actor = &mut scene.actors[0];
+        let name = &found.clip().name;
+        actor.layers.iter_mut().for_each(Layer::clear);
+        actor.clips = Repertoire::of(name, found.clone(), &actor.model);
+        actor.cue(&self.cue(name), 0)?;
+        actor.plan_travel();
+        Ok(scene)
+    }
+
+    fn cue(&self, clip: &str) -> Cue {
+        Cue { speed: self.speed, looping: self.once.then_some(Looping::Once), ..Cue::play(clip).at(0.0) }
     }
 
     fn apply(&self, spec: &mut SceneSpec, folder: &Path) -> Result<()> {
@@ -125,7 +154,9 @@ impl Playback {
         actor.plant_feet |= self.plant_feet;
         actor.root_motion = self.root_motion.unwrap_or(actor.root_motion);
         actor.retarget = (self.retarget || self.no_retarget).then_some(self.retarget).or(actor.retarget);
+        actor.hide.retain(|name| !self.unhide.contains(name));
         actor.hide.extend(self.hide.iter().cloned());
+        actor.unhide.extend(self.unhide.iter().cloned());
         if let Some(texture) = &self.texture {
             actor.texture =
                 Some(if folder.as_os_str().is_empty() { spelled(texture)? } else { files::relative(folder, texture) });

@@ -6,17 +6,16 @@ use std::sync::Arc;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::files;
-use crate::library::Model;
-use crate::library::Request;
+use crate::library::{Model, Progress, Request};
 use crate::text;
 
 /// Loads each model once, however many actors or shots ask for it.
 #[derive(Default)]
 pub struct Models<'a> {
     loaded: Vec<(Request, Result<Arc<Model>>)>,
-    progress: Option<&'a mut dyn FnMut(&Path)>,
+    progress: Option<Progress<'a>>,
 }
 
 impl<'a> Models<'a> {
@@ -36,7 +35,7 @@ impl<'a> Models<'a> {
 
     /// Tells `progress` each file before it is read.
     #[cfg(feature = "app")]
-    pub fn reporting(self, progress: &'a mut dyn FnMut(&Path)) -> Self {
+    pub fn reporting(self, progress: Progress<'a>) -> Self {
         Self { progress: Some(progress), ..self }
     }
 
@@ -44,9 +43,7 @@ impl<'a> Models<'a> {
         if let Some((_, model)) = self.loaded.iter().find(|(known, _)| known == request) {
             return model.clone();
         }
-        let model =
-            crate::library::load(request, &mut |path| self.progress.iter_mut().for_each(|progress| progress(path)))
-                .map(Arc::new);
+        let model = crate::library::load(request, self.progress.unwrap_or(&|_| {})).map(Arc::new);
         self.loaded.push((request.clone(), model.clone()));
         model
     }
@@ -54,7 +51,12 @@ impl<'a> Models<'a> {
     /// Whether `spec` can be built without reading a file.
     #[cfg(feature = "app")]
     pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
-        spec.actors.iter().all(|actor| self.loaded.iter().any(|(known, _)| *known == actor.request(folder)))
+        spec.actors.iter().enumerate().all(|(index, actor)| {
+            let request = actor.request(folder);
+            let has_clips =
+                |model: &Model| spec.clips_of(index).all(|clip| model.has_at_hand(clip, actor.file_of(clip)));
+            self.loaded.iter().any(|(known, model)| *known == request && model.as_deref().is_ok_and(has_clips))
+        })
     }
 }
 
@@ -75,7 +77,7 @@ impl ActorSpec {
     }
 
     /// The key that a failure to load is reported at.
-    fn key_at_fault(request: &Request, error: &crate::Error) -> &'static str {
+    fn key_at_fault(request: &Request, error: &Error) -> &'static str {
         match error.file() {
             _ if error.to_string().contains("bone map: ") => "bone_map",
             file if file == request.model.as_deref() => "model",

@@ -66,6 +66,13 @@ impl SceneSpec {
             .flatten()
     }
 
+    /// The name of each clip that an actor's actions and cues play.
+    #[cfg(feature = "app")]
+    pub fn clips_of(&self, actor: usize) -> impl Iterator<Item = &String> {
+        let cues = self.cues.iter().filter(move |cue| self.actor_of(cue) == Some(actor));
+        cues.chain(&self.actors[actor].actions).filter_map(|cue| cue.play.as_ref())
+    }
+
     /// The actor that a cue is for, if it exists.
     #[cfg(feature = "app")]
     pub fn actor_of(&self, cue: &Cue) -> Option<usize> {
@@ -187,6 +194,9 @@ pub struct ActorSpec {
     /// Nodes whose meshes are not drawn.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hide: Vec<String>,
+    /// Nodes whose meshes are drawn though the model or a clip hides them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unhide: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub spline: bool,
     pub bake: Option<f64>,
@@ -198,6 +208,9 @@ pub struct ActorSpec {
     pub attach: Option<AttachSpec>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub bone_map: BTreeMap<String, String>,
+    /// The file that each clip's name meant when the scene was saved, so that a new file cannot take the name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clip_files: BTreeMap<String, String>,
     /// Morph weights that win over the clips', by the target's name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub morphs: BTreeMap<String, f64>,
@@ -217,6 +230,11 @@ impl ActorSpec {
 
     pub fn name_for(model: &str) -> String {
         crate::formats::files::stem(model.replace('\\', "/").as_ref())
+    }
+
+    #[cfg(feature = "app")]
+    pub fn file_of(&self, clip: &str) -> Option<&str> {
+        self.clip_files.get(clip).map(String::as_str)
     }
 
     pub fn placement(&self) -> Mat4 {

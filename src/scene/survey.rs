@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use glam::{Mat4, Vec3};
 
 use super::resolve::with_action;
+use super::spec::{ActorSpec, SceneSpec};
 use super::{Actor, Cue, Frame, Pose, Scene};
 use crate::animation::{Play, Transform, to_skin_matrix};
+use crate::error::Result;
 use crate::library::{Model, Retargeted};
 use crate::model::posed::Posed;
 use crate::model::skinning::Skinning;
@@ -27,9 +29,8 @@ impl Actor {
     /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source.
     pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, &Play)> {
         let play = self.layers.first()?.started(time).last()?;
-        let clip = play.clip?;
-        let retargeted = self.model.retargeted.iter().find(|retargeted| retargeted.clips.contains(&clip))?;
-        Some((retargeted, clip - retargeted.clips.start, play))
+        let found = self.clips.found(play.clip?);
+        Some((found.file.retargeted.as_ref()?, found.id.take, play))
     }
 }
 
@@ -52,10 +53,12 @@ impl Pose {
     }
 
     /// A few thousand of the shown vertices, or the nodes where there are none: enough to frame by.
-    pub(crate) fn outline(&self, hidden: &[bool]) -> Vec<Vec3> {
+    pub(crate) fn outline(&self) -> Vec<Vec3> {
         const MOST_VERTICES: usize = 3000;
-        let points: Vec<Vec3> =
-            self.posed().vertices(hidden, Skinning::Linear, 1 + self.figure.vertex_count() / MOST_VERTICES).collect();
+        let points: Vec<Vec3> = self
+            .posed()
+            .vertices(&self.hidden, Skinning::Linear, 1 + self.figure.vertex_count() / MOST_VERTICES)
+            .collect();
         if points.is_empty() {
             (0..self.figure.skeleton.len()).map(|node| self.position(node)).collect()
         } else {
@@ -65,7 +68,7 @@ impl Pose {
 
     /// Replaces the palette with that of the pose in which the skins were bound.
     pub(crate) fn show_bind_pose(&mut self, actor: &Actor, carrier: Mat4) {
-        let (rig, skeleton) = (actor.model.rig(), &actor.model.figure.skeleton);
+        let (rig, skeleton) = (actor.rig(), &actor.model.figure.skeleton);
         let (bound, rest) = (actor.model.figure.bind_world(), skeleton.rest_locals());
         let from_rest = |node: usize| {
             (skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| bound[parent]) * rest[node].matrix()).inverse()
@@ -77,11 +80,18 @@ impl Pose {
         self.evaluator.plan(&rig, &[], 0.0);
         self.evaluator.mix(&rig, &[], &[]);
         self.evaluator.place(&rig, &[to_skin_matrix(&(carrier * actor.placement))], &self.overrides);
+        self.hidden.clone_from(&actor.hiding.at_rest);
         self.finish(actor);
     }
 }
 
 impl Scene {
+    /// Nothing at all, for a window to hold until its files have loaded.
+    pub(crate) fn empty() -> Result<Self> {
+        let (spec, actor) = (SceneSpec::of(ActorSpec::new(String::new())), Actor::at_rest(Model::empty()?.into()));
+        Ok(Self { spec, folder: PathBuf::new(), actors: vec![actor], order: vec![0], requests: Vec::new() })
+    }
+
     pub(crate) fn bind_pose(&self, frame: &mut Frame) {
         self.fill(frame, Pose::show_bind_pose);
     }
@@ -113,7 +123,7 @@ impl Scene {
     }
 
     pub(crate) fn outline(&self, frame: &Frame) -> Vec<Vec3> {
-        self.shown(frame).flat_map(|(_, actor, pose)| pose.outline(&actor.hidden)).collect()
+        self.shown(frame).flat_map(|(_, _, pose)| pose.outline()).collect()
     }
 
     /// The outlines of all that shows from one time to another.
@@ -128,9 +138,16 @@ impl Scene {
         (0..if to > from { SAMPLES } else { 1 }).flat_map(outline_at).collect()
     }
 
-    /// The warnings of all its models.
-    pub(crate) fn warnings(&self) -> Vec<&str> {
-        self.models().flat_map(Model::warnings).collect()
+    /// Of the files that its models have read.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.models()
+            .flat_map(|model| model.warnings_so_far().iter().map(ToString::to_string).collect::<Vec<_>>())
+            .collect()
+    }
+
+    /// Glances at every clip file, so that no later use of a list has to.
+    pub(crate) fn list_clips(&self) {
+        self.models().for_each(|model| drop(model.listing()));
     }
 
     /// Each model once, however many actors show it.
@@ -148,7 +165,7 @@ impl Scene {
 
     /// Every file and folder that the models were read from.
     pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.actors.iter().flat_map(|actor| &actor.model.files)
+        self.models().flat_map(Model::files)
     }
 
     /// A cue with its action's settings filled in.

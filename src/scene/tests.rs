@@ -209,7 +209,8 @@ fn a_save_keeps_comments_and_a_failed_one_keeps_the_old_file() {
 fn every_member_of_a_crowd_has_the_pose_of_its_own_phase_on_any_number_of_threads() {
     let scene = with_cues("", &["play = 'Bend'"]);
     for threads in [1, 3] {
-        let mut crowd = Crowd::new(&scene.actors[0], &[vec![0], vec![0]], 45, threads).unwrap();
+        let bend = vec![scene.actors[0].clips.found(0).clone()];
+        let mut crowd = Crowd::new(&scene.actors[0], &[bend.clone(), bend], 45, threads).unwrap();
         crowd.update(0.3);
         for member in 0..45 {
             let angle = ((0.3 + member as f32 * 0.618_034).fract() * 90.0).to_radians();

@@ -2,9 +2,13 @@
 
 mod check_and_diff;
 mod convert;
+mod fbx;
+mod gltf;
 mod layers;
 mod library;
+mod packs;
 mod pose;
+mod recordings;
 mod refusals;
 mod released;
 mod render;

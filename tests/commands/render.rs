@@ -1,10 +1,7 @@
 use serde_json::json;
 
 use crate::rigs::Glb;
-use crate::support::Folder;
-
-/// Straight at the arm, where the picture's 100 pixels span 4 metres.
-const FLAT: &str = "--size 100x100 --camera=0,1,2,0,1,0 --fov 90 --background transparent --no-ground";
+use crate::support::{FLAT, Folder};
 
 #[test]
 fn the_arm_covers_the_pixels_that_its_corners_project_to_with_its_texture_upright() {
@@ -152,4 +149,54 @@ fn an_adapter_with_no_storage_buffers_draws_the_same_crowd() {
     crate::support::Run::of(folder.command("render --crowd 4 --reference a.png").envs(old_opengl))
         .exits(0)
         .says("using the packed palette");
+}
+
+#[test]
+fn near_triangles_of_a_blended_mesh_cover_far_ones_in_whatever_order_they_come() {
+    let folder = Folder::new();
+    // Half of red over half of blue is two parts to one, at three quarters alpha.
+    for (alpha, expected) in [(1.0, [255, 0, 0, 255]), (0.5, [213, 0, 156, 191])] {
+        for depths in [[0.1, -0.1], [-0.1, 0.1]] {
+            let mut cards = Glb::ribbon(2, 0.0).0;
+            let positions = depths.map(|z: f32| [[-1.0, 0.0, z], [1.0, 0.0, z], [0.0, 3.0, z]]);
+            let colors = depths.map(|z| [[f32::from(z > 0.0), 0.0, f32::from(z < 0.0), alpha]; 3]);
+            let attributes = json!({
+                "POSITION": cards.add(bytemuck::cast_slice(&positions), 6, "VEC3", 5126),
+                "COLOR_0": cards.add(bytemuck::cast_slice(&colors), 6, "VEC4", 5126),
+            });
+            cards.json["meshes"] = json!([{"primitives": [{"attributes": attributes, "material": 0}]}]);
+            cards.json["materials"] = json!([{"alphaMode": "BLEND", "extensions": {"KHR_materials_unlit": {}}}]);
+            cards.json["nodes"] = json!([{"mesh": 0}]);
+            cards.json["scenes"] = json!([{"nodes": [0]}]);
+            cards.json["skins"] = json!([]);
+            cards.json["buffers"][0]["byteLength"] = json!(cards.binary_length());
+            folder.write("cards.glb", cards.bytes());
+            folder.run(&format!("render cards.glb {FLAT} -o a.png")).exits(0);
+            let found = folder.picture("a.png")[(50, 50)].0;
+            assert!(
+                found.iter().zip(expected).all(|(found, expected)| found.abs_diff(expected) <= 2),
+                "{depths:?}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_crowd_of_travelling_meshes_or_bare_skeletons_stays_in_the_picture() {
+    let folder = Folder::new();
+    for (files, time) in
+        [("arm.gltf --clip Slide", 0.0), ("arm.gltf --clip Slide", 0.95), ("arm.bvh", 0.1), ("arm.bvh", 0.9)]
+    {
+        folder
+            .run(&format!(
+                "render {files} --crowd 4 --time {time} --size 160x120 --background transparent --no-ground -o a.png"
+            ))
+            .exits(0);
+        let picture = folder.picture("a.png");
+        let drawn: Vec<_> = picture.enumerate_pixels().filter(|(.., pixel)| pixel[3] > 0).collect();
+        assert!(
+            drawn.len() > 100 && drawn.iter().all(|(x, y, _)| (1..159).contains(x) && (1..119).contains(y)),
+            "{files} at {time}"
+        );
+    }
 }

@@ -31,7 +31,7 @@ impl Glb {
         .concat()
     }
 
-    fn add(&mut self, bytes: &[u8], count: usize, kind: &str, component: u32) -> usize {
+    pub fn add(&mut self, bytes: &[u8], count: usize, kind: &str, component: u32) -> usize {
         let view = json!({"buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len()});
         self.binary.extend(bytes);
         let mut push = |list: &str, item: Value| {
@@ -48,6 +48,10 @@ impl Glb {
         let start = number(&self.json["bufferViews"][number(&accessor["bufferView"])]["byteOffset"])
             + number(&accessor["byteOffset"]);
         bytemuck::pod_collect_to_vec(&self.binary[start..][..number(&accessor["count"]) * size_of::<T>()])
+    }
+
+    pub fn binary_length(&self) -> usize {
+        self.binary.len()
     }
 
     pub fn index(&self, list: &str, name: &str) -> usize {

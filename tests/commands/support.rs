@@ -82,7 +82,31 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Writes `arm.gltf` under another name, with changes.
+    pub fn write_arm(&self, name: &str, edit: impl FnOnce(&mut Value)) {
+        let mut arm = serde_json::from_slice(&self.read("arm.gltf")).unwrap();
+        edit(&mut arm);
+        self.write(name, arm.to_string());
+    }
+
+    /// A node of the first actor, as `pose` prints it.
+    pub fn node(&self, arguments: &str, name: &str) -> Value {
+        let pose = self.run(&format!("pose {arguments}")).exits(0).json();
+        pose["actors"][0]["nodes"].as_array().unwrap().iter().find(|node| node["name"] == name).unwrap().clone()
+    }
+
+    pub fn position(&self, arguments: &str, node: &str) -> glam::Vec3 {
+        let world: [f32; 16] = serde_json::from_value(self.node(arguments, node)["world"].take()).unwrap();
+        glam::Vec3::from_slice(&world[12..])
+    }
+
+    pub fn clip_names(&self, files: &str) -> Vec<String> {
+        let info = self.run(&format!("info {files} --json")).exits(0).json();
+        info["clips"].as_array().unwrap().iter().map(|clip| clip["name"].as_str().unwrap().into()).collect()
     }
 
     pub fn picture(&self, name: &str) -> image::RgbaImage {
@@ -109,6 +133,14 @@ impl Folder {
         let of_actor = |actor: &Value| serde_json::from_value::<Vec<[f32; 3]>>(actor["vertices"].clone()).unwrap();
         actors.as_array().unwrap().iter().flat_map(of_actor).map(Into::into).collect()
     }
+}
+
+/// Straight at the arm, where the picture's 100 pixels span 4 metres.
+pub const FLAT: &str = "--size 100x100 --camera=0,1,2,0,1,0 --fov 90 --background transparent --no-ground";
+
+#[track_caller]
+pub fn assert_near(found: glam::Vec3, expected: [f32; 3]) {
+    assert!(found.abs_diff_eq(expected.into(), 2e-3), "found {found}, expected {expected:?}");
 }
 
 /// Every point of each list is near some point of the other.

@@ -111,6 +111,15 @@ fn keys_step_show_the_skeleton_and_survive_resizing_and_hiding() {
 }
 
 #[test]
+fn a_side_view_has_a_line_for_the_floor() {
+    let mut window = Window::open(Folder::new(), "hero.glb --time 0 --size 1024x640");
+    let (with, without) = (window.after("v v"), window.after("q"));
+    let is_changed = |x: u32, y: u32| with[(x, y)][0].abs_diff(without[(x, y)][0]) > 20;
+    let lines: Vec<u32> = (0..with.height()).filter(|&y| (0..with.width()).all(|x| is_changed(x, y))).collect();
+    assert!((1..=3).contains(&lines.len()) && lines[0] > with.height() * 3 / 4, "{lines:?}");
+}
+
+#[test]
 fn b_and_x_become_cues_that_ctrl_s_saves_and_ctrl_t_puts_under_test() {
     let folder = Folder::new();
     folder.write("scene.toml", "version = 1 # mine\n[[actor]]\nmodel = 'hero.glb'\n[[cue]]\nplay = 'Idle'\n");

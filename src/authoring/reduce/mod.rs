@@ -65,7 +65,7 @@ pub fn reduce(figure: &Figure, clip: &Clip, allowed_error: f32) -> Reduced {
         Property::Rotation => reaches[track.channel.node()],
         Property::Scale => reaches[track.channel.node()] / track.key(0).truncate().abs().min_element(),
         // The probes cannot see morphs, so those keep every key that matters at all.
-        Property::Weights(_) => f32::INFINITY,
+        Property::Weights(_) | Property::Visibility => f32::INFINITY,
     };
     let keys = clip.key_times();
     let times: Vec<f32> = keys.iter().copied().chain(keys.windows(2).map(|pair| pair[0].midpoint(pair[1]))).collect();

@@ -221,7 +221,7 @@ fn a_clip_retargeted_onto_its_own_rig_comes_back() {
     let (skeleton, retargeter) =
         (&model.figure.skeleton, Retargeter::new(&model.figure.skeleton, &model.figure.skeleton, &[]).unwrap());
     assert_eq!(retargeter.links().len(), 52);
-    for clip in &model.clips {
+    for clip in &model.every_clip() {
         let carried = retargeter.retarget(clip, skeleton, skeleton, false);
         for time in [0.0, 0.21, 0.7] {
             let (before, after) = (clip.locals(skeleton, time), carried.locals(skeleton, time));
@@ -250,7 +250,7 @@ fn limbs_point_alike_on_a_t_posed_z_up_body_and_travel_scales_with_the_legs() {
     let target = edited(&body(UNREAL, ["l", "r"]), |nodes| {
         nodes[0].rest = Transform { translation: Vec3::Z * 3.0, rotation: z_up, scale: Vec3::splat(3.0) }
     });
-    let jump = &source.clips[source.find_clip("Jump").unwrap()];
+    let jump = &source.find_clip("Jump", None).unwrap().clip().clone();
     let carried = Retargeter::new(&source.figure.skeleton, &target, &[]).unwrap().retarget(
         jump,
         &source.figure.skeleton,

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
+use super::textures::SecondUvSet;
 use super::{color, matrix, sorted_node, vector};
 use crate::animation::Skeleton;
 use crate::error::{Locate, Result, ensure};
@@ -16,7 +18,21 @@ pub fn shapes(mesh: &ufbx::Mesh) -> impl Iterator<Item = (&ufbx::BlendChannel, u
     channels.flat_map(|channel| (0..channel.keyframes.len()).map(move |shape| (&**channel, shape)))
 }
 
-pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> Result<Figure> {
+pub fn shape_names(mesh: &ufbx::Mesh) -> Vec<String> {
+    let name = |(channel, shape): (&ufbx::BlendChannel, usize)| match channel.keyframes.len() {
+        1 => channel.element.name.to_string(),
+        _ => format!("{} {}", &*channel.element.name, shape + 1),
+    };
+    shapes(mesh).map(name).collect()
+}
+
+/// `second_sets` has one entry for each material.
+pub fn read(
+    scene: &ufbx::Scene,
+    skeleton: Skeleton,
+    second_sets: &[SecondUvSet],
+    reading: &mut Reading,
+) -> Result<Figure> {
     let (mut meshes, mut skins, mut parts, mut faults) =
         (Vec::new(), Vec::new(), Vec::new(), InfluenceFaults::default());
     for (node, mesh) in scene.nodes.iter().filter_map(|node| Some((node, node.mesh.as_ref()?))) {
@@ -30,9 +46,11 @@ pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> R
         );
         let mut primitives = Vec::new();
         for part in mesh.material_parts.iter().filter(|part| part.num_triangles > 0) {
-            let (mut primitive, points) = triangles(mesh, part).at(|| format!("mesh {:?}", &*node.element.name))?;
-            primitive.material =
-                node.materials.get(part.index as usize).map(|material| material.element.typed_id as usize);
+            let material = node.materials.get(part.index as usize).map(|material| material.element.typed_id as usize);
+            let sets = chosen_uv_sets(mesh, material.and_then(|material| second_sets[material].as_deref()));
+            let (mut primitive, points) =
+                triangles(mesh, part, sets).at(|| format!("mesh {:?}", &*node.element.name))?;
+            primitive.material = material;
             primitive.morph_targets =
                 shapes(mesh).map(|(channel, shape)| morph_target(&channel.keyframes[shape].shape, &points)).collect();
             if let Some(deformer) = deformer {
@@ -41,29 +59,29 @@ pub fn read(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> R
             primitives.push(primitive);
         }
         let own_node = sorted_node(&skeleton, node);
-        parts.push(Part { node: own_node, mesh: meshes.len(), skin: deformer.map(|_| skins.len()) });
+        parts.push(Part { node: own_node, mesh: meshes.len(), skin: deformer.map(|_| skins.len()), instance: None });
         skins.extend(deformer.map(|deformer| skin(deformer, own_node, &primitives, &skeleton)));
-        let name = |(channel, shape): (&ufbx::BlendChannel, usize)| {
-            if channel.keyframes.len() == 1 {
-                channel.element.name.to_string()
-            } else {
-                format!("{} {}", &*channel.element.name, shape + 1)
-            }
-        };
-        meshes.push(Mesh {
-            name: node.element.name.to_string(),
-            primitives,
-            morph_names: shapes(mesh).map(name).collect(),
-        });
+        meshes.push(Mesh { name: node.element.name.to_string(), primitives, morph_names: shape_names(mesh) });
     }
     reading.warn_of_influences(faults);
     Ok(Figure::new(skeleton, meshes, skins, parts))
 }
 
+/// The mesh's first two sets, unless the material names another second. If the mesh lacks that, the first stands in.
+fn chosen_uv_sets<'a>(mesh: &'a ufbx::Mesh, second: Option<&str>) -> [Option<&'a ufbx::VertexVec2>; 2] {
+    let first = mesh.uv_sets.first();
+    let named = |name: &str| mesh.uv_sets.iter().find(|set| *set.name == *name).or(first);
+    [first, second.map_or(mesh.uv_sets.get(1), named)].map(|set| set.map(|set| &set.vertex_uv).filter(|uvs| uvs.exists))
+}
+
 /// Also returns the control point behind each vertex.
-fn triangles(mesh: &ufbx::Mesh, part: &ufbx::MeshPart) -> Result<(Primitive, Vec<usize>)> {
+fn triangles(
+    mesh: &ufbx::Mesh,
+    part: &ufbx::MeshPart,
+    uv_sets: [Option<&ufbx::VertexVec2>; 2],
+) -> Result<(Primitive, Vec<usize>)> {
     let (mut primitive, mut points) = (Primitive::default(), Vec::new());
-    let (mut corners, mut known) = (vec![0; mesh.max_face_triangles * 3], HashMap::new());
+    let (mut corners, mut known) = (vec![0; mesh.max_face_triangles * 3], HashMap::with_hasher(RandomState::default()));
     for face in
         part.face_indices.iter().filter_map(|&face| mesh.faces.get(face as usize)).filter(|face| face.num_indices >= 3)
     {
@@ -75,21 +93,25 @@ fn triangles(mesh: &ufbx::Mesh, part: &ufbx::MeshPart) -> Result<(Primitive, Vec
             let normal =
                 at_corner(&mesh.vertex_normal.values, &mesh.vertex_normal.indices, corner).map_or(Vec3::Y, vector);
             // FBX counts V from the bottom.
-            let uv = at_corner(&mesh.vertex_uv.values, &mesh.vertex_uv.indices, corner)
-                .map_or(Vec2::ZERO, |uv| Vec2::new(uv.x as f32, 1.0 - uv.y as f32));
+            let uvs = uv_sets.map(|set| {
+                let uv = set.and_then(|set| at_corner(&set.values, &set.indices, corner));
+                uv.map_or(Vec2::ZERO, |uv| Vec2::new(uv.x as f32, 1.0 - uv.y as f32))
+            });
             let tint =
                 at_corner(&mesh.vertex_color.values, &mesh.vertex_color.indices, corner).map_or(Vec4::ONE, color);
             let key = (
                 point,
                 normal.to_array().map(f32::to_bits),
-                uv.to_array().map(f32::to_bits),
+                uvs.map(|uv| uv.to_array().map(f32::to_bits)),
                 tint.to_array().map(f32::to_bits),
             );
             let index = *known.entry(key).or_insert_with(|| {
                 points.push(point);
                 primitive.positions.push(position);
                 primitive.normals.push(normal);
-                primitive.uvs[0].extend(mesh.vertex_uv.exists.then_some(uv));
+                for slot in (0..2).filter(|&slot| uv_sets[slot].is_some()) {
+                    primitive.uvs[slot].push(uvs[slot]);
+                }
                 primitive.colors.extend(mesh.vertex_color.exists.then_some(tint));
                 points.len() as u32 - 1
             });
@@ -104,7 +126,7 @@ fn at_corner<T: Copy>(values: &[T], indices: &[u32], corner: usize) -> Option<T>
 }
 
 fn morph_target(shape: &ufbx::BlendShape, points: &[usize]) -> MorphTarget {
-    let offset_of: HashMap<usize, usize> =
+    let offset_of: HashMap<usize, usize, RandomState> =
         shape.offset_vertices.iter().enumerate().map(|(offset, &point)| (point as usize, offset)).collect();
     let spread = |offsets: &[ufbx::Vec3]| {
         // Blender may weigh each vertex of a shape.

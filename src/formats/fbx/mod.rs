@@ -1,8 +1,13 @@
 //! Autodesk FBX through ufbx, converted to metres and Y up.
 
+mod curves;
 mod materials;
 mod meshes;
+pub mod peek;
+mod skipped;
 mod takes;
+mod textures;
+mod visibility;
 
 use glam::{Mat4, Vec3, Vec4};
 
@@ -16,20 +21,30 @@ use crate::model::Figure;
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let scene = parse(bytes, reading.clips_only)?;
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
-    let skeleton =
-        Skeleton::new(scene.nodes.iter().map(|source| node(source)).collect::<Result<_>>()?).map_err(Error::new)?;
-    let clips = takes::read(&scene, &skeleton, reading)?;
+    let switched_off = visibility::switched_off(&scene);
+    let nodes = scene.nodes.iter().zip(&switched_off).map(|(source, &is_off)| node(source, is_off));
+    let skeleton = Skeleton::new(nodes.collect::<Result<_>>()?).map_err(Error::new)?;
+    let clips = takes::read(&scene, &skeleton, &switched_off, reading)?;
+    skipped::warn(&scene, reading);
     if reading.clips_only {
         return Ok(Contents { figure: Figure::bare(skeleton), clips });
     }
-    let mut figure = meshes::read(&scene, skeleton, reading)?;
-    (figure.materials, figure.images) = materials::read(&scene, reading)?;
+    let materials = materials::read(&scene, reading)?;
+    let mut figure = meshes::read(&scene, skeleton, &materials.second_sets, reading)?;
+    figure.materials = materials.materials;
+    figure.images = materials.images;
+    figure.metadata.left_out = skipped::unused(&scene);
     Ok(Contents { figure, clips })
 }
 
 /// ufbx's errors have no place, so its progress reports stand in for one.
 fn parse(bytes: &[u8], clips_only: bool) -> Result<ufbx::SceneRoot> {
     let text = (!bytes.starts_with(b"Kaydara")).then(|| super::files::decode_text(bytes));
+    // Up to version 7.1 a mesh's blend shapes are inside it, and their keys are lost without it.
+    let keeps_shapes_in_geometry = match &text {
+        Some(text) => text.contains("Shape: "),
+        None => bytes.get(23..27).is_some_and(|version| bytemuck::pod_read_unaligned::<u32>(version).to_le() <= 7100),
+    };
     let mut offset = 0;
     let mut note = |progress: &ufbx::Progress| {
         offset = progress.bytes_read as usize;
@@ -38,7 +53,7 @@ fn parse(bytes: &[u8], clips_only: bool) -> Result<ufbx::SceneRoot> {
     let options = ufbx::LoadOpts {
         progress_cb: ufbx::ProgressCb::Mut(&mut note),
         progress_interval_hint: 64,
-        ..options(clips_only)
+        ..options(clips_only, keeps_shapes_in_geometry)
     };
     let loaded = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options);
     let place = || {
@@ -52,12 +67,12 @@ fn allocator() -> ufbx::AllocatorOpts {
     ufbx::AllocatorOpts { memory_limit: (MAX_BYTES / 2) as usize, ..Default::default() }
 }
 
-fn options<'a>(clips_only: bool) -> ufbx::LoadOpts<'a> {
+fn options<'a>(clips_only: bool, keeps_shapes_in_geometry: bool) -> ufbx::LoadOpts<'a> {
     ufbx::LoadOpts {
         temp_allocator: allocator(),
         result_allocator: allocator(),
         file_format: ufbx::FileFormat::Fbx,
-        ignore_geometry: clips_only,
+        ignore_geometry: clips_only && !keeps_shapes_in_geometry,
         ignore_embedded: clips_only,
         generate_missing_normals: true,
         use_blender_pbr_material: true,
@@ -80,7 +95,7 @@ fn describe(error: &ufbx::Error) -> Error {
     }
 }
 
-fn node(node: &ufbx::Node) -> Result<Node> {
+fn node(node: &ufbx::Node, is_switched_off: bool) -> Result<Node> {
     let parent_name = node.parent.as_ref().map_or("", |parent| &parent.element.name);
     let name = match &*node.element.name {
         _ if node.is_root => "Scene".to_owned(),
@@ -106,6 +121,9 @@ fn node(node: &ufbx::Node) -> Result<Node> {
         parent: node.parent.as_ref().map(|parent| parent.element.typed_id as usize),
         rest,
         morph_weights: morph_weights.collect(),
+        morph_names: node.mesh.iter().flat_map(|mesh| meshes::shape_names(mesh)).collect(),
+        visible: node.visible && !is_switched_off,
+        inherits_visibility: visibility::is_inherited(node),
     })
 }
 

@@ -2,19 +2,31 @@
 
 use glam::Vec4;
 
-use super::{allocator, describe, meshes, quaternion, sorted_node, vector};
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, even_times};
+use super::curves::{Key, Window};
+use super::{allocator, describe, meshes, quaternion, sorted_node, vector, visibility};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track};
 use crate::error::{Locate, Result, ensure};
+use crate::formats::limits::Budget;
 use crate::formats::reading::Reading;
 
-pub fn read(scene: &ufbx::Scene, skeleton: &Skeleton, reading: &mut Reading) -> Result<Vec<Clip>> {
+const WEIGHT: &str = "DeformPercent";
+
+pub fn read(
+    scene: &ufbx::Scene,
+    skeleton: &Skeleton,
+    switched_off: &[bool],
+    reading: &mut Reading,
+) -> Result<Vec<Clip>> {
     // A multiple of the file's rate, so that every frame that the animator saw is a key.
     let frame_rate =
         Some(scene.settings.frames_per_second).filter(|rate| (1.0..=1000.0).contains(rate)).unwrap_or(30.0);
     let rate = frame_rate * (59.0 / frame_rate).ceil();
     let mut clips = Vec::new();
     for take in &scene.anim_stacks {
-        clips.extend(bake(scene, take, rate, skeleton, reading).at(|| format!("take {:?}", &*take.element.name))?);
+        clips.extend(
+            bake(scene, take, rate, skeleton, switched_off, reading)
+                .at(|| format!("take {:?}", &*take.element.name))?,
+        );
     }
     Ok(clips)
 }
@@ -25,6 +37,7 @@ fn bake(
     take: &ufbx::AnimStack,
     rate: f64,
     skeleton: &Skeleton,
+    switched_off: &[bool],
     reading: &mut Reading,
 ) -> Result<Option<Clip>> {
     let options = ufbx::BakeOpts {
@@ -42,51 +55,83 @@ fn bake(
     let duration = (end - start).max(0.0) as f32;
     ensure!(start.is_finite() && duration.is_finite(), "its start or end is not finite");
 
+    let window = Window::new(take, start, duration, rate);
+    let mut tracks = transforms(scene, &baked, &window, skeleton, &mut reading.budget)?;
+    tracks.extend(weights(scene, &window, skeleton, &mut reading.budget)?);
+    tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, &mut reading.budget)?);
+    Ok((!tracks.is_empty()).then(|| Clip::new(&*take.element.name, duration, tracks)))
+}
+
+fn transforms(
+    scene: &ufbx::Scene,
+    baked: &ufbx::BakedAnim,
+    window: &Window,
+    skeleton: &Skeleton,
+    budget: &mut Budget,
+) -> Result<Vec<Track<'static>>> {
+    let key = |time: f64, value: Vec4, flags: ufbx::BakedKeyFlags| Key {
+        time: (time - window.start) as f32,
+        value,
+        is_authored: flags.has_any(ufbx::BakedKeyFlags::KEYFRAME),
+    };
+    // A scale helper's keys reach into the nodes around it.
+    let helpers = scene.nodes.iter().filter(|node| node.is_scale_helper);
+    let helpers_rate = helpers.filter_map(|helper| window.rate_for(helper)).reduce(f64::max);
     let mut tracks = Vec::new();
-    for node in &baked.nodes {
-        let vectors =
-            |keys: &[ufbx::BakedVec3]| keys.iter().map(|key| (key.time, vector(key.value).extend(0.0))).collect();
-        let rotations = node.rotation_keys.iter().map(|key| (key.time, quaternion(key.value))).collect();
-        let channels: [Vec<(f64, Vec4)>; 3] = [vectors(&node.translation_keys), rotations, vectors(&node.scale_keys)];
+    for baked in &baked.nodes {
+        let node = &scene.nodes[baked.typed_id as usize];
+        let vectors = |keys: &[ufbx::BakedVec3]| {
+            keys.iter().map(|at| key(at.time, vector(at.value).extend(0.0), at.flags)).collect()
+        };
+        let rotations = baked.rotation_keys.iter().map(|at| key(at.time, quaternion(at.value), at.flags)).collect();
+        let channels: [Vec<Key>; 3] = [vectors(&baked.translation_keys), rotations, vectors(&baked.scale_keys)];
+        let rate = window.rate_for(node).or(helpers_rate);
         for (property, keys) in Property::TRANSFORM.into_iter().zip(channels).filter(|(_, keys)| !keys.is_empty()) {
-            reading.budget.spend_keys(keys.len() as u64)?;
-            let (times, values): (Vec<f32>, Vec<Vec4>) =
-                keys.into_iter().map(|(time, value)| ((time - start) as f32, value)).unzip();
-            ensure!(
-                times.is_sorted() && values.iter().all(|value| value.is_finite()),
-                "a key is out of order or not finite"
-            );
-            let channel = Channel::new(skeleton.by_file_index()[node.typed_id as usize], property);
-            tracks.push(trimmed(Track::new(channel, Interpolation::Linear, times, values), duration));
+            budget.spend_keys(keys.len() as u64)?;
+            let (times, values): (Vec<f32>, Vec<Vec4>) = keys.iter().map(|key| (key.time, key.value)).unzip();
+            ensure!(times.is_sorted(), "a key is out of order or not finite");
+            let whole =
+                Track::new(Channel::new(sorted_node(skeleton, node), property), Interpolation::Linear, times, values);
+            let refined = rate.map_or(Ok(None), |rate| window.refined(node, &whole, &keys, rate, budget))?;
+            let is_finite = |track: &Track| track.values.iter().all(|value| value.is_finite());
+            ensure!(is_finite(&whole) && refined.as_ref().is_none_or(is_finite), "a key is out of order or not finite");
+            tracks.push(refined.unwrap_or_else(|| trimmed(whole, window.duration)));
         }
     }
-    for node in &scene.nodes {
-        let shapes: Vec<_> = node.mesh.iter().flat_map(|mesh| meshes::shapes(mesh)).collect();
-        let is_keyed = |(channel, _): &(&ufbx::BlendChannel, usize)| {
-            baked.elements.iter().any(|element| element.element_id == channel.element.element_id)
+    Ok(tracks)
+}
+
+fn weights(
+    scene: &ufbx::Scene,
+    window: &Window,
+    skeleton: &Skeleton,
+    budget: &mut Budget,
+) -> Result<Vec<Track<'static>>> {
+    let mut tracks = Vec::new();
+    for (node, mesh) in scene.nodes.iter().filter_map(|node| Some((node, node.mesh.as_ref()?))) {
+        // Up to version 7.1 the keys are on a property of the mesh, or of its node, that has the channel's name.
+        let curves_of = |(channel, _): &(&ufbx::BlendChannel, usize)| {
+            let sources = channel.element.connections_dst.iter().filter(|link| link.dst_prop == WEIGHT);
+            let linked = sources.flat_map(|link| window.curves(&link.src, &link.src_prop));
+            window.curves(&channel.element, WEIGHT).into_iter().chain(linked).collect::<Vec<_>>()
         };
-        for (group, four) in shapes.chunks(4).enumerate().filter(|(_, four)| four.iter().any(is_keyed)) {
-            reading.budget.spend_keys((f64::from(duration) * rate) as u64)?;
-            let times = even_times(duration, rate as f32);
+        let shapes: Vec<_> = meshes::shapes(mesh).collect();
+        for (group, four) in shapes.chunks(4).enumerate() {
+            let curves: Vec<&ufbx::AnimCurve> = four.iter().flat_map(curves_of).collect();
+            if curves.is_empty() && !four.iter().any(|(channel, _)| window.is_keyed(&channel.element)) {
+                continue;
+            }
+            let times = window.times_for(&curves, budget)?;
             let weight = |slot: usize, time: f32| {
-                four.get(slot).map_or(0.0, |&(channel, shape)| {
-                    shape_weight(
-                        channel,
-                        shape,
-                        ufbx::evaluate_blend_weight(&take.anim, channel, start + f64::from(time)),
-                    )
-                })
+                let Some(&(channel, shape)) = four.get(slot) else { return 0.0 };
+                shape_weight(channel, shape, channel.evaluate_blend_weight(&window.take.anim, window.scene_time(time)))
             };
             let values = times.iter().map(|&time| [0, 1, 2, 3].map(|slot| weight(slot, time)).into()).collect();
-            tracks.push(Track::new(
-                Channel::new(sorted_node(skeleton, node), Property::Weights(group as u16)),
-                Interpolation::Linear,
-                times,
-                values,
-            ));
+            let channel = Channel::new(sorted_node(skeleton, node), Property::Weights(group as u16));
+            tracks.push(Track::new(channel, Interpolation::Linear, times, values));
         }
     }
-    Ok((!tracks.is_empty()).then(|| Clip::new(&*take.element.name, duration, tracks)))
+    Ok(tracks)
 }
 
 /// A take is often a window on longer curves: drops the keys outside it.

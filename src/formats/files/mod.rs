@@ -71,8 +71,13 @@ pub fn find(folder: &Path, written: &str) -> Option<PathBuf> {
 /// was never written could pass on an older file of the same name.
 pub fn find_or_join(folder: &Path, written: &str) -> PathBuf {
     let has_drive = written.as_bytes().get(1) == Some(&b':');
-    if has_drive { find(folder, written) } else { find_spelled(folder, &spellings(written)) }
+    if has_drive { find(folder, written) } else { find_exactly_there(folder, written) }
         .unwrap_or_else(|| folder.join(written))
+}
+
+/// As [`find`], but never by the bare name.
+pub fn find_exactly_there(folder: &Path, written: &str) -> Option<PathBuf> {
+    find_spelled(folder, &spellings(written))
 }
 
 fn spellings(written: &str) -> [String; 4] {
@@ -115,6 +120,11 @@ pub fn name(file: &Path) -> String {
 /// In lower case, without the dot.
 pub fn extension(file: &Path) -> String {
     file.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// In any letter case, and without allocating: a folder may hold thousands of names.
+pub fn has_extension(name: &str, wanted: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case(wanted))
 }
 
 /// Absolute and with links followed, as far as the path exists.

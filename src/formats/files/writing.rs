@@ -1,7 +1,7 @@
 //! Writes files whole or not at all, and spells the paths that go into them.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
 use super::{folder_of, resolved};
@@ -47,10 +47,42 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) 
         let mut writer = BufWriter::new(temporary.as_file_mut());
         fill(&mut writer)?;
         let file = writer.into_inner().map_err(|error| error.into_error())?;
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
-        file.sync_data()?;
+        unless_unsupported(old.map_or(Ok(()), |old| file.set_permissions(old.permissions())))?;
+        unless_unsupported(file.sync_data())?;
         temporary.persist(&path).map_err(|error| error.error)?;
         Ok(())
     };
     write().at(|| "cannot write").in_file(path)
+}
+
+/// Network shares and some FUSE file systems have no flushing and no permissions. That loses no data; a full or
+/// failing disk does.
+fn unless_unsupported(result: io::Result<()>) -> io::Result<()> {
+    // ENOTTY and ENOTSUP on macOS, and ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED, have no kind of their own.
+    const CODES: [i32; 2] = if cfg!(windows) {
+        [1, 50]
+    } else if cfg!(target_os = "linux") {
+        [25, 95]
+    } else {
+        [25, 45]
+    };
+    result.or_else(|error| {
+        let is_refusal =
+            matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput | ErrorKind::PermissionDenied);
+        if is_refusal || error.raw_os_error().is_some_and(|code| CODES.contains(&code)) { Ok(()) } else { Err(error) }
+    })
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_that_cannot_flush_is_no_failure_but_a_full_or_failing_one_is() {
+        let refused = File::open("/dev/null").unwrap().sync_data();
+        assert!(refused.is_err() && unless_unsupported(refused).is_ok());
+        let [unsupported, full, failing] =
+            [95, 28, 5].map(|code| unless_unsupported(Err(io::Error::from_raw_os_error(code))));
+        assert!(unsupported.is_ok() && full.is_err() && failing.is_err());
+    }
 }

@@ -3,24 +3,10 @@
 use gltf::json::Root;
 use serde_json::{Value, json};
 
+use super::{extensions, pointers};
 use crate::error::{Result, bail, ensure, error};
-use crate::formats::WarningKind;
 use crate::formats::{files, limits::MAX_NESTING, reading::Reading};
 use crate::text;
-
-const SUPPORTED: [&str; 11] = [
-    "KHR_mesh_quantization",
-    "EXT_meshopt_compression",
-    "KHR_meshopt_compression",
-    "KHR_draco_mesh_compression",
-    "EXT_texture_webp",
-    "KHR_texture_basisu",
-    "KHR_texture_transform",
-    "KHR_materials_unlit",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_animation_pointer",
-];
 
 /// Also returns the binary chunk of a GLB.
 pub fn parse<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<(Root, Option<&'a [u8]>)> {
@@ -29,18 +15,12 @@ pub fn parse<'a>(bytes: &'a [u8], reading: &mut Reading) -> Result<(Root, Option
     let text = text.trim_end_matches(['\0', '\x1a']);
     check_nesting(text)?;
     // Most files need no mending, and skip the slow way through a tree of values.
-    let direct = serde_json::from_str::<Root>(text).ok().filter(|root| root.asset.version.starts_with("2."));
+    let direct = serde_json::from_str::<Root>(text).ok().filter(|root| {
+        root.asset.version.starts_with("2.") && !root.extensions_used.iter().any(|name| name == pointers::EXTENSION)
+    });
     let root = direct.map_or_else(|| mended(text, reading), Ok)?;
 
-    let unsupported = |name: &&String| !SUPPORTED.contains(&name.as_str());
-    let is_material = |name: &&String| name.contains("_materials_");
-    if let Some(name) = root.extensions_required.iter().filter(unsupported).find(|name| !is_material(name)) {
-        bail!("it requires the extension {name}, which rigview does not support; export it without that");
-    }
-    let skipped: Vec<&String> = root.extensions_used.iter().filter(unsupported).filter(is_material).collect();
-    if !skipped.is_empty() && !reading.clips_only {
-        reading.warn(WarningKind::Skipped, format!("skipping the material extensions {}", text::list(skipped)));
-    }
+    extensions::check(&root, reading)?;
     Ok((root, binary))
 }
 
@@ -118,20 +98,16 @@ fn mended(text: &str, reading: &mut Reading) -> Result<Root> {
             object.entry(key).or_insert(json!([]));
         }
     }
-    let mut skipped = Vec::new();
+    let (mesh_users, mut skipped) = (pointers::mesh_users(&value), Vec::new());
     for channels in
         items(&mut value, "animations").filter_map(|animation| animation.get_mut("channels")?.as_array_mut())
     {
-        channels.retain_mut(|channel| aim_at_node(channel, &mut skipped));
+        *channels = channels
+            .drain(..)
+            .flat_map(|channel| pointers::aimed_at_nodes(channel, &mesh_users, &mut skipped))
+            .collect();
     }
-    if !skipped.is_empty() {
-        skipped.sort();
-        skipped.dedup();
-        reading.warn(
-            WarningKind::Skipped,
-            format!("skipping pointer channels that move no node: {}", text::list(skipped)),
-        );
-    }
+    reading.warn_of_skipped("pointer channels that move no node", skipped);
     serde_path_to_error::deserialize(value)
         .map_err(|error| error!("invalid glTF at {}: {}", error.path(), error.inner()))
 }
@@ -154,21 +130,4 @@ fn tidy(value: &mut Value) {
             }
         }
     }
-}
-
-/// Turns a KHR_animation_pointer to a node into a plain target. False if the channel has no node.
-fn aim_at_node(channel: &mut Value, skipped: &mut Vec<String>) -> bool {
-    let Some(pointer) = channel["target"]["extensions"]["KHR_animation_pointer"]["pointer"].as_str().map(str::to_owned)
-    else {
-        return channel["target"].get("node").is_some();
-    };
-    let target = pointer.strip_prefix("/nodes/").and_then(|rest| rest.split_once('/')).and_then(|(node, path)| {
-        let known = ["translation", "rotation", "scale", "weights"].contains(&path);
-        node.parse::<u32>().ok().filter(|_| known).map(|node| json!({"node": node, "path": path}))
-    });
-    match target {
-        Some(target) => channel["target"] = target,
-        None => skipped.push(pointer),
-    }
-    channel["target"].get("node").is_some() && channel["target"].get("extensions").is_none()
 }

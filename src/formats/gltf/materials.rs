@@ -30,7 +30,7 @@ struct OtherSource {
     source: usize,
 }
 
-struct Reader<'a> {
+pub struct Reader<'a> {
     data: &'a Data<'a>,
     reading: &'a mut Reading,
     images: Vec<Image>,
@@ -38,14 +38,21 @@ struct Reader<'a> {
     loaded: HashMap<usize, Option<usize>>,
 }
 
-pub fn read(data: &Data, reading: &mut Reading) -> Result<(Vec<Material>, Vec<Image>)> {
-    let mut reader = Reader { data, reading, images: Vec::new(), loaded: HashMap::new() };
-    let read = |(index, source): (usize, &json::Material)| reader.material(source).at(|| format!("material {index}"));
-    let materials = data.root.materials.iter().enumerate().map(read).collect::<Result<_>>()?;
-    Ok((materials, reader.images))
-}
+impl<'a> Reader<'a> {
+    pub fn new(data: &'a Data<'a>, reading: &'a mut Reading) -> Self {
+        Self { data, reading, images: Vec::new(), loaded: HashMap::new() }
+    }
 
-impl Reader<'_> {
+    pub fn materials(&mut self) -> Result<Vec<Material>> {
+        let sources = self.data.root.materials.iter().enumerate();
+        sources.map(|(index, source)| self.material(source).at(|| format!("material {index}"))).collect()
+    }
+
+    /// Those that have been asked for.
+    pub fn into_images(self) -> Vec<Image> {
+        self.images
+    }
+
     fn material(&mut self, source: &json::Material) -> Result<Material> {
         let (pbr, extensions) = (&source.pbr_metallic_roughness, source.extensions.as_ref());
         let strength = extensions
@@ -99,7 +106,7 @@ impl Reader<'_> {
         })
     }
 
-    fn texture(
+    pub fn texture(
         &mut self,
         index: Index<json::Texture>,
         uv_set: u32,
@@ -136,7 +143,7 @@ impl Reader<'_> {
         }))
     }
 
-    fn image(&mut self, index: usize) -> Result<Option<usize>> {
+    pub fn image(&mut self, index: usize) -> Result<Option<usize>> {
         if let Some(&known) = self.loaded.get(&index) {
             return Ok(known);
         }

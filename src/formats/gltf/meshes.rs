@@ -2,6 +2,7 @@
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use gltf::json::mesh::{Mode, Semantic};
@@ -11,7 +12,7 @@ use gltf::json::{self, Root};
 use super::accessor::{Component, declared_count, ensure_finite};
 use super::buffers::Data;
 use super::draco::Draco;
-use super::{item, nodes};
+use super::{instances, item, nodes};
 use crate::animation::Skeleton;
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::WarningKind;
@@ -23,15 +24,18 @@ use crate::text;
 const WEIGHT_SUM_SLACK: f32 = 0.02;
 
 /// Puts the declared sizes of the shown meshes through the budget.
-pub fn spend(root: &Root, parts: &[Part], budget: &mut Budget) -> Result<()> {
+pub fn spend(root: &Root, skeleton: &Skeleton, parts: &[Part], budget: &mut Budget) -> Result<()> {
     let mut decoded = BTreeSet::new();
     for part in parts {
-        let first_use = decoded.insert(part.mesh);
+        let (first_use, copies) = (decoded.insert(part.mesh), instances::count(root, skeleton, part));
+        budget.spend_bytes(copies, 256)?;
         for primitive in &root.meshes[part.mesh].primitives {
             let attributes = || primitive.attributes.values().copied();
             // Even an empty primitive is a draw, and costs as much as a few vertices.
-            budget.spend_vertices(attributes().map(|index| declared_count(root, index)).max().unwrap_or(0).max(3))?;
-            budget.spend_bytes(1, 1024)?;
+            budget.spend_vertices(
+                attributes().map(|index| declared_count(root, index)).max().unwrap_or(0).max(3).saturating_mul(copies),
+            )?;
+            budget.spend_bytes(copies, 1024)?;
             if first_use {
                 let deltas =
                     primitive.targets.iter().flatten().flat_map(|target| [target.positions, target.normals]).flatten();
@@ -54,7 +58,13 @@ struct Findings {
     unnormalised_vertices: usize,
 }
 
-pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Reading) -> Result<Figure> {
+/// Also returns the figure's meshes for each of the file's that is shown.
+pub fn read(
+    data: &Data,
+    skeleton: Skeleton,
+    shown: &[Part],
+    reading: &mut Reading,
+) -> Result<(Figure, BTreeMap<usize, Range<usize>>)> {
     let read_skin =
         |(index, source): (usize, &json::Skin)| skin(data, source, &skeleton).at(|| format!("skin {index}"));
     let skins: Vec<Skin> = data.root.skins.iter().enumerate().map(read_skin).collect::<Result<_>>()?;
@@ -105,7 +115,7 @@ pub fn read(data: &Data, skeleton: Skeleton, shown: &[Part], reading: &mut Readi
         );
     }
     reading.warn_of_influences(findings.faults);
-    Ok(Figure::new(skeleton, meshes, skins, parts))
+    Ok((Figure::new(skeleton, meshes, skins, parts), loaded))
 }
 
 fn skin(data: &Data, source: &json::Skin, skeleton: &Skeleton) -> Result<Skin> {
@@ -131,15 +141,8 @@ fn skin(data: &Data, source: &json::Skin, skeleton: &Skeleton) -> Result<Skin> {
 /// Two meshes if only some primitives have joints, since the others must be drawn rigid.
 fn mesh(data: &Data, index: usize, skinned: bool, findings: &mut Findings) -> Result<Vec<Mesh>> {
     let source = &data.root.meshes[index];
-    let extras: Option<serde_json::Value> =
-        source.extras.as_ref().and_then(|extras| serde_json::from_str(extras.get()).ok());
-    let morph_name = |target: usize| {
-        extras
-            .as_ref()
-            .and_then(|extras| extras["targetNames"][target].as_str())
-            .map_or(format!("morph_{target}"), str::to_owned)
-    };
-    let morph_names: Vec<String> = (0..nodes::morph_target_count(source)).map(morph_name).collect();
+    let numbered = || (0..nodes::morph_target_count(source)).map(nodes::numbered_morph_name).collect();
+    let morph_names = nodes::morph_names(source).unwrap_or_else(numbered);
     let mut halves = [Vec::new(), Vec::new()];
     for (index, source) in source.primitives.iter().enumerate() {
         let mut primitive = primitive(data, source, skinned, findings).at(|| format!("primitive {index}"))?;

@@ -5,10 +5,14 @@ mod animations;
 mod buffers;
 mod document;
 mod draco;
+mod extensions;
+mod instances;
 mod materials;
 mod meshes;
 mod meshopt;
+mod metadata;
 mod nodes;
+mod pointers;
 #[cfg(feature = "app")]
 mod write;
 
@@ -17,6 +21,7 @@ use gltf::json::Index;
 use super::Contents;
 use super::reading::Reading;
 use crate::error::{Result, error};
+pub use animations::peek;
 #[cfg(feature = "app")]
 pub use write::write_glb;
 
@@ -25,15 +30,20 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let skeleton = nodes::skeleton(&root, &mut reading.budget)?;
     let shown = if reading.clips_only { Vec::new() } else { nodes::shown_meshes(&root, &skeleton)? };
     // All the declared sizes first, so that a file past a limit costs nothing.
-    meshes::spend(&root, &shown, &mut reading.budget)?;
+    meshes::spend(&root, &skeleton, &shown, &mut reading.budget)?;
     animations::spend(&root, &mut reading.budget)?;
     let data = buffers::Data::load(&root, binary, reading)?;
 
-    let mut figure = meshes::read(&data, skeleton, &shown, reading)?;
+    let shown = instances::expand(&data, &skeleton, shown, reading)?;
+    let (mut figure, meshes) = meshes::read(&data, skeleton, &shown, reading)?;
     let clips = animations::read(&data, &figure.skeleton)?;
     if !reading.clips_only {
-        (figure.materials, figure.images) = materials::read(&data, reading)?;
+        let mut reader = materials::Reader::new(&data, reading);
+        figure.materials = reader.materials()?;
+        figure.metadata = metadata::read(&root, &meshes, &mut reader);
+        figure.images = reader.into_images();
     }
+    figure.metadata.copyright = root.asset.copyright.clone().filter(|text| !text.is_empty());
     Ok(Contents { figure, clips })
 }
 

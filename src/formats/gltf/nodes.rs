@@ -2,7 +2,9 @@
 
 use glam::{Mat4, Vec4};
 use gltf::json::{self, Root};
+use serde_json::Value;
 
+use super::extensions::VISIBILITY;
 use super::item;
 use crate::animation::{Node, Skeleton, SkeletonError, Transform, quat};
 use crate::error::{Error, Locate, Result, bail, ensure};
@@ -39,6 +41,7 @@ fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> 
         };
     let name = source.name.clone().filter(|name| !name.is_empty()).unwrap_or_else(|| format!("node_{index}"));
     let mut node = Node::new(name, None, rest);
+    node.visible = node_extension(source, VISIBILITY).is_none_or(|visibility| visibility["visible"] != false);
     if let Some(mesh) = source.mesh {
         let mesh = item(&root.meshes, mesh, "mesh")?;
         let count = morph_target_count(mesh);
@@ -47,12 +50,35 @@ fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> 
         budget.spend_bytes(count as u64, 128)?;
         node.morph_weights = source.weights.as_ref().or(mesh.weights.as_ref()).cloned().unwrap_or_default();
         node.morph_weights.resize(count, 0.0);
+        node.morph_names = morph_names(mesh).unwrap_or_default();
     }
     ensure!(
         rest.is_finite() && node.morph_weights.iter().all(|weight| weight.is_finite()),
         "it has a number that is not finite"
     );
     Ok(node)
+}
+
+pub fn node_extension<'a>(node: &'a json::Node, name: &str) -> Option<&'a Value> {
+    node.extensions.as_ref()?.others.get(name)
+}
+
+pub fn numbered_morph_name(target: usize) -> String {
+    format!("morph_{target}")
+}
+
+/// `None` if the file names none. Some exporters put the names on the first primitive.
+pub fn morph_names(mesh: &json::Mesh) -> Option<Vec<String>> {
+    let places = [&mesh.extras].into_iter().chain(mesh.primitives.first().map(|primitive| &primitive.extras));
+    let mut parsed = places.flatten().filter_map(|extras| serde_json::from_str::<Value>(extras.get()).ok());
+    let extras = parsed.find(|extras| extras["targetNames"].is_array())?;
+    let name = |target: usize| {
+        extras["targetNames"][target].as_str().map_or_else(|| numbered_morph_name(target), str::to_owned)
+    };
+    let names: Vec<String> = (0..morph_target_count(mesh)).map(name).collect();
+    let is_named =
+        names.iter().enumerate().any(|(target, name)| !name.is_empty() && *name != numbered_morph_name(target));
+    is_named.then_some(names)
 }
 
 pub fn morph_target_count(mesh: &json::Mesh) -> usize {
@@ -77,7 +103,7 @@ pub fn shown_meshes(root: &Root, skeleton: &Skeleton) -> Result<Vec<Part>> {
                 .map(|skin| item(&root.skins, skin, "skin"))
                 .transpose()
                 .at(|| format!("node {}", skeleton.file_index(node)))?;
-            parts.push(Part { node, mesh: mesh.value(), skin: source.skin.map(|skin| skin.value()) });
+            parts.push(Part { node, mesh: mesh.value(), skin: source.skin.map(|skin| skin.value()), instance: None });
         }
     }
     Ok(parts)

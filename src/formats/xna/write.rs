@@ -120,6 +120,7 @@ impl Sequence {
             losses.extend((!nodes.is_empty()).then(|| format!("an AnimationSequence {what}: {}", text::list(nodes))));
         };
         lose("cannot hold morph weights; left out", &|track| matches!(track.channel.property, Property::Weights(_)));
+        lose("cannot hide nodes; left out", &|track| track.channel.property == Property::Visibility);
         lose("cannot move the whole model; left out", &|track| track.channel.node() == skeleton.whole_model());
         lose("has no cubic curves; resampled", &|track| track.interpolation == Interpolation::Cubic);
         let mut seen = HashSet::new();

@@ -24,7 +24,7 @@ struct Seam<'a> {
     largest_step: f32,
 }
 
-struct Judge<'a> {
+pub struct Judge<'a> {
     figure: &'a Figure,
     rest: Vec<Mat4>,
     /// Whether each node moves any vertex; a control bone may do as it likes.
@@ -33,23 +33,27 @@ struct Judge<'a> {
     bone_length: f32,
 }
 
-pub fn check(figure: &Figure, clips: &[Clip]) -> Vec<Finding> {
-    let (skeleton, rest) = (&figure.skeleton, figure.skeleton.rest_world());
-    let mut shows = vec![figure.parts.is_empty(); skeleton.len() + 1];
-    figure
-        .bindings()
-        .iter()
-        .zip(figure.binding_bounds())
-        .for_each(|(binding, bounds)| shows[binding.node] |= !bounds.is_empty());
-    (0..skeleton.len())
-        .rev()
-        .for_each(|node| shows[skeleton.parent(node).unwrap_or(skeleton.whole_model())] |= shows[node]);
-    let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
-    let judge = Judge { figure, rest, shows, bone_length: if size.is_normal() { size / 6.0 } else { 1.0 } };
-    clips.iter().flat_map(|clip| [judge.seam_pop(clip), judge.spike(clip)]).flatten().collect()
-}
+impl<'a> Judge<'a> {
+    pub fn new(figure: &'a Figure) -> Self {
+        let (skeleton, rest) = (&figure.skeleton, figure.skeleton.rest_world());
+        let mut shows = vec![figure.parts.is_empty(); skeleton.len() + 1];
+        figure
+            .bindings()
+            .iter()
+            .zip(figure.binding_bounds())
+            .for_each(|(binding, bounds)| shows[binding.node] |= !bounds.is_empty());
+        (0..skeleton.len())
+            .rev()
+            .for_each(|node| shows[skeleton.parent(node).unwrap_or(skeleton.whole_model())] |= shows[node]);
+        let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
+        Self { figure, rest, shows, bone_length: if size.is_normal() { size / 6.0 } else { 1.0 } }
+    }
 
-impl Judge<'_> {
+    /// The caller adds the clip's name.
+    pub fn check(&self, clip: &Clip) -> Vec<Finding> {
+        [self.seam_pop(clip), self.spike(clip)].into_iter().flatten().collect()
+    }
+
     fn tracks<'c>(&self, clip: &'c Clip) -> impl Iterator<Item = Track<'c>> {
         let is_placing = |track: &Track| matches!(track.channel.property, Property::Translation | Property::Rotation);
         clip.tracks().filter(is_placing).filter(|track| {
@@ -70,7 +74,6 @@ impl Judge<'_> {
     fn finding(
         &self,
         code: &'static str,
-        clip: &Clip,
         track: &Track,
         time: f32,
         gap: f32,
@@ -82,12 +85,10 @@ impl Judge<'_> {
         } else {
             Change::Moved(gap * self.bone_length)
         };
-        let message = format!("{}: {}", clip.name, message(node, change));
         Finding {
-            clip: Some(clip.name.clone()),
             node: Some(node.into()),
             time: Some(time),
-            ..Finding::new(Severity::Warning, code, message)
+            ..Finding::new(Severity::Warning, code, message(node, change))
         }
     }
 
@@ -105,7 +106,7 @@ impl Judge<'_> {
         let meets_itself = total(|seam| seam.gap) < total(|seam| seam.mean_step) * (0.06 * frames as f32).min(3.0);
         let popping = seams.iter().filter(|seam| seam.gap > LEAST_POP && seam.gap > 1.25 * seam.largest_step);
         let worst = popping.max_by(|a, b| a.gap.total_cmp(&b.gap)).filter(|_| moves_on && meets_itself)?;
-        Some(self.finding("seam-pop", clip, &worst.track, clip.duration, worst.gap, |node, change| {
+        Some(self.finding("seam-pop", &worst.track, clip.duration, worst.gap, |node, change| {
             format!("it nearly loops, but pops at the seam: {node} has {change}")
         }))
     }
@@ -160,7 +161,7 @@ impl Judge<'_> {
             (jolted.iter().any(is_joined) && jolted.len() <= MAX_SNAPPING_TRACKS) || self.tracks(clip).any(outruns);
 
         let more = if spikes.len() > 1 { format!(" (the largest of {} spikes)", spikes.len()) } else { String::new() };
-        let finding = self.finding("spike", clip, track, time, *height, |node, change| {
+        let finding = self.finding("spike", track, time, *height, |node, change| {
             format!("{node} has {change} for a single frame at {time:.2} s{more}")
         });
         Some(Finding { severity: if is_a_snap { Severity::Note } else { Severity::Warning }, ..finding })

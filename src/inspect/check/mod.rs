@@ -5,7 +5,7 @@ mod clips;
 use serde::Serialize;
 
 use crate::formats::WarningKind;
-use crate::library::Model;
+use crate::library::{Model, Progress};
 use crate::model::batch;
 use crate::text;
 
@@ -35,7 +35,7 @@ impl Finding {
 }
 
 /// A split is a warning if the cap was asked for, since that is the user's own budget; else a note.
-pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding> {
+pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool, progress: Progress) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (part, primitive) in model.figure.primitives().filter(|(part, _)| model.figure.parts[*part].skin.is_some()) {
         let (batches, name) =
@@ -58,7 +58,9 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding>
             });
         }
     }
-    findings.extend(model.warnings.iter().map(|warning| {
+    let judge = clips::Judge::new(&model.figure);
+    let of_clips = model.map_clips(progress, |found| judge.check(found.clip()));
+    findings.extend(model.warnings_so_far().iter().map(|warning| {
         let (severity, code) = match warning.kind {
             WarningKind::UnweightedVertices => (Severity::Error, "unweighted-vertices"),
             WarningKind::UnboundTracks => (Severity::Error, "unbound-tracks"),
@@ -68,10 +70,19 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool) -> Vec<Finding>
             WarningKind::Texture => (Severity::Warning, "texture"),
             WarningKind::Retargeted => (Severity::Note, "retargeted"),
             WarningKind::Skipped => (Severity::Note, "skipped"),
+            WarningKind::Unusable => (Severity::Error, "unusable-file"),
+            WarningKind::ClipName => (Severity::Note, "clip-name"),
         };
-        Finding::new(severity, code, warning.message.clone())
+        Finding::new(severity, code, warning.to_string())
     }));
-    findings.extend(clips::check(&model.figure, &model.clips));
+    for (name, faults) in of_clips {
+        let named = |fault: Finding| Finding {
+            message: format!("{name}: {}", fault.message),
+            clip: Some(name.clone()),
+            ..fault
+        };
+        findings.extend(faults.into_iter().map(named));
+    }
     findings.sort_by_key(|finding| finding.severity);
     findings
 }

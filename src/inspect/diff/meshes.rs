@@ -110,13 +110,13 @@ fn rebound_joints<'a>(sides: [Side<'a>; 2]) -> Vec<&'a str> {
 fn material_change(sides: [(&Figure, &Primitive); 2]) -> Option<String> {
     let [(mut old, old_images), (mut new, new_images)] = sides.map(|(figure, primitive)| {
         let material = primitive.material.map_or_else(Material::default, |index| figure.materials[index].clone());
-        let images = material.textures.map(|texture| Some(&figure.images[texture?.image].bytes));
+        let images = material.textures.map(|texture| Some(figure.images[texture?.image].sources()));
         (material, images)
     });
     // Names and image numbers change from export to export, and do not show.
     old.name.clone_from(&new.name);
     old.textures.iter_mut().chain(&mut new.textures).flatten().for_each(|texture| texture.image = 0);
-    match [old_images, new_images].map(|images| images.iter().flatten().count()) {
+    match [&old_images, &new_images].map(|images| images.iter().flatten().count()) {
         [had, has] if had != has => Some(format!("its material has {}, and had {had}", text::count(has, "texture"))),
         _ if old_images != new_images => Some("a texture's image changed".into()),
         _ => (old != new).then(|| "its material changed".into()),

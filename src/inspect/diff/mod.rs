@@ -3,10 +3,12 @@
 mod meshes;
 
 use glam::Mat4;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::changes::{Change, Local, Pairing, Tolerance};
 use crate::animation::{Channel, Clip, Property, Skeleton};
+use crate::error::Result;
 use crate::library::Model;
 use crate::model::Bounds;
 use crate::text;
@@ -84,16 +86,15 @@ struct Pair<'a> {
     tolerance: Tolerance,
 }
 
-pub fn diff(old: &Model, new: &Model) -> Diff {
+/// Both have read all their files. `new_names` has the name that each clip of `new` is paired by.
+pub fn diff(old: &Model, new: &Model, new_names: &[String]) -> Result<Diff> {
     let rest = new.figure.skeleton.rest_world();
     let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
     let tolerance = Tolerance::new(TOLERANCE_DEGREES, if size.is_normal() { size } else { 1.0 });
     let pair =
         Pair { old, new, nodes: Pairing::new(old.figure.skeleton.names(), new.figure.skeleton.names()), tolerance };
     let bones = Section::new(&pair.nodes, |old, new| pair.bone(old, new, &rest));
-    let clips = Section::new(&Pairing::new(old.clip_names(), new.clip_names()), |from, to| {
-        pair.clip(&old.clips[from], &new.clips[to])
-    });
+    let clips = pair.clips(new_names)?;
     let [old_parts, new_parts] =
         [old, new].map(|model| model.figure.parts.iter().map(|part| model.figure.skeleton.name(part.node)));
     let meshes = Section::new(&Pairing::new(old_parts, new_parts), |from, to| {
@@ -101,7 +102,7 @@ pub fn diff(old: &Model, new: &Model) -> Diff {
         (!message.is_empty())
             .then(|| Described { name: new.figure.skeleton.name(new.figure.parts[to].node).into(), message })
     });
-    Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes }
+    Ok(Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes })
 }
 
 impl Pair<'_> {
@@ -120,7 +121,33 @@ impl Pair<'_> {
         Some(Described { name: self.new.figure.skeleton.name(new).into(), message })
     }
 
-    fn clip(&self, old: &Clip, new: &Clip) -> Option<ClipChange> {
+    fn visibility_change(&self, old: &Clip, new: &Clip) -> Option<String> {
+        let times = (old.keys_visibility || new.keys_visibility)
+            .then(|| [vec![0.0], old.key_times(), new.key_times()].concat())?;
+        let shows = |model: &Model, clip: &Clip, node: usize, time: f32| {
+            let track = clip.track(Channel::new(node, Property::Visibility));
+            track.map_or(model.figure.skeleton.nodes()[node].visible, |track| track.sample(time + 1e-4).x >= 0.5)
+        };
+        self.nodes.pairs.iter().find_map(|&(from, to)| {
+            let time =
+                times.iter().find(|&&time| shows(self.old, old, from, time) != shows(self.new, new, to, time))?;
+            let state = if shows(self.new, new, to, *time) { "shown" } else { "hidden" };
+            Some(format!("{} is now {state} at {time:.2} s", self.new.figure.skeleton.name(to)))
+        })
+    }
+
+    fn clips(&self, new_names: &[String]) -> Result<Section<ClipChange>> {
+        let (old, new) = (self.old.listing(), self.new.listing());
+        let pairing = Pairing::new(self.old.clip_names(), new_names.iter().map(String::as_str));
+        let compare = |&(from, to): &(usize, usize)| {
+            let (was, is) = (self.old.clip(old.entries[from].id)?, self.new.clip(new.entries[to].id)?);
+            Ok(self.clip(was.clip(), is.clip(), &new_names[to]))
+        };
+        let changes: Vec<Option<ClipChange>> = pairing.pairs.par_iter().map(compare).collect::<Result<_>>()?;
+        Ok(Section { changed: changes.into_iter().flatten().collect(), ..Section::new(&pairing, |_, _| None) })
+    }
+
+    fn clip(&self, old: &Clip, new: &Clip, name: &str) -> Option<ClipChange> {
         let (skeleton, mut times) = (&self.new.figure.skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
         times.sort_by(f32::total_cmp);
         times.dedup();
@@ -166,6 +193,7 @@ impl Pair<'_> {
         let parts = [
             ((old.duration - new.duration).abs() > 1e-4)
                 .then(|| format!("it lasts {:.3} s, and lasted {:.3} s", new.duration, old.duration)),
+            self.visibility_change(old, new),
             bones.first().map(|bone| format!("{} {} at {:.2} s", bone.name, bone.change, bone.time)),
             (bones.len() > 1).then(|| format!("{} changed", text::count(bones.len() - 1, "more bone"))),
             largest_deviation.as_ref().map(|most| {
@@ -174,7 +202,7 @@ impl Pair<'_> {
         ];
         let message = parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
         (!message.is_empty()).then(|| ClipChange {
-            name: new.name.clone(),
+            name: name.to_owned(),
             message,
             old_duration: old.duration,
             new_duration: new.duration,

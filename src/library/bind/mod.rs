@@ -1,28 +1,59 @@
 //! Binds the clips of another file to a model's nodes: by name, or by retargeting.
 
+mod morphs;
 mod spaces;
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
 
-use super::model::Retargeted;
-use super::{Model, Request};
+use super::Request;
 use crate::animation::{Channel, Clip, Property, Skeleton, Track};
 use crate::authoring::humanoid::Humanoid;
 use crate::authoring::retarget::{Retargeter, same_rig};
-use crate::error::{Locate, Result, bail, ensure, error};
-use crate::formats::{Contents, Reading, WarningKind};
+use crate::error::{Locate, Result, bail, ensure};
+use crate::formats::{ClipFile, Contents, Reading, WarningKind};
 use crate::model::Figure;
 use crate::text;
+use morphs::Morphs;
+
+/// Where clips that were made for another skeleton came from.
+#[derive(Debug)]
+pub struct Retargeted {
+    pub source: Contents,
+    pub retargeter: Retargeter,
+}
+
+#[cfg(feature = "app")]
+impl Retargeted {
+    /// Each mapped bone of the model, with the source bone that drives it.
+    pub fn bone_names<'a>(&'a self, figure: &'a Figure) -> impl Iterator<Item = [&'a str; 2]> {
+        let links = self.retargeter.links().iter();
+        links.map(|link| [figure.skeleton.name(link.target), self.source.figure.skeleton.name(link.source)])
+    }
+}
+
+/// A file's clips on the model's nodes.
+#[derive(Default)]
+pub struct Bound {
+    pub clips: Vec<Clip>,
+    pub retargeted: Option<Retargeted>,
+    pub copyright: Option<String>,
+}
+
+pub fn bind(file: ClipFile, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Bound> {
+    let clips = match file {
+        ClipFile::Numbered(clips) => clips,
+        ClipFile::Named { bones, clip } => vec![by_name(&bones, &clip, model, request, reading)?],
+        ClipFile::Rigged(source) if source.clips.is_empty() => Vec::new(),
+        ClipFile::Rigged(source) => {
+            let copyright = source.figure.metadata.copyright.clone();
+            return Ok(Bound { copyright, ..from_rig(*source, model, request, reading)? });
+        }
+    };
+    Ok(Bound { clips, ..Bound::default() })
+}
 
 /// A clip whose node numbers index `bones`, with local values in the model's own units.
-pub fn by_name(
-    bones: &[String],
-    clip: &Clip,
-    model: &Figure,
-    request: &Request,
-    reading: &mut Reading,
-) -> Result<Clip> {
+fn by_name(bones: &[String], clip: &Clip, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Clip> {
     let mut pairs = pair_names(bones.iter().map(String::as_str), &model.skeleton);
     for (bone, source) in &request.bone_map {
         let bone = model.find_node(bone).at(|| "bone map")?;
@@ -30,8 +61,7 @@ pub fn by_name(
             *pair = (name == source).then_some(bone);
         }
     }
-    let bound = clip
-        .with_tracks(clip.tracks().filter_map(|track| moved_to(pairs[track.channel.node()]?, track, &model.skeleton)));
+    let bound = clip.with_tracks(clip.tracks().filter_map(|track| Some(moved_to(pairs[track.channel.node()]?, track))));
     let unbound: BTreeSet<&str> =
         bones.iter().zip(&pairs).filter(|(_, pair)| pair.is_none()).map(|(name, _)| name.as_str()).collect();
     ensure!(
@@ -39,95 +69,107 @@ pub fn by_name(
         "no track fits the model: it has none of the nodes {}",
         text::list(&unbound)
     );
-    report_unbound(&unbound, reading);
+    report_unbound("node", &unbound, WarningKind::UnboundTracks, reading);
     Ok(bound)
 }
 
 /// The clips of a file that has a skeleton of its own.
-pub fn from_model(source: Contents, model: &mut Model, request: &Request, reading: &mut Reading) -> Result<Vec<Clip>> {
-    if source.clips.is_empty() {
-        return Ok(Vec::new());
-    }
-    let pairs = pair_names(source.figure.skeleton.names(), &model.figure.skeleton);
-    let bodies = [Humanoid::find(&source.figure.skeleton), Humanoid::find(&model.figure.skeleton)];
-    let by_hand = bone_map(&source.figure, &model.figure, request).at(|| "bone map")?;
-    let differ = matches!(&bodies, [Ok(from), Ok(to)] if !same_rig(&source.figure.skeleton, from, &model.figure.skeleton, to, &pairs));
-    let names_agree =
-        pairs.iter().flatten().count() * 2 >= source.figure.skeleton.len().min(model.figure.skeleton.len());
+fn from_rig(source: Contents, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Bound> {
+    let (from, to) = (&source.figure.skeleton, &model.skeleton);
+    let mut pairs = pair_names(from.names(), to);
+    let bodies = [Humanoid::find(from), Humanoid::find(to)];
+    let by_hand = bone_map(&source.figure, model, request).at(|| "bone map")?;
+    let differ = matches!(&bodies, [Ok(from_body), Ok(to_body)] if !same_rig(from, from_body, to, to_body, &pairs));
+    let names_agree = pairs.iter().flatten().count() * 2 >= from.len().min(to.len());
     if request.retarget.unwrap_or(differ || (!by_hand.is_empty() && !names_agree)) {
         let mut links = by_hand;
         if bodies.iter().any(Result::is_err) && names_agree {
             links.splice(0..0, pairs.iter().enumerate().filter_map(|(from, to)| Some(((*to)?, Some(from)))));
         }
-        let Some(retargeter) = Retargeter::new(&source.figure.skeleton, &model.figure.skeleton, &links) else {
-            bail!("{}", no_map(&source.figure, &model.figure, &bodies))
+        let Some(retargeter) = Retargeter::new(from, to, &links) else {
+            bail!("{}", no_map(&source.figure, model, &bodies))
         };
-        return retarget(source, retargeter, model, request, reading);
+        return retarget(Retargeted { source, retargeter }, &pairs, model, request, reading);
     }
 
-    let mut pairs = pairs;
     for (bone, source) in by_hand {
         pairs.iter_mut().filter(|pair| **pair == Some(bone)).for_each(|pair| *pair = None);
-        source.into_iter().for_each(|source| pairs[source] = Some(bone));
+        if let Some(source) = source {
+            pairs[source] = Some(bone);
+        }
     }
-    let spaces = spaces::Spaces::new(&source.figure, &model.figure, pairs);
-    let moving = source
-        .clips
-        .iter()
-        .flat_map(Clip::tracks)
-        .filter(|track| !track.is_constant())
-        .map(|track| track.channel.node());
-    let moving: BTreeSet<usize> = moving.collect();
+    let morphs = Morphs::new(from, to, &pairs);
+    let spaces = spaces::Spaces::new(&source.figure, model, pairs.clone());
+    let is_moving = |track: &Track| !track.is_constant() && !matches!(track.channel.property, Property::Weights(_));
+    let moving: BTreeSet<usize> =
+        source.clips.iter().flat_map(Clip::tracks).filter(is_moving).map(|track| track.channel.node()).collect();
     let unbound: Vec<&str> =
-        moving.iter().filter(|&&node| !spaces.carries(node)).map(|&node| source.figure.skeleton.name(node)).collect();
+        moving.iter().filter(|&&node| !spaces.carries(node)).map(|&node| from.name(node)).collect();
     // A few shared names such as "Head" do not make it the same rig.
     ensure!(
         request.retarget.is_some() || names_agree || unbound.len() * 2 <= moving.len(),
         "{}",
-        no_map(&source.figure, &model.figure, &bodies)
+        no_map(&source.figure, model, &bodies)
     );
-    let clips: Vec<Clip> = source.clips.iter().map(|clip| spaces.convert(clip)).collect();
-    for (clip, own) in clips.iter().zip(&source.clips) {
+    let lost_morphs = morphs.unbound(&source.clips);
+    let mut clips = Vec::new();
+    for own in &source.clips {
+        let clip =
+            own.with_tracks(spaces.convert(own).into_iter().chain(morphs.convert(own)).chain(visibility(own, &pairs)));
         if clip.tracks().len() == 0 && own.tracks().len() > 0 {
-            return Err(error!(
-                "clip {:?} binds no node. {}",
+            ensure!(
+                lost_morphs.is_empty(),
+                "clip {:?} fits no morph target: the model has none of {}",
                 clip.name,
-                no_map(&source.figure, &model.figure, &bodies)
-            ));
+                text::list(&lost_morphs)
+            );
+            bail!("clip {:?} binds no node. {}", clip.name, no_map(&source.figure, model, &bodies));
         }
+        clips.push(clip);
     }
-    report_unbound(&unbound.into_iter().collect(), reading);
-    Ok(clips)
+    report_unbound("node", &unbound.into_iter().collect(), WarningKind::UnboundTracks, reading);
+    report_unbound("morph target", &lost_morphs, WarningKind::UnboundTracks, reading);
+    Ok(Bound { clips, ..Bound::default() })
 }
 
 fn retarget(
-    source: Contents,
-    retargeter: Retargeter,
-    model: &mut Model,
+    retargeted: Retargeted,
+    pairs: &[Option<usize>],
+    model: &Figure,
     request: &Request,
     reading: &mut Reading,
-) -> Result<Vec<Clip>> {
+) -> Result<Bound> {
     use rayon::prelude::*;
 
+    let Retargeted { source, retargeter } = &retargeted;
+    let (from, to) = (&source.figure.skeleton, &model.skeleton);
     // Each frame is worked out for every node of the model before its keys are taken.
     let frames: u64 = source.clips.iter().map(|clip| Retargeter::key_times(clip).len() as u64).sum();
-    reading.budget.spend_keys(frames * 3 * model.figure.skeleton.len() as u64).at(|| "retargeting")?;
-    let carry =
-        |clip: &Clip| retargeter.retarget(clip, &source.figure.skeleton, &model.figure.skeleton, request.plant_feet);
-    let clips: Vec<Clip> = source.clips.par_iter().map(carry).collect();
+    reading.budget.spend_keys(frames * 3 * to.len() as u64).at(|| "retargeting")?;
+    let morphs = Morphs::new(from, to, pairs);
+    let carry = |own: &Clip| {
+        let body = retargeter.retarget(own, from, to, request.plant_feet);
+        let others: Vec<Track> = morphs.convert(own).into_iter().chain(visibility(own, pairs)).collect();
+        if others.is_empty() { body } else { body.with_tracks(body.tracks().chain(others)) }
+    };
+    let clips: Vec<Clip> = match &source.clips[..] {
+        [only] => vec![carry(only)],
+        several => several.par_iter().map(carry).collect(),
+    };
     if request.retarget.is_none() {
         let (clips, bones) = (text::count(clips.len(), "clip"), text::count(retargeter.links().len(), "bone"));
-        reading.warn(
-            WarningKind::Retargeted,
-            format!("made for another rig: retargeted {clips} onto {bones} (--no-retarget binds by name instead)"),
-        );
+        let message =
+            format!("made for another rig: retargeted {clips} onto {bones} (--no-retarget binds by name instead)");
+        reading.warn_about(&clips, WarningKind::Retargeted, message);
     }
-    model.retargeted.push(Retargeted {
-        source: Arc::new(source),
-        retargeter,
-        clips: model.clips.len()..model.clips.len() + clips.len(),
-    });
-    Ok(clips)
+    // Another character is not expected to have the same face.
+    report_unbound("morph target", &morphs.unbound(&source.clips), WarningKind::Skipped, reading);
+    Ok(Bound { clips, retargeted: Some(retargeted), copyright: None })
+}
+
+fn visibility<'a>(clip: &'a Clip, pairs: &'a [Option<usize>]) -> impl Iterator<Item = Track<'a>> {
+    let tracks = clip.tracks().filter(|track| track.channel.property == Property::Visibility);
+    tracks.filter_map(|track| Some(moved_to((*pairs.get(track.channel.node())?)?, track)))
 }
 
 /// The user's pairs, as the model's node and the source's.
@@ -170,14 +212,9 @@ fn no_map(source: &Figure, model: &Figure, bodies: &[Result<Humanoid, Vec<String
     )
 }
 
-fn report_unbound(names: &BTreeSet<&str>, reading: &mut Reading) {
-    // The clips of a pack mostly lack the same bones: saying so once is enough.
-    let new: Vec<String> =
-        names.iter().filter(|name| !reading.unbound_tracks.contains(**name)).map(|name| name.to_string()).collect();
-    if !new.is_empty() {
-        reading
-            .warn(WarningKind::UnboundTracks, format!("the model has no node for these tracks: {}", text::list(&new)));
-        reading.unbound_tracks.extend(new);
+fn report_unbound(what: &str, names: &BTreeSet<&str>, kind: WarningKind, reading: &mut Reading) {
+    if !names.is_empty() {
+        reading.warn(kind, format!("the model has no {what} for these tracks: {}", text::list(names)));
     }
 }
 
@@ -199,11 +236,6 @@ fn pair_names<'a>(names: impl Iterator<Item = &'a str> + Clone, target: &Skeleto
     pairs
 }
 
-/// `None` for the weights of morph targets that the node lacks.
-fn moved_to<'a>(node: usize, track: Track<'a>, target: &Skeleton) -> Option<Track<'a>> {
-    let fits = match track.channel.property {
-        Property::Weights(group) => usize::from(group) * 4 < target.weight_range(node).len(),
-        _ => true,
-    };
-    fits.then(|| Track { channel: Channel::new(node, track.channel.property), ..track })
+fn moved_to(node: usize, track: Track) -> Track {
+    Track { channel: Channel::new(node, track.channel.property), ..track }
 }

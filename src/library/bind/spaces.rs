@@ -14,7 +14,6 @@ use crate::model::Figure;
 
 pub struct Spaces<'a> {
     source: &'a Skeleton,
-    target: &'a Skeleton,
     pairs: Vec<Option<usize>>,
     nodes: Vec<Option<Conversion>>,
     /// Source nodes that have no pair, but move one that has.
@@ -81,7 +80,7 @@ impl<'a> Spaces<'a> {
             })
         };
         let nodes = (0..source.len()).map(&mut convert).collect();
-        Self { source, target, pairs, nodes, folded }
+        Self { source, pairs, nodes, folded }
     }
 
     /// Whether the motion of a source node shows on the model.
@@ -89,16 +88,13 @@ impl<'a> Spaces<'a> {
         self.pairs[node].is_some() || self.folded[node]
     }
 
-    pub fn convert(&self, clip: &Clip) -> Clip {
+    /// The tracks that place nodes.
+    pub fn convert<'c>(&self, clip: &'c Clip) -> Vec<Track<'c>> {
         let start = clip.locals(self.source, 0.0);
         let own_tracks = |node: usize| {
             Property::TRANSFORM.into_iter().filter_map(move |property| clip.track(Channel::new(node, property)))
         };
-        let mut tracks: Vec<Track> = clip
-            .tracks()
-            .filter(|track| matches!(track.channel.property, Property::Weights(_)))
-            .filter_map(|track| moved_to(self.pairs[track.channel.node()]?, track, self.target))
-            .collect();
+        let mut tracks = Vec::new();
         for (node, conversion) in
             self.nodes.iter().enumerate().filter_map(|(node, conversion)| Some((node, conversion.as_ref()?)))
         {
@@ -120,10 +116,10 @@ impl<'a> Spaces<'a> {
                     }),
                     _ => track.mapped(|value| value * before.scale.extend(0.0) * conversion.after),
                 };
-                tracks.extend(moved_to(conversion.node, converted, self.target));
+                tracks.push(moved_to(conversion.node, converted));
             }
         }
-        clip.with_tracks(tracks)
+        tracks
     }
 
     /// For a node under a wrapper that moves, such as a root bone that only the clip's file has.

@@ -70,7 +70,7 @@ impl Clock {
     /// Counted from the play's start and at its speed, so that each step lands on a frame of the clip.
     fn step(&mut self, frames: i32, focus: Focus, notices: &mut Notices) {
         let playing = focus.playing();
-        let rate = f64::from(playing.map_or(30.0, |(clip, _)| focus.actor().model.clips[clip].frame_rate()));
+        let rate = f64::from(playing.map_or(30.0, |(clip, _)| focus.actor().clips[clip].frame_rate()));
         let running = playing.map(|(_, play)| play).filter(|play| play.timing.speed != 0.0);
         let origin = running.map_or(0.0, |play| play.at - (play.timing.from + play.timing.start) / play.timing.speed);
         let per_second = rate * running.map_or(1.0, |play| play.timing.speed.abs());

@@ -46,8 +46,9 @@ pub enum Transport {
 /// Adds or changes cues on the selected actor.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CueChange {
-    /// On the selected layer.
+    /// On the selected layer, by its place in the list.
     Play(usize),
+    PlayNamed(String),
     PlayNeighbour(i32),
     Stop,
     /// Every action and override that is bound to this key.

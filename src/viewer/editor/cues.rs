@@ -74,11 +74,12 @@ impl Cueing {
         let speed = playing.map_or(1.0, |(_, play)| play.timing.speed);
         let looping = playing.map_or(Looping::Loop, |(_, play)| play.timing.looping);
         match change {
-            CueChange::Play(clip) => self.play(clip, focus, notices),
+            CueChange::Play(place) => self.play_listed(place, focus, notices),
+            CueChange::PlayNamed(name) => Some(self.play(&name, focus, notices)),
             CueChange::PlayNeighbour(step) => {
-                let count = focus.actor().model.clips.len().max(1) as i64;
-                let clip = playing.map_or(0, |(clip, _)| (clip as i64 + i64::from(step)).rem_euclid(count) as usize);
-                self.play(clip, focus, notices)
+                let count = focus.actor().model.listing().entries.len().max(1) as i64;
+                let place = focus.place_in_list().map_or(0, |place| (place as i64 + i64::from(step)).rem_euclid(count));
+                self.play_listed(place as usize, focus, notices)
             }
             CueChange::Stop => Some(Cued::adding(focus, [self.addressed(Cue::stop(), focus)], false)),
             CueChange::SceneKey(key) => Some(self.press_scene_key(&key, focus, notices)),
@@ -134,17 +135,22 @@ impl Cueing {
         }
     }
 
-    /// The clip takes over the speed and loop mode of what the layer was playing.
-    fn play(&self, clip: usize, focus: Focus, notices: &mut Notices) -> Option<Cued> {
-        let Some(name) = focus.actor().model.clips.get(clip).map(|clip| &clip.name) else {
-            notices.say(format!("There is no clip {}", clip + 1));
+    fn play_listed(&self, place: usize, focus: Focus, notices: &mut Notices) -> Option<Cued> {
+        let listing = focus.actor().model.listing();
+        let Some(entry) = listing.entries.get(place) else {
+            notices.say(format!("There is no clip {}", place + 1));
             return None;
         };
+        Some(self.play(&entry.name, focus, notices))
+    }
+
+    /// The clip takes over the speed and loop mode of what the layer was playing.
+    fn play(&self, name: &str, focus: Focus, notices: &mut Notices) -> Cued {
         let before = focus.playing().map(|(_, play)| focus.scene.spec.cues[play.cue].clone()).unwrap_or_default();
         let cue = Cue { speed: before.speed, looping: before.looping, hold: before.hold, ..Cue::play(name) };
         let cue = self.addressed(cue, focus);
-        notices.say(cue.layer.as_ref().map_or_else(|| name.clone(), |layer| format!("{name} on {layer}")));
-        Some(Cued { resumes: cue.fade.is_some(), ..Cued::adding(focus, [cue], false) })
+        notices.say(cue.layer.as_ref().map_or_else(|| name.to_owned(), |layer| format!("{name} on {layer}")));
+        Cued { resumes: cue.fade.is_some(), ..Cued::adding(focus, [cue], false) }
     }
 
     fn press_scene_key(&self, key: &str, focus: Focus, notices: &mut Notices) -> Cued {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
+use crate::library::Model;
 use crate::scene::spec::{CameraSpec, SceneSpec};
-use crate::scene::{Opened, Playback, Scene, Source};
+use crate::scene::{Models, Opened, Playback, Scene, Source};
 
 const MAX_UNDO: usize = 200;
 
@@ -14,6 +15,15 @@ const MAX_UNDO: usize = 200;
 pub struct Origin {
     pub files: Vec<PathBuf>,
     pub playback: Playback,
+}
+
+impl Origin {
+    /// Also lists the clips, which the window's own thread must not wait for.
+    pub fn open(&self, models: &mut Models) -> Result<Opened> {
+        let opened = self.playback.open_starting_on(Model::first_added_clip, &self.files, models)?;
+        opened.scene.list_clips();
+        Ok(opened)
+    }
 }
 
 pub struct Document {
@@ -43,9 +53,13 @@ impl Document {
         }
     }
 
-    /// Only a scene file has edits to lose: a model and some cues are a few keys away.
     pub fn has_unsaved_edits(&self) -> bool {
-        self.source.is_some() && self.scene.spec != self.saved
+        self.scene.spec != self.saved
+    }
+
+    /// Whether more has been changed than what plays when.
+    pub fn has_unsaved_settings(&self) -> bool {
+        self.scene.spec.actors != self.saved.actors
     }
 
     pub fn is_built_in(&self) -> bool {
@@ -96,7 +110,7 @@ impl Document {
 
     /// The scene as a file at `path` has to spell it.
     pub fn spec_for(&self, path: &Path, camera: CameraSpec) -> SceneSpec {
-        let mut spec = SceneSpec { camera: Some(camera), ..self.scene.spec.clone() };
+        let mut spec = SceneSpec { camera: Some(camera), ..self.scene.lasting_spec() };
         spec.rebase(&self.scene.folder, files::folder_of(path));
         spec
     }
@@ -124,6 +138,11 @@ impl Document {
 
     /// Every file and folder whose change calls for a reload.
     pub fn watched(&self) -> Vec<PathBuf> {
-        self.scene.files().chain(self.source.as_ref().map(|source| &source.path)).cloned().collect()
+        self.scene
+            .models()
+            .flat_map(Model::sources)
+            .chain(self.source.as_ref().map(|source| &source.path))
+            .cloned()
+            .collect()
     }
 }

@@ -30,6 +30,8 @@ pub enum Prompt {
 #[derive(Default)]
 pub struct Filing {
     prompt: Option<Prompt>,
+    /// What to do once the scene has been given a file.
+    after_saving: Option<File>,
     effects: Vec<Effect>,
     /// Waiting for a thread: one runs at a time, in order.
     jobs: VecDeque<Job>,
@@ -71,7 +73,11 @@ impl Filing {
     pub fn apply(&mut self, file: File, work: Work) {
         let replaces = match &file {
             File::Chosen(Purpose::Open, paths) => opens(paths),
-            File::Dropped(paths) => paths.iter().any(|path| jobs::is_scene(path)),
+            // A model takes the place of the built-in character, whose cues are only for trying it out.
+            File::Dropped(paths) => {
+                let may_replace = work.document.is_built_in() && work.document.has_unsaved_settings();
+                paths.iter().any(|path| jobs::is_scene(path) || (may_replace && !jobs::only_joins(path)))
+            }
             other => *other == File::Close,
         };
         if replaces && work.document.has_unsaved_edits() {
@@ -82,13 +88,17 @@ impl Filing {
     }
 
     fn apply_without_asking(&mut self, file: File, mut work: Work) {
-        let asked = self.prompt.take();
+        let (asked, after_saving) = (self.prompt.take(), self.after_saving.take());
         match file {
             File::Ask(purpose) => self.effects.push(Effect::Dialog(purpose)),
-            File::AskInWindow(purpose) => self.prompt = Some(Prompt::Path(purpose)),
+            File::AskInWindow(purpose) => {
+                self.prompt = Some(Prompt::Path(purpose));
+                self.after_saving = after_saving;
+            }
             File::Chosen(Purpose::SaveAs, paths) => {
-                for path in paths {
-                    self.save(&scene_path(&path), &mut work);
+                let is_saved = paths.first().is_some_and(|path| self.save(&scene_path(path), &mut work));
+                if let Some(then) = after_saving.filter(|_| is_saved) {
+                    self.apply_without_asking(then, work);
                 }
             }
             File::Chosen(Purpose::Open, paths) if opens(&paths) => self.queue(Job::open(paths)),
@@ -103,8 +113,10 @@ impl Filing {
             File::Close => self.effects.push(Effect::Quit),
             File::SaveFirst(save) => {
                 let Some(Prompt::Unsaved(then)) = asked else { return };
-                let may_go_on = !save || self.save(&work.document.suggested_path(), &mut work);
-                if may_go_on {
+                if save && work.document.source.is_none() {
+                    self.effects.push(Effect::Dialog(Purpose::SaveAs));
+                    self.after_saving = Some(then);
+                } else if !save || self.save(&work.document.suggested_path(), &mut work) {
                     self.apply_without_asking(then, work);
                 }
             }

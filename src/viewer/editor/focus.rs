@@ -33,9 +33,14 @@ impl<'a> Focus<'a> {
         Some((play.clip?, play))
     }
 
+    /// The place in the model's list of the clip that is playing.
+    pub fn place_in_list(self) -> Option<usize> {
+        self.actor().model.listing().position(self.actor().clips.found(self.playing()?.0).id)
+    }
+
     /// The newest play, and on a per-bone layer the older ones that still drive some channel. Oldest first.
     pub fn visible_plays(self) -> Vec<Play> {
-        let (layer, clips) = (&self.actor().layers[self.layer], &self.actor().model.clips);
+        let (layer, clips) = (&self.actor().layers[self.layer], &self.actor().clips);
         let (mut showing, mut visible, mut driven) = (Vec::new(), Vec::new(), HashSet::new());
         layer.showing(self.time, &mut showing);
         let most = if layer.fades == Fades::PerBone { usize::MAX } else { 1 };

@@ -26,8 +26,8 @@ use crate::model::skinning::Skinning;
 use crate::scene::spec::{ActorSpec, SceneSpec};
 use crate::scene::{Actor, Models, Opened, Pose, Scene};
 use clock::Clock;
-use command::{Command, Edit, Overlay};
-use cues::Cueing;
+use command::{Command, CueChange, Edit, Overlay};
+use cues::{Cued, Cueing};
 use document::Document;
 pub use document::Origin;
 use filing::{Filing, Work};
@@ -39,11 +39,13 @@ use selection::Selection;
 use stage::Stage;
 
 /// What the window opens with.
+#[derive(Clone)]
 pub struct Start {
-    pub opened: Opened,
     pub origin: Origin,
     pub picture: PictureOptions,
     pub paused_at: Option<f64>,
+    /// Is given the warnings of the first files.
+    pub warn: fn(String),
 }
 
 pub struct Editor {
@@ -55,6 +57,8 @@ pub struct Editor {
     pub overlays: Overlays,
     pub notices: Notices,
     pub filing: Filing,
+    /// Commands that wait, in order, while the clip that the first one cues is being read.
+    waiting: Vec<Command>,
 }
 
 /// Borrows only the document, so that the other parts may change meanwhile.
@@ -63,12 +67,12 @@ fn focus<'a>(document: &'a Document, selection: &Selection, clock: &Clock) -> Fo
 }
 
 impl Editor {
-    pub fn new(start: Start) -> Result<Self> {
+    pub fn new(start: Start, opened: Opened) -> Result<Self> {
         let clock = Clock::new(start.paused_at);
         let clip_chosen = !start.origin.playback.clip.is_empty();
-        let stage = Stage::new(&start.opened.scene, clock.time(), start.picture, clip_chosen)?;
+        let stage = Stage::new(&opened.scene, clock.time(), start.picture, clip_chosen)?;
         let mut editor = Self {
-            document: Document::new(start.opened, start.origin, 0),
+            document: Document::new(opened, start.origin, 0),
             selection: stage.look().bone.map(|(actor, bone)| Selection::of_bone(actor, bone)).unwrap_or_default(),
             clock,
             stage,
@@ -76,6 +80,7 @@ impl Editor {
             overlays: Overlays::default(),
             notices: Notices::default(),
             filing: Filing::default(),
+            waiting: Vec::new(),
         };
         editor.greet();
         Ok(editor)
@@ -108,16 +113,17 @@ impl Editor {
     }
 
     pub fn apply(&mut self, command: Command) {
+        if !self.waiting.is_empty() && !matches!(command, Command::Navigate(_) | Command::View(_) | Command::Toggle(_))
+        {
+            return self.waiting.push(command);
+        }
         let focus = focus(&self.document, &self.selection, &self.clock);
         let (scene, time, notices) = (focus.scene, focus.time, &mut self.notices);
         match command {
             Command::Transport(transport) => self.clock.apply(transport, focus, notices),
             Command::Cue(change) => {
-                if let Some(cued) = self.cueing.apply(change, focus, notices) {
-                    if cued.resumes {
-                        self.clock.resume();
-                    }
-                    self.change(cued.spec, cued.is_gesture);
+                if let Some(cued) = self.cueing.apply(change.clone(), focus, notices) {
+                    self.cue(cued, change);
                 }
             }
             Command::Edit(edit) => self.edit(edit),
@@ -147,6 +153,7 @@ impl Editor {
         self.notices.clear_error();
         match done {
             Err(error) => self.notices.fail(error),
+            Ok(Done::Fetched(scene)) => self.go_on(scene),
             Ok(Done::Opened(opened, origin)) => self.open(opened, origin),
             Ok(Done::Rebuilt(scene)) => self.replace_scene(|document| document.replace(scene)),
             Ok(Done::Added { scene, said }) => {
@@ -163,7 +170,12 @@ impl Editor {
             Ok(Done::Reloaded { mut scene, asked_with, said }) => {
                 // Keys pressed while it loaded still count.
                 if asked_with != self.scene().spec {
-                    scene = scene.rebuilt(self.scene().spec.clone()).unwrap_or(scene);
+                    let mut spec = self.scene().spec.clone();
+                    for ((spec, actor), reloaded) in spec.actors.iter_mut().zip(&self.scene().actors).zip(&scene.actors)
+                    {
+                        actor.keep_meanings(spec, &reloaded.model);
+                    }
+                    scene = scene.rebuilt(spec).unwrap_or(scene);
                 }
                 self.replace_scene(|document| document.replace(scene));
                 self.notices.say(said);
@@ -176,6 +188,26 @@ impl Editor {
             Ok(Done::Said(said)) => self.notices.say(said),
         }
         self.stage.single_out(self.selection.actor(), self.selection.bone());
+    }
+
+    fn cue(&mut self, cued: Cued, change: CueChange) {
+        if !Models::of(self.scene()).suffice_for(&cued.spec, &self.scene().folder) {
+            self.filing.queue(Job::Fetch(cued.spec));
+            return self.waiting.push(Command::Cue(change));
+        }
+        if cued.resumes {
+            self.clock.resume();
+        }
+        self.change(cued.spec, cued.is_gesture);
+    }
+
+    /// With the commands that were waiting for a clip.
+    fn go_on(&mut self, fetched: Result<Scene>) {
+        if let Err(error) = &fetched {
+            self.notices.fail(error);
+        }
+        let waiting = std::mem::take(&mut self.waiting);
+        waiting.into_iter().skip(usize::from(fetched.is_err())).for_each(|command| self.apply(command));
     }
 
     fn dismiss(&mut self) {
@@ -279,7 +311,8 @@ impl Editor {
         if let Err(error) = key_names::check(&self.scene().spec) {
             self.notices.fail(error);
         }
-        let travels = self.selected_spec().root_motion == RootMotion::Accumulate;
-        self.stage.navigation.follow(travels);
+        if self.selected_spec().root_motion == RootMotion::Accumulate {
+            self.stage.navigation.follow(true);
+        }
     }
 }

@@ -5,6 +5,7 @@ use glam::{Quat, Vec3};
 use super::command::{Motion, Navigate, VIEWPOINTS, Viewpoint};
 use super::focus::Focus;
 use super::notices::Notices;
+use crate::animation::Play;
 use crate::render::{Camera, Look};
 use crate::scene::Frame;
 use crate::scene::crowd::Crowd;
@@ -14,6 +15,10 @@ pub struct Navigation {
     flying: bool,
     following: bool,
     followed: Option<Followed>,
+    /// Following starts by itself for a clip that would leave the view, until the user says otherwise.
+    may_start_following: bool,
+    /// The actor and the play that were last judged for that.
+    judged: Option<(usize, Play)>,
     /// Framing waits for the next frame, when the view's shape is known.
     wants_framing: bool,
 }
@@ -34,8 +39,16 @@ pub struct Subject<'a> {
 }
 
 impl Navigation {
-    pub fn new(wants_framing: bool) -> Self {
-        Self { viewpoint: Viewpoint::Free, flying: false, following: false, followed: None, wants_framing }
+    pub fn new(wants_framing: bool, may_start_following: bool) -> Self {
+        Self {
+            viewpoint: Viewpoint::Free,
+            flying: false,
+            following: false,
+            followed: None,
+            may_start_following,
+            judged: None,
+            wants_framing,
+        }
     }
 
     pub fn viewpoint(&self) -> Viewpoint {
@@ -67,6 +80,7 @@ impl Navigation {
             Navigate::Move(motion) => self.move_camera(motion, look),
             Navigate::ToggleFollow => {
                 self.following ^= true;
+                self.may_start_following = false;
                 notices.say_switched("Follow", self.following);
             }
             Navigate::ToggleFly => {
@@ -134,7 +148,7 @@ impl Navigation {
                 };
                 (pose.figure.skeleton.subtree(bone).flat_map(around).collect(), pose.figure.skeleton.name(bone))
             }
-            None if focus.actor_index > 0 => (pose.outline(&focus.actor().hidden), focus.actor_spec().name.as_str()),
+            None if focus.actor_index > 0 => (pose.outline(), focus.actor_spec().name.as_str()),
             None => {
                 self.frame_soon();
                 notices.say("Framed the scene");
@@ -147,6 +161,7 @@ impl Navigation {
 
     /// Once a frame, after posing.
     pub fn keep_up(&mut self, look: &mut Look, subject: Subject) {
+        self.follow_if_it_leaves(look, subject);
         if self.wants_framing {
             self.wants_framing = false;
             self.frame_lap(look, subject);
@@ -164,6 +179,47 @@ impl Navigation {
         look.setting.ground = look.camera.target.with_y(look.setting.center().y).into();
     }
 
+    /// Looks once at each new play. Among several actors, or in a crowd, no one is the one to follow.
+    fn follow_if_it_leaves(&mut self, look: &Look, Subject { focus, frame, crowd }: Subject) {
+        /// In sizes of the character: less is sway, or a step that the view has room for.
+        const TRAVEL: [f32; 2] = [0.3, 0.8];
+        let playing = focus.on_layer(0).playing().map(|(_, play)| (focus.actor_index, play));
+        let is_alone =
+            crowd.is_none() && focus.scene.actors.iter().filter(|actor| actor.attached_to.is_none()).count() == 1;
+        let is_first = self.judged.is_none();
+        if self.following
+            || !self.may_start_following
+            || !is_alone
+            || std::mem::replace(&mut self.judged, playing) == playing
+        {
+            return;
+        }
+        let Some(((actor, play), trunk)) = playing.zip(focus.actor().trunk()) else { return };
+        let (here, lap) =
+            (frame.poses[actor].position(trunk), play.fade + play.timing.lap() / play.timing.speed.abs().max(0.1));
+        let path: Vec<Vec3> = (0..=16)
+            .map(|step| {
+                focus.scene.frame_at(focus.time + lap * 0.999 * f64::from(step) / 16.0).poses[actor].position(trunk)
+            })
+            .collect();
+        // A cut has moved the character already, and a camera may have been saved far along its way.
+        let from = if self.wants_framing || (!is_first && play.fade > 0.0) { here } else { look.camera.target };
+        let travel =
+            path.iter().map(|point| (*point - from).with_y(0.0).length()).fold(0.0, f32::max) / look.setting.size;
+        let view = look.camera.view_projection(look.aspect());
+        let is_outside = |point: &Vec3| {
+            let clip = view * point.extend(1.0);
+            clip.x.abs().max(clip.y.abs()) > 0.75 * clip.w
+        };
+        // Walking at the camera or away from it stays inside the view for too long.
+        self.following =
+            travel > TRAVEL[1] || (travel > TRAVEL[0] && !self.wants_framing && path.iter().any(is_outside));
+        // A camera that has the character in view goes on from where it is, with no jump.
+        if self.following && !self.wants_framing && !is_outside(&here) && (is_first || play.fade > 0.0) {
+            self.followed = Some(Followed { actor, position: here.with_y(0.0) });
+        }
+    }
+
     /// Fits the next lap of the first layer into the view.
     fn frame_lap(&mut self, look: &mut Look, subject: Subject) {
         let focus = subject.focus;
@@ -173,6 +229,14 @@ impl Navigation {
         let mut outline = look.settle(focus.scene, subject.crowd, times);
         if self.following {
             outline.extend(followed_outline(subject, lap));
+        }
+        if let Some(trunk) = focus.actor().trunk().filter(|_| subject.crowd.is_none()) {
+            let here = subject.frame.poses[focus.actor_index].position(trunk);
+            // The next clip may stand up from this one's crouch.
+            let joints = focus.actor().model.figure.skeleton.rest_world().into_iter();
+            let top = joints.map(|joint| (focus.actor().placement * joint).w_axis.y).fold(here.y, f32::max);
+            outline.extend((top - here.y < 1.5 * look.setting.size).then_some(here.with_y(top)));
+            self.followed = self.following.then_some(Followed { actor: focus.actor_index, position: here.with_y(0.0) });
         }
         look.camera = look.camera.framing(&outline, look.aspect());
         // Room for an arm that the next clip raises.
@@ -188,7 +252,7 @@ fn followed_outline(Subject { focus, frame, .. }: Subject, seconds: f64) -> Vec<
         let later = focus.scene.frame_at(focus.time + seconds * f64::from(eighths) / 8.0);
         let pose = &later.poses[focus.actor_index];
         let travel = (pose.position(trunk) - here).with_y(0.0);
-        pose.outline(&focus.actor().hidden).into_iter().map(move |point| point - travel)
+        pose.outline().into_iter().map(move |point| point - travel)
     };
     (1..8).flat_map(outline_at).collect()
 }

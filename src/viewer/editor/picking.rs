@@ -63,7 +63,7 @@ fn mesh(scene: &Scene, frame: &Frame, look: &Look, point: Vec2) -> Option<Picked
     let mut nearest: Option<(f32, Picked)> = None;
     for (actor, shown, pose) in scene.shown(frame) {
         let model = &shown.model;
-        for (part, source) in model.figure.parts.iter().enumerate().filter(|(part, _)| !shown.hidden[*part]) {
+        for (part, source) in model.figure.parts.iter().enumerate().filter(|(part, _)| !pose.hidden[*part]) {
             for (number, primitive) in model.figure.meshes[source.mesh]
                 .primitives
                 .iter()

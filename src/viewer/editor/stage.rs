@@ -26,8 +26,14 @@ impl Stage {
         // `--size` is the window's; the picture takes what the panels leave.
         let unsized_options = PictureOptions { size: None, ..options.clone() };
         Ok(Self {
-            navigation: Navigation::new(options.camera.is_none() && scene.spec.camera.is_none()),
-            look: unsized_options.look(scene, crowd.as_ref(), scene.span_around(time), [800, 600])?,
+            navigation: Navigation::new(
+                options.camera.is_none() && scene.spec.camera.is_none(),
+                options.camera.is_none(),
+            ),
+            look: Look {
+                floor_line: true,
+                ..unsized_options.look(scene, crowd.as_ref(), scene.span_around(time), [800, 600])?
+            },
             frame: scene.frame_at(time),
             crowd,
             options,
@@ -60,7 +66,7 @@ impl Stage {
     /// Keeps the ways of looking, and takes the camera and the ground from the scene.
     pub fn open(&mut self, scene: &Scene, clip_chosen: bool) {
         self.clip_chosen = clip_chosen;
-        self.navigation = Navigation::new(scene.spec.camera.is_none());
+        self.navigation = Navigation::new(scene.spec.camera.is_none(), true);
         self.look.camera = scene.spec.camera.map_or_else(Default::default, Into::into);
         self.look.settle(scene, None, scene.span_around(0.0));
     }

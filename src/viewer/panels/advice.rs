@@ -9,10 +9,10 @@ use crate::authoring::humanoid::Humanoid;
 use crate::scene::spec::Up;
 use crate::viewer::editor::Editor;
 
-/// Worked out once for each revision of the scene and each actor.
+/// Worked out once for each revision of the scene, each actor and each file that is read.
 #[derive(Default)]
 pub struct Advice {
-    made_for: Option<(u64, usize)>,
+    made_for: Option<(u64, usize, usize)>,
     lies_down: bool,
     has_partial_clips: bool,
 }
@@ -46,7 +46,7 @@ impl Advice {
     }
 
     fn update(&mut self, editor: &Editor) {
-        let now = Some((editor.document.revision, editor.selection.actor()));
+        let now = Some((editor.document.revision, editor.selection.actor(), editor.selected().model.news()));
         if std::mem::replace(&mut self.made_for, now) == now {
             return;
         }
@@ -57,11 +57,9 @@ impl Advice {
             height.z > 0.8 * height.length()
         };
         self.lies_down = actor.up == Up::Y && Humanoid::find(&model.figure.skeleton).is_ok_and(is_along_z);
-        let apart = model
-            .clips
-            .iter()
-            .filter(|clip| clip.tracks().len() > 2 && !clip.shares_a_channel(&model.clips[0]))
-            .count();
-        self.has_partial_clips = actor.layers[0].fades == Fades::Pose && apart > 0 && apart * 4 >= model.clips.len();
+        let files = model.at_hand();
+        let clips: Vec<_> = files.iter().flat_map(|file| &file.clips).collect();
+        let apart = clips.iter().filter(|clip| clip.tracks().len() > 2 && !clip.shares_a_channel(clips[0])).count();
+        self.has_partial_clips = actor.layers[0].fades == Fades::Pose && apart > 0 && apart * 4 >= clips.len();
     }
 }

@@ -1,181 +1,215 @@
 //! The actors, and the searchable list of the selected actor's clips.
 
+use std::sync::Arc;
+
 use egui::{Align2, Key, ScrollArea, Ui, vec2};
 
 use super::Desk;
 use super::theme;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
+use crate::library::{ClipId, Entry, Listing, Model};
 use crate::text;
 use crate::viewer::editor::command::{Command, CueChange, File, Purpose};
 
 #[derive(Default)]
 pub struct ClipList {
     pub wants_search: bool,
+    pub in_view: Vec<ClipId>,
     search: String,
+    /// Kept, as matching thousands of names would slow every frame.
+    matches: Option<Matches>,
     /// The clip that was last scrolled into view, and the height that the list had then.
-    revealed: (Option<usize>, f32),
+    revealed: (Option<ClipId>, f32),
 }
 
+struct Matches {
+    listing: Arc<Listing>,
+    search: String,
+    rows: Vec<Row>,
+}
+
+/// Each holds a place in the listing.
 #[derive(Clone, Copy, PartialEq)]
 enum Row {
-    /// The name of the file that this clip and the next come from.
-    Source(usize),
+    /// The file or folder that this clip and the next come from.
+    Heading(usize),
     Clip(usize),
+}
+
+impl Matches {
+    fn new(model: &Model, search: &str) -> Self {
+        let listing = model.listing();
+        let entries = &listing.entries;
+        let fits = |&place: &usize| {
+            let id = entries[place].id;
+            widgets::matches(
+                search,
+                &format!("{} {}", entries[place].name, model.label_of(id).unwrap_or(model.file_name_of(id))),
+            )
+        };
+        let mut rows = Vec::new();
+        let mut previous = None;
+        for place in (0..entries.len()).filter(fits) {
+            let heading = heading(model, &entries[place]);
+            if previous.replace(heading).map_or(!heading.is_empty(), |previous| previous != heading) {
+                rows.push(Row::Heading(place));
+            }
+            rows.push(Row::Clip(place));
+        }
+        Self { listing, search: search.into(), rows }
+    }
+
+    /// The clip with exactly this name, or else the first.
+    fn best(&self) -> Option<&Entry> {
+        let clips = || {
+            self.rows
+                .iter()
+                .filter_map(|row| if let Row::Clip(place) = row { Some(&self.listing.entries[*place]) } else { None })
+        };
+        clips().find(|entry| entry.name.eq_ignore_ascii_case(self.search.trim())).or_else(|| clips().next())
+    }
+}
+
+/// A clip that is named after its file goes under the file's folder; any other under the file.
+fn heading<'a>(model: &'a Model, entry: &Entry) -> &'a str {
+    let file = model.file_name_of(entry.id);
+    let label = model.label_of(entry.id).unwrap_or(file);
+    let name = entry.name.rsplit('/').next().unwrap_or_default();
+    let is_named_after_it = file.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.rfind('.') == Some(0));
+    if is_named_after_it { &label[..label.len() - file.len()] } else { label }
 }
 
 impl ClipList {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (editor, clips) = (desk.editor, &desk.editor.selected().model.clips);
+        let (editor, model) = (desk.editor, &desk.editor.selected().model);
         if editor.scene().actors.len() > 1 {
-            egui::ComboBox::from_id_salt("actor")
-                .width(ui.available_width())
-                .truncate()
-                .selected_text(&editor.selected_spec().name)
-                .show_ui(ui, |ui| {
-                    for (index, name) in editor.scene().actor_names().enumerate() {
-                        desk.switch(
-                            ui,
-                            index == editor.selection.actor(),
-                            name,
-                            "Select this actor  (Tab for the next)",
-                            Command::SelectActor(index),
-                        );
-                    }
-                })
-                .response
-                .on_hover_text("The actor that keys and panels work on  (Tab)");
+            actors(ui, desk);
         }
-        if clips.is_empty() {
-            widgets::hint(ui, "This model has no clips. Drop clip files or a folder on the window.");
-            desk.button(ui, "Add clips…", "Clip files for this model", Command::File(File::Ask(Purpose::AddClips)));
-            desk.button(
-                ui,
-                "Add a folder…",
-                "Every clip in a folder",
-                Command::File(File::Ask(Purpose::AddClipFolder)),
-            );
-            return;
+        self.in_view.clear();
+        let listing = model.listing();
+        if listing.entries.is_empty() {
+            return offer_clips(ui, desk);
         }
-        let search = widgets::search_box(
-            ui,
-            &mut self.search,
-            &format!("Search {}", text::count(clips.len(), "clip")),
-            "By name or file; Enter plays the first match  (/)",
-        );
+        let is_entered = self.search_box(ui, listing.entries.len());
+        let kept =
+            self.matches.take().filter(|kept| Arc::ptr_eq(&kept.listing, &listing) && kept.search == self.search);
+        let matches = kept.unwrap_or_else(|| Matches::new(model, &self.search));
+        if is_entered && let Some(best) = matches.best() {
+            desk.send(Command::Cue(CueChange::PlayNamed(best.name.clone())));
+        }
+        if editor.selection.layer() > 0 {
+            let text = format!("Plays on: {}", editor.selected().layer_names[editor.selection.layer()]);
+            ui.add(egui::Label::new(egui::RichText::new(text).color(theme::ACCENT)).truncate());
+        }
+        if matches.rows.is_empty() {
+            widgets::hint(ui, "No clip matches.");
+        }
+        self.rows(ui, desk, &matches);
+        self.matches = Some(matches);
+    }
+
+    /// Returns whether Enter was pressed in it.
+    fn search_box(&mut self, ui: &mut Ui, clips: usize) -> bool {
+        let placeholder = format!("Search {}", text::count(clips, "clip"));
+        let search =
+            widgets::search_box(ui, &mut self.search, &placeholder, "By name or file; Enter plays the best match  (/)");
         if self.wants_search {
             self.wants_search = false;
             self.search.clear();
             search.request_focus();
-            // The slash that asked for it is typed text too.
-            ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Text(_))));
         }
-        let found: Vec<usize> = (0..clips.len())
-            .filter(|&clip| widgets::matches(&self.search, &format!("{} {}", clips[clip].name, clips[clip].source)))
-            .collect();
-        if let Some(&first) =
-            found.first().filter(|_| search.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)))
-        {
-            desk.send(Command::Cue(CueChange::Play(first)));
-        }
-        if editor.selection.layer() > 0 {
-            ui.add(
-                egui::Label::new(
-                    egui::RichText::new(format!(
-                        "Plays on: {}",
-                        editor.selected().layer_names[editor.selection.layer()]
-                    ))
-                    .color(theme::ACCENT),
-                )
-                .truncate(),
-            );
-        }
-        if found.is_empty() {
-            widgets::hint(ui, "No clip matches.");
-        }
-        // A file with one clip of its own name needs no heading.
-        let rows_of = |run: &[usize]| {
-            let is_named_after_it =
-                run.len() == 1 && clips[run[0]].source.starts_with(&format!("{}.", clips[run[0]].name));
-            (!is_named_after_it)
-                .then_some(Row::Source(run[0]))
-                .into_iter()
-                .chain(run.iter().map(|&clip| Row::Clip(clip)))
-                .collect::<Vec<_>>()
-        };
-        self.rows(
-            ui,
-            desk,
-            &found.chunk_by(|&a, &b| clips[a].source == clips[b].source).flat_map(rows_of).collect::<Vec<_>>(),
-        );
+        search.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
     }
 
-    /// Lays out only the rows in view, so 500 clips cost what 20 do.
-    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, rows: &[Row]) {
-        let editor = desk.editor;
-        let playing: Vec<usize> = editor.focus().visible_plays().iter().filter_map(|play| play.clip).collect();
+    /// Lays out only the rows in view, so 3,000 clips cost what 20 do.
+    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, Matches { listing, rows, .. }: &Matches) {
+        let (editor, actor) = (desk.editor, desk.editor.selected());
+        let plays = editor.focus().visible_plays();
+        let playing: Vec<ClipId> = plays.iter().filter_map(|play| Some(actor.clips.found(play.clip?).id)).collect();
         let (newest, height) = (playing.last().copied(), ui.available_height());
         let reveal = newest
             .filter(|_| std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height))
-            .and_then(|clip| rows.iter().position(|row| *row == Row::Clip(clip)));
+            .and_then(|clip| listing.position(clip))
+            .and_then(|place| rows.iter().position(|row| *row == Row::Clip(place)));
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.add_space(4.0);
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, rows.len(), |ui, shown| {
             reveal.into_iter().for_each(|row| widgets::reveal_row(ui, row, shown.start));
             for row in &rows[shown] {
                 match *row {
-                    Row::Clip(clip) => clip_row(ui, desk, clip, playing.contains(&clip)),
-                    Row::Source(clip) => {
-                        let (rect, _) =
-                            ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::hover());
-                        clipped_text(
-                            ui,
-                            rect.left_center() + vec2(4.0, 1.0),
-                            Align2::LEFT_CENTER,
-                            &editor.selected().model.clips[clip].source,
-                            11.0,
-                            theme::FAINT,
-                            rect.width() - 8.0,
-                        );
+                    Row::Clip(place) => {
+                        let entry = &listing.entries[place];
+                        self.in_view.push(entry.id);
+                        clip_row(ui, desk, place, entry, playing.contains(&entry.id));
                     }
+                    Row::Heading(place) => heading_row(ui, heading(&actor.model, &listing.entries[place])),
                 }
             }
         });
     }
 }
 
-fn clip_row(ui: &mut Ui, desk: &mut Desk, index: usize, playing: bool) {
-    let clip = &desk.editor.selected().model.clips[index];
-    let (rect, response) = widgets::list_row(ui, playing);
-    let duration = clipped_text(
-        ui,
-        rect.right_center() - vec2(10.0, 0.0),
-        Align2::RIGHT_CENTER,
-        &format!("{:.2} s", clip.duration),
-        11.0,
-        theme::FAINT,
-        60.0,
-    );
-    if index < 9 {
+fn actors(ui: &mut Ui, desk: &mut Desk) {
+    let editor = desk.editor;
+    let list = egui::ComboBox::from_id_salt("actor").width(ui.available_width()).truncate();
+    let list = list.selected_text(&editor.selected_spec().name).show_ui(ui, |ui| {
+        for (index, name) in editor.scene().actor_names().enumerate() {
+            let tip = "Select this actor  (Tab for the next)";
+            desk.switch(ui, index == editor.selection.actor(), name, tip, Command::SelectActor(index));
+        }
+    });
+    list.response.on_hover_text("The actor that keys and panels work on  (Tab)");
+}
+
+fn offer_clips(ui: &mut Ui, desk: &mut Desk) {
+    widgets::hint(ui, "This model has no clips. Drop clip files or a folder on the window.");
+    desk.button(ui, "Add clips…", "Clip files for this model", Command::File(File::Ask(Purpose::AddClips)));
+    desk.button(ui, "Add a folder…", "Every clip in a folder", Command::File(File::Ask(Purpose::AddClipFolder)));
+}
+
+fn heading_row(ui: &mut Ui, heading: &str) {
+    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::hover());
+    if heading.is_empty() {
+        ui.painter().hline(rect.x_range().shrink(4.0), rect.center().y, ui.visuals().widgets.noninteractive.bg_stroke);
+    } else {
+        let text = widgets::shortened(ui, heading, 11.0, rect.width() - 10.0);
         clipped_text(
             ui,
-            rect.left_center() + vec2(5.0, 0.0),
+            rect.left_center() + vec2(4.0, 1.0),
             Align2::LEFT_CENTER,
-            &(index + 1).to_string(),
+            &text,
             11.0,
             theme::FAINT,
-            12.0,
+            rect.width(),
         );
     }
+}
+
+fn clip_row(ui: &mut Ui, desk: &mut Desk, place: usize, entry: &Entry, playing: bool) {
+    let model = &desk.editor.selected().model;
+    let (rect, response) = widgets::list_row(ui, playing);
+    let faint = |at: egui::Pos2, align: Align2, text: &str| clipped_text(ui, at, align, text, 11.0, theme::FAINT, 60.0);
+    let duration = model.duration_of(entry.id).map_or("…".to_owned(), |seconds| format!("{seconds:.2} s"));
+    let duration = faint(rect.right_center() - vec2(10.0, 0.0), Align2::RIGHT_CENTER, &duration);
+    let key = (place < 9).then(|| (place + 1).to_string());
+    if let Some(key) = &key {
+        faint(rect.left_center() + vec2(5.0, 0.0), Align2::LEFT_CENTER, key);
+    }
     let color = if playing { theme::ACCENT } else { theme::TEXT };
-    let name = widgets::shortened(ui, &clip.name, 13.0, duration.left() - rect.left() - 22.0);
+    let name = widgets::shortened(ui, &entry.name, 13.0, duration.left() - rect.left() - 22.0);
     clipped_text(ui, rect.left_center() + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 13.0, color, rect.width());
-    let key = if index < 9 { format!("{}, ", index + 1) } else { String::new() };
+    let file = model.label_of(entry.id).unwrap_or(model.file_name_of(entry.id));
+    let size = model.clip_at_hand(entry.id).map_or(String::new(), |found| {
+        format!(
+            " · {} · {}",
+            text::count(found.clip().tracks().len(), "track"),
+            text::bytes(found.clip().memory_bytes())
+        )
+    });
     let tip = format!(
-        "{}\n{} · {} · {}\nClick to play  ({key}Up, Down)",
-        clip.name,
-        clip.source,
-        text::count(clip.tracks().len(), "track"),
-        text::bytes(clip.memory_bytes())
+        "{}\n{file}{size}\nClick to play  ({}Up, Down)",
+        entry.name,
+        key.map_or(String::new(), |key| key + ", ")
     );
-    desk.wire(response, &tip, Command::Cue(CueChange::Play(index)));
+    desk.wire(response, &tip, Command::Cue(CueChange::PlayNamed(entry.name.clone())));
 }

@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, editor: &Editor, node: usize) {
     let Some((clip, play)) = editor.focus().playing() else {
         return widgets::hint(ui, "No clip is playing on this layer.");
     };
-    let clip = &editor.selected().model.clips[clip];
+    let clip = &editor.selected().clips[clip];
     let mut property = ui.data(|data| data.get_temp(ui.scope_id())).unwrap_or(Property::Rotation);
     ui.horizontal(|ui| {
         let choices = [

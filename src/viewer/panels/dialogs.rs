@@ -32,7 +32,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, typed_path: &mut Option<String>) {
 
 fn unsaved(ui: &mut Ui, desk: &mut Desk) {
     ui.set_width(360.0);
-    ui.heading(format!("Save the changes to {}?", desk.editor.document.name()));
+    let document = &desk.editor.document;
+    ui.heading(match document.source {
+        Some(_) => format!("Save the changes to {}?", document.name()),
+        None => "Save this setup as a scene?".to_owned(),
+    });
     widgets::hint(ui, "Cues, layers and other edits are lost if you do not.");
     ui.add_space(8.0);
     ui.horizontal(|ui| {

@@ -135,7 +135,7 @@ pub fn take_commands(events: &mut Vec<Event>, editor: &Editor, typing: bool) -> 
         // The physical key makes digits and letters work on layouts that shift or lack them.
         let command =
             [Some(*key), *physical_key].into_iter().flatten().find_map(|key| command_of(key, *modifiers, editor));
-        let command = command.filter(|command| !typing || matches!(command, Command::File(_)));
+        let command = command.filter(|command| !typing || (modifiers.command && matches!(command, Command::File(_))));
         let is_kept = command.is_none();
         commands.extend(command);
         is_kept
@@ -144,6 +144,10 @@ pub fn take_commands(events: &mut Vec<Event>, editor: &Editor, typing: bool) -> 
 }
 
 fn command_of(key: Key, modifiers: Modifiers, editor: &Editor) -> Option<Command> {
+    // Windows reports AltGr, which types letters, as Ctrl and Alt.
+    if modifiers.command && modifiers.alt {
+        return None;
+    }
     if !modifiers.command {
         if editor.stage.navigation.is_flying() && FLY_KEYS.contains(&key) {
             return None;

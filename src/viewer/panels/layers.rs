@@ -10,6 +10,8 @@ use crate::animation::{Fades, Skeleton};
 use crate::scene::spec::Layer;
 use crate::viewer::editor::command::{Command, CueChange, Edit};
 
+const MAX_CHOICES: usize = 300;
+
 pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
     desk.edit_actor(|desk, actor| {
         let mut layers = actor.layers_or_base();
@@ -33,7 +35,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
 /// The selected layer shows all its settings; the others only what plays, and any slider.
 fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree: &mut Tree) {
     let (editor, selected) = (desk.editor, index == desk.editor.selection.layer());
-    let (playing, clips) = (editor.focus().on_layer(index).playing(), &editor.selected().model.clips);
+    let (playing, clips) = (editor.focus().on_layer(index).playing(), &editor.selected().clips);
     let clip_name = playing.map_or("nothing", |(clip, _)| &clips[clip].name);
     let (rect, header) = widgets::list_row(ui, false);
     let color = if selected { theme::ACCENT } else { theme::TEXT };
@@ -69,14 +71,13 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
                 .selected_text(clip_name)
                 .show_ui(ui, |ui| {
                     desk.switch(ui, playing.is_none(), "nothing", "Fade this layer out", Command::Cue(CueChange::Stop));
-                    for (number, clip) in clips.iter().enumerate() {
-                        desk.switch(
-                            ui,
-                            playing.is_some_and(|(clip, _)| clip == number),
-                            &clip.name,
-                            &clip.source,
-                            Command::Cue(CueChange::Play(number)),
-                        );
+                    let (listing, place) = (editor.selected().model.listing(), editor.focus().place_in_list());
+                    // The list on the left has them all, and a search.
+                    let first = place.unwrap_or(0).saturating_sub(MAX_CHOICES / 2);
+                    for (number, entry) in listing.entries.iter().enumerate().skip(first).take(MAX_CHOICES) {
+                        let (file, play) =
+                            (editor.selected().model.file_name_of(entry.id), CueChange::PlayNamed(entry.name.clone()));
+                        desk.switch(ui, place == Some(number), &entry.name, file, Command::Cue(play));
                     }
                 });
             choices.response.on_hover_text("What this layer plays  (Up, Down, 1 to 9)");

@@ -22,6 +22,7 @@ use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
 use super::editor::Editor;
 use super::editor::command::{Command, Edit};
+use crate::library::ClipId;
 use desk::Desk;
 use readings::Readings;
 use viewport::Viewport;
@@ -53,6 +54,18 @@ impl Panels {
         self.clips.wants_search = true;
     }
 
+    /// The clips whose rows are in view.
+    pub fn clips_in_view(&self) -> &[ClipId] {
+        &self.clips.in_view
+    }
+
+    /// In place of the panels, until the first files have loaded.
+    pub fn show_loading(&self, ui: &mut Ui) {
+        let text = format!("Loading {}…", self.readings.loading.as_deref().unwrap_or_default());
+        let font = egui::FontId::proportional(15.0);
+        ui.painter().text(ui.max_rect().center(), egui::Align2::CENTER_CENTER, text, font, theme::FAINT);
+    }
+
     pub fn show(&mut self, ui: &mut Ui, editor: &Editor, commands: &mut Vec<Command>) {
         let desk = &mut Desk::new(editor, commands);
         let margin = |x, y| Frame::new().inner_margin(Margin::symmetric(x, y));
@@ -81,7 +94,7 @@ impl Panels {
     }
 
     fn properties(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let warnings = desk.editor.selected().model.warnings().count();
+        let warnings = desk.editor.selected().model.warnings_so_far().len();
         let model = if warnings > 0 { format!("Model ({warnings})") } else { "Model".to_owned() };
         let tabs = [
             (Tab::Layers, "Layers", "Mix clips: masks, weights and additive motion"),

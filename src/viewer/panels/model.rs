@@ -17,14 +17,14 @@ const MAX_ROWS: usize = 300;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let model = &*desk.editor.selected().model;
-    for warning in model.warnings().take(MAX_ROWS) {
-        ui.add(egui::Label::new(RichText::new(warning).small().color(theme::ACCENT)).wrap());
+    for warning in model.warnings_so_far().iter().take(MAX_ROWS) {
+        ui.add(egui::Label::new(RichText::new(warning.to_string()).small().color(theme::ACCENT)).wrap());
     }
     desk.edit_actor(|desk, actor| {
         placement(ui, desk, actor);
         root_motion(ui, desk, actor);
         retargeting(ui, desk, actor, model);
-        meshes(ui, actor, model);
+        meshes(ui, desk, actor, model);
         morphs(ui, desk, actor, model);
         storage(ui, desk, actor, model);
     });
@@ -82,7 +82,8 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
         });
     });
     let playing = desk.editor.selected().retargeted_play(desk.editor.clock.time()).map(|(retargeted, ..)| retargeted);
-    let Some(retargeted) = playing.or(model.retargeted.first()) else { return };
+    let files = model.at_hand();
+    let Some(retargeted) = playing.or_else(|| files.iter().find_map(|file| file.retargeted.as_ref())) else { return };
     ui.checkbox(&mut actor.plant_feet, "Plant the feet")
         .on_hover_text("Keep a foot where it came down while the source's is on the ground");
     view_options::check(ui, desk, Show::Source, "Show the source skeleton");
@@ -119,14 +120,16 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
     map.header_response.on_hover_text("Each bone of the model, and the source bone that drives it");
 }
 
-fn meshes(ui: &mut Ui, actor: &mut ActorSpec, model: &Model) {
+fn meshes(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
     if !model.figure.parts.is_empty() {
         heading(ui, "Meshes");
     }
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
-    for part in model.figure.parts.iter().take(MAX_ROWS) {
+    let mut seen = std::collections::HashSet::new();
+    let parts = model.figure.parts.iter().zip(&desk.editor.selected_pose().hidden);
+    for (part, hidden) in parts.filter(|(part, _)| seen.insert(part.node)).take(MAX_ROWS) {
         let name = model.figure.skeleton.name(part.node);
-        let mut shown = !actor.hide.iter().any(|hidden| hidden == name);
+        let mut shown = !hidden;
         let vertices = text::count(
             model.figure.meshes[part.mesh].primitives.iter().map(|primitive| primitive.positions.len()).sum(),
             "vertex",
@@ -139,8 +142,12 @@ fn meshes(ui: &mut Ui, actor: &mut ActorSpec, model: &Model) {
             ))
             .changed()
         {
-            actor.hide.retain(|hidden| hidden != name);
-            actor.hide.extend((!shown).then(|| name.to_owned()));
+            // A second click gives the mesh back to the model and its clips.
+            let (wanted, opposite) =
+                if shown { (&mut actor.unhide, &mut actor.hide) } else { (&mut actor.hide, &mut actor.unhide) };
+            if opposite.extract_if(.., |chosen| chosen == name).count() == 0 {
+                wanted.push(name.to_owned());
+            }
         }
     }
 }
@@ -186,17 +193,15 @@ fn storage(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
             ui.selectable_value(&mut actor.bake, Some(rate), rate.to_string()).on_hover_text("Samples a second");
         }
     });
-    let playing = desk
-        .editor
-        .focus()
-        .playing()
-        .map(|(clip, _)| format!("This clip takes {}. ", text::bytes(model.clips[clip].memory_bytes())));
+    let playing = desk.editor.focus().playing().map(|(clip, _)| {
+        format!("This clip takes {}. ", text::bytes(desk.editor.selected().clips[clip].memory_bytes()))
+    });
     widgets::hint(
         ui,
         &format!(
-            "{}All take {}.",
+            "{}All that are in memory take {}.",
             playing.unwrap_or_default(),
-            text::bytes(model.clips.iter().map(|clip| clip.memory_bytes()).sum())
+            text::bytes(model.at_hand().iter().flat_map(|file| &file.clips).map(|clip| clip.memory_bytes()).sum())
         ),
     );
 }

@@ -1,15 +1,16 @@
 //! The winit loop. It draws only while something moves or has changed.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
+use super::patience::Patience;
 use super::quality::Quality;
 use super::session::Session;
 use super::settings::Settings;
@@ -29,10 +30,15 @@ const RETRY: Duration = Duration::from_millis(50);
 const LONGEST_STEP: f64 = 0.25;
 
 pub fn run(start: Start) -> Result<()> {
-    let event_loop = EventLoop::new().map_err(|_| Error::graphics(NO_DISPLAY))?;
-    let (proxy, mut settings) = (event_loop.create_proxy(), Settings::load());
+    let (mut settings, proxy) = (Settings::load(), Arc::new(OnceLock::<EventLoopProxy<()>>::new()));
     settings.window = start.picture.size.unwrap_or(settings.window);
-    let session = Session::new(start, move || _ = proxy.send_event(()))?;
+    let waker = proxy.clone();
+    let mut session = Session::new(start, move || _ = waker.get().map(|proxy| proxy.send_event(())))?;
+    let Ok(event_loop) = event_loop() else {
+        // Bad input is reported before a missing display, as in the other commands.
+        return session.finish_starting().and(Err(Error::graphics(NO_DISPLAY)));
+    };
+    _ = proxy.set(event_loop.create_proxy());
     let mut app = App {
         session,
         settings,
@@ -43,9 +49,22 @@ pub fn run(start: Start) -> Result<()> {
         last_frame: Instant::now(),
         was_moving: false,
         quality: Quality::default(),
+        failed_frames: Patience::default(),
+        may_discard: false,
     };
     event_loop.run_app(&mut app).map_err(Error::graphics)?;
-    app.failure.map_or(Ok(()), Err)
+    match app.failure {
+        Some(failure) if failure.is_missing_graphics() => app.session.finish_starting().and(Err(failure)),
+        failure => failure.map_or(Ok(()), Err),
+    }
+}
+
+fn event_loop() -> Result<EventLoop<()>, winit::error::EventLoopError> {
+    let mut builder = EventLoop::builder();
+    // The default menu takes Cmd+Q, and quits with no question about unsaved edits.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    builder.build()
 }
 
 struct App {
@@ -59,6 +78,9 @@ struct App {
     last_frame: Instant,
     was_moving: bool,
     quality: Quality,
+    failed_frames: Patience,
+    /// The user has answered the question about unsaved edits.
+    may_discard: bool,
 }
 
 impl App {
@@ -72,6 +94,7 @@ impl App {
             window.map_or_else(|| event_loop.create_window(attributes).map(Arc::new).map_err(Error::graphics), Ok)?;
         let window = Window::new(window, event_loop, self.session.context.clone())?;
         self.session.panels.readings.adapter = window.display.studio.gpu().name();
+        self.quality.set_refresh_period(window.refresh_period());
         window.handle.request_redraw();
         self.window = Some(window);
         Ok(())
@@ -79,7 +102,7 @@ impl App {
 
     fn stop_on_error(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
         if let Err(error) = result {
-            self.failure = Some(error);
+            self.failure.get_or_insert(error);
             event_loop.exit();
         }
     }
@@ -120,6 +143,9 @@ impl App {
             output,
             self.session.panels.viewport.rect(),
         ));
+        if let Some(error) = self.failed_frames.observe(window.display.take_fault()) {
+            return Err(error);
+        }
         let wait = match presented {
             Ok(true) if self.was_moving => Duration::ZERO,
             Ok(true) => wait,
@@ -132,7 +158,9 @@ impl App {
             }
         };
         self.redraw_at = started.checked_add(wait.max(SHORTEST_FRAME)).filter(|_| wait != Duration::MAX);
-        window.retitle(&self.session.editor.document);
+        if !self.session.is_starting() {
+            window.retitle(&self.session.editor.document);
+        }
         effects.into_iter().for_each(|effect| self.perform(event_loop, effect));
         Ok(())
     }
@@ -157,7 +185,10 @@ impl App {
                 }
                 window.handle.request_redraw();
             }
-            Effect::Quit => event_loop.exit(),
+            Effect::Quit => {
+                self.may_discard = true;
+                event_loop.exit();
+            }
         }
     }
 }
@@ -189,6 +220,7 @@ impl ApplicationHandler for App {
             }
             WindowEvent::Destroyed => return event_loop.exit(),
             WindowEvent::DroppedFile(path) => self.dropped.push(path.clone()),
+            WindowEvent::Moved(_) => self.quality.set_refresh_period(window.refresh_period()),
             WindowEvent::Occluded(occluded) => window.occluded = *occluded,
             WindowEvent::Resized(size) if size.width > 0 && size.height > 0 && !window.handle.is_maximized() => {
                 self.settings.window = size.to_logical::<u32>(window.handle.scale_factor()).into();
@@ -201,18 +233,26 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if !self.dropped.is_empty() {
+        if !self.dropped.is_empty() && !self.session.is_starting() {
             self.session.editor.apply(Command::File(File::Dropped(std::mem::take(&mut self.dropped))));
         }
         let is_due = self.redraw_at.take_if(|at| *at <= Instant::now()).is_some();
         if let Some(window) = self.window.as_ref().filter(|_| self.session.receive() || is_due) {
             window.handle.request_redraw();
         }
+        let started = self.session.take_failure().map_or(Ok(()), Err);
+        self.stop_on_error(event_loop, started);
         let wake_at = [self.redraw_at, self.session.next_deadline()].into_iter().flatten().min();
         event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The Dock, a logout or a failed adapter ends the run with no chance to ask.
+        let editor = &self.session.editor;
+        if !self.may_discard && editor.document.has_unsaved_edits() {
+            self.settings
+                .rescue(|path| editor.document.spec_for(path, editor.stage.look().camera.into()).save(path, None));
+        }
         self.settings.save();
         // The surface and the clipboard have to go before the display connection does.
         self.window = None;

@@ -7,7 +7,7 @@ use winit::window::Window;
 
 use super::painter::Painter;
 use crate::error::{Error, Result};
-use crate::render::{FILTERED_TEXTURE, Gpu, Program, Studio, begin_pass, color};
+use crate::render::{FILTERED_TEXTURE, Gpu, Program, Studio, begin_pass, color, without_panic};
 use crate::viewer::panels::theme;
 
 pub struct Display {
@@ -16,6 +16,8 @@ pub struct Display {
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    /// Why the surface gave no frame.
+    fault: Option<Error>,
     painter: Painter,
     /// Whether the picture's sRGB bytes can go to the surface with no decoding and encoding between.
     copies_bytes: bool,
@@ -62,6 +64,7 @@ impl Display {
             surface,
             config,
             is_configured: false,
+            fault: None,
             painter,
             copies_bytes,
             present,
@@ -138,6 +141,12 @@ impl Display {
         gpu.check().map(|()| true)
     }
 
+    /// Why the last frame was not shown, if the adapter is to blame.
+    pub fn take_fault(&mut self) -> Option<Error> {
+        let gpu = self.studio.gpu();
+        self.fault.take().or_else(|| gpu.is_lost().then(|| gpu.check().err())?)
+    }
+
     fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
         use wgpu::CurrentSurfaceTexture::{Lost, Occluded, Outdated, Suboptimal, Success, Timeout, Validation};
 
@@ -147,13 +156,19 @@ impl Display {
             ([self.config.width, self.config.height], self.is_configured) = (size, true);
             self.surface.configure(&gpu.device, &self.config);
         }
-        let status = self.surface.get_current_texture();
+        // Configuring fails when the window changes size meanwhile; the next try has the new size.
+        let status = match gpu.check().and_then(|()| without_panic(|| self.surface.get_current_texture())) {
+            Ok(status) => status,
+            Err(fault) => {
+                (self.is_configured, self.fault) = (false, Some(fault));
+                return Ok(None);
+            }
+        };
         self.is_configured = matches!(status, Success(_) | Timeout | Occluded);
         match status {
             Success(frame) | Suboptimal(frame) => return Ok(Some(frame)),
             Lost => self.surface = gpu.instance.create_surface(self.window.clone()).map_err(Error::graphics)?,
-            // Configuring fails when the window changes size meanwhile; the next try has the new size.
-            Validation => _ = gpu.check(),
+            Validation => self.fault = gpu.check().err(),
             Timeout | Occluded | Outdated => {}
         }
         Ok(None)

@@ -2,6 +2,7 @@
 
 use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 
+use crate::library::{Entry, Model};
 use crate::viewer::editor::document::Document;
 
 /// The first of each group that is installed is loaded.
@@ -25,15 +26,15 @@ const FAMILIES: [&[&str]; 4] = [
 /// Finding and reading fonts is slow, so it waits until a name needs more than Latin-1.
 pub fn are_needed(document: &Document) -> bool {
     let (scene, name) = (&document.scene, document.name());
-    let of_models = scene.models().flat_map(|model| {
-        model
-            .figure
-            .skeleton
-            .names()
-            .chain(model.clip_names())
-            .chain(model.figure.morph_targets().map(|(name, _)| name))
-            .chain(model.warnings())
-    });
+    let is_foreign = |name: &str| name.chars().any(|letter| letter > 'ÿ');
+    let has_foreign_clips = |model: &Model| {
+        let is_listed = |entry: &Entry| is_foreign(&entry.name) || model.label_of(entry.id).is_some_and(is_foreign);
+        model.listing().entries.iter().any(is_listed)
+            || model.warnings_so_far().iter().any(|warning| is_foreign(&warning.to_string()))
+    };
+    let of_models = scene
+        .models()
+        .flat_map(|model| model.figure.skeleton.names().chain(model.figure.morph_targets().map(|(name, _)| name)));
     let of_actors = scene.spec.actors.iter().flat_map(|actor| {
         actor
             .layers
@@ -41,11 +42,8 @@ pub fn are_needed(document: &Document) -> bool {
             .map(|layer| &*layer.name)
             .chain(actor.actions.iter().filter_map(|action| action.name.as_deref()))
     });
-    of_models
-        .chain(of_actors)
-        .chain(scene.actor_names())
-        .chain([&*name])
-        .any(|name| name.chars().any(|letter| letter > 'ÿ'))
+    of_models.chain(of_actors).chain(scene.actor_names()).chain([&*name]).any(is_foreign)
+        || scene.models().any(has_foreign_clips)
 }
 
 pub fn from_the_system() -> Vec<egui::FontData> {

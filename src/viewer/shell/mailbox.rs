@@ -10,6 +10,8 @@ use crate::viewer::editor::jobs::Done;
 
 pub enum Message {
     Reading(String),
+    /// A file has been read ahead.
+    Read,
     Finished(Box<Result<Done>>),
     Changed(PathBuf),
     Command(Command),

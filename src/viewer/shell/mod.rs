@@ -6,9 +6,12 @@ mod display;
 mod fonts;
 mod mailbox;
 mod painter;
+mod patience;
 mod quality;
+mod reader;
 pub mod session;
 mod settings;
+mod typeahead;
 mod watcher;
 mod window;
 

@@ -9,6 +9,8 @@ const LEVELS: [(u32, f32); 5] = [(4, 1.0), (1, 1.0), (1, 0.8), (1, 0.64), (1, 0.
 const TOO_SLOW: Duration = Duration::from_millis(33);
 /// The next level up costs about a fifth more.
 const ROOM_TO_SPARE: Duration = Duration::from_millis(27);
+/// How much longer than the display's period a frame may take and still be on time.
+const JITTER: f32 = 1.12;
 const FRAMES_JUDGED: usize = 9;
 const CALM_JUDGEMENTS: u32 = 3;
 
@@ -20,9 +22,18 @@ pub struct Quality {
     has_risen: bool,
     /// Each rise that did not hold doubles the wait before the next, so that the picture does not pump.
     failed_rises: u32,
+    /// No frame comes sooner than the display refreshes, however little it draws.
+    refresh_period: Duration,
+    /// The same as it was found by trying, where the system tells nothing or tells wrong.
+    least_interval: Duration,
+    at_best_quality: Duration,
 }
 
 impl Quality {
+    pub fn set_refresh_period(&mut self, period: Option<Duration>) {
+        self.refresh_period = period.unwrap_or_default();
+    }
+
     /// Takes the time from one moving frame to the next.
     pub fn observe(&mut self, interval: Duration) {
         self.frames.push(interval);
@@ -32,8 +43,17 @@ impl Quality {
         // The median, since a frame that compiles a shader says nothing of the rest.
         self.frames.sort();
         let median = std::mem::take(&mut self.frames)[FRAMES_JUDGED / 2];
-        self.calm = if median < ROOM_TO_SPARE { self.calm + 1 } else { 0 };
-        if median > TOO_SLOW && self.level + 1 < LEVELS.len() {
+        self.least_interval = self.least_interval.min(median);
+        let pace = self.refresh_period.max(self.least_interval).mul_f32(JITTER);
+        let is_slow = median > TOO_SLOW.max(pace);
+        self.calm = if median < ROOM_TO_SPARE.max(pace) { self.calm + 1 } else { 0 };
+        if self.level == 0 {
+            self.at_best_quality = median;
+        }
+        if is_slow && self.level + 1 == LEVELS.len() && median.mul_f32(JITTER) > self.at_best_quality {
+            // A sixteenth of the samples is no faster, so the time goes to waiting.
+            (self.level, self.least_interval) = (0, median);
+        } else if is_slow && self.level + 1 < LEVELS.len() {
             self.level += 1;
             self.failed_rises += u32::from(std::mem::take(&mut self.has_risen));
         } else if self.level > 0 && self.calm >= CALM_JUDGEMENTS << self.failed_rises.min(8) {
@@ -67,5 +87,18 @@ mod tests {
         assert_eq!(after(&mut quality, 9, 50), (1, [800, 400]));
         assert_eq!(after(&mut quality, 900, 30), (1, [800, 400]));
         assert_eq!(after(&mut quality, 900, 10), (4, [1000, 500]));
+    }
+
+    #[test]
+    fn waiting_for_a_slow_display_costs_no_quality() {
+        let mut quality = Quality::default();
+        quality.set_refresh_period(Some(Duration::from_secs(1) / 30));
+        assert_eq!(after(&mut quality, 27, 34), (4, [1000, 500]));
+        assert_eq!(after(&mut quality, 9, 67), (1, [1000, 500]), "every other refresh is missed");
+        assert_eq!(after(&mut quality, 27, 34), (4, [1000, 500]));
+
+        let mut untold = Quality::default();
+        assert_eq!(after(&mut untold, 45, 42), (4, [1000, 500]), "lowering it did not help");
+        assert_eq!(after(&mut untold, 27, 42), (4, [1000, 500]));
     }
 }

@@ -5,14 +5,19 @@ use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
 use super::mailbox::{Mailbox, Message};
+use super::reader::Reader;
+use super::typeahead::Typeahead;
 use super::watcher::Watcher;
 use super::{dialogs, fonts};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
+use crate::export::options::PictureOptions;
 use crate::formats::files;
+use crate::library::Model;
+use crate::scene::{Opened, Scene};
 use crate::viewer::editor::command::{Command, Purpose};
 use crate::viewer::editor::filing::Effect;
-use crate::viewer::editor::jobs::{Base, Job};
-use crate::viewer::editor::{Editor, Start};
+use crate::viewer::editor::jobs::{Base, Done, Job};
+use crate::viewer::editor::{Editor, Origin, Start};
 use crate::viewer::panels::{Panels, keys, theme};
 
 /// A file must rest this long before it is read, or an export would be caught half written.
@@ -26,23 +31,39 @@ pub struct Session {
     inbox: Receiver<Message>,
     watcher: Option<Watcher>,
     watched: Vec<PathBuf>,
+    reader: Reader,
+    typeahead: Typeahead,
+    /// Set until the first files have loaded; the editor is empty meanwhile.
+    start: Option<Start>,
+    /// Why they did not.
+    failure: Option<Error>,
     reload_at: Option<Instant>,
     last_load_failed: bool,
-    fonts_checked_at: Option<u64>,
+    /// The revision of the scene and the news of its models, when its files and names were last looked at.
+    caught_up_with: Option<(u64, usize)>,
     has_system_fonts: bool,
 }
 
 impl Session {
+    /// Starts loading at once.
     pub fn new(start: Start, wake: impl Fn() + Send + Sync + 'static) -> Result<Self> {
         let (mailbox, inbox) = Mailbox::new(wake);
-        let (context, mut editor) = (egui::Context::default(), Editor::new(start)?);
+        let nothing =
+            Start { origin: Origin::default(), picture: PictureOptions::default(), paused_at: Some(0.0), ..start };
+        let (context, mut editor) =
+            (egui::Context::default(), Editor::new(nothing, Opened { scene: Scene::empty()?, source: None })?);
+        editor.filing.queue(Job::Open(start.origin.clone()));
         theme::apply(&context);
         let changes = mailbox.clone();
         let watcher = Watcher::new(move |path| changes.send(Message::Changed(path)))
             .inspect_err(|error| editor.notices.fail(error))
             .ok();
         let (watched, panels) = (Vec::new(), Panels::default());
-        Ok(Self {
+        let mut session = Self {
+            reader: Reader::new(mailbox.clone()),
+            typeahead: Typeahead::default(),
+            start: Some(start),
+            failure: None,
             editor,
             panels,
             context,
@@ -52,15 +73,45 @@ impl Session {
             watched,
             reload_at: None,
             last_load_failed: false,
-            fonts_checked_at: None,
+            caught_up_with: None,
             has_system_fonts: false,
-        })
+        };
+        session.start_next_job();
+        Ok(session)
+    }
+
+    pub fn is_starting(&self) -> bool {
+        self.start.is_some()
+    }
+
+    /// Why the first files did not open, which ends the run as it would any other command's.
+    pub fn take_failure(&mut self) -> Option<Error> {
+        self.failure.take()
+    }
+
+    /// Blocks until the first files have loaded.
+    pub fn finish_starting(&mut self) -> Result<()> {
+        while self.is_starting() && self.failure.is_none() {
+            let Ok(message) = self.inbox.recv() else { break };
+            self.take_in(message);
+        }
+        self.take_failure().map_or(Ok(()), Err)
+    }
+
+    fn open_first(&mut self, start: Start, done: Result<Done>) -> Result<()> {
+        let Done::Opened(opened, _) = done? else { return Ok(()) };
+        opened.scene.warnings().into_iter().for_each(start.warn);
+        let empty = std::mem::replace(&mut self.editor, Editor::new(start, opened)?);
+        empty.notices.error().into_iter().for_each(|error| self.editor.notices.fail(error));
+        self.start = None;
+        self.caught_up_with = None;
+        Ok(())
     }
 
     /// Forgets egui's textures and fonts, for a new device.
     pub fn restart_panels(&mut self) {
         self.context = egui::Context::default();
-        self.fonts_checked_at = None;
+        self.caught_up_with = None;
         self.has_system_fonts = false;
         theme::apply(&self.context);
     }
@@ -70,24 +121,36 @@ impl Session {
         let mut news = false;
         while let Ok(message) = self.inbox.try_recv() {
             news |= !matches!(message, Message::Changed(_));
-            match message {
-                Message::Reading(name) => self.panels.readings.loading = Some(name),
-                Message::Finished(done) => {
-                    self.panels.readings.loading = None;
-                    self.last_load_failed = done.is_err();
-                    self.editor.finish(*done);
-                    // Watches again even if the list is the same: a folder may have been replaced.
-                    self.watched.clear();
-                }
-                Message::Changed(path) if self.calls_for_reload(&path) => {
-                    self.reload_at = Some(Instant::now() + SETTLE)
-                }
-                Message::Changed(_) => {}
-                Message::Command(command) => self.editor.apply(command),
-                Message::Fonts(fonts) => fonts::install(&self.context, fonts),
-            }
+            self.take_in(message);
         }
         news || self.reload_at.is_some_and(|at| at <= Instant::now() && self.panels.readings.loading.is_none())
+    }
+
+    fn take_in(&mut self, message: Message) {
+        match message {
+            Message::Reading(name) => self.panels.readings.loading = Some(name),
+            Message::Read => {}
+            Message::Finished(done) => self.finish(*done),
+            Message::Changed(path) if self.calls_for_reload(&path) => self.reload_at = Some(Instant::now() + SETTLE),
+            Message::Changed(_) => {}
+            Message::Command(command) => self.editor.apply(command),
+            Message::Fonts(fonts) => fonts::install(&self.context, fonts),
+        }
+    }
+
+    fn finish(&mut self, done: Result<Done>) {
+        self.panels.readings.loading = None;
+        if let Some(start) = self.start.clone() {
+            self.failure = self.open_first(start, done).err();
+            return;
+        }
+        if !matches!(done, Ok(Done::Fetched(_))) {
+            self.last_load_failed = done.is_err();
+            // Watches again even if the list is the same: a folder may have been replaced.
+            self.watched.clear();
+            self.caught_up_with = None;
+        }
+        self.editor.finish(done);
     }
 
     fn calls_for_reload(&self, changed: &std::path::Path) -> bool {
@@ -115,6 +178,11 @@ impl Session {
     /// Also returns the effects that need the window.
     pub fn frame(&mut self, mut input: egui::RawInput, seconds: f64) -> (egui::FullOutput, Vec<Effect>) {
         self.receive();
+        if self.is_starting() {
+            self.typeahead.hold_keys(&mut input.events);
+            return (self.context.run_ui(input, |ui| self.panels.show_loading(ui)), Vec::new());
+        }
+        self.typeahead.release(&mut input.events);
         let typing = self.context.text_edit_focused()
             || egui::Popup::is_any_open(&self.context)
             || self.editor.filing.prompt().is_some();
@@ -139,9 +207,11 @@ impl Session {
         }
         self.start_next_job();
         self.keep_up_with_the_files();
-        if has_changes || self.panels.readings.loading.is_some() {
+        self.reader.keep_ahead_of(&self.editor, self.panels.clips_in_view());
+        let is_behind = has_changes || self.typeahead.is_holding();
+        if is_behind || self.panels.readings.loading.is_some() {
             // The panels were laid out before the change.
-            let soon = if has_changes { Duration::ZERO } else { SETTLE };
+            let soon = if is_behind { Duration::ZERO } else { SETTLE };
             output
                 .viewport_output
                 .values_mut()
@@ -159,31 +229,33 @@ impl Session {
             self.editor.filing.queue(Job::Reload);
         }
         let Some(job) = self.editor.filing.next_job() else { return };
+        let is_fetch = matches!(job, Job::Fetch(_));
         let base = Base::of(&self.editor.document, self.editor.selection.actor());
         self.panels.readings.loading = Some(String::new());
         let mailbox = self.mailbox.clone();
         std::thread::spawn(move || {
             let run = std::panic::AssertUnwindSafe(|| {
-                job.run(base, &mut |path| mailbox.send(Message::Reading(files::name(path))))
+                job.run(base, &|path| mailbox.send(Message::Reading(files::name(path))))
             });
             // Without an answer the window would say "Loading" for ever.
             let done = std::panic::catch_unwind(run)
                 .unwrap_or_else(|_| Err(error!("loading crashed; please report this file")));
+            let done = done.or_else(|error| if is_fetch { Ok(Done::Fetched(Err(error))) } else { Err(error) });
             mailbox.send(Message::Finished(Box::new(done)));
         });
     }
 
     fn keep_up_with_the_files(&mut self) {
+        let now = Some((self.editor.document.revision, self.editor.scene().models().map(Model::news).sum()));
+        if std::mem::replace(&mut self.caught_up_with, now) == now {
+            return;
+        }
         let watched = self.editor.document.watched();
         if watched != self.watched {
             self.watcher.iter_mut().for_each(|watcher| watcher.watch(&watched));
             self.watched = watched;
         }
-        let revision = Some(self.editor.document.revision);
-        if !self.has_system_fonts
-            && std::mem::replace(&mut self.fonts_checked_at, revision) != revision
-            && fonts::are_needed(&self.editor.document)
-        {
+        if !self.has_system_fonts && fonts::are_needed(&self.editor.document) {
             self.has_system_fonts = true;
             let mailbox = self.mailbox.clone();
             std::thread::spawn(move || mailbox.send(Message::Fonts(fonts::from_the_system())));

@@ -1,9 +1,10 @@
 //! What the window remembers between runs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::Result;
 use crate::formats::files;
 use crate::scene::toml_file;
 
@@ -51,6 +52,15 @@ impl Settings {
             self.recent.retain(|known| *known != opened);
             self.recent.insert(0, opened);
             self.recent.truncate(MAX_RECENT);
+        }
+    }
+
+    /// Has `save` write a scene beside the settings, and puts that first among the recent files.
+    pub fn rescue<T>(&mut self, save: impl FnOnce(&Path) -> Result<T>) {
+        let Some(folder) = self.path.as_deref().map(files::folder_of) else { return };
+        let path = files::unused(folder, "unsaved", "toml");
+        if save(&path).is_ok() {
+            self.add_recent(&[path]);
         }
     }
 

@@ -1,6 +1,7 @@
 //! What exists only while there is a window.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use winit::event_loop::ActiveEventLoop;
 
@@ -43,6 +44,9 @@ impl Window {
     }
 
     pub fn draw_picture(&mut self, session: &mut Session, look: Look) -> Result<()> {
+        if session.is_starting() {
+            return Ok(());
+        }
         let (editor, readings) = (&mut session.editor, &mut session.panels.readings);
         let wanted = Picture {
             revision: editor.document.revision,
@@ -71,6 +75,12 @@ impl Window {
             self.handle.set_title(&title);
             self.title = title;
         }
+    }
+
+    /// The time from one refresh of the display to the next, if the system tells.
+    pub fn refresh_period(&self) -> Option<Duration> {
+        let millihertz = self.handle.current_monitor()?.refresh_rate_millihertz().filter(|rate| *rate >= 10_000)?;
+        Some(Duration::from_secs(1000) / millihertz)
     }
 
     pub fn is_hidden(&self) -> bool {

@@ -1,54 +1,74 @@
 //! Writes clips as animations.
 
+use std::collections::HashMap;
+
 use serde_json::{Value, json};
 
 use super::binary::Binary;
 use crate::animation::{Channel, Clip, Interpolation, Property, Track};
+use crate::formats::gltf::pointers;
 use crate::model::Figure;
+use crate::text;
 
-/// `wrapper` is the node that stands for the whole model.
+/// `wrapper` is the node that stands for the whole model, and `mesh_nodes` gives those that hold a node's meshes.
 pub fn write(
     figure: &Figure,
-    clips: &[Clip],
+    clips: &[&Clip],
     wrapper: usize,
+    mesh_nodes: &HashMap<usize, Vec<usize>>,
     binary: &mut Binary,
     losses: &mut Vec<String>,
 ) -> Vec<Value> {
+    let (kept, empty): (Vec<&Clip>, Vec<&Clip>) = clips.iter().partition(|clip| has_channels(figure, clip));
+    if !empty.is_empty() {
+        let names = text::list(empty.iter().map(|clip| format!("{:?}", clip.name)));
+        losses.push(format!("glTF cannot hold a clip with no channels; left out {names}"));
+    }
     let mut animations = Vec::new();
-    for clip in clips {
+    for clip in kept {
         let (mut samplers, mut channels) = (Vec::new(), Vec::new());
         for (index, (channel, mut keys)) in channel_keys(figure, clip).into_iter().enumerate() {
             keys.fit(clip.duration, index == 0);
-            let (path, width) = match channel.property {
-                Property::Translation => ("translation", 3),
-                Property::Rotation => ("rotation", 4),
-                Property::Scale => ("scale", 3),
-                Property::Weights(_) => ("weights", 1),
+            let is_whole_model = channel.node() == figure.skeleton.whole_model();
+            let node = if is_whole_model { wrapper } else { figure.skeleton.file_index(channel.node()) };
+            let plain = |node: usize, path: &str| json!({"node": node, "path": path});
+            let (targets, width) = match channel.property {
+                Property::Translation => (vec![plain(node, "translation")], 3),
+                Property::Rotation => (vec![plain(node, "rotation")], 4),
+                Property::Scale => (vec![plain(node, "scale")], 3),
+                Property::Weights(_) => {
+                    (mesh_nodes[&channel.node()].iter().map(|&node| plain(node, "weights")).collect(), 1)
+                }
+                Property::Visibility => (vec![pointers::to_visibility_of(node)], 1),
             };
+            channels.extend(targets.into_iter().map(|target| json!({"sampler": index, "target": target})));
+            let is_switch = channel.property == Property::Visibility;
             let interpolation = match keys.interpolation {
+                _ if is_switch => Some("STEP"),
                 Interpolation::Step if keys.times.len() > 1 => Some("STEP"),
                 Interpolation::Cubic => Some("CUBICSPLINE"),
                 _ => None,
             };
-            let node = if channel.node() == figure.skeleton.whole_model() {
-                wrapper
-            } else {
-                figure.skeleton.file_index(channel.node())
-            };
-            channels.push(json!({"sampler": index, "target": {"node": node, "path": path}}));
-            samplers.push(json!({
-                "input": binary.keys(&keys.times, 1, true),
-                "output": binary.keys(&keys.numbers, width, false),
-                "interpolation": interpolation,
-            }));
+            let input = binary.keys(&keys.times, 1, true);
+            let output =
+                if is_switch { binary.switches(&keys.numbers) } else { binary.keys(&keys.numbers, width, false) };
+            samplers.push(json!({"input": input, "output": output, "interpolation": interpolation}));
         }
-        if channels.is_empty() {
-            losses.push(format!("glTF cannot hold a clip with no channels; left out {:?}", clip.name));
-        } else {
-            animations.push(json!({"name": clip.name, "channels": channels, "samplers": samplers}));
-        }
+        animations.push(json!({"name": clip.name, "channels": channels, "samplers": samplers}));
     }
     animations
+}
+
+pub fn has_channels(figure: &Figure, clip: &Clip) -> bool {
+    clip.tracks()
+        .any(|track| !matches!(track.channel.property, Property::Weights(_)) || is_drawn(figure, track.channel.node()))
+}
+
+/// Whether a mesh is written for the node.
+fn is_drawn(figure: &Figure, node: usize) -> bool {
+    let mut primitives =
+        figure.parts.iter().filter(|part| part.node == node).flat_map(|part| &figure.meshes[part.mesh].primitives);
+    primitives.any(|primitive| !primitive.indices.is_empty())
 }
 
 struct Keys {
@@ -63,6 +83,13 @@ fn channel_keys(figure: &Figure, clip: &Clip) -> Vec<(Channel, Keys)> {
     let mut all: Vec<(Channel, Keys)> = Vec::new();
     for track in clip.tracks() {
         let node = track.channel.node();
+        if track.channel.property == Property::Visibility {
+            all.push((
+                track.channel,
+                Keys::new(&[track.resampled(&track.times, Interpolation::Step)], 1, clip.duration),
+            ));
+            continue;
+        }
         if !matches!(track.channel.property, Property::Weights(_)) {
             all.push((
                 track.channel,
@@ -71,7 +98,7 @@ fn channel_keys(figure: &Figure, clip: &Clip) -> Vec<(Channel, Keys)> {
             continue;
         }
         let (first, count) = (Channel::new(node, Property::Weights(0)), figure.skeleton.weight_range(node).len());
-        if all.last().is_none_or(|(last, _)| *last != first) && figure.parts.iter().any(|part| part.node == node) {
+        if all.last().is_none_or(|(last, _)| *last != first) && is_drawn(figure, node) {
             let group = |group: usize| {
                 let channel = Channel::new(node, Property::Weights(group as u16));
                 clip.track(channel).unwrap_or_else(|| Track::constant(channel, figure.skeleton.rest_value(channel)))

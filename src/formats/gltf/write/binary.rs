@@ -50,6 +50,12 @@ impl Binary {
         accessor
     }
 
+    pub fn switches(&mut self, numbers: &[f32]) -> usize {
+        let bytes: Vec<u8> = numbers.iter().map(|&number| (number >= 0.5).into()).collect();
+        let view = self.view(&bytes, None);
+        self.accessor(json!({"bufferView": view, "componentType": 5121, "type": "SCALAR", "count": bytes.len()}))
+    }
+
     pub fn joints(&mut self, joints: &[[u16; 4]]) -> usize {
         let view = self.view(bytemuck::cast_slice(joints), VERTICES);
         self.accessor(json!({"bufferView": view, "componentType": 5123, "type": "VEC4", "count": joints.len()}))
@@ -86,33 +92,38 @@ impl Binary {
         self.accessors.len() - 1
     }
 
-    pub fn into_glb(mut self, mut document: Value) -> Result<Vec<u8>> {
+    /// Completes the document, and returns the binary chunk.
+    pub fn describe_in(mut self, document: &mut Value) -> Vec<u8> {
         if !self.key_bytes.is_empty() {
             let key_bytes = std::mem::take(&mut self.key_bytes);
             let view = self.view(&key_bytes, None);
             self.known_keys.values().for_each(|&accessor| self.accessors[accessor]["bufferView"] = json!(view));
         }
         document["buffers"] = json!((!self.bytes.is_empty()).then(|| [json!({"byteLength": self.bytes.len()})]));
-        (document["bufferViews"], document["accessors"]) = (self.views.into(), self.accessors.into());
-        drop_absent(&mut document);
-        let mut text = document.to_string().into_bytes();
-        text.resize(text.len().next_multiple_of(4), b' ');
-
-        let mut glb = b"glTF\x02\0\0\0\0\0\0\0".to_vec();
-        for (kind, chunk) in
-            [(b"JSON", text), (b"BIN\0", self.bytes)].into_iter().filter(|(_, chunk)| !chunk.is_empty())
-        {
-            glb.extend((chunk.len() as u32).to_le_bytes().iter().chain(kind).chain(&chunk));
-        }
-        ensure!(
-            glb.len() as u64 <= MAX_BYTES,
-            "the GLB would be {} bytes, past the limit of 2 GiB for one file",
-            glb.len()
-        );
-        let length = (glb.len() as u32).to_le_bytes();
-        glb[8..12].copy_from_slice(&length);
-        Ok(glb)
+        document["bufferViews"] = self.views.into();
+        document["accessors"] = self.accessors.into();
+        drop_absent(document);
+        self.bytes
     }
+}
+
+pub fn container(document: Value, binary: Vec<u8>) -> Result<Vec<u8>> {
+    let mut text = document.to_string().into_bytes();
+    drop(document);
+    text.resize(text.len().next_multiple_of(4), b' ');
+
+    let mut glb = b"glTF\x02\0\0\0\0\0\0\0".to_vec();
+    for (kind, chunk) in [(b"JSON", text), (b"BIN\0", binary)].into_iter().filter(|(_, chunk)| !chunk.is_empty()) {
+        glb.extend((chunk.len() as u32).to_le_bytes().iter().chain(kind).chain(&chunk));
+    }
+    ensure!(
+        glb.len() as u64 <= MAX_BYTES,
+        "the GLB would be {} bytes, past the limit of 2 GiB for one file",
+        glb.len()
+    );
+    let length = (glb.len() as u32).to_le_bytes();
+    glb[8..12].copy_from_slice(&length);
+    Ok(glb)
 }
 
 /// glTF allows neither null nor an empty list, so the other modules use them for "leave out".

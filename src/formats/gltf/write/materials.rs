@@ -11,32 +11,14 @@ use crate::error::{Error, Result};
 use crate::model::{Alpha, Figure, Image, Material, Sampler, Texture, Wrap};
 
 #[derive(Default)]
-struct Writer {
-    /// The written index of each of the model's images.
-    images: Vec<Option<usize>>,
+pub struct Writer {
+    /// All that the document uses, not only its materials.
+    pub extensions: BTreeSet<&'static str>,
+    images: Vec<Value>,
+    /// The written index of each of the figure's images.
+    image_indices: Vec<Option<usize>>,
     textures: Vec<Value>,
     samplers: Vec<Value>,
-    extensions: BTreeSet<&'static str>,
-}
-
-/// A document that has only these parts so far.
-pub fn write(figure: &Figure, binary: &mut Binary, losses: &mut Vec<String>) -> Value {
-    let (mut writer, mut images) = (Writer::default(), Vec::new());
-    for source in &figure.images {
-        let written = image(source, binary)
-            .inspect_err(|error| losses.push(format!("left out texture {}: {error}", source.name)))
-            .ok();
-        writer.images.push(written.as_ref().map(|_| images.len()));
-        images.extend(written);
-    }
-    let materials: Vec<Value> = figure.materials.iter().map(|source| writer.material(source)).collect();
-    json!({
-        "materials": materials,
-        "images": images,
-        "textures": writer.textures,
-        "samplers": writer.samplers,
-        "extensionsUsed": writer.extensions,
-    })
 }
 
 /// PNG and JPEG are copied as they are; the others become PNG, which every player reads.
@@ -50,6 +32,46 @@ fn image(source: &Image, binary: &mut Binary) -> Result<Value> {
 }
 
 impl Writer {
+    /// Writes the images.
+    pub fn new(figure: &Figure, binary: &mut Binary, losses: &mut Vec<String>) -> Self {
+        let mut writer = Self::default();
+        for source in &figure.images {
+            match image(source, binary) {
+                Ok(written) => {
+                    writer.image_indices.push(Some(writer.images.len()));
+                    writer.images.push(written);
+                }
+                Err(error) => {
+                    writer.image_indices.push(None);
+                    losses.push(format!("left out texture {}: {error}", source.name));
+                }
+            }
+        }
+        writer
+    }
+
+    /// A document that has only these parts so far.
+    pub fn into_document(mut self, figure: &Figure) -> Value {
+        let materials: Vec<Value> = figure.materials.iter().map(|source| self.material(source)).collect();
+        json!({
+            "materials": materials,
+            "images": self.images,
+            "textures": self.textures,
+            "samplers": self.samplers,
+            "extensionsUsed": self.extensions,
+        })
+    }
+
+    pub fn image_index(&self, image: usize) -> Option<usize> {
+        self.image_indices[image]
+    }
+
+    pub fn texture_index(&mut self, source: &Texture) -> Option<usize> {
+        let image = self.image_index(source.image)?;
+        let texture = json!({"source": image, "sampler": intern(&mut self.samplers, sampler(source.sampler))});
+        Some(intern(&mut self.textures, texture))
+    }
+
     fn material(&mut self, source: &Material) -> Value {
         let [base_color, metallic_roughness, mut normal, mut occlusion, emissive] =
             source.textures.map(|texture| self.texture(&texture?));
@@ -88,8 +110,7 @@ impl Writer {
     }
 
     fn texture(&mut self, source: &Texture) -> Option<Value> {
-        let image = self.images[source.image]?;
-        let texture = json!({"source": image, "sampler": intern(&mut self.samplers, sampler(source.sampler))});
+        let index = self.texture_index(source)?;
         let is_moved = (source.offset, source.rotation, source.scale) != (Vec2::ZERO, 0.0, Vec2::ONE);
         let transform = is_moved.then(|| {
             json!({
@@ -99,7 +120,7 @@ impl Writer {
             })
         });
         let extensions = self.extensions([("KHR_texture_transform", transform)]);
-        Some(json!({"index": intern(&mut self.textures, texture), "texCoord": source.uv_set, "extensions": extensions}))
+        Some(json!({"index": index, "texCoord": source.uv_set, "extensions": extensions}))
     }
 
     fn extensions<const N: usize>(&mut self, all: [(&'static str, Option<Value>); N]) -> Value {

@@ -1,16 +1,29 @@
 //! Writes meshes and skins.
 
+use std::collections::HashMap;
+
 use bytemuck::cast_slice;
 use glam::{Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::binary::{Binary, VERTICES};
+use crate::animation::Transform;
 use crate::model::{Figure, Primitive, Skin, Topology};
 
-/// Returns the meshes and the skins, and hangs them on `nodes`.
-pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> (Vec<Value>, Vec<Value>) {
+pub struct Written {
+    pub meshes: Vec<Value>,
+    pub skins: Vec<Value>,
+    /// The written index of each of the figure's meshes.
+    pub indices: HashMap<usize, usize>,
+    /// For each node with meshes, the written nodes that hold them: glTF allows one mesh a node.
+    pub stand_ins: HashMap<usize, Vec<usize>>,
+}
+
+/// Also hangs the meshes and skins on `nodes`.
+pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> Written {
+    let (mut indices, mut stand_ins) = (HashMap::new(), HashMap::<usize, Vec<usize>>::new());
     let skeleton = &figure.skeleton;
-    let (mut meshes, mut written) = (Vec::new(), std::collections::HashMap::new());
+    let (mut meshes, mut written) = (Vec::new(), HashMap::new());
     for part in &figure.parts {
         let (source, skinned) = (&figure.meshes[part.mesh], part.skin.is_some());
         let drawn = || source.primitives.iter().filter(|primitive| !primitive.indices.is_empty());
@@ -24,27 +37,41 @@ pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> (V
             meshes.len() - 1
         });
         let mut node = skeleton.file_index(part.node);
-        if nodes[node].get("mesh").is_some() {
-            node = add_child(nodes, node);
+        if part.instance.is_some() || nodes[node].get("mesh").is_some() {
+            node = add_child(nodes, node, part.instance.unwrap_or(Transform::IDENTITY));
         }
-        (nodes[node]["mesh"], nodes[node]["skin"]) = (json!(mesh), json!(part.skin));
+        indices.entry(part.mesh).or_insert(mesh);
+        stand_ins.entry(part.node).or_default().push(node);
+        nodes[node]["mesh"] = json!(mesh);
+        nodes[node]["skin"] = json!(part.skin);
         nodes[node]["weights"] = json!(skeleton.nodes()[part.node].morph_weights);
     }
-    (meshes, figure.skins.iter().map(|source| skin(figure, source, nodes, binary)).collect())
+    let skins = figure.skins.iter().map(|source| skin(figure, source, nodes, binary)).collect();
+    Written { meshes, skins, indices, stand_ins }
 }
 
-/// A child that stands exactly where its parent does.
-fn add_child(nodes: &mut Vec<Value>, parent: usize) -> usize {
+/// A node with no children yet.
+pub fn placed(at: Transform) -> Value {
+    let plain = Transform::IDENTITY;
+    json!({
+        "children": [],
+        "translation": (at.translation != plain.translation).then(|| at.translation.to_array()),
+        "rotation": (at.rotation != plain.rotation).then(|| at.rotation.to_array().map(|number| number.clamp(-1.0, 1.0))),
+        "scale": (at.scale != plain.scale).then(|| at.scale.to_array()),
+    })
+}
+
+fn add_child(nodes: &mut Vec<Value>, parent: usize, at: Transform) -> usize {
     let child = nodes.len();
     nodes[parent]["children"].as_array_mut().into_iter().for_each(|children| children.push(json!(child)));
-    nodes.push(json!({"children": []}));
+    nodes.push(placed(at));
     child
 }
 
 fn skin(figure: &Figure, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binary) -> Value {
     // A node may be a skin's joint only once.
     let mut seen = std::collections::HashSet::new();
-    let mut joint = |node: usize| if seen.insert(node) { node } else { add_child(nodes, node) };
+    let mut joint = |node: usize| if seen.insert(node) { node } else { add_child(nodes, node, Transform::IDENTITY) };
     let joints: Vec<usize> = source.joints.iter().map(|&node| joint(figure.skeleton.file_index(node))).collect();
     let affine =
         source.inverse_binds.iter().map(|matrix| crate::animation::to_mat4(&crate::animation::to_skin_matrix(matrix)));

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Done, Joining, open};
+use super::{Done, Joining, build, first_cue, open};
 use crate::error::Result;
 use crate::formats::{self, Format, files};
 use crate::model::Bounds;
 use crate::scene::spec::{ActorSpec, SceneSpec, decimal};
-use crate::scene::{Cue, Models, Playback, Scene};
+use crate::scene::{Models, Playback, Scene};
 use crate::text;
 use crate::viewer::editor::document::Origin;
 
@@ -29,7 +29,7 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
             let (images, clips): (Vec<&PathBuf>, Vec<&PathBuf>) =
                 paths.iter().filter(|other| *other != path).partition(|other| is_image(other));
             let playback = Playback { texture: images.first().map(|image| (*image).clone()), ..Playback::default() };
-            return open(Origin { files: [path].into_iter().chain(clips).cloned().collect(), playback }, &mut |_| {});
+            return open(Origin { files: [path].into_iter().chain(clips).cloned().collect(), playback }, &|_| {});
         }
         let alone = Scene::build(SceneSpec::of(new.clone()), &base.folder, models)?;
         let own: Bounds = alone.outline(&alone.frame_at(0.0)).into_iter().collect();
@@ -39,13 +39,7 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
             .map_or(0.0, |x| decimal((x * 1e3).round() / 1e3));
         outline = outline.union(own.transformed(&new.placement()));
         new.name = text::unused_name(&new.name, |name| spec.actors.iter().any(|other| other.name == name));
-        spec.cues.extend(
-            alone.actors[0]
-                .model
-                .clip_names()
-                .next()
-                .map(|clip| Cue { actor: Some(new.name.clone()), ..Cue::play(clip).at(0.0) }),
-        );
+        spec.cues.extend(first_cue(&alone.actors[0].model, Some(new.name.clone())));
         said.push(format!("Added {}", new.name));
         actor = spec.actors.len();
         spec.actors.push(new);
@@ -58,10 +52,13 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
             _ => {}
         }
     }
-    let had = base.actors.get(actor).map_or(0, |actor| actor.model.clips.len());
+    let had = base.actors.get(actor).map_or(0, |actor| actor.model.listing().entries.len());
     let model = models.get(&joined.request(&base.folder))?;
+    if let Some(before) = base.actors.get(actor) {
+        before.keep_meanings(joined, &model);
+    }
     if !others.is_empty() {
-        let added = model.clips.len().saturating_sub(had);
+        let added = model.listing().entries.len().saturating_sub(had);
         said.push(if added > 0 {
             format!("Added {} to {}", text::count(added, "clip"), joined.name)
         } else {
@@ -71,11 +68,9 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
     // A model that had nothing to play starts on its first clip.
     let name = joined.name.clone();
     if spec.cues.iter().all(|cue| spec.actor_of(cue) != Some(actor)) {
-        spec.cues.extend(
-            model.clip_names().next().map(|clip| Cue { actor: (actor > 0).then_some(name), ..Cue::play(clip).at(0.0) }),
-        );
+        spec.cues.extend(first_cue(&model, (actor > 0).then_some(name)));
     }
-    Ok(Done::Added { scene: Scene::build(spec, &base.folder, models)?, said: said.join("; ") })
+    Ok(Done::Added { scene: build(spec, &base.folder, models)?, said: said.join("; ") })
 }
 
 /// Whether a file or folder holds clips with nothing to show them on but, at most, a bare skeleton.

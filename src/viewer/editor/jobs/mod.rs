@@ -10,13 +10,16 @@ use super::document::{Document, Origin};
 use super::stage::Stage;
 use crate::error::Result;
 use crate::formats::{self, Format, files};
+use crate::library::{Model, Progress};
 use crate::scene::spec::SceneSpec;
-use crate::scene::{Models, Opened, Playback, Scene, Source};
+use crate::scene::{Cue, Models, Opened, Playback, Scene, Source};
 
 pub enum Job {
     Open(Origin),
     /// Other settings that need the files again, such as baking.
     Rebuild(SceneSpec),
+    /// Reads the clips that a cue is waiting for.
+    Fetch(SceneSpec),
     Add {
         paths: Vec<PathBuf>,
         joining: Joining,
@@ -59,6 +62,8 @@ impl Base {
 pub enum Done {
     Opened(Opened, Origin),
     Rebuilt(Scene),
+    /// The scene keeps the clips in memory until they have been cued.
+    Fetched(Result<Scene>),
     Added {
         scene: Scene,
         said: String,
@@ -91,13 +96,14 @@ impl Job {
         Self::AddToSuite(Box::new(suite::NewShot::of_view(document, stage, time)))
     }
 
-    pub fn run(self, base: Base, progress: &mut dyn FnMut(&Path)) -> Result<Done> {
+    pub fn run(self, base: Base, progress: Progress) -> Result<Done> {
         let Base { scene, origin, .. } = &base;
         match self {
             Self::Open(origin) => open(origin, progress),
             Self::Rebuild(spec) => {
-                Ok(Done::Rebuilt(Scene::build(spec, &scene.folder, &mut Models::of(scene).reporting(progress))?))
+                Ok(Done::Rebuilt(build(spec, &scene.folder, &mut Models::of(scene).reporting(progress))?))
             }
+            Self::Fetch(spec) => Ok(Done::Fetched(scene.rebuilt(spec))),
             Self::Add { paths, joining } => {
                 if let Some(path) = paths.iter().find(|path| joining != Joining::AsClips && is_scene(path)) {
                     return open(Origin { files: vec![path.clone()], playback: Playback::default() }, progress);
@@ -108,7 +114,7 @@ impl Job {
             }
             Self::Reload => match &base.source {
                 Some(source) if files::read_text(&source.path)? != source.text => {
-                    origin.playback.open(&origin.files, &mut Models::default().reporting(progress)).map(Done::Reread)
+                    origin.open(&mut Models::default().reporting(progress)).map(Done::Reread)
                 }
                 _ => reload::reload(scene, &mut Models::default().reporting(progress)),
             },
@@ -117,6 +123,15 @@ impl Job {
     }
 }
 
-fn open(origin: Origin, progress: &mut dyn FnMut(&Path)) -> Result<Done> {
-    Ok(Done::Opened(origin.playback.open(&origin.files, &mut Models::default().reporting(progress))?, origin))
+fn build(spec: SceneSpec, folder: &Path, models: &mut Models) -> Result<Scene> {
+    Ok(Scene::build(spec, folder, models).inspect(Scene::list_clips)?)
+}
+
+/// What a model that has had nothing to play starts on.
+fn first_cue(model: &Model, actor: Option<String>) -> Option<Cue> {
+    model.first_added_clip().map(|clip| Cue { actor, ..Cue::play(model.name_of(clip)).at(0.0) })
+}
+
+fn open(origin: Origin, progress: Progress) -> Result<Done> {
+    Ok(Done::Opened(origin.open(&mut Models::default().reporting(progress))?, origin))
 }

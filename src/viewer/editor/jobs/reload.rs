@@ -1,6 +1,6 @@
 //! Reads a scene's models again after their files have changed.
 
-use super::Done;
+use super::{Done, build, first_cue};
 use crate::error::Result;
 use crate::library::Model;
 use crate::scene::spec::ActorSpec;
@@ -12,7 +12,14 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
     let loaded: Vec<_> =
         spec.actors.iter().map(|actor| models.get(&actor.request(&base.folder))).collect::<Result<_>>()?;
     for (index, model) in loaded.iter().enumerate() {
-        let is_playable = |cue: &Cue| cue.play.as_ref().is_none_or(|clip| model.find_clip(clip).is_ok());
+        base.actors[index].keep_meanings(&mut spec.actors[index], model);
+        let tied = spec.actors[index].clone();
+        let is_playable =
+            |cue: &Cue| cue.play.as_ref().is_none_or(|clip| model.find_clip(clip, tied.file_of(clip)).is_ok());
+        // A file that is there but cannot be read is being written: the old scene stays until it can.
+        for (_, found) in base.actors[index].clips.named() {
+            base.actors[index].model.label_of(found.id).map_or(Ok(()), |label| model.require_file(label))?;
+        }
         let had_cues = spec.cues.iter().any(|cue| base.spec.actor_of(cue) == Some(index));
         forget_missing_nodes(&mut spec.actors[index], model);
         spec.actors[index].actions.retain(is_playable);
@@ -21,28 +28,28 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         spec.cues.retain(|cue| {
             base.spec.actor_of(cue) != Some(index) || (is_playable(cue) && cue.action.as_ref().is_none_or(has_action))
         });
-        if (had_cues || base.actors[index].model.clips.is_empty())
+        if (had_cues || base.actors[index].model.listing().entries.is_empty())
             && spec.cues.iter().all(|cue| base.spec.actor_of(cue) != Some(index))
         {
             let actor = (index > 0).then(|| spec.actors[index].name.clone());
-            spec.cues.extend(model.clip_names().next().map(|clip| Cue { actor, ..Cue::play(clip).at(0.0) }));
+            spec.cues.extend(first_cue(model, actor));
         }
     }
-    let said = if spec == base.spec {
+    let is_kept = |(now, before): (&ActorSpec, &ActorSpec)| {
+        ActorSpec { clip_files: before.clip_files.clone(), ..now.clone() } == *before
+    };
+    let said = if spec.cues == base.spec.cues && spec.actors.iter().zip(&base.spec.actors).all(is_kept) {
         "Reloaded"
     } else {
         "Reloaded, without the cues and settings for clips or bones that are gone"
     };
-    Ok(Done::Reloaded {
-        scene: Scene::build(spec, &base.folder, models)?,
-        asked_with: base.spec.clone(),
-        said: said.into(),
-    })
+    Ok(Done::Reloaded { scene: build(spec, &base.folder, models)?, asked_with: base.spec.clone(), said: said.into() })
 }
 
 fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
     let exists = |name: &String| model.figure.skeleton.find(name).is_some();
     actor.hide.retain(exists);
+    actor.unhide.retain(exists);
     actor.overrides.retain(|item| exists(&item.node));
     actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
     for layer in &mut actor.layers {

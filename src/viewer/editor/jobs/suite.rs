@@ -6,12 +6,12 @@ use super::Done;
 use crate::error::{Locate, Result, error};
 use crate::export::options::PictureOptions;
 use crate::formats::files;
-use crate::inspect::run;
 use crate::inspect::shot::Shot;
 use crate::inspect::suite::{DEFAULT_FILE, Suite};
+use crate::inspect::{cases, run};
 use crate::render::{Gpu, Studio};
+use crate::scene::Playback;
 use crate::scene::spec::SceneSpec;
-use crate::scene::{Models, Playback};
 use crate::viewer::editor::document::Document;
 use crate::viewer::editor::stage::Stage;
 
@@ -50,7 +50,7 @@ impl NewShot {
         self.spec.save(&self.scene_path, None)?;
         let name = Suite::add(path, self.shot).inspect_err(|_| _ = std::fs::remove_file(&self.scene_path))?;
         let (suite, mut studio) = (Suite::read(path)?, Studio::new(Gpu::headless()?)?);
-        let cases = run::cases(&suite, suite.shots.iter().filter(|shot| shot.name == name), &mut Models::default());
+        let cases = cases::cases(&suite, suite.shots.iter().filter(|shot| shot.name == name), &|_| {});
         match cases.iter().flat_map(|case| case.run(&suite, &mut studio, true)).find(run::Outcome::is_failure) {
             Some(failure) => {
                 Err(error!("added {name:?}, but could not write its baseline: {}", failure.cause)).in_file(path)

@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
         );
         return;
     };
-    let clip = &editor.selected().model.clips[clip];
+    let clip = &editor.selected().clips[clip];
     let axis = Axis {
         span: strip.x_range().shrink(INSET),
         duration: f64::from(clip.duration).max(1e-3),

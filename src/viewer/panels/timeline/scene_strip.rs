@@ -113,7 +113,7 @@ impl SceneStrip {
 
     /// A bar rises over its fade, and ends where the next has fully faded in.
     fn bars(&self, ui: &Ui, desk: &Desk, layer: &Layer, row: Rect) {
-        let (clips, now, plays) = (&desk.editor.selected().model.clips, desk.editor.clock.time(), layer.plays());
+        let (clips, now, plays) = (&desk.editor.selected().clips, desk.editor.clock.time(), layer.plays());
         let (mut in_view, mut showing) = (Vec::new(), Vec::new());
         layer.showing(self.start, &mut in_view);
         in_view.extend(layer.started(self.start).len()..layer.started(self.start + self.seconds).len());

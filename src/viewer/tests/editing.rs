@@ -1,171 +1,6 @@
-//! Drives the real panels with no window: by keys, and by clicking on the text that they paint.
+//! Cues, layers, picking, saving and reloading.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
-
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, vec2};
-
-use super::editor::Editor;
-use super::editor::command::{Command, File, Purpose};
-use super::editor::filing::{Effect, Prompt};
-use super::shell::session::Session;
-use super::{Origin, Start};
-use crate::animation::Looping;
-use crate::scene::{Models, Scene};
-use crate::testing::{assert_near, position, sample};
-
-struct Driver {
-    session: Session,
-    /// Each painted text with its place, and the rectangle that it is clipped to.
-    texts: Vec<(String, Rect, Rect)>,
-    effects: Vec<Effect>,
-    repaint_delay: Duration,
-    clock: f64,
-}
-
-impl Driver {
-    fn open(files: &[PathBuf]) -> Self {
-        let origin = Origin { files: files.into(), ..Origin::default() };
-        let opened = origin.playback.open(files, &mut Models::default()).unwrap();
-        let session =
-            Session::new(Start { opened, origin, picture: Default::default(), paused_at: None }, || {}).unwrap();
-        let mut driver =
-            Self { session, texts: Vec::new(), effects: Vec::new(), repaint_delay: Duration::ZERO, clock: 0.0 };
-        driver.send([]);
-        driver
-    }
-
-    fn editor(&self) -> &Editor {
-        &self.session.editor
-    }
-
-    fn frame(&mut self, events: Vec<Event>, seconds: f64) {
-        self.clock += 1.0 / 60.0;
-        let input = egui::RawInput {
-            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1024.0, 640.0))),
-            time: Some(self.clock),
-            events,
-            ..Default::default()
-        };
-        let (mut output, effects) = self.session.frame(input, seconds);
-        output.textures_delta.clear();
-        self.effects.extend(effects);
-        self.repaint_delay = output.viewport_output[&egui::ViewportId::ROOT].repaint_delay;
-        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
-            Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect(), clipped.clip_rect)),
-            _ => None,
-        };
-        self.texts = output.shapes.iter().filter_map(text).collect();
-    }
-
-    /// One frame an event, then enough for the layout to settle. The scene's clock stands still.
-    fn send(&mut self, events: impl IntoIterator<Item = Event>) {
-        events.into_iter().for_each(|event| self.frame(vec![event], 0.0));
-        (0..30).for_each(|_| self.frame(Vec::new(), 0.0));
-    }
-
-    fn run_for(&mut self, seconds: f64) {
-        self.frame(Vec::new(), seconds);
-    }
-
-    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
-        self.send([true, false].map(|pressed| Event::Key {
-            key,
-            physical_key: None,
-            pressed,
-            repeat: false,
-            modifiers,
-        }));
-    }
-
-    fn press(&mut self, key: Key) {
-        self.press_with(Modifiers::NONE, key);
-    }
-
-    fn drag(&mut self, from: Pos2, to: Pos2) {
-        let button = |pos, pressed| Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        };
-        self.send([
-            Event::PointerMoved(from),
-            button(from, true),
-            Event::PointerMoved(from.lerp(to, 0.5)),
-            Event::PointerMoved(to),
-            button(to, false),
-            Event::PointerGone,
-        ]);
-    }
-
-    /// The first place where exactly this is painted.
-    #[track_caller]
-    fn find(&self, text: &str) -> Rect {
-        let found = self.texts.iter().find(|(painted, rect, clip)| painted == text && clip.contains(rect.center()));
-        found
-            .unwrap_or_else(|| {
-                panic!("{text:?} is not among {:?}", self.texts.iter().map(|(text, ..)| text).collect::<Vec<_>>())
-            })
-            .1
-    }
-
-    #[track_caller]
-    fn click(&mut self, text: &str) {
-        self.drag(self.find(text).center(), self.find(text).center());
-    }
-
-    /// A clip's name also shows in the timeline and the layers: this is the one in the list.
-    fn click_clip(&mut self, name: &str) {
-        let in_list = self
-            .texts
-            .iter()
-            .find(|(text, rect, _)| text == name && rect.left() < 100.0 && rect.top() < 450.0)
-            .unwrap()
-            .1;
-        self.drag(in_list.center(), in_list.center());
-    }
-
-    fn file(&mut self, file: File) {
-        self.session.editor.apply(Command::File(file));
-        self.frame(Vec::new(), 0.0);
-        self.wait_until(|_| true);
-    }
-
-    #[track_caller]
-    fn wait_until(&mut self, holds: impl Fn(&Editor) -> bool) {
-        let started = Instant::now();
-        while !holds(self.editor()) || self.session.panels.readings.loading.is_some() {
-            assert!(
-                started.elapsed() < Duration::from_secs(60),
-                "it never came true; the error is {:?}",
-                self.editor().notices.error()
-            );
-            std::thread::sleep(Duration::from_millis(10));
-            self.frame(Vec::new(), 0.0);
-        }
-        self.send([]);
-    }
-
-    /// Each play's clip, start and fade.
-    fn plays(&self, layer: usize) -> Vec<(&str, f64, f64)> {
-        let actor = self.editor().selected();
-        actor.layers[layer]
-            .plays()
-            .iter()
-            .map(|play| (play.clip.map_or("stop", |clip| &actor.model.clips[clip].name), play.at, play.fade))
-            .collect()
-    }
-
-    fn position(&self, node: &str) -> glam::Vec3 {
-        position(self.editor().scene(), node, self.editor().clock.time())
-    }
-}
-
-fn arm_in(folder: &Path) -> PathBuf {
-    std::fs::copy(sample("arm.gltf"), folder.join("arm.gltf")).unwrap();
-    folder.join("arm.gltf")
-}
+use super::*;
 
 #[test]
 fn clicks_and_keys_add_cues_that_scrubbing_back_replaces_and_undo_restores() {
@@ -278,7 +113,7 @@ fn a_click_on_the_mesh_names_the_bones_that_move_the_vertex() {
     assert_eq!((vertex.index, vertex.influences), (3, vec![(0, 0.5), (1, 0.5)]));
     driver.find("50%");
     driver.click("Hide this mesh");
-    assert_eq!(driver.editor().selected().hidden, [true]);
+    assert_eq!(driver.editor().selected_pose().hidden, [true]);
 }
 
 #[test]
@@ -372,7 +207,7 @@ fn a_half_written_file_leaves_the_old_model_and_a_renamed_over_one_reloads() {
     assert_eq!(driver.editor().stage.look().camera, camera);
 
     std::fs::write(&path, text.replace("Slide", "Glide")).unwrap();
-    driver.wait_until(|editor| editor.selected().model.find_clip("Glide").is_ok());
+    driver.wait_until(|editor| editor.selected().model.find_clip("Glide", None).is_ok());
     assert_eq!(driver.plays(0)[0].0, "Bend");
 }
 
@@ -393,7 +228,7 @@ fn an_edited_scene_and_a_new_clip_in_its_folder_reload() {
     let mut driver = Driver::open(std::slice::from_ref(&scene));
 
     std::fs::copy(sample("arm.bvh"), clips.join("second.bvh")).unwrap();
-    driver.wait_until(|editor| editor.selected().model.find_clip("second").is_ok());
+    driver.wait_until(|editor| editor.selected().model.find_clip("second", None).is_ok());
     write_scene(7);
     driver.wait_until(|editor| editor.selected_spec().position[0] == 7.0);
     assert!(!driver.editor().document.has_unsaved_edits());

@@ -1,0 +1,157 @@
+//! What `convert` writes: a model with its clips as they are, or recordings of what a scene shows.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use glam::Quat;
+
+use crate::animation::{Clip, Transform};
+use crate::error::{Result, bail, ensure};
+use crate::formats::files;
+use crate::formats::limits::MAX_BYTES;
+use crate::library::{Found, Model, Progress};
+use crate::model::Figure;
+use crate::model::skinning::Skinning;
+use crate::scene::{Opened, Playback, Scene, record};
+use crate::text;
+
+const DEFAULT_RATE: f64 = 30.0;
+
+pub struct Conversion<'a> {
+    pub playback: &'a Playback,
+    pub duration: Option<f64>,
+    pub rate: Option<f64>,
+    /// The format has one clip and no model.
+    pub holds_one_clip: bool,
+}
+
+pub struct Product {
+    pub figure: Figure,
+    pub clips: Vec<Arc<Clip>>,
+    /// The turn that makes it Y up.
+    pub upright: Quat,
+    /// What it lacks of what was asked for.
+    pub losses: BTreeSet<String>,
+}
+
+impl Conversion<'_> {
+    pub fn run(&self, Opened { scene, source }: &Opened, progress: Progress) -> Result<Product> {
+        let (actor, playback) = (&scene.actors[0], self.playback);
+        let changes_timing = self.duration.is_some()
+            || self.rate.is_some()
+            || playback.speed.is_some()
+            || playback.root_motion.is_some();
+        let records = source.is_some() || (changes_timing && actor.model.first_clip().is_some());
+        let mut product = if records {
+            Product::new(record::merged(scene)?, Quat::IDENTITY)
+        } else {
+            let left_out: Vec<bool> = actor.hiding.chosen.iter().map(|hidden| *hidden == Some(true)).collect();
+            Product::new(Figure::clone(&actor.model.figure).without_parts(&left_out), actor.up.rotation())
+        };
+        match source {
+            Some(source) => {
+                let (clip, losses) = self.record(scene, &product.figure, &files::stem(&source.path))?;
+                product.add(clip.into(), losses);
+            }
+            None => self.add_clips(scene, records, progress, &mut product)?,
+        }
+        scene.models().try_for_each(Model::require_every_file)?;
+        if records && self.holds_one_clip {
+            product.drop_placement(scene.actors.len());
+        }
+        product.credit(scene);
+        product.note_lost_settings(scene);
+        Ok(product)
+    }
+
+    fn record(&self, scene: &Scene, figure: &Figure, name: &str) -> Result<(Clip, Vec<String>)> {
+        let (duration, rate) = (self.duration.unwrap_or_else(|| scene.duration()), self.rate.unwrap_or(DEFAULT_RATE));
+        record::clip(scene, &figure.skeleton, name, duration as f32, rate as f32)
+    }
+
+    fn add_clips(&self, scene: &Scene, records: bool, progress: Progress, product: &mut Product) -> Result<()> {
+        let (model, bytes) = (&scene.actors[0].model, AtomicU64::new(0));
+        let make = |found: &Found| {
+            let (clip, losses) = if records {
+                let (mut clip, losses) =
+                    self.record(&self.playback.playing_found(scene, found)?, &product.figure, "")?;
+                clip.extras.clone_from(&found.clip().extras);
+                (Arc::new(clip), losses)
+            } else {
+                (found.clip().clone(), Vec::new())
+            };
+            let total = bytes.fetch_add(clip.memory_bytes() as u64, Ordering::Relaxed);
+            ensure!(
+                total <= MAX_BYTES,
+                "the clips are past the limit of 2 GiB for one file; convert the folder in parts"
+            );
+            Ok((clip, losses))
+        };
+        let chosen = match self.playback.clip.first() {
+            Some(name) => Some(model.find_clip(name, None)?),
+            None if self.holds_one_clip => {
+                model.read_all(progress);
+                let Some(first) = model.first_added_clip() else { bail!("there is no clip to write") };
+                let (name, count) = (model.name_of(first), model.listing().entries.len());
+                let loss = format!("this format holds one clip: writing {name:?} of {count}; choose with --clip");
+                product.losses.extend((count > 1).then_some(loss));
+                Some(model.clip(first)?)
+            }
+            None => None,
+        };
+        let made = match chosen {
+            Some(found) => vec![(found.clip().name.clone(), make(&found))],
+            None => model.map_clips(progress, make),
+        };
+        for (name, made) in made {
+            let (mut clip, losses) = made?;
+            if clip.name != name {
+                Arc::make_mut(&mut clip).name = name;
+            }
+            product.add(clip, losses);
+        }
+        Ok(())
+    }
+}
+
+impl Product {
+    fn new(figure: Figure, upright: Quat) -> Self {
+        Self { figure, clips: Vec::new(), upright, losses: BTreeSet::new() }
+    }
+
+    fn add(&mut self, clip: Arc<Clip>, losses: Vec<String>) {
+        self.clips.push(clip);
+        self.losses.extend(losses);
+    }
+
+    /// Every file that has a part in it keeps its notice.
+    fn credit(&mut self, scene: &Scene) {
+        let mut seen = BTreeSet::new();
+        let notices: Vec<&str> =
+            scene.models().flat_map(Model::copyrights).filter(|notice| seen.insert(*notice)).collect();
+        self.figure.metadata.copyright = (!notices.is_empty()).then(|| notices.join("; "));
+    }
+
+    fn note_lost_settings(&mut self, scene: &Scene) {
+        if scene.spec.skinning != Skinning::Linear {
+            self.losses.insert("no format here records dual quaternion skinning; players will skin linearly".into());
+        }
+        let unhidden: Vec<&String> = scene.spec.actors.iter().flat_map(|actor| &actor.unhide).collect();
+        if !unhidden.is_empty() {
+            self.losses.insert(format!("unhide does not carry over; these hide as they did: {}", text::list(unhidden)));
+        }
+    }
+
+    /// A bare clip plays on the model as it is, which has no node for the actor's placement.
+    fn drop_placement(&mut self, actors: usize) {
+        let (clip, skeleton) = (&self.clips[0], &self.figure.skeleton);
+        let is_placement = |node: usize| skeleton.parent(node).is_none();
+        let is_moved = clip.tracks().any(|track| is_placement(track.channel.node()) && !track.is_constant());
+        if actors > 1 || is_moved || skeleton.nodes()[0].rest != Transform::IDENTITY {
+            let lost = "placement, root motion settings and other actors do not carry over";
+            self.losses.insert(format!("this format moves the bones of one model; {lost}"));
+        }
+        self.clips[0] = clip.with_tracks(clip.tracks().filter(|track| !is_placement(track.channel.node()))).into();
+    }
+}

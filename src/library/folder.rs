@@ -1,0 +1,98 @@
+//! Lists clip files without reading them.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::clip_file::{ClipFile, Role};
+use crate::error::{Error, Locate, Result, error};
+use crate::formats::{Format, files, sniff};
+
+/// Taken by their extension alone, so that a broken clip is reported and not passed over.
+const CLIPS: [&str; 6] = ["bvh", "fbx", "glb", "gltf", "animation", "xnb"];
+/// What lies beside clips by the thousand, and is not worth opening.
+const NEVER_CLIPS: [&str; 8] = ["json", "meta", "import", "png", "jpg", "jpeg", "tga", "bin"];
+
+#[derive(Default)]
+pub struct Listed {
+    pub files: Vec<ClipFile>,
+    /// One for each subfolder that could not be opened.
+    pub unreadable: Vec<Error>,
+}
+
+/// Each file as it is; of each folder and its subfolders, the files that can hold clips, by name.
+pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
+    let (mut listed, mut seen) = (Listed::default(), HashSet::new());
+    for path in given {
+        let first = listed.files.len();
+        let folder = files::resolved(if path.is_dir() { path } else { files::folder_of(path) });
+        let above: Arc<[String]> = folder.ancestors().map(files::name).filter(|name| !name.is_empty()).collect();
+        if path.is_dir() {
+            list_folder(path, &above, model, &mut listed).in_file(path)?;
+        } else {
+            listed.files.push(ClipFile::new(path.clone(), Role::Named, files::name(path), above));
+        }
+        for file in listed.files[first..].iter_mut().filter(|_| given.len() > 1) {
+            if !seen.insert(folder.join(&file.label)) {
+                file.role = Role::Repeat;
+            }
+        }
+    }
+    Ok(listed)
+}
+
+fn list_folder(root: &Path, above: &Arc<[String]>, model: Option<&Path>, listed: &mut Listed) -> Result<()> {
+    let model = model.map(files::resolved);
+    let mut pending = entries(root, "")?;
+    let mut found = Vec::new();
+    while let Some(entry) = pending.pop() {
+        // Resolving every path would take longer than all the rest.
+        let is_model = model.as_ref().is_some_and(|model| {
+            (entry.kind.is_symlink() || entry.path.file_name() == model.file_name())
+                && files::resolved(&entry.path) == *model
+        });
+        if entry.kind.is_dir() {
+            match entries(&entry.path, &format!("{}/", entry.label)) {
+                Ok(inside) => pending.extend(inside),
+                Err(error) => listed.unreadable.push(error),
+            }
+        } else if !is_model {
+            found.push(entry);
+        }
+    }
+    let is_named_as_clips = |entry: &Entry| CLIPS.iter().any(|known| files::has_extension(&entry.label, known));
+    if !found.iter().all(is_named_as_clips) {
+        let holds_clips = |entry: &Entry| sniff(&entry.path).is_ok_and(|format| format != Format::Scene);
+        found = found.into_par_iter().filter(|entry| is_named_as_clips(entry) || holds_clips(entry)).collect();
+    }
+    if found.is_empty() {
+        return Err(error!("the folder has no clip files"));
+    }
+    let file = |entry: Entry| ClipFile::new(entry.path, Role::InFolder, entry.label, above.clone());
+    listed.files.extend(found.into_iter().map(file));
+    Ok(())
+}
+
+struct Entry {
+    path: PathBuf,
+    label: String,
+    kind: std::fs::FileType,
+}
+
+/// The last by name comes first, to be taken from the end.
+fn entries(folder: &Path, prefix: &str) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for entry in folder.read_dir().in_file(folder)? {
+        let entry = entry.in_file(folder)?;
+        let (name, kind) = (entry.file_name(), entry.file_type().in_file(folder)?);
+        let spelled = name.to_string_lossy();
+        let is_other = !kind.is_dir() && NEVER_CLIPS.iter().any(|known| files::has_extension(&spelled, known));
+        if !is_other && !spelled.starts_with('.') {
+            entries.push(Entry { path: folder.join(&name), label: [prefix, &spelled].concat(), kind });
+        }
+    }
+    entries.sort_unstable_by(|a, b| b.label.cmp(&a.label));
+    Ok(entries)
+}

@@ -1,0 +1,25 @@
+//! What to load.
+
+use std::path::{Path, PathBuf};
+
+/// Is told each file before it is read, from any thread.
+pub type Progress<'a> = &'a (dyn Fn(&Path) + Sync);
+
+/// Everything that decides what a loaded model holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    /// `None` is the built-in character.
+    pub model: Option<PathBuf>,
+    /// Files and folders.
+    pub clips: Vec<PathBuf>,
+    pub texture: Option<PathBuf>,
+    pub spline: bool,
+    pub bake: Option<f64>,
+    /// `None` decides by the skeletons.
+    pub retarget: Option<bool>,
+    /// The model's bone, then the clip's; an empty name for none.
+    pub bone_map: Vec<(String, String)>,
+    pub plant_feet: bool,
+    /// Accepts a file with clips and no skeleton in the model's place, for listing and comparing.
+    pub bare_clips: bool,
+}

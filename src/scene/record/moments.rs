@@ -1,0 +1,177 @@
+//! When a recording takes its keys: at an even rate, and on both sides of every jump.
+
+use glam::Vec4;
+
+use crate::animation::{Channel, Clip, Fades, Interpolation, Looping, Play, Property, Track, even_times};
+use crate::error::{Result, ensure};
+use crate::scene::Scene;
+
+/// Seconds from the last key before a jump to the first after it.
+const JUMP: f64 = 1e-4;
+/// Keys this close are how a format with no steps writes one.
+const SHARP: f32 = 2.5e-3;
+const MAX_JUMPS: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+struct Moment {
+    /// The time of the key.
+    key: f32,
+    /// The time at which the scene is posed for it: a hair to one side of a jump.
+    clock: f64,
+    /// Every track gets this key, and not only those that jump.
+    is_regular: bool,
+    ends_a_jump: bool,
+}
+
+pub struct Moments(Vec<Moment>);
+
+impl Moments {
+    pub fn new(scene: &Scene, duration: f32, rate: f32) -> Result<Self> {
+        let end = f64::from(duration);
+        let regular = |key: f32| Moment { key, clock: key.into(), is_regular: true, ends_a_jump: false };
+        let mut moments: Vec<Moment> = even_times(duration, rate).into_iter().map(regular).collect();
+        let mut around_jumps = Vec::new();
+        for Jump { time, is_wrap } in jumps(scene, end)? {
+            // Wide enough for single precision to tell the two sides apart.
+            let gap = JUMP.max(time * 1e-6);
+            let after = Moment { key: time as f32, clock: time + gap / 4.0, is_regular: false, ends_a_jump: true };
+            let nearest = moments.partition_point(|moment| f64::from(moment.key) < time - 1.5 * gap);
+            match moments.get_mut(nearest).filter(|moment| f64::from(moment.key) < time + gap / 2.0) {
+                Some(_) if nearest == 0 => continue,
+                // A recording of one lap ends on the clip's last pose, not on its first again.
+                Some(last) if is_wrap && last.key == duration => {
+                    last.clock = time - gap / 100.0;
+                    continue;
+                }
+                Some(moment) => *moment = Moment { key: moment.key.min(after.key), is_regular: true, ..after },
+                None => around_jumps.push(after),
+            }
+            let before =
+                time - if around_jumps.last().is_some_and(|last| last.key == after.key) { gap } else { 2.0 * gap };
+            around_jumps.push(Moment { key: before as f32, clock: before, is_regular: false, ends_a_jump: false });
+        }
+        moments.extend(around_jumps);
+        moments.sort_by(|a, b| a.key.total_cmp(&b.key));
+        moments.dedup_by_key(|moment| moment.key);
+        moments.retain(|moment| (0.0..=duration).contains(&moment.key));
+        Ok(Self(moments))
+    }
+
+    pub fn clock_times(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.0.iter().map(|moment| moment.clock)
+    }
+
+    /// `values` has one for each of [`Self::clock_times`]. A channel that only ever jumps gets step keys.
+    pub fn track(&self, channel: Channel, values: &[Vec4]) -> Track<'static> {
+        let keeping = |interpolation: Interpolation, keys: Vec<usize>| {
+            let times: Vec<f32> = keys.iter().map(|&key| self.0[key].key).collect();
+            Track::new(channel, interpolation, times, keys.iter().map(|&key| values[key]).collect())
+        };
+        let last = values.len() - 1;
+        let changes = || {
+            (1..=last).filter(|&key| !values[key].abs_diff_eq(values[key - 1], 1e-6 * values[key].abs().max_element()))
+        };
+        let only_jumps = changes().next().is_some() && changes().all(|key| self.0[key].ends_a_jump);
+        if only_jumps || channel.property == Property::Visibility {
+            let mut keys: Vec<usize> = [0].into_iter().chain(changes()).chain([last]).collect();
+            keys.dedup();
+            return keeping(Interpolation::Step, keys);
+        }
+        let regular: Vec<usize> = (0..=last).filter(|&key| self.0[key].is_regular).collect();
+        let straight = keeping(Interpolation::Linear, regular.clone());
+        let strays = |key: usize| {
+            let (expected, value) = (straight.sample(self.0[key].key), values[key]);
+            let expected = if channel.is_rotation() { expected * expected.dot(value).signum() } else { expected };
+            !expected.abs_diff_eq(value, 1e-4 * value.abs().max_element().max(0.1))
+        };
+        let mut keys = vec![0];
+        for pair in regular.windows(2) {
+            keys.extend(if (pair[0] + 1..pair[1]).any(strays) { pair[0] + 1 } else { pair[1] }..=pair[1]);
+        }
+        keeping(Interpolation::Linear, keys)
+    }
+}
+
+/// A time at which the pose may change all at once: a cut, a step key, or a loop starting over.
+#[derive(Clone, Copy)]
+struct Jump {
+    time: f64,
+    is_wrap: bool,
+}
+
+fn jumps(scene: &Scene, end: f64) -> Result<Vec<Jump>> {
+    let mut jumps = Vec::new();
+    for actor in &scene.actors {
+        let steps: Vec<Vec<f32>> = actor.clips.iter().map(|clip| steps(clip)).collect();
+        for layer in &actor.layers {
+            for (index, play) in layer.plays().iter().enumerate() {
+                let next = layer.plays().get(index + 1).filter(|_| layer.fades == Fades::Pose);
+                let until = next.map_or(end, |next| end.min(next.at + next.fade)) + JUMP / 2.0;
+                jumps.extend(
+                    (play.fade == 0.0 || layer.fades == Fades::PerBone)
+                        .then_some(Jump { time: play.at, is_wrap: false }),
+                );
+                if let Some(clip) = play.clip {
+                    add_jumps_of(play, &steps[clip], until, &mut jumps)?;
+                }
+            }
+        }
+    }
+    jumps.retain(|jump| 0.0 < jump.time && jump.time < end + JUMP / 2.0);
+    jumps.sort_by(|a, b| a.time.total_cmp(&b.time));
+    jumps.dedup_by(|later, kept| {
+        let is_same = later.time - kept.time < JUMP / 4.0;
+        kept.is_wrap |= is_same && later.is_wrap;
+        is_same
+    });
+    Ok(jumps)
+}
+
+/// The times in a clip at which some track jumps.
+fn steps(clip: &Clip) -> Vec<f32> {
+    let mut steps = Vec::new();
+    for track in clip.tracks() {
+        for (key, pair) in track.times.windows(2).enumerate().filter(|(key, _)| track.key(*key) != track.key(key + 1)) {
+            if track.interpolation == Interpolation::Step {
+                steps.push(track.times[key + 1]);
+            } else if pair[1] - pair[0] < SHARP && track.times.get(key + 2).is_none_or(|next| next - pair[1] >= SHARP) {
+                steps.extend(pair);
+            }
+        }
+    }
+    steps.sort_by(f32::total_cmp);
+    steps.dedup();
+    steps
+}
+
+fn add_jumps_of(play: &Play, steps: &[f32], until: f64, jumps: &mut Vec<Jump>) -> Result<()> {
+    let timing = &play.timing;
+    if timing.speed == 0.0 || timing.length < JUMP * 10.0 || until <= play.at {
+        return Ok(());
+    }
+    let within =
+        steps.iter().map(|&step| f64::from(step) - timing.from).filter(|step| 0.0 < *step && *step <= timing.length);
+    let mut in_a_lap: Vec<(f64, bool)> = within.map(|step| (step, false)).collect();
+    match timing.looping {
+        Looping::Loop => in_a_lap.push((0.0, true)),
+        Looping::PingPong => {
+            in_a_lap.extend(in_a_lap.clone().into_iter().map(|(step, _)| (timing.lap() - step, false)))
+        }
+        Looping::Once => {}
+    }
+    let [from, to] = [timing.unwrapped((-play.at).max(0.0)), timing.unwrapped(until - play.at)]
+        .map(|time| (time / timing.lap()).floor());
+    let (first, laps) =
+        if timing.looping == Looping::Once { (0.0, 1.0) } else { (from.min(to), (to - from).abs() + 1.0) };
+    let count = laps * in_a_lap.len() as f64;
+    ensure!(
+        jumps.len() as f64 + count <= MAX_JUMPS as f64,
+        "the scene jumps more than {MAX_JUMPS} times; give a shorter --duration"
+    );
+    for (step, is_wrap) in in_a_lap {
+        let times = (0..laps as usize)
+            .map(|lap| play.at + ((first + lap as f64) * timing.lap() + step - timing.start) / timing.speed);
+        jumps.extend(times.filter(|time| play.at < *time && *time <= until).map(|time| Jump { time, is_wrap }));
+    }
+    Ok(())
+}

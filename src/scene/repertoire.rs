@@ -1,0 +1,70 @@
+//! The clips that one actor has cued, out of the thousands that its model may have.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::animation::Clip;
+use crate::error::Result;
+use crate::library::{Found, Model};
+
+/// Derefs to the clips, which plays refer to by index. They stay in memory for as long as the actor does.
+#[derive(Clone, Debug, Default)]
+pub struct Repertoire {
+    clips: Vec<Arc<Clip>>,
+    found: Vec<Found>,
+    /// Each name as it was written, with its clip.
+    names: BTreeMap<String, usize>,
+    /// The file that a name meant when it was stored.
+    files: BTreeMap<String, String>,
+}
+
+impl std::ops::Deref for Repertoire {
+    type Target = [Arc<Clip>];
+
+    fn deref(&self) -> &Self::Target {
+        &self.clips
+    }
+}
+
+impl Repertoire {
+    pub fn tied_to(files: BTreeMap<String, String>) -> Self {
+        Self { files, ..Self::default() }
+    }
+
+    #[cfg(feature = "app")]
+    pub fn of(name: &str, found: Found, model: &Model) -> Self {
+        let mut repertoire = Self { names: [(name.to_owned(), 0)].into(), ..Self::default() };
+        repertoire.add(found, model);
+        repertoire
+    }
+
+    /// Reads the clip if need be.
+    pub fn index_of(&mut self, name: &str, model: &Model) -> Result<usize> {
+        if let Some(&index) = self.names.get(name) {
+            return Ok(index);
+        }
+        let index = self.add(model.find_clip(name, self.files.get(name).map(String::as_str))?, model);
+        self.names.insert(name.to_owned(), index);
+        Ok(index)
+    }
+
+    pub fn add(&mut self, found: Found, model: &Model) -> usize {
+        self.found.iter().position(|known| known.id == found.id).unwrap_or_else(|| {
+            found.clip().prepare(&model.figure.skeleton);
+            self.clips.push(found.clip().clone());
+            self.found.push(found);
+            self.clips.len() - 1
+        })
+    }
+
+    #[cfg(feature = "app")]
+    pub fn found(&self, clip: usize) -> &Found {
+        &self.found[clip]
+    }
+
+    /// Each name that has been asked for, with its clip.
+    #[cfg(feature = "app")]
+    pub fn named(&self) -> impl Iterator<Item = (&str, &Found)> {
+        self.names.iter().map(|(name, &clip)| (name.as_str(), &self.found[clip]))
+    }
+}
