@@ -1,48 +1,21 @@
-//! A clip, packed for sampling.
+//! A clip: its tracks as they were keyed.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use glam::Vec4;
 
+use super::playable::Playable;
+use super::timeline::Timeline;
 use super::{Channel, Interpolation, Property, Skeleton, Track, Transform, quat};
 
-/// Between keys this close, nlerp is within 0.003° of slerp.
-const NLERP_MIN_COSINE: f32 = 0.994;
-
-/// How the sampler gets from one key to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Curve {
-    Constant,
-    Step,
-    Lerp,
-    Nlerp,
-    Slerp,
-    Cubic,
-}
-
 #[derive(Clone, Copy, Debug)]
-pub(super) struct PackedTrack {
-    pub channel: Channel,
-    pub curve: Curve,
-    pub timeline: u32,
-    pub first_value: u32,
-}
-
-/// Key times, shared by all the tracks that have the same ones, so they are searched once a frame.
-#[derive(Clone, Debug)]
-pub(super) struct Timeline {
-    pub times: Box<[f32]>,
-    /// Keys a second, if they are even enough to index directly.
-    pub rate: Option<f32>,
-}
-
-impl Timeline {
-    fn new(times: &[f32]) -> Self {
-        let rate = (times.len() - 1) as f32 / (times[times.len() - 1] - times[0]);
-        let even = times.iter().enumerate().all(|(key, time)| ((time - times[0]) * rate - key as f32).abs() < 0.25);
-        Self { times: times.into(), rate: even.then_some(rate) }
-    }
+struct StoredTrack {
+    channel: Channel,
+    interpolation: Interpolation,
+    /// `None` if it is constant.
+    timeline: Option<u32>,
+    first_value: u32,
 }
 
 /// The tracks of one animation, bound to one skeleton.
@@ -56,11 +29,10 @@ pub struct Clip {
     pub duration: f32,
     /// Whether it shows or hides any node.
     pub keys_visibility: bool,
-    tracks: Vec<PackedTrack>,
+    tracks: Vec<StoredTrack>,
     timelines: Vec<Timeline>,
     values: Vec<Vec4>,
-    /// The track of each pose slot. Made when it is first cued, as most clips of a file are never played.
-    by_slot: OnceLock<Box<[u32]>>,
+    playable: OnceLock<Playable>,
 }
 
 impl Clip {
@@ -71,30 +43,38 @@ impl Clip {
         tracks.sort_by_key(|track| track.channel);
         tracks.dedup_by_key(|track| track.channel);
 
-        let (mut packed, mut timelines, mut values) = (Vec::with_capacity(tracks.len()), Vec::new(), Vec::new());
+        let (mut stored, mut timelines, mut values) = (Vec::with_capacity(tracks.len()), Vec::new(), Vec::new());
         let mut known_times: HashMap<&[u32], u32> = HashMap::new();
         for track in &tracks {
-            let (first_value, mut timeline) = (values.len(), 0);
-            let curve = pack_values(track, &mut values);
-            if curve != Curve::Constant {
-                timeline = *known_times.entry(bytemuck::cast_slice(&track.times)).or_insert_with(|| {
-                    timelines.push(Timeline::new(&track.times));
-                    timelines.len() as u32 - 1
-                });
+            let (channel, first_value) = (track.channel, values.len() as u32);
+            if track.is_constant() {
+                values.push(track.sample(0.0));
+                stored.push(StoredTrack { channel, interpolation: Interpolation::Step, timeline: None, first_value });
+                continue;
             }
-            packed.push(PackedTrack { channel: track.channel, curve, timeline, first_value: first_value as u32 });
+            store_values(track, &mut values);
+            let timeline = *known_times.entry(bytemuck::cast_slice(&track.times)).or_insert_with(|| {
+                timelines.push(Timeline::new(&track.times));
+                timelines.len() as u32 - 1
+            });
+            stored.push(StoredTrack {
+                channel,
+                interpolation: track.interpolation,
+                timeline: Some(timeline),
+                first_value,
+            });
         }
         values.shrink_to_fit();
         Self {
             name: name.into(),
             source: String::new(),
             extras: String::new(),
-            keys_visibility: packed.iter().any(|track| track.channel.property == Property::Visibility),
+            keys_visibility: stored.iter().any(|track| track.channel.property == Property::Visibility),
             duration,
-            tracks: packed,
+            tracks: stored,
             timelines,
             values,
-            by_slot: OnceLock::new(),
+            playable: OnceLock::new(),
         }
     }
 
@@ -109,7 +89,11 @@ impl Clip {
 
     /// In the order of their channels, so parents come first.
     pub fn tracks(&self) -> impl ExactSizeIterator<Item = Track<'_>> {
-        self.tracks.iter().map(|packed| self.unpack(packed))
+        self.tracks.iter().map(|stored| self.unpack(stored))
+    }
+
+    pub(super) fn nth_track(&self, index: usize) -> Track<'_> {
+        self.unpack(&self.tracks[index])
     }
 
     pub fn track(&self, channel: Channel) -> Option<Track<'_>> {
@@ -169,70 +153,35 @@ impl Clip {
         skeleton.model_space(&self.locals(skeleton, time))
     }
 
-    /// Builds the table that playing needs, so that no frame has to.
-    pub fn prepare(&self, skeleton: &Skeleton) {
-        self.by_slot.get_or_init(|| {
-            let mut by_slot = vec![u32::MAX; skeleton.rest_slots().len()];
-            for (index, track) in self.tracks.iter().enumerate() {
-                if let Some(slot) = skeleton.slot(track.channel) {
-                    by_slot[slot] = index as u32;
-                }
-            }
-            by_slot.into()
-        });
-    }
-
-    /// Finds nothing until [`Self::prepare`] has run.
+    /// The form that frames sample. It is made at the first call, as most clips of a file are never played.
     #[inline(always)]
-    pub(super) fn track_of_slot(&self, slot: usize) -> Option<&PackedTrack> {
-        self.tracks.get(*self.by_slot.get()?.get(slot)? as usize)
+    pub fn playable(&self, skeleton: &Skeleton) -> &Playable {
+        self.playable.get_or_init(|| Playable::new(self, skeleton))
     }
 
-    pub(super) fn timelines(&self) -> &[Timeline] {
-        &self.timelines
-    }
-
-    #[inline(always)]
-    pub(super) fn values_from(&self, track: &PackedTrack) -> &[Vec4] {
-        &self.values[track.first_value as usize..]
-    }
-
-    pub(super) fn unpack(&self, packed: &PackedTrack) -> Track<'_> {
-        let times: &[f32] =
-            if packed.curve == Curve::Constant { &[0.0] } else { &self.timelines[packed.timeline as usize].times };
-        let (interpolation, per_key) = match packed.curve {
-            Curve::Constant | Curve::Step => (Interpolation::Step, 1),
-            Curve::Lerp | Curve::Nlerp | Curve::Slerp => (Interpolation::Linear, 1),
-            Curve::Cubic => (Interpolation::Cubic, 3),
-        };
-        let values = &self.values_from(packed)[..times.len() * per_key];
-        Track { channel: packed.channel, interpolation, times: times.into(), values: values.into() }
+    fn unpack(&self, stored: &StoredTrack) -> Track<'_> {
+        let times: &[f32] = stored.timeline.map_or(&[0.0], |timeline| &self.timelines[timeline as usize].times);
+        let per_key = if stored.interpolation == Interpolation::Cubic { 3 } else { 1 };
+        let values = &self.values[stored.first_value as usize..][..times.len() * per_key];
+        Track {
+            channel: stored.channel,
+            interpolation: stored.interpolation,
+            times: times.into(),
+            values: values.into(),
+        }
     }
 }
 
 /// Appends the values, with rotations made unit and each on the shorter arc from the one before.
-fn pack_values(track: &Track, values: &mut Vec<Vec4>) -> Curve {
-    if track.is_constant() {
-        values.push(track.sample(0.0));
-        return Curve::Constant;
-    }
+fn store_values(track: &Track, values: &mut Vec<Vec4>) {
     let first = values.len();
     values.extend_from_slice(&track.values);
-    let mut least_cosine = 1.0_f32;
     if track.channel.is_rotation() && track.interpolation != Interpolation::Cubic {
         let mut previous: Vec4 = quat(values[first]).into();
         for value in &mut values[first..] {
             let unit: Vec4 = quat(*value).into();
             *value = if unit.dot(previous) < 0.0 { -unit } else { unit };
-            least_cosine = least_cosine.min(value.dot(previous));
             previous = *value;
         }
-    }
-    match track.interpolation {
-        Interpolation::Step => Curve::Step,
-        Interpolation::Cubic => Curve::Cubic,
-        Interpolation::Linear if !track.channel.is_rotation() => Curve::Lerp,
-        Interpolation::Linear if least_cosine >= NLERP_MIN_COSINE => Curve::Nlerp,
-        Interpolation::Linear => Curve::Slerp,
     }
 }

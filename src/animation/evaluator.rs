@@ -1,110 +1,112 @@
-//! Runs the stages in order, on the widest vector instructions that the processor has.
+//! Runs the stages, on the widest vector instructions that the processor has.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
-use glam::{Mat4, Vec4};
+use fearless_simd::{Level, dispatch};
 
-use super::lanes::{LaneBuffer, Wide};
-use super::mixer::Plan;
-use super::{Binding, Clip, Layer, Skeleton, SkinMatrix, palette, to_mat4};
+use super::lanes::{self, Row};
+use super::mixer::Mixer;
+use super::{Bindings, Clip, Layer, Skeleton, SkinMatrix, Transform, World};
 
-/// What the stages read and every character of one model shares.
+/// A skeleton with the clips that plays refer to.
 #[derive(Clone, Copy)]
 pub struct Rig<'a> {
     pub skeleton: &'a Skeleton,
     pub clips: &'a [Arc<Clip>],
-    pub bindings: &'a [Binding],
 }
 
-/// The working memory for posing up to [`Self::lanes`] characters at once.
+/// Each node's local transform as the layers left it, kept beyond the frame.
+#[derive(Clone, Debug, Default)]
+pub struct Locals(Vec<Row>);
+
+#[cfg(feature = "app")]
+impl Locals {
+    pub fn get(&self, skeleton: &Skeleton, node: usize) -> Transform {
+        skeleton.layout.local(&self.0, node)
+    }
+}
+
+/// The working memory for posing one character after another. Each thread has one.
 ///
-/// Call `plan`, then `mix`, `place` and `skin` once for each group of characters, always with the
-/// rig that it was made for. One character takes the same path as a crowd, in lane 0.
-#[derive(Clone)]
+/// Call `mix`, then `place` and `skin` with the same skeleton.
 pub struct Evaluator {
     level: Level,
-    lanes: usize,
-    plan: Plan,
-    pose: LaneBuffer,
-    world: LaneBuffer,
-}
-
-fn lanes_of<S: Simd>(_: S) -> usize {
-    Wide::<S>::LEN
+    mixer: Mixer,
 }
 
 impl Evaluator {
-    pub fn new(rig: &Rig) -> Self {
-        Self::with_level(rig, Level::new())
+    pub fn new() -> Self {
+        Self::with_level(Level::new())
     }
 
-    pub(super) fn with_level(rig: &Rig, level: Level) -> Self {
-        let lanes = dispatch!(level, simd => lanes_of(simd));
-        let pose = LaneBuffer::new(rig.skeleton.rest_slots().len() * 4, lanes);
-        Self { level, lanes, plan: Plan::new(rig), pose, world: LaneBuffer::new((rig.skeleton.len() + 1) * 12, lanes) }
+    pub(super) fn with_level(level: Level) -> Self {
+        Self { level, mixer: Mixer::default() }
     }
 
-    pub fn lanes(&self) -> usize {
-        self.lanes
+    /// Lends this thread's.
+    #[inline(always)]
+    pub fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static OWN: RefCell<Evaluator> = RefCell::new(Evaluator::new()));
+        // A thread that is ending has dropped its own.
+        let is_free = OWN.try_with(|own| own.try_borrow_mut().is_ok()) == Ok(true);
+        if is_free { OWN.with_borrow_mut(work) } else { work(&mut Self::new()) }
     }
 
-    /// Picks the plays that show at `time`, and their weights.
-    pub fn plan(&mut self, rig: &Rig, layers: &[Layer], time: f64) {
-        self.plan.update(rig, layers, time);
+    /// Takes the memory that this skeleton needs now, and not in the first frame.
+    pub fn fit(&mut self, skeleton: &Skeleton) {
+        self.mixer.fit(skeleton);
     }
 
-    /// The bone palette. The character in lane `i` is `phases[i]` seconds ahead in its clips.
-    pub fn mix(&mut self, rig: &Rig, layers: &[Layer], phases: &[f64]) {
-        let (plan, pose) = (&mut self.plan, self.pose.numbers_mut());
-        dispatch!(self.level, simd => plan.mix(simd, rig, layers, phases, pose));
+    /// A list for whoever needs to know which plays show.
+    pub fn showing(&mut self) -> &mut Vec<usize> {
+        &mut self.mixer.showing
     }
 
-    /// The world palette. `overrides` is sorted by node.
-    pub fn place(&mut self, rig: &Rig, placements: &[SkinMatrix], overrides: &[(usize, SkinMatrix)]) {
-        self.place_ahead_of(rig, placements, overrides, &[]);
+    /// Starts to fetch what the later stages will write: among a thousand characters it has left the cache.
+    pub fn prefetch(&self, world: &World, palette: &[SkinMatrix]) {
+        dispatch!(self.level, simd => {
+            world.prefetch(simd);
+            lanes::prefetch(simd, palette);
+        });
     }
 
-    /// [`Self::place`], while warming the cache for the `palettes` that [`Self::skin`] will fill.
-    pub fn place_ahead_of(
-        &mut self,
-        rig: &Rig,
-        placements: &[SkinMatrix],
+    /// The bone palette.
+    pub fn mix(&mut self, rig: &Rig, layers: &[Layer], time: f64) {
+        let mixer = &mut self.mixer;
+        mixer.fit(rig.skeleton);
+        dispatch!(self.level, simd => mixer.mix(simd, rig, layers, time));
+    }
+
+    /// The world palette.
+    pub fn place(
+        &self,
+        skeleton: &Skeleton,
+        placement: &SkinMatrix,
         overrides: &[(usize, SkinMatrix)],
-        palettes: &[SkinMatrix],
+        world: &mut World,
     ) {
-        let (pose, world) = (self.pose.numbers(), self.world.numbers_mut());
-        dispatch!(self.level, simd => palette::world_palette(simd, rig.skeleton, pose, placements, overrides, world, palettes));
+        let pose = self.mixer.pose(skeleton);
+        world.fit(skeleton);
+        dispatch!(self.level, simd => world.fill(simd, skeleton, pose, placement, overrides));
     }
 
-    /// The skin palettes, one character after another.
-    pub fn skin(&self, rig: &Rig, palettes: &mut [SkinMatrix]) {
-        let world = self.world.numbers();
-        dispatch!(self.level, simd => palette::skin_palette(simd, rig.bindings, world, palettes));
+    /// The skin palette, which has one entry for each binding.
+    pub fn skin(&self, world: &World, bindings: &Bindings, palette: &mut [SkinMatrix]) {
+        dispatch!(self.level, simd => world.skin(simd, bindings, palette));
     }
 
-    #[cfg(feature = "app")]
-    pub fn local(&self, lane: usize, node: usize) -> super::Transform {
-        let [translation, rotation, scale] = [0, 1, 2].map(|slot| self.vector(&self.pose, lane, node * 3 + slot));
-        super::Transform {
-            translation: translation.truncate(),
-            rotation: glam::Quat::from_vec4(rotation),
-            scale: scale.truncate(),
-        }
+    pub fn local(&self, skeleton: &Skeleton, node: usize) -> Transform {
+        skeleton.layout.local(self.mixer.pose(skeleton), node)
     }
 
-    pub fn world(&self, lane: usize, node: usize) -> Mat4 {
-        to_mat4(&[0, 1, 2].map(|row| self.vector(&self.world, lane, node * 3 + row).to_array()))
+    pub fn keep_locals(&self, skeleton: &Skeleton, locals: &mut Locals) {
+        self.mixer.pose(skeleton).clone_into(&mut locals.0);
     }
 
-    /// `weights` has [`Skeleton::weight_count`] entries.
-    pub fn morph_weights(&self, rig: &Rig, lane: usize, weights: &mut [f32]) {
-        for (group, four) in weights.chunks_exact_mut(4).enumerate() {
-            self.vector(&self.pose, lane, rig.skeleton.first_weight_slot() + group).write_to_slice(four);
-        }
-    }
-
-    fn vector(&self, buffer: &LaneBuffer, lane: usize, index: usize) -> Vec4 {
-        [0, 1, 2, 3].map(|component| buffer.numbers()[(index * 4 + component) * self.lanes + lane]).into()
+    /// All the nodes' weights, as [`Skeleton::weight_range`] counts them.
+    pub fn morph_weights(&self, skeleton: &Skeleton) -> &[f32] {
+        let rows = &self.mixer.pose(skeleton)[skeleton.layout.first_weight_row()..];
+        &bytemuck::cast_slice(rows)[..skeleton.weight_count()]
     }
 }

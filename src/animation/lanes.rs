@@ -1,49 +1,59 @@
-//! Arithmetic on vector lanes, one character a lane.
+//! Arithmetic on eight lanes, one joint a lane: one AVX2 register, or two of SSE or NEON.
 //!
 //! Everything here is `inline(always)` and free of closures: code gets the wide instructions only
 //! when it is inlined into the function that `dispatch!` compiles for them.
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{f32x4, prelude::*};
-use glam::Vec4;
+use fearless_simd::{f32x4, f32x8, mask32x8, prelude::*, u32x8};
 
-/// The lanes of the widest instruction set, AVX-512.
-pub const MAX_LANES: usize = 16;
+pub const LANES: usize = 8;
 
-/// One number for each character.
-pub type Wide<S> = <S as Simd>::f32s;
-/// A vector or quaternion for each character.
+pub type Wide<S> = f32x8<S>;
+/// A quaternion for each lane.
 pub type Wide4<S> = [Wide<S>; 4];
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct CacheLine([f32; 16]);
+/// One number for each lane, in memory.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Row(pub [f32; LANES]);
 
-/// Rows of one number a lane, aligned for the widest loads.
-#[derive(Clone)]
-pub struct LaneBuffer(Vec<CacheLine>);
-
-impl LaneBuffer {
-    pub fn new(rows: usize, lanes: usize) -> Self {
-        Self(vec![CacheLine::zeroed(); (rows * lanes).div_ceil(16)])
+impl Row {
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S) -> Wide<S> {
+        Wide::from_slice(simd, &self.0)
     }
 
     #[inline(always)]
-    pub fn numbers(&self) -> &[f32] {
-        bytemuck::cast_slice(&self.0)
-    }
-
-    #[inline(always)]
-    pub fn numbers_mut(&mut self) -> &mut [f32] {
-        bytemuck::cast_slice_mut(&mut self.0)
+    pub fn set<S: Simd>(&mut self, value: Wide<S>) {
+        value.store_slice(&mut self.0);
     }
 }
 
-/// Call first in a kernel. It makes the compiler align the stack, without which a spilled vector may
-/// straddle two pages: that made one run in a few up to twice as slow.
 #[inline(always)]
-pub fn align_stack() {
-    std::hint::black_box(&mut CacheLine::zeroed());
+pub fn get4<S: Simd>(simd: S, rows: &[Row; 4]) -> Wide4<S> {
+    [rows[0].get(simd), rows[1].get(simd), rows[2].get(simd), rows[3].get(simd)]
+}
+
+#[inline(always)]
+pub fn set4<S: Simd>(rows: &mut [Row; 4], value: &Wide4<S>) {
+    for (row, value) in rows.iter_mut().zip(value) {
+        row.set(*value);
+    }
+}
+
+/// Adding zero keeps the compiler from calling `memcpy`, which at this size takes three times as long.
+#[inline(always)]
+pub fn copy<S: Simd>(simd: S, from: &[Row], to: &mut [Row]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        to.set(from.get(simd) + 0.0);
+    }
+}
+
+/// The lanes whose bits are set.
+#[inline(always)]
+pub fn mask<S: Simd>(simd: S, bits: u8) -> mask32x8<S> {
+    let each = u32x8::from_slice(simd, &[1, 2, 4, 8, 16, 32, 64, 128]);
+    (u32x8::splat(simd, bits.into()) & each).simd_eq(each)
 }
 
 /// Asks for the cache lines of `memory`, which will be written soon. It is only a hint.
@@ -54,12 +64,15 @@ pub fn prefetch<S: Simd, T>(simd: S, memory: &[T]) {
         fearless_simd::kernel!(
             #[inline(always)]
             fn fetch(_token: Sse2, line: *const i8) {
-                core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T1 }>(line);
+                core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(line);
             }
         );
         if let Some(token) = simd.level().as_sse2() {
-            for offset in (0..size_of_val(memory)).step_by(size_of::<CacheLine>()) {
-                fetch(token, memory.as_ptr().cast::<i8>().wrapping_add(offset));
+            const LINE: usize = 64;
+            for block in 0..size_of_val(memory).div_ceil(8 * LINE) {
+                for line in 0..8 {
+                    fetch(token, memory.as_ptr().cast::<i8>().wrapping_add((block * 8 + line) * LINE));
+                }
             }
         }
     }
@@ -67,58 +80,48 @@ pub fn prefetch<S: Simd, T>(simd: S, memory: &[T]) {
     let _ = (simd, memory);
 }
 
-/// Reads the `index`th group of `N` rows.
 #[inline(always)]
-pub fn load<S: Simd, const N: usize>(simd: S, numbers: &[f32], index: usize) -> [Wide<S>; N] {
-    let lanes = Wide::<S>::LEN;
-    let group = &numbers[index * N * lanes..][..N * lanes];
-    let mut rows = [Wide::<S>::splat(simd, 0.0); N];
-    for (at, row) in rows.iter_mut().enumerate() {
-        *row = Wide::<S>::from_slice(simd, &group[at * lanes..][..lanes]);
-    }
-    rows
+pub fn join<S: Simd>(simd: S, low: &[f32], high: &[f32]) -> Wide<S> {
+    f32x4::from_slice(simd, low).combine(f32x4::from_slice(simd, high))
 }
 
+/// Each half filled with its own element `N`.
 #[inline(always)]
-pub fn store<S: Simd, const N: usize>(rows: &[Wide<S>; N], numbers: &mut [f32], index: usize) {
-    let lanes = Wide::<S>::LEN;
-    let group = &mut numbers[index * N * lanes..][..N * lanes];
-    for (at, row) in rows.iter().enumerate() {
-        row.store_slice(&mut group[at * lanes..][..lanes]);
-    }
+pub fn spread<S: Simd, const N: usize>(value: Wide<S>) -> Wide<S> {
+    let (low, high) = (value[N], value[N + 4]);
+    Wide::from_slice(value.simd, &[low, low, low, low, high, high, high, high])
 }
 
+/// Transposes the low halves as one 4×4 matrix, and the high halves as another.
 #[inline(always)]
-pub fn splat<S: Simd>(simd: S, value: &Vec4) -> Wide4<S> {
-    let [x, y, z, w] = *value.as_ref();
-    [Wide::<S>::splat(simd, x), Wide::<S>::splat(simd, y), Wide::<S>::splat(simd, z), Wide::<S>::splat(simd, w)]
-}
-
-/// Turns one vector a lane into one row a component.
-#[inline(always)]
-pub fn from_vectors<S: Simd>(simd: S, vectors: &[[f32; 4]; MAX_LANES]) -> Wide4<S> {
-    let mut rows = [Wide::<S>::splat(simd, 0.0); 4];
-    for block in 0..Wide::<S>::LEN / 4 {
-        let components = f32x4::load_four_interleaved(simd, vectors[block * 4..][..4].as_flattened());
-        for (row, component) in rows.iter_mut().zip(components) {
-            component.store_slice(&mut row.as_mut_slice()[block * 4..][..4]);
+pub fn transpose_halves<S: Simd>([a, b, c, d]: Wide4<S>) -> Wide4<S> {
+    #[inline(always)]
+    fn zip<S: Simd>(a: Wide<S>, b: Wide<S>) -> (Wide<S>, Wide<S>) {
+        // The compiler would split the registers, and the narrow stores that follow stall the wide loads after them.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(token) = a.simd.level().as_avx2() {
+            use core::arch::x86_64::{_mm256_unpackhi_ps, _mm256_unpacklo_ps};
+            fearless_simd::kernel!(
+                #[inline(always)]
+                fn unpack(_token: Avx2, a: [f32; 8], b: [f32; 8]) -> [[f32; 8]; 2] {
+                    let (a, b) = (bytemuck::cast(a), bytemuck::cast(b));
+                    bytemuck::cast([_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b)])
+                }
+            );
+            let [low, high] = unpack(token, a.to_array(), b.to_array());
+            return (Wide::from_slice(a.simd, &low), Wide::from_slice(a.simd, &high));
         }
+        let ((a_low, a_high), (b_low, b_high)) = (a.split(), b.split());
+        (a_low.zip_low(b_low).combine(a_high.zip_low(b_high)), a_low.zip_high(b_low).combine(a_high.zip_high(b_high)))
     }
-    rows
+    let (even, odd) = (zip(a, c), zip(b, d));
+    let ((first, second), (third, fourth)) = (zip(even.0, odd.0), zip(even.1, odd.1));
+    [first, second, third, fourth]
 }
 
-/// The inverse of [`from_vectors`].
 #[inline(always)]
-pub fn to_vectors<S: Simd>(simd: S, rows: &[Wide<S>]) -> [[f32; 4]; MAX_LANES] {
-    let mut vectors = [[0.0; 4]; MAX_LANES];
-    for block in 0..Wide::<S>::LEN / 4 {
-        let mut components = [f32x4::splat(simd, 0.0); 4];
-        for (component, row) in components.iter_mut().zip(rows) {
-            *component = f32x4::from_slice(simd, &row.as_slice()[block * 4..][..4]);
-        }
-        f32x4::store_four_interleaved(components, vectors[block * 4..][..4].as_flattened_mut());
-    }
-    vectors
+pub fn select4<S: Simd>(lanes: mask32x8<S>, a: &Wide4<S>, b: &Wide4<S>) -> Wide4<S> {
+    [lanes.select(a[0], b[0]), lanes.select(a[1], b[1]), lanes.select(a[2], b[2]), lanes.select(a[3], b[3])]
 }
 
 #[inline(always)]
@@ -165,19 +168,19 @@ pub fn nearer<S: Simd>(simd: S, a: &Wide4<S>, b: &Wide4<S>) -> Wide4<S> {
     scale::<S>(b, Wide::<S>::splat(simd, 1.0).copysign(dot::<S>(a, b)))
 }
 
-/// Slerp between quaternions on the same half of the sphere, within 0.003°.
+/// Slerp between quaternions on the same half of the sphere, within 0.003°: with 8 terms at any angle, and with 3
+/// where their dot product is 0.9 or more.
 ///
-/// Sums the series of `sin(tθ) / sin θ` in `cos θ − 1`, with the last term enlarged to stand in for
+/// Sums the series of `sin(tθ) / sin θ` in `cos θ − 1`, with the eighth term enlarged to stand in for
 /// the tail (Eberly, "A Fast and Accurate Algorithm for Computing SLERP").
 #[inline(always)]
-pub fn slerp<S: Simd>(simd: S, a: &Wide4<S>, b: &Wide4<S>, t: Wide<S>) -> Wide4<S> {
-    const TERMS: usize = 8;
+pub fn slerp<S: Simd, const TERMS: usize>(simd: S, a: &Wide4<S>, b: &Wide4<S>, t: Wide<S>) -> Wide4<S> {
     const TAIL: f32 = 1.852_981;
     let one = Wide::<S>::splat(simd, 1.0);
     let (offset, rest) = (dot::<S>(a, b) - one, one - t);
     let (mut weight_a, mut weight_b) = (one, one);
     for term in (1..=TERMS).rev() {
-        let (n, tail) = (term as f32, if term == TERMS { TAIL } else { 1.0 });
+        let (n, tail) = (term as f32, if term == 8 { TAIL } else { 1.0 });
         let (u, v) = (tail / (n * (2.0 * n + 1.0)), tail * n / (2.0 * n + 1.0));
         weight_a = ((rest * rest).mul_sub(u, v) * offset).mul_add(weight_a, one);
         weight_b = ((t * t).mul_sub(u, v) * offset).mul_add(weight_b, one);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Clip, Looping, Play, Skeleton};
+use super::{Channel, Clip, Looping, Play, Property, Skeleton};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -17,16 +17,24 @@ pub enum Fades {
 }
 
 #[derive(Clone, Debug)]
+pub struct Mask {
+    /// Whether the layer moves each node, and the whole model.
+    nodes: Vec<bool>,
+    /// The same for each row of a pose.
+    pub(super) lanes: Vec<u8>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Layer {
     pub weight: f32,
     pub additive: bool,
     pub fades: Fades,
-    /// Whether the layer moves each node, and the whole model; `None` for all.
-    pub mask: Option<Vec<bool>>,
+    /// `None` if it moves everything.
+    pub mask: Option<Box<Mask>>,
     /// The first layer has only the rest pose to fade from, so its first play starts at once.
     is_first: bool,
     plays: Vec<Play>,
-    /// The indices of the plays of each clip, so that a per-bone layer never scans its history.
+    /// On a per-bone layer, the indices of the plays of each clip, so that it never scans its history.
     by_clip: Vec<(Option<usize>, Vec<usize>)>,
 }
 
@@ -43,23 +51,31 @@ impl Layer {
         }
     }
 
-    pub fn playing(play: Play) -> Self {
-        let mut layer = Self::new(true);
-        layer.insert(play);
-        layer
-    }
-
     /// The subtrees of `include` (everything if it is empty) without the subtrees of `exclude`.
     pub fn set_mask(&mut self, skeleton: &Skeleton, include: &[usize], exclude: &[usize]) {
         let mut mask = vec![include.is_empty(); skeleton.len() + 1];
         include.iter().for_each(|&node| mask[skeleton.subtree(node)].fill(true));
         exclude.iter().for_each(|&node| mask[skeleton.subtree(node)].fill(false));
-        self.mask = mask.contains(&false).then_some(mask);
+        let channels = (0..mask.len()).filter(|&node| mask[node]).flat_map(|node| {
+            let weights = skeleton.nodes().get(node).map_or(0, |node| node.morph_weights.len().div_ceil(4) as u16);
+            Property::TRANSFORM
+                .into_iter()
+                .chain((0..weights).map(Property::Weights))
+                .map(move |property| Channel::new(node, property))
+        });
+        let lanes = skeleton.layout.lanes_of(channels);
+        self.mask = mask.contains(&false).then(|| Box::new(Mask { nodes: mask, lanes }));
     }
 
     #[inline(always)]
     pub fn moves(&self, node: usize) -> bool {
-        self.mask.as_ref().is_none_or(|mask| mask[node])
+        self.mask.as_ref().is_none_or(|mask| mask.nodes[node])
+    }
+
+    /// Whether, with nothing below it, its pose is simply that of its plays.
+    #[inline(always)]
+    pub(super) fn replaces_everything(&self) -> bool {
+        self.weight == 1.0 && !self.additive && self.fades == Fades::Pose && self.mask.is_none()
     }
 
     #[cfg(feature = "app")]
@@ -73,6 +89,7 @@ impl Layer {
     }
 
     /// The plays that have started by `time`.
+    #[inline(always)]
     pub fn started(&self, time: f64) -> &[Play] {
         &self.plays[..self.plays.partition_point(|play| play.at <= time)]
     }
@@ -93,6 +110,40 @@ impl Layer {
             play.fade = 0.0;
         }
         self.insert(play);
+    }
+
+    /// Drops the plays that show at no time from `time` on. `showing` is working memory.
+    pub fn forget_before(&mut self, time: f64, showing: &mut Vec<usize>) {
+        self.showing(time, showing);
+        if showing.len() == self.started(time).len() {
+            return;
+        }
+        let (started, mut indices) = (self.started(time).len(), 0..);
+        self.plays
+            .retain(|_| indices.next().is_some_and(|index| index >= started || showing.binary_search(&index).is_ok()));
+        self.plays.shrink_to(2 * self.plays.len().max(2));
+        self.index_by_clip();
+    }
+
+    /// Call when the clips have been numbered anew.
+    pub fn renumber_clips(&mut self, renumbered: impl Fn(usize) -> usize) {
+        self.plays.iter_mut().for_each(|play| play.clip = play.clip.map(&renumbered));
+        self.index_by_clip();
+    }
+
+    fn index_by_clip(&mut self) {
+        self.by_clip.clear();
+        if self.fades == Fades::PerBone {
+            (0..self.plays.len()).for_each(|index| self.index_play(index));
+        }
+    }
+
+    fn index_play(&mut self, index: usize) {
+        let clip = self.plays[index].clip;
+        match self.by_clip.iter_mut().find(|(known, _)| *known == clip) {
+            Some((_, indices)) => indices.insert(indices.partition_point(|&earlier| earlier < index), index),
+            None => self.by_clip.push((clip, vec![index])),
+        }
     }
 
     fn is_looping(&self, wanted: &Play, clips: &[Arc<Clip>]) -> bool {
@@ -116,19 +167,20 @@ impl Layer {
     fn insert(&mut self, play: Play) {
         let index = self.started(play.at).len();
         self.plays.insert(index, play);
+        if self.fades == Fades::Pose {
+            return;
+        }
         for (_, indices) in &mut self.by_clip {
             indices.iter_mut().rev().take_while(|later| **later >= index).for_each(|later| *later += 1);
         }
-        match self.by_clip.iter_mut().find(|(clip, _)| *clip == play.clip) {
-            Some((_, indices)) => indices.insert(indices.partition_point(|&earlier| earlier < index), index),
-            None => self.by_clip.push((play.clip, vec![index])),
-        }
+        self.index_play(index);
     }
 
     /// Fills `showing` with the indices of the plays that may show at `time`, oldest first.
     ///
     /// A play that has fully faded in hides all before it, or on a per-bone layer at least those of
     /// its own clip, so the cost does not grow with the number of plays.
+    #[inline(always)]
     pub fn showing(&self, time: f64, showing: &mut Vec<usize>) {
         showing.clear();
         let started = self.started(time).len();

@@ -1,10 +1,12 @@
 //! From the bone palette to the world palette, and from that to the skin palette.
+//!
+//! Both multiply two joints at once, with one row of either's matrix in each half of a register.
 
 use fearless_simd::prelude::*;
 use glam::Mat4;
 
 use super::Skeleton;
-use super::lanes::{self, MAX_LANES, Wide, Wide4};
+use super::lanes::{self, Row, Wide};
 
 /// The top three rows of a matrix that acts on column vectors: `x' = dot(rows[0], [x, y, z, 1])`.
 pub type SkinMatrix = [[f32; 4]; 3];
@@ -24,107 +26,175 @@ pub struct Binding {
     pub inverse_bind: SkinMatrix,
 }
 
-/// A [`SkinMatrix`] for each character, row after row.
-type WideMatrix<S> = [Wide<S>; 12];
+/// The entries of a skin palette. It derefs to them.
+#[derive(Clone, Debug)]
+pub struct Bindings {
+    list: Vec<Binding>,
+    /// For each two entries, where their nodes' world matrices start.
+    starts: Vec<[u32; 2]>,
+    inverse_binds: Vec<[Row; 3]>,
+}
 
-/// Fills `world` from `pose`. `overrides` is sorted by node; `placements` has one matrix a lane.
-///
-/// `soon_written` is fetched into the cache meanwhile, a little for each node. A large crowd's palettes
-/// do not fit there, and the skin stage would wait for every line.
-#[inline(always)]
-pub fn world_palette<S: Simd>(
-    simd: S,
-    skeleton: &Skeleton,
-    pose: &[f32],
-    placements: &[SkinMatrix],
-    mut overrides: &[(usize, SkinMatrix)],
-    world: &mut [f32],
-    soon_written: &[SkinMatrix],
-) {
-    lanes::align_stack();
-    let whole_model = skeleton.whole_model();
-    let mut parent_world = multiply::<S>(&gather(simd, placements), &local_matrix(simd, pose, whole_model));
-    lanes::store::<S, 12>(&parent_world, world, whole_model);
-    for (node, &parent) in skeleton.parents().iter().enumerate() {
-        lanes::prefetch(simd, soon_written.get(node * Wide::<S>::LEN..(node + 1) * Wide::<S>::LEN).unwrap_or(&[]));
-        parent_world = lanes::load::<S, 12>(simd, world, parent as usize);
-        let mut matrix = multiply::<S>(&parent_world, &local_matrix(simd, pose, node));
-        while let [(overridden, by), rest @ ..] = overrides
-            && *overridden == node
-        {
-            (matrix, overrides) = (multiply::<S>(&matrix, &splat(simd, by)), rest);
+impl Bindings {
+    pub fn new(skeleton: &Skeleton, list: Vec<Binding>) -> Self {
+        let pairs = || list.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]);
+        let joined =
+            |[a, b]: [Binding; 2]| [0, 1, 2].map(|row| Row(bytemuck::cast([a.inverse_bind[row], b.inverse_bind[row]])));
+        Self {
+            starts: pairs().map(|pair| pair.map(|binding| skeleton.layout.matrix_start(binding.node) as u32)).collect(),
+            inverse_binds: pairs().map(joined).collect(),
+            list,
         }
-        lanes::store::<S, 12>(&matrix, world, node);
     }
 }
 
-/// Writes whole palettes one after another into `palettes`, for as many lanes as it has room.
-#[inline(always)]
-pub fn skin_palette<S: Simd>(simd: S, bindings: &[Binding], world: &[f32], palettes: &mut [SkinMatrix]) {
-    lanes::align_stack();
-    for (joint, binding) in bindings.iter().enumerate() {
-        let skin = multiply::<S>(&lanes::load::<S, 12>(simd, world, binding.node), &splat(simd, &binding.inverse_bind));
-        let (x, y, z) = (
-            lanes::to_vectors(simd, &skin[..4]),
-            lanes::to_vectors(simd, &skin[4..8]),
-            lanes::to_vectors(simd, &skin[8..]),
-        );
-        for lane in 0..Wide::<S>::LEN {
-            if let Some(matrix) = palettes.get_mut(lane * bindings.len() + joint) {
-                *matrix = [x[lane], y[lane], z[lane]];
+impl std::ops::Deref for Bindings {
+    type Target = [Binding];
+
+    fn deref(&self) -> &[Binding] {
+        &self.list
+    }
+}
+
+/// Every node's matrix, in the order of the layout's pairs.
+#[derive(Clone, Debug, Default)]
+pub struct World(Vec<[Row; 3]>);
+
+/// The rows of two matrices.
+type Pair<S> = [Wide<S>; 3];
+
+impl World {
+    /// Makes room for this skeleton.
+    #[inline(always)]
+    pub fn fit(&mut self, skeleton: &Skeleton) {
+        self.0.resize(skeleton.layout.groups * 4, Default::default());
+    }
+
+    pub fn matrix(&self, skeleton: &Skeleton, node: usize) -> Mat4 {
+        let halves = self.numbers()[skeleton.layout.matrix_start(node)..].as_chunks().0;
+        to_mat4(&[halves[0], halves[2], halves[4]])
+    }
+
+    #[inline(always)]
+    fn numbers(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch<S: Simd>(&self, simd: S) {
+        lanes::prefetch(simd, &self.0);
+    }
+
+    /// Each override applies in its node's own axes, in the order given.
+    #[inline(always)]
+    pub(super) fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        skeleton: &Skeleton,
+        pose: &[Row],
+        placement: &SkinMatrix,
+        overrides: &[(usize, SkinMatrix)],
+    ) {
+        let layout = &skeleton.layout;
+        let (translations, scales) = (&pose[layout.groups * 4..], &pose[layout.groups * 7..]);
+        let groups = pose.as_chunks().0.iter().zip(translations.as_chunks().0).zip(scales.as_chunks().0);
+        for (pairs, ((rotation, translation), scale)) in self.0.as_chunks_mut().0.iter_mut().zip(groups) {
+            local_matrices(simd, translation, rotation, scale, pairs);
+        }
+        for (node, by) in overrides {
+            self.apply_override(skeleton, *node, by);
+        }
+        let ([x, y, z], pairs) = (placement, &mut self.0[..=layout.parents.len()]);
+        put_under(simd, &mut pairs[0], &[lanes::join(simd, x, x), lanes::join(simd, y, y), lanes::join(simd, z, z)]);
+        for (pair, parents) in layout.parents.iter().enumerate() {
+            let parents = gather(simd, bytemuck::cast_slice(pairs), parents);
+            put_under(simd, &mut pairs[pair + 1], &parents);
+        }
+    }
+
+    fn apply_override(&mut self, skeleton: &Skeleton, node: usize, by: &SkinMatrix) {
+        let rows = to_skin_matrix(&(self.matrix(skeleton, node) * to_mat4(by)));
+        let halves =
+            bytemuck::cast_slice_mut::<_, f32>(&mut self.0)[skeleton.layout.matrix_start(node)..].as_chunks_mut().0;
+        [halves[0], halves[2], halves[4]] = rows;
+    }
+
+    /// `palette` has one entry for each binding.
+    #[inline(always)]
+    pub(super) fn skin<S: Simd>(&self, simd: S, bindings: &Bindings, palette: &mut [SkinMatrix]) {
+        let (numbers, (twos, odd)) = (self.numbers(), palette.as_chunks_mut::<2>());
+        let mut sources = bindings.starts.iter().zip(&bindings.inverse_binds);
+        for ([first, second], (nodes, inverse_binds)) in twos.iter_mut().zip(&mut sources) {
+            let product = multiply(simd, &gather(simd, numbers, nodes), inverse_binds);
+            for row in 0..3 {
+                let (low, high) = product[row].split();
+                low.store_slice(&mut first[row]);
+                high.store_slice(&mut second[row]);
+            }
+        }
+        if let ([last], Some((nodes, inverse_binds))) = (odd, sources.next()) {
+            let product = multiply(simd, &gather(simd, numbers, nodes), inverse_binds);
+            for row in 0..3 {
+                product[row].split().0.store_slice(&mut last[row]);
             }
         }
     }
 }
 
 #[inline(always)]
-fn local_matrix<S: Simd>(simd: S, pose: &[f32], node: usize) -> WideMatrix<S> {
-    let [tx, ty, tz, _, x, y, z, w, sx, sy, sz, _] = lanes::load::<S, 12>(simd, pose, node);
+fn local_matrices<S: Simd>(
+    simd: S,
+    translation: &[Row; 3],
+    rotation: &[Row; 4],
+    scale: &[Row; 3],
+    pairs: &mut [[Row; 3]; 4],
+) {
+    let [x, y, z, w] = lanes::get4(simd, rotation);
+    let (sx, sy, sz) = (scale[0].get(simd), scale[1].get(simd), scale[2].get(simd));
     let (x2, y2, z2) = (x + x, y + y, z + z);
     let (wx, wy, wz) = (w * x2, w * y2, w * z2);
     let (less_x, less_y) = ((-x).mul_add(x2, 1.0), (-y).mul_add(y2, 1.0));
-    let (zz, yy) = (z * z2, y * y2);
-    let first = [(less_y - zz) * sx, x.mul_sub(y2, wz) * sy, x.mul_add(z2, wy) * sz, tx];
-    let second = [x.mul_add(y2, wz) * sx, (less_x - zz) * sy, y.mul_sub(z2, wx) * sz, ty];
-    let third = [x.mul_sub(z2, wy) * sx, y.mul_add(z2, wx) * sy, (less_x - yy) * sz, tz];
-    from_rows::<S>(first, second, third)
-}
-
-#[inline(always)]
-fn multiply<S: Simd>(a: &WideMatrix<S>, b: &WideMatrix<S>) -> WideMatrix<S> {
-    let mut product = *a;
-    for row in [0, 4, 8] {
-        for column in 0..4 {
-            let first = if column == 3 { a[row].mul_add(b[3], a[row + 3]) } else { a[row] * b[column] };
-            product[row + column] = a[row + 2].mul_add(b[8 + column], a[row + 1].mul_add(b[4 + column], first));
+    let rows = [
+        [(-z).mul_add(z2, less_y) * sx, x.mul_sub(y2, wz) * sy, x.mul_add(z2, wy) * sz, translation[0].get(simd)],
+        [x.mul_add(y2, wz) * sx, (-z).mul_add(z2, less_x) * sy, y.mul_sub(z2, wx) * sz, translation[1].get(simd)],
+        [x.mul_sub(z2, wy) * sx, y.mul_add(z2, wx) * sy, (-y).mul_add(y2, less_x) * sz, translation[2].get(simd)],
+    ];
+    for row in 0..3 {
+        let numbers = lanes::transpose_halves(rows[row]);
+        for pair in 0..4 {
+            pairs[pair][row].set(numbers[pair]);
         }
     }
+}
+
+/// Turns a pair's local matrices into world ones.
+#[inline(always)]
+fn put_under<S: Simd>(simd: S, rows: &mut [Row; 3], parents: &Pair<S>) {
+    let product = multiply(simd, parents, rows);
+    for row in 0..3 {
+        rows[row].set(product[row]);
+    }
+}
+
+#[inline(always)]
+fn gather<S: Simd>(simd: S, numbers: &[f32], starts: &[u32; 2]) -> Pair<S> {
+    let (low, high) = (starts[0] as usize, starts[1] as usize);
+    let (low, high) = (&numbers[low..low + 20], &numbers[high..high + 20]);
+    [
+        lanes::join(simd, &low[..4], &high[..4]),
+        lanes::join(simd, &low[8..12], &high[8..12]),
+        lanes::join(simd, &low[16..], &high[16..]),
+    ]
+}
+
+#[inline(always)]
+fn multiply<S: Simd>(simd: S, a: &Pair<S>, b: &[Row; 3]) -> Pair<S> {
+    let (x, y, z) = (b[0].get(simd), b[1].get(simd), b[2].get(simd));
+    let mut product = *a;
+    for row in &mut product {
+        let translation = lanes::mask(simd, 0b1000_1000).select(*row, Wide::splat(simd, 0.0));
+        let partial = lanes::spread::<S, 1>(*row).mul_add(y, lanes::spread::<S, 0>(*row).mul_add(x, translation));
+        *row = lanes::spread::<S, 2>(*row).mul_add(z, partial);
+    }
     product
-}
-
-#[inline(always)]
-fn splat<S: Simd>(simd: S, matrix: &SkinMatrix) -> WideMatrix<S> {
-    let mut wide = [Wide::<S>::splat(simd, 0.0); 12];
-    for (lanes, &number) in wide.iter_mut().zip(matrix.as_flattened()) {
-        *lanes = Wide::<S>::splat(simd, number);
-    }
-    wide
-}
-
-#[inline(always)]
-fn gather<S: Simd>(simd: S, matrices: &[SkinMatrix]) -> WideMatrix<S> {
-    let mut rows = [[[0.0; 4]; MAX_LANES]; 3];
-    for (lane, matrix) in matrices.iter().enumerate().take(Wide::<S>::LEN) {
-        [rows[0][lane], rows[1][lane], rows[2][lane]] = *matrix;
-    }
-    from_rows::<S>(
-        lanes::from_vectors(simd, &rows[0]),
-        lanes::from_vectors(simd, &rows[1]),
-        lanes::from_vectors(simd, &rows[2]),
-    )
-}
-
-#[inline(always)]
-fn from_rows<S: Simd>(x: Wide4<S>, y: Wide4<S>, z: Wide4<S>) -> WideMatrix<S> {
-    [x[0], x[1], x[2], x[3], y[0], y[1], y[2], y[3], z[0], z[1], z[2], z[3]]
 }

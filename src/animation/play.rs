@@ -87,6 +87,7 @@ impl Play {
     }
 
     /// How far it has faded in at a time after its start.
+    #[inline(always)]
     pub fn weight(&self, time: f64) -> f32 {
         if time - self.at >= self.fade { 1.0 } else { ((time - self.at) / self.fade).max(0.0) as f32 }
     }

@@ -26,7 +26,7 @@ pub enum RootMotion {
 
 /// The node that carries a clip's travel, and how its translation maps to the ground.
 #[derive(Clone, Copy, Debug)]
-struct Carrier {
+pub(super) struct Carrier {
     channel: Channel,
     to_ground: Mat4,
     /// Where the node stands over the ground at rest.
@@ -34,10 +34,19 @@ struct Carrier {
 }
 
 impl Carrier {
+    /// With Y up, and with Z up.
+    pub fn find_both(skeleton: &Skeleton, clip: &Clip) -> [Option<Self>; 2] {
+        let joints = skeleton.rest_world().into_iter().map(|matrix| matrix.w_axis.truncate());
+        let (low, high) =
+            joints.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), at| (low.min(at), high.max(at)));
+        let world = clip.world(skeleton, 0.0);
+        [Vec3::Y, Vec3::Z].map(|up| Self::find(skeleton, clip, &world, up, (high - low).max_element()))
+    }
+
     /// The topmost node that holds most of the skeleton and strays far.
-    fn find(skeleton: &Skeleton, clip: &Clip, up: Vec3, size: f32) -> Option<Self> {
+    fn find(skeleton: &Skeleton, clip: &Clip, world: &[Mat4], up: Vec3, size: f32) -> Option<Self> {
         let flatten = Mat4::from_diagonal((Vec3::ONE - up.abs()).extend(1.0));
-        let (world, whole_model) = (clip.world(skeleton, 0.0), skeleton.whole_model());
+        let whole_model = skeleton.whole_model();
         let is_trunk = |&node: &usize| skeleton.subtree(node).len() * 3 >= skeleton.len();
         [whole_model].into_iter().chain((0..whole_model).filter(is_trunk)).find_map(|node| {
             let channel = Channel::new(node, Property::Translation);
@@ -60,25 +69,30 @@ impl Carrier {
 /// The travel of one actor's layers, in model space. A function of time alone.
 #[derive(Clone, Debug, Default)]
 pub struct Travel {
-    /// One for each clip; `None` if it is not played or stays in place.
-    carriers: Vec<Option<Carrier>>,
+    is_z_up: bool,
+    /// What carries the first clip that travels.
+    root: Option<Channel>,
     /// For each layer, the distance covered by each time at which a fade starts or ends.
     milestones: Vec<Vec<(f64, DVec3)>>,
 }
 
 impl Travel {
-    /// `up` is the model's own up axis.
-    pub fn new(rig: &Rig, layers: &[Layer], up: Vec3) -> Self {
-        let joints: Vec<Vec3> = rig.skeleton.rest_world().iter().map(|matrix| matrix.w_axis.truncate()).collect();
-        let (low, high) =
-            joints.iter().fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), &at| (low.min(at), high.max(at)));
-        let mut played = vec![false; rig.clips.len()];
-        layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip).for_each(|clip| played[clip] = true);
-        let find = |(clip, played): (&std::sync::Arc<Clip>, bool)| {
-            played.then(|| Carrier::find(rig.skeleton, clip, up, (high - low).max_element()))?
-        };
-        let mut travel = Self { carriers: rig.clips.iter().zip(played).map(find).collect(), milestones: Vec::new() };
+    pub fn new(is_z_up: bool) -> Self {
+        Self { is_z_up, ..Self::default() }
+    }
 
+    fn carrier<'a>(&self, rig: &Rig<'a>, clip: usize) -> Option<&'a Carrier> {
+        rig.clips[clip].playable(rig.skeleton).carriers[usize::from(self.is_z_up)].as_ref()
+    }
+
+    /// Call for each clip that is cued.
+    pub fn note(&mut self, rig: &Rig, clip: usize) {
+        self.root = self.root.or_else(|| Some(self.carrier(rig, clip)?.channel));
+    }
+
+    /// Works out what [`Self::covered`] needs. Call it after the last cue.
+    pub fn plan(&mut self, rig: &Rig, layers: &[Layer]) {
+        self.milestones.clear();
         let mut showing = Vec::new();
         for layer in layers {
             let mut times: Vec<f64> = layer.plays().iter().flat_map(|play| [play.at, play.at + play.fade]).collect();
@@ -88,12 +102,11 @@ impl Travel {
             for time in times {
                 let covered = milestones
                     .last()
-                    .map(|&(since, covered)| covered + travel.between(rig, layer, since, time, &mut showing));
+                    .map(|&(since, covered)| covered + self.between(rig, layer, since, time, &mut showing));
                 milestones.push((time, covered.unwrap_or_default()));
             }
-            travel.milestones.push(milestones);
+            self.milestones.push(milestones);
         }
-        travel
     }
 
     /// How far from its spot the mixed pose stands: take it away to play in place.
@@ -115,6 +128,24 @@ impl Travel {
         })
     }
 
+    /// The ground covered from one time to a later one. Unlike [`Self::covered`], it needs no earlier plays.
+    pub fn covered_between(
+        &self,
+        rig: &Rig,
+        layers: &[Layer],
+        [mut from, to]: [f64; 2],
+        showing: &mut Vec<usize>,
+    ) -> Vec3 {
+        let mut total = Vec3::ZERO;
+        while from < to {
+            let until = layers.iter().map(|layer| next_milestone(layer, from, showing)).fold(to, f64::min);
+            let own = |_, layer: &Layer, showing: &mut Vec<usize>| self.between(rig, layer, from, until, showing);
+            total += self.over_layers(rig, layers, from.midpoint(until), showing, own);
+            from = until;
+        }
+        total
+    }
+
     /// Stacks the layers' values as the mixer stacks their translations.
     fn over_layers(
         &self,
@@ -124,10 +155,8 @@ impl Travel {
         showing: &mut Vec<usize>,
         value: impl Fn(usize, &Layer, &mut Vec<usize>) -> DVec3,
     ) -> Vec3 {
-        let Some(root) = self.carriers.iter().flatten().next().map(|carrier| carrier.channel) else {
-            return Vec3::ZERO;
-        };
-        let drives = |clip: usize| self.carriers[clip].is_some() || rig.clips[clip].track(root).is_some();
+        let Some(root) = self.root else { return Vec3::ZERO };
+        let drives = |clip: usize| self.carrier(rig, clip).is_some() || rig.clips[clip].track(root).is_some();
         let mut total = DVec3::ZERO;
         for (index, layer) in layers.iter().enumerate().filter(|(_, layer)| layer.moves(root.node())) {
             let own = value(index, layer, showing);
@@ -164,16 +193,24 @@ impl Travel {
         showing: &mut Vec<usize>,
         value: impl Fn(&Carrier, &Track, &Play) -> DVec3,
     ) -> DVec3 {
-        let Some(root) = self.carriers.iter().flatten().next() else { return DVec3::ZERO };
+        let Some(root) = self.root else { return DVec3::ZERO };
         layer.showing(time, showing);
-        let drives = |clip: usize| self.carriers[clip].is_some() || rig.clips[clip].track(root.channel).is_some();
+        let drives = |clip: usize| self.carrier(rig, clip).is_some() || rig.clips[clip].track(root).is_some();
         let weighted = layer.shares(time, showing, drives).filter_map(|(index, share)| {
             let play = &layer.plays()[index];
-            let carrier = self.carriers[play.clip?].as_ref()?;
+            let carrier = self.carrier(rig, play.clip?)?;
             Some(value(carrier, &rig.clips[play.clip?].track(carrier.channel)?, play) * f64::from(share))
         });
         weighted.sum()
     }
+}
+
+/// The next time at which a fade starts or ends.
+fn next_milestone(layer: &Layer, time: f64, showing: &mut Vec<usize>) -> f64 {
+    layer.showing(time, showing);
+    let ends = showing.iter().map(|&play| layer.plays()[play].at + layer.plays()[play].fade);
+    let start = layer.plays().get(layer.started(time).len()).map(|play| play.at);
+    ends.chain(start).filter(|milestone| *milestone > time).fold(f64::INFINITY, f64::min)
 }
 
 /// The offset as if each lap began where the last one ended.

@@ -1,100 +1,86 @@
-//! Samples one track at a different time in each lane.
+//! Samples a clip: two frames of keys, read in order.
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
 
-use super::Clip;
-use super::clip::{Curve, PackedTrack, Timeline};
-use super::lanes::{self, MAX_LANES, Wide, Wide4};
+use super::lanes::{self, Row, Wide, Wide4};
+use super::playable::{Sheet, Turn};
+use super::{Clip, Interpolation, Skeleton};
 
-/// Where each lane stands on one timeline: `fraction` of the way from `key` to the next.
-#[derive(Clone, Copy, Default)]
-pub struct Cursor {
-    key: [u32; MAX_LANES],
-    fraction: [f32; MAX_LANES],
-    /// Seconds between the two keys.
-    span: [f32; MAX_LANES],
-    /// The key that a step curve shows: unlike `key`, it reaches the last one.
-    held: [u32; MAX_LANES],
+/// Fills `pose` with the clip's channels, and the others with the rest pose.
+#[inline(always)]
+pub fn sample<S: Simd>(simd: S, clip: &Clip, skeleton: &Skeleton, time: f32, pose: &mut [Row]) {
+    let playable = clip.playable(skeleton);
+    lanes::copy(simd, &playable.base, pose);
+    for sheet in &playable.sheets {
+        let cursor = sheet.timeline.seek(time);
+        let width = sheet.turning.len() * 4 + sheet.sliding.len();
+        match sheet.interpolation {
+            Interpolation::Linear => {
+                let (from, to) = sheet.keys[cursor.key * width..][..2 * width].split_at(width);
+                add_linear(simd, sheet, from, to, cursor.fraction, pose);
+            }
+            Interpolation::Step => add_weighted(simd, sheet, &sheet.keys[cursor.held * width..][..width], [1.0], pose),
+            Interpolation::Cubic => {
+                let (t, rest) = (cursor.fraction, 1.0 - cursor.fraction);
+                let (eased, bulge) = (t * t * (3.0 - 2.0 * t), t * rest * cursor.span);
+                // A value and its out-tangent, then the next in-tangent and value.
+                let weights = [1.0 - eased, bulge * rest, -bulge * t, eased];
+                add_weighted(simd, sheet, &sheet.keys[(cursor.key * 3 + 1) * width..][..4 * width], weights, pose);
+            }
+        }
+    }
+    for (track, cells) in &playable.loose {
+        cells.write(pose, clip.nth_track(*track).sample(time));
+    }
 }
 
-impl Cursor {
-    /// `timeline` has at least two keys: a track with one is constant.
-    #[inline(always)]
-    pub fn seek(&mut self, timeline: &Timeline, lane: usize, time: f32) {
-        let times = &*timeline.times;
-        let last_span = times.len() - 2;
-        let key = match timeline.rate {
-            Some(rate) => {
-                // Stored times are rounded, so the guess may be one off.
-                let guess = (((time - times[0]) * rate) as u32 as usize).min(last_span);
-                (guess + usize::from(time >= times[guess + 1])).saturating_sub(usize::from(time < times[guess]))
-            }
-            None => times.partition_point(|&key_time| key_time <= time).saturating_sub(1),
+/// A sheet's empty lanes hold zeros, as the pose does in its full ones, so adding needs no mask.
+#[inline(always)]
+fn add_rotations<S: Simd>(simd: S, rotations: &Wide4<S>, group: u32, pose: &mut [Row]) {
+    for (row, rotation) in pose.as_chunks_mut::<4>().0[group as usize].iter_mut().zip(rotations) {
+        row.set(row.get(simd) + *rotation);
+    }
+}
+
+#[inline(always)]
+fn add_linear<S: Simd>(simd: S, sheet: &Sheet, from: &[Row], to: &[Row], fraction: f32, pose: &mut [Row]) {
+    let t = Wide::splat(simd, fraction);
+    for ((&(group, turn), from), to) in sheet.turning.iter().zip(from.as_chunks().0).zip(to.as_chunks().0) {
+        let (from, to) = (lanes::get4(simd, from), lanes::get4(simd, to));
+        let rotations = match turn {
+            Turn::Nlerp => lanes::renormalize(&lanes::lerp(&from, &to, t)),
+            Turn::ShortSlerp => lanes::slerp::<S, 3>(simd, &from, &to, t),
+            Turn::Slerp => lanes::slerp::<S, 8>(simd, &from, &to, t),
         };
-        self.held[lane] = key as u32;
-        let key = key.min(last_span);
-        let (from, to) = (times[key], times[key + 1]);
-        self.key[lane] = key as u32;
-        self.span[lane] = to - from;
-        self.fraction[lane] = if time >= to { 1.0 } else { ((time - from) / (to - from)).max(0.0) };
+        add_rotations(simd, &rotations, group, pose);
+    }
+    let first = sheet.turning.len() * 4;
+    for ((&row, from), to) in sheet.sliding.iter().zip(&from[first..]).zip(&to[first..]) {
+        let (row, from) = (&mut pose[row as usize], from.get(simd));
+        row.set(row.get(simd) + (to.get(simd) - from).mul_add(t, from));
     }
 }
 
-/// Lane `i` gets `values[keys[i] · stride + offset]`.
+/// `frames` has one frame for each of the weights.
 #[inline(always)]
-fn gather<S: Simd>(simd: S, values: &[Vec4], keys: &[u32; MAX_LANES], stride: usize, offset: usize) -> Wide4<S> {
-    let mut vectors = [[0.0; 4]; MAX_LANES];
-    for (vector, &key) in vectors.iter_mut().zip(keys).take(Wide::<S>::LEN) {
-        *vector = *values[key as usize * stride + offset].as_ref();
-    }
-    lanes::from_vectors(simd, &vectors)
-}
-
-/// Each lane's key and the next, for one bounds check a lane.
-#[inline(always)]
-fn gather_pairs<S: Simd>(simd: S, values: &[Vec4], keys: &[u32; MAX_LANES]) -> (Wide4<S>, Wide4<S>) {
-    let (mut from, mut to) = ([[0.0; 4]; MAX_LANES], [[0.0; 4]; MAX_LANES]);
-    for lane in 0..Wide::<S>::LEN {
-        let key = keys[lane] as usize;
-        to[lane] = *values[key + 1].as_ref();
-        from[lane] = *values[key].as_ref();
-    }
-    (lanes::from_vectors(simd, &from), lanes::from_vectors(simd, &to))
-}
-
-/// `cursors` has one entry for each timeline of the clip, set for every lane.
-#[inline(always)]
-pub fn sample<S: Simd>(simd: S, clip: &Clip, track: &PackedTrack, cursors: &[Cursor]) -> Wide4<S> {
-    let values = clip.values_from(track);
-    if track.curve == Curve::Constant {
-        return lanes::splat(simd, &values[0]);
-    }
-    let cursor = &cursors[track.timeline as usize];
-    let t = Wide::<S>::from_slice(simd, &cursor.fraction[..Wide::<S>::LEN]);
-    match track.curve {
-        Curve::Constant | Curve::Step => gather(simd, values, &cursor.held, 1, 0),
-        Curve::Cubic => {
-            let value = hermite(simd, values, cursor, t);
-            if track.channel.is_rotation() { lanes::normalize::<S>(&value) } else { value }
+fn add_weighted<S: Simd, const N: usize>(simd: S, sheet: &Sheet, frames: &[Row], weights: [f32; N], pose: &mut [Row]) {
+    #[inline(always)]
+    fn sum<S: Simd, const N: usize>(simd: S, frames: &[Row], weights: [f32; N], column: usize) -> Wide<S> {
+        let mut sum = frames[column].get(simd) * weights[0];
+        for (frame, &weight) in weights.iter().enumerate().skip(1) {
+            sum = frames[frame * (frames.len() / N) + column].get(simd).mul_add(weight, sum);
         }
-        Curve::Lerp | Curve::Nlerp | Curve::Slerp => {
-            let (from, to) = gather_pairs(simd, values, &cursor.key);
-            match track.curve {
-                Curve::Slerp => lanes::slerp(simd, &from, &to, t),
-                Curve::Nlerp => lanes::renormalize::<S>(&lanes::lerp::<S>(&from, &to, t)),
-                _ => lanes::lerp::<S>(&from, &to, t),
-            }
-        }
+        sum
     }
-}
-
-#[inline(always)]
-fn hermite<S: Simd>(simd: S, values: &[Vec4], cursor: &Cursor, t: Wide<S>) -> Wide4<S> {
-    let (from, leaving) = (gather(simd, values, &cursor.key, 3, 1), gather(simd, values, &cursor.key, 3, 2));
-    let (arriving, to) = (gather(simd, values, &cursor.key, 3, 3), gather(simd, values, &cursor.key, 3, 4));
-    let rest = -t + 1.0;
-    let bulge = t * rest * Wide::<S>::from_slice(simd, &cursor.span[..Wide::<S>::LEN]);
-    let eased = lanes::lerp::<S>(&from, &to, t * t * t.mul_add(-2.0, 3.0));
-    lanes::scale_add::<S>(&leaving, bulge * rest, &lanes::scale_add::<S>(&arriving, -bulge * t, &eased))
+    for (index, &(group, _)) in sheet.turning.iter().enumerate() {
+        let mut rotations = [Wide::splat(simd, 0.0); 4];
+        for (component, rotation) in rotations.iter_mut().enumerate() {
+            *rotation = sum(simd, frames, weights, index * 4 + component);
+        }
+        add_rotations(simd, &if N == 1 { rotations } else { lanes::normalize(&rotations) }, group, pose);
+    }
+    for (index, &row) in sheet.sliding.iter().enumerate() {
+        let row = &mut pose[row as usize];
+        row.set(row.get(simd) + sum(simd, frames, weights, sheet.turning.len() * 4 + index));
+    }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::{Mat4, Vec4};
 
+use super::layout::Layout;
 use super::{Channel, Property, Transform};
 
 #[derive(Clone, Debug)]
@@ -43,20 +44,13 @@ pub enum SkeletonError {
 }
 
 /// Nodes sorted parents first, each subtree in one run.
-///
-/// A pose is an array of slots of four numbers: translation, rotation and scale for each node, the
-/// same for [`Self::whole_model`], then the morph weights in fours.
 #[derive(Clone, Debug)]
 pub struct Skeleton {
     nodes: Vec<Node>,
-    /// Each node's parent, with roots under `whole_model`.
-    parents: Vec<u32>,
     subtree_ends: Vec<usize>,
     file_indices: Vec<usize>,
     by_file_index: Vec<usize>,
-    first_weight_slots: Vec<usize>,
-    rest_slots: Vec<Vec4>,
-    slot_channels: Vec<Channel>,
+    pub(super) layout: Layout,
 }
 
 impl Skeleton {
@@ -83,31 +77,7 @@ impl Skeleton {
                 subtree_ends[parent] = subtree_ends[parent].max(subtree_ends[index]);
             }
         }
-        let (mut rest_slots, mut slot_channels, mut first_weight_slots) = (Vec::new(), Vec::new(), Vec::new());
-        for (node, rest) in nodes.iter().map(|node| node.rest).chain([Transform::IDENTITY]).enumerate() {
-            rest_slots.extend(Property::TRANSFORM.map(|property| rest.value(property)));
-            slot_channels.extend(Property::TRANSFORM.map(|property| Channel::new(node, property)));
-        }
-        for (index, node) in nodes.iter().enumerate() {
-            first_weight_slots.push(rest_slots.len());
-            for (group, weights) in node.morph_weights.chunks(4).enumerate() {
-                let mut slot = [0.0; 4];
-                slot[..weights.len()].copy_from_slice(weights);
-                rest_slots.push(slot.into());
-                slot_channels.push(Channel::new(index, Property::Weights(group as u16)));
-            }
-        }
-        let parents = nodes.iter().map(|node| node.parent.unwrap_or(count) as u32).collect();
-        Ok(Self {
-            nodes,
-            parents,
-            subtree_ends,
-            file_indices,
-            by_file_index,
-            first_weight_slots,
-            rest_slots,
-            slot_channels,
-        })
+        Ok(Self { layout: Layout::new(&nodes), nodes, subtree_ends, file_indices, by_file_index })
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -174,17 +144,20 @@ impl Skeleton {
 
     /// Where a node's morph weights lie in the flat list of all weights.
     pub fn weight_range(&self, node: usize) -> Range<usize> {
-        let start = (self.first_weight_slots[node] - self.first_weight_slot()) * 4;
+        let start = self.layout.first_weight(node);
         start..start + self.nodes[node].morph_weights.len()
     }
 
     /// The length of the flat list of morph weights, padding included.
     pub fn weight_count(&self) -> usize {
-        (self.rest_slots.len() - self.first_weight_slot()) * 4
+        self.layout.weight_count()
     }
 
     pub fn rest_value(&self, channel: Channel) -> Vec4 {
-        self.slot(channel).map_or(Vec4::ZERO, |slot| self.rest_slots[slot])
+        match channel.property {
+            Property::Visibility => Vec4::X * f32::from(self.nodes.get(channel.node()).is_none_or(|node| node.visible)),
+            _ => self.layout.cells(channel).map_or(Vec4::ZERO, |cells| cells.read(&self.layout.rest)),
+        }
     }
 
     pub fn rest_locals(&self) -> Vec<Transform> {
@@ -207,34 +180,6 @@ impl Skeleton {
             world.push(node.parent.map_or(placement, |parent| world[parent]) * local.matrix());
         }
         world
-    }
-
-    pub(super) fn slot(&self, channel: Channel) -> Option<usize> {
-        let node = channel.node();
-        let slot = match channel.property {
-            Property::Translation => node * 3,
-            Property::Rotation => node * 3 + 1,
-            Property::Scale => node * 3 + 2,
-            Property::Weights(group) => self.first_weight_slots.get(node)? + usize::from(group),
-            Property::Visibility => return None,
-        };
-        (self.slot_channels.get(slot) == Some(&channel)).then_some(slot)
-    }
-
-    pub(super) fn first_weight_slot(&self) -> usize {
-        (self.len() + 1) * 3
-    }
-
-    pub(super) fn rest_slots(&self) -> &[Vec4] {
-        &self.rest_slots
-    }
-
-    pub(super) fn slot_channels(&self) -> &[Channel] {
-        &self.slot_channels
-    }
-
-    pub(super) fn parents(&self) -> &[u32] {
-        &self.parents
     }
 }
 

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use fearless_simd::{Level, prelude::*};
 use glam::{Mat4, Quat, Vec3, Vec4};
 use proptest::prelude::*;
@@ -17,52 +19,135 @@ fn levels() -> Vec<Level> {
     narrower.into_iter().flatten().chain([best]).collect()
 }
 
+fn tree(parents: &[prop::sample::Index]) -> Skeleton {
+    let rest = Transform { translation: Vec3::Y, rotation: Quat::from_rotation_x(0.3), scale: Vec3::ONE };
+    let node =
+        |(index, parent): (usize, &prop::sample::Index)| Node::new("", parent.index(index + 1).checked_sub(1), rest);
+    Skeleton::new(parents.iter().enumerate().map(node).collect()).unwrap()
+}
+
+#[derive(Clone, Debug)]
+struct RandomLayer {
+    weight: f32,
+    /// Additive, per-bone and masked.
+    switches: [bool; 3],
+    /// The clip, the start and the fade.
+    plays: Vec<(Option<usize>, f64, f64)>,
+}
+
+fn layer() -> impl Strategy<Value = RandomLayer> {
+    let play = (prop::option::weighted(0.85, 0..3_usize), 0.0..2.0, prop_oneof![Just(0.0), 0.1..4.0]);
+    let switches = prop::array::uniform3(prop::bool::weighted(0.3));
+    (prop_oneof![Just(1.0), 0.0..1.0_f32], switches, prop::collection::vec(play, 0..6))
+        .prop_map(|(weight, switches, plays)| RandomLayer { weight, switches, plays })
+}
+
+impl RandomLayer {
+    fn build(mut self, is_first: bool, skeleton: &Skeleton, clips: &[Arc<Clip>]) -> Layer {
+        let ([additive, is_per_bone, is_masked], mut layer) = (self.switches, Layer::new(is_first));
+        (layer.weight, layer.additive, layer.fades) =
+            (self.weight, additive, if is_per_bone { Fades::PerBone } else { Fades::Pose });
+        layer.set_mask(skeleton, &[0][..usize::from(is_masked)], &[skeleton.len() / 2][..usize::from(is_masked)]);
+        self.plays.sort_by(|a, b| a.1.total_cmp(&b.1));
+        for (clip, at, fade) in self.plays {
+            layer.cue(Play { clip, at, fade, ..Play::looped(0, 2.0) }, false, clips);
+        }
+        layer
+    }
+}
+
+/// One channel through every play that has started, as docs/blending.md defines it.
+fn scalar_mix(rig: &Rig, layers: &[Layer], time: f64, channel: Channel) -> Vec4 {
+    let mix = |from: Vec4, to: Vec4, weight: f32, by_slerp: bool| match channel.is_rotation() {
+        true if by_slerp => quat(from).slerp(quat(to), weight).into(),
+        true => quat(from).lerp(quat(to), weight).into(),
+        false => from.lerp(to, weight),
+    };
+    let through = |below: Vec4, layer: &Layer| {
+        let (is_per_bone, mut pose, mut is_driven) = (layer.fades == Fades::PerBone, below, false);
+        for play in layer.started(time) {
+            let track = play.clip.and_then(|clip| rig.clips[clip].track(channel));
+            let target = track.as_ref().map_or(below, |track| {
+                let (value, zero) = (track.sample(play.timing.clip_time(time - play.at) as f32), track.sample(0.0));
+                match (layer.additive, channel.is_rotation()) {
+                    (true, true) => (quat(below) * quat(zero).inverse() * quat(value)).into(),
+                    (true, false) => below + value - zero,
+                    _ => value,
+                }
+            });
+            let weight = match (is_per_bone && play.clip.is_some(), track.is_some()) {
+                (true, false) => 0.0,
+                (true, true) if !is_driven => 1.0,
+                _ => play.weight(time),
+            };
+            (pose, is_driven) = (mix(pose, target, weight, is_per_bone), is_driven || track.is_some());
+        }
+        mix(below, pose, layer.weight, false)
+    };
+    layers.iter().filter(|layer| layer.moves(channel.node())).fold(rig.skeleton.rest_value(channel), through)
+}
+
 proptest! {
     #![proptest_config(seeded(128))]
 
     #[test]
     fn every_instruction_set_gives_the_scalar_palettes(
-        under in strategies::clip(EVERY_KIND),
-        over in strategies::clip(EVERY_KIND),
-        weight in 0.0..1.0_f32,
+        parents in prop::collection::vec(any::<prop::sample::Index>(), 1..NODES * 6),
+        clips in prop::array::uniform3(strategies::clip(EVERY_KIND)),
+        layers in prop::collection::vec(layer(), 1..4),
         time in 0.0..4.0_f64,
     ) {
-        let (skeleton, clips) = (strategies::chain(), [under, over].map(std::sync::Arc::new));
-        let inverse_bind = Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE);
-        let bindings: Vec<Binding> = (0..NODES).rev().map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) }).collect();
-        let rig = Rig { skeleton: &skeleton, clips: &clips, bindings: &bindings };
-        let mut layers = [0, 1].map(|clip| Layer::playing(Play::looped(clip, 2.0)));
-        layers[1].weight = weight;
-        let scalar = |time: f32, placement: Mat4| {
-            let mix = |(a, b): (Transform, Transform)| Transform {
-                translation: a.translation.lerp(b.translation, weight),
-                rotation: a.rotation.lerp(b.rotation, weight),
-                scale: a.scale.lerp(b.scale, weight),
+        let skeleton = tree(&parents);
+        // Over all the lanes and groups, and not only the first few nodes.
+        let spread = |(offset, clip): (usize, &Clip)| {
+            let copies = (offset..skeleton.len()).step_by(3).flat_map(|shift| clip.tracks().map(move |track| (shift, track)));
+            let moved = |(shift, track): (usize, Track<'_>)| {
+                let node = (track.channel.node() + shift) % (skeleton.len() + 1);
+                Track::new(Channel::new(node, track.channel.property), track.interpolation, track.times.to_vec(), track.values.to_vec())
             };
-            let both = clips[0].with_tracks(clips[0].tracks().chain(clips[1].tracks()));
-            let locals: Vec<Transform> = clips[0].locals(&skeleton, time).into_iter().zip(both.locals(&skeleton, time)).map(mix).collect();
-            skeleton.world(placement, &locals)
+            Arc::new(clip.with_tracks(copies.map(moved)))
         };
+        let clips: Vec<Arc<Clip>> = clips.iter().enumerate().map(spread).collect();
+        let layers: Vec<Layer> = layers.into_iter().enumerate().map(|(index, layer)| layer.build(index == 0, &skeleton, &clips)).collect();
+        let rig = Rig { skeleton: &skeleton, clips: &clips };
+        let (inverse_bind, placement) = (Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE), Mat4::from_rotation_x(0.5));
+        let bindings = (0..skeleton.len()).rev().map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) });
+        let bindings = Bindings::new(&skeleton, bindings.collect());
 
         for level in levels() {
-            let mut evaluator = Evaluator::with_level(&rig, level);
-            evaluator.plan(&rig, &layers, time);
-            // The second group takes the path that skips constant channels, and leaves a lane empty.
-            for count in [evaluator.lanes(), evaluator.lanes() - 1] {
-                let phases: Vec<f64> = (0..count).map(|lane| (lane * count) as f64 * 0.037).collect();
-                let placement = |lane: usize| Mat4::from_translation(Vec3::X * lane as f32);
-                let mut palettes = vec![SkinMatrix::default(); count * NODES];
-                evaluator.mix(&rig, &layers, &phases);
-                evaluator.place(&rig, &(0..count).map(|lane| to_skin_matrix(&placement(lane))).collect::<Vec<_>>(), &[]);
-                evaluator.skin(&rig, &mut palettes);
-                for (lane, palette) in palettes.chunks(NODES).enumerate() {
-                    let world = scalar(((time + phases[lane]) % 2.0) as f32, placement(lane));
-                    for (binding, found) in bindings.iter().zip(palette) {
-                        prop_assert!(to_mat4(found).abs_diff_eq(world[binding.node] * inverse_bind, 5e-4), "{level:?}, lane {lane}");
-                    }
-                }
+            let (mut evaluator, mut world) = (Evaluator::with_level(level), World::default());
+            let mut palette = vec![SkinMatrix::default(); bindings.len()];
+            evaluator.mix(&rig, &layers, time);
+            evaluator.place(&skeleton, &to_skin_matrix(&placement), &[], &mut world);
+            evaluator.skin(&world, &bindings, &mut palette);
+            let locals: Vec<Transform> = (0..=skeleton.len()).map(|node| evaluator.local(&skeleton, node)).collect();
+            for (node, property) in (0..=skeleton.len()).flat_map(|node| Property::TRANSFORM.map(|property| (node, property))) {
+                let (found, expected) = (locals[node].value(property), scalar_mix(&rig, &layers, time, Channel::new(node, property)));
+                let is_near = |expected: Vec4| found.abs_diff_eq(expected, 3e-4);
+                prop_assert!(is_near(expected) || (property == Property::Rotation && is_near(-expected)), "{level:?}, {node} {property:?}: {found} for {expected}");
+            }
+            let scalar = skeleton.world(placement * locals[skeleton.whole_model()].matrix(), &locals);
+            for (binding, found) in bindings.iter().zip(&palette) {
+                let expected = scalar[binding.node] * inverse_bind;
+                let size = expected.to_cols_array().into_iter().map(f32::abs).fold(1.0, f32::max);
+                prop_assert!(to_mat4(found).abs_diff_eq(expected, 1e-4 * size), "{level:?}, node {}", binding.node);
             }
         }
+    }
+
+    #[test]
+    fn forgetting_changes_no_later_pose(clips in prop::array::uniform3(strategies::clip(EVERY_KIND)), layer in layer(), now in 0.0..3.0_f64) {
+        let (skeleton, clips) = (strategies::chain(), clips.map(Arc::new));
+        let (rig, mut layers) = (Rig { skeleton: &skeleton, clips: &clips }, [layer.build(true, &skeleton, &clips)]);
+        let later_poses = |layers: &[Layer]| {
+            [0.0, 0.3, 1.0].map(|later| Evaluator::with(|evaluator| {
+                evaluator.mix(&rig, layers, now + later);
+                (0..NODES).map(|node| evaluator.local(&skeleton, node)).collect::<Vec<_>>()
+            }))
+        };
+        let before = later_poses(&layers);
+        layers[0].forget_before(now, &mut Vec::new());
+        prop_assert_eq!(later_poses(&layers), before);
     }
 
     #[test]
@@ -115,9 +200,7 @@ fn nodes_are_sorted_parents_first_and_a_cycle_is_refused() {
 
 #[test]
 fn ten_thousand_finished_fades_leave_two_plays_to_mix() {
-    let clips = [0.0, 1.0]
-        .map(|x| Clip::new("", 1.0, [translation(Interpolation::Step, &[(0.0, x)])]))
-        .map(std::sync::Arc::new);
+    let clips = [0.0, 1.0].map(|x| Clip::new("", 1.0, [translation(Interpolation::Step, &[(0.0, x)])])).map(Arc::new);
     for fades in [Fades::Pose, Fades::PerBone] {
         let (mut layer, mut showing) = (Layer::new(true), Vec::new());
         layer.fades = fades;

@@ -11,6 +11,7 @@ mod lookup;
 mod model;
 mod names;
 mod pack;
+mod parts;
 mod request;
 #[cfg(feature = "app")]
 mod survey;
@@ -24,4 +25,5 @@ pub use clip_file::Found;
 pub use listing::{Entry, Listing};
 pub use load::load;
 pub use model::Model;
+pub use parts::{Mesh, NodeId};
 pub use request::{Progress, Request};

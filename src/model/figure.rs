@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 use glam::Mat4;
 
 #[cfg(feature = "app")]
-use super::{Bounds, Primitive};
-use super::{Image, Material, Mesh, Metadata};
-use crate::animation::{Binding, Skeleton, Transform, to_skin_matrix};
+use super::Bounds;
+use super::{Image, Material, Mesh, Metadata, Primitive};
+use crate::animation::{Binding, Bindings, Skeleton, Transform, to_skin_matrix};
 use crate::error::Result;
 use crate::text;
 
@@ -42,8 +42,7 @@ pub struct Figure {
     pub images: Vec<Image>,
     pub metadata: Metadata,
     /// The joints of every skin, then one entry for each rigid part.
-    bindings: Vec<Binding>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    bindings: Bindings,
     part_bindings: Vec<Range<usize>>,
     #[cfg(feature = "app")]
     binding_bounds: OnceLock<Vec<Bounds>>,
@@ -68,6 +67,7 @@ impl Figure {
         };
         let part_bindings = parts.iter().map(of_part).collect();
         Self {
+            bindings: Bindings::new(&skeleton, bindings),
             skeleton,
             meshes,
             skins,
@@ -75,7 +75,6 @@ impl Figure {
             materials: Vec::new(),
             images: Vec::new(),
             metadata: Metadata::default(),
-            bindings,
             part_bindings,
             #[cfg(feature = "app")]
             binding_bounds: OnceLock::new(),
@@ -91,8 +90,21 @@ impl Figure {
         self.skeleton.find(name).ok_or_else(|| text::unknown("node", name, self.skeleton.names()))
     }
 
-    pub fn bindings(&self) -> &[Binding] {
+    pub fn bindings(&self) -> &Bindings {
         &self.bindings
+    }
+
+    /// The entries of the skin palette that a part's joints index.
+    pub fn part_bindings(&self, part: usize) -> Range<usize> {
+        self.part_bindings[part].clone()
+    }
+
+    /// Each shown primitive, with the index of its part.
+    pub fn primitives(&self) -> impl Iterator<Item = (usize, &Primitive)> {
+        let of_part = |(index, part): (usize, &Part)| {
+            self.meshes[part.mesh].primitives.iter().map(move |primitive| (index, primitive))
+        };
+        self.parts.iter().enumerate().flat_map(of_part)
     }
 
     /// Each shown morph target's name, and its index in the flat list of weights.
@@ -119,19 +131,6 @@ impl Figure {
         self.part_bindings = (0..hidden.len()).filter(shown).map(|part| self.part_bindings(part)).collect();
         self.parts = (0..hidden.len()).filter(shown).map(|part| self.parts[part].clone()).collect();
         self
-    }
-
-    /// The entries of the skin palette that a part's joints index.
-    pub fn part_bindings(&self, part: usize) -> Range<usize> {
-        self.part_bindings[part].clone()
-    }
-
-    /// Each shown primitive, with the index of its part.
-    pub fn primitives(&self) -> impl Iterator<Item = (usize, &Primitive)> {
-        let of_part = |(index, part): (usize, &Part)| {
-            self.meshes[part.mesh].primitives.iter().map(move |primitive| (index, primitive))
-        };
-        self.parts.iter().enumerate().flat_map(of_part)
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -42,7 +42,6 @@ impl Texture {
         Self { image, sampler: Sampler::default(), uv_set: 0, offset: Vec2::ZERO, rotation: 0.0, scale: Vec2::ONE }
     }
 
-    #[cfg(feature = "app")]
     pub fn uv_transform(&self) -> glam::Affine2 {
         // V points down, so a turn that looks anticlockwise has a negative angle.
         glam::Affine2::from_scale_angle_translation(self.scale, -self.rotation, self.offset)

@@ -32,9 +32,7 @@ impl Topology {
 /// Offsets for each vertex. An empty list means none.
 #[derive(Clone, Debug, Default)]
 pub struct MorphTarget {
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub positions: Vec<Vec3>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub normals: Vec<Vec3>,
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Mat4, Vec3};
 
 use super::Cue;
+use super::goal::{Aim, Goal};
 use super::hiding::Hiding;
 use super::repertoire::Repertoire;
 use super::spec::{self, ActorSpec, OverrideSpec, Up};
@@ -14,15 +15,6 @@ use crate::animation::{Layer, Looping, Play, Rig, SkinMatrix, Timing, Transform,
 use crate::error::Result;
 use crate::library::Model;
 use crate::text;
-
-/// An override that has to see the world palette first.
-#[derive(Clone, Debug)]
-pub enum Goal {
-    /// `forward` is the way that the model faces at rest, in the node's own axes.
-    LookAt { node: usize, forward: Vec3, target: Vec3, weight: f32 },
-    /// `bend` is the side that a straight limb bends to, in the axes of its upper bone.
-    Reach { limb: [usize; 3], bend: Vec3, target: Vec3, weight: f32 },
-}
 
 #[derive(Clone, Debug)]
 pub struct Actor {
@@ -37,7 +29,6 @@ pub struct Actor {
     #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub visible: bool,
     pub hiding: Hiding,
-    /// Sorted by node.
     pub(super) overrides: Vec<(usize, SkinMatrix)>,
     pub(super) goals: Vec<Goal>,
     /// Indices into the flat list of morph weights, with the weight to show.
@@ -79,6 +70,7 @@ impl Actor {
             clips: Repertoire::tied_to(spec.clip_files.clone()),
             hiding: Hiding::new(&model.figure, &spec.hide, &spec.unhide),
             root_motion: spec.root_motion,
+            travel: Travel::new(spec.up == Up::Z),
             ..Self::at_rest(model)
         };
         for (index, layer) in spec.layers_or_base().iter().enumerate() {
@@ -87,7 +79,6 @@ impl Actor {
         for (index, item) in spec.overrides.iter().enumerate() {
             actor.add_override(item).under(index).under("override")?;
         }
-        actor.overrides.sort_by_key(|(node, _)| *node);
         for (name, &weight) in &spec.morphs {
             actor.set_morph(name, weight as f32).under(name).under("morphs")?;
         }
@@ -119,12 +110,19 @@ impl Actor {
     /// `number` comes back in the play, for finding the cue again.
     pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
         let (layer, play) = self.play_of(cue)?;
-        self.layers[layer].cue(Play { cue: number, ..play }, cue.wait == Some(true), &self.clips);
+        self.start(layer, Play { cue: number, ..play }, cue.wait == Some(true));
         Ok(())
     }
 
+    pub(super) fn start(&mut self, layer: usize, play: Play, waits: bool) {
+        if let Some(clip) = play.clip {
+            self.travel.note(&Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips }, clip);
+        }
+        self.layers[layer].cue(play, waits, &self.clips);
+    }
+
     pub fn rig(&self) -> Rig<'_> {
-        Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips, bindings: self.model.figure.bindings() }
+        Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips }
     }
 
     /// How far root motion moves the whole model from where the clips have it. `showing` is working memory.
@@ -141,8 +139,9 @@ impl Actor {
 
     /// Call after the last cue.
     pub fn plan_travel(&mut self) {
-        if self.root_motion != RootMotion::Authored {
-            self.travel = Travel::new(&self.rig(), &self.layers, self.up.axis());
+        let rig = Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips };
+        if self.root_motion == RootMotion::Accumulate {
+            self.travel.plan(&rig, &self.layers);
         }
     }
 
@@ -151,10 +150,10 @@ impl Actor {
         let layer = cue.layer.as_ref().map_or(Ok(0), |name| self.find_layer(name)).under("layer")?;
         let clip = cue.play.as_ref().map(|name| self.clips.index_of(name, &self.model)).transpose().under("play")?;
         for (key, number) in [("at", cue.at), ("fade", cue.fade), ("speed", cue.speed), ("start", cue.start)] {
-            require(number.is_none_or(f64::is_finite), key, format!("{key} is not finite"))?;
+            require(number.is_none_or(f64::is_finite), key, format_args!("{key} is not finite"))?;
         }
         let fade = cue.fade.unwrap_or(0.0);
-        require(fade >= 0.0, "fade", format!("fade is {fade}, and cannot be negative"))?;
+        require(fade >= 0.0, "fade", format_args!("fade is {fade}, and cannot be negative"))?;
         let [from, to] = cue.range.unwrap_or([0.0, clip.map_or(0.0, |clip| self.clips[clip].duration.into())]);
         require(
             0.0 <= from && from <= to && to.is_finite(),
@@ -208,26 +207,11 @@ impl Actor {
         };
         self.overrides.push((node, to_skin_matrix(&weighted.matrix())));
 
-        let skeleton = &self.model.figure.skeleton;
-        let forward_of = |node: usize| {
-            skeleton.rest_world()[node].inverse().transform_vector3(self.up.rotation().inverse() * Vec3::Z)
-        };
+        let (skeleton, aim) = (&self.model.figure.skeleton, |target| Aim { target: spec::vector(target), weight });
         if let Some(target) = spec.reach {
-            let [upper, lower] = crate::authoring::humanoid::limb_above(skeleton, node)
-                .ok_or_else(|| Fault::new("reach", "reach needs two bones above the node"))?;
-            // Knees bend forwards and elbows back; a limb that ends well above the ground is an arm.
-            let heights: Vec<f32> =
-                skeleton.rest_world().iter().map(|matrix| matrix.w_axis.truncate().dot(self.up.axis())).collect();
-            let is_arm = heights[node] > heights.iter().copied().fold(0.0, f32::max) * 0.3;
-            let bend = forward_of(upper) * if is_arm { -1.0 } else { 1.0 };
-            self.goals.push(Goal::Reach { limb: [upper, lower, node], bend, target: spec::vector(target), weight });
+            self.goals.push(Goal::reach(skeleton, node, self.up, aim(target)).under("reach")?);
         }
-        self.goals.extend(spec.look_at.map(|target| Goal::LookAt {
-            node,
-            forward: forward_of(node),
-            target: spec::vector(target),
-            weight,
-        }));
+        self.goals.extend(spec.look_at.map(|target| Goal::look_at(skeleton, node, self.up, aim(target))));
         Ok(())
     }
 
@@ -260,6 +244,6 @@ fn nodes(model: &Model, names: &[String]) -> Result<Vec<usize>, Fault> {
 }
 
 pub fn fraction(value: f64, key: &str) -> Result<f32, Fault> {
-    require((0.0..=1.0).contains(&value), key, format!("{key} is {value}, and must be from 0 to 1"))
+    require((0.0..=1.0).contains(&value), key, format_args!("{key} is {value}, and must be from 0 to 1"))
         .map(|()| value as f32)
 }

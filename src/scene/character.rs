@@ -2,13 +2,32 @@
 
 use std::sync::Arc;
 
-use glam::Mat4;
+use glam::{Mat4, Vec3};
 
 use super::actor::fraction;
-use super::spec::Layer;
+use super::goal::{Aim, Goal};
+use super::spec::{Layer, Up};
 use super::{Actor, Cue, Pose};
-use crate::error::Result;
-use crate::library::Model;
+use crate::animation::root_motion::RootMotion;
+use crate::animation::{self, Evaluator, to_skin_matrix};
+use crate::error::{Result, ensure};
+use crate::library::{Model, NodeId};
+
+/// A node's place in its parent's axes: scaled first, then rotated, then moved.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transform {
+    /// In metres.
+    pub translation: [f32; 3],
+    /// A unit quaternion as `[x, y, z, w]`.
+    pub rotation: [f32; 4],
+    /// Along each of the node's own axes.
+    pub scale: [f32; 3],
+}
+
+impl Transform {
+    /// Changes nothing.
+    pub const IDENTITY: Self = Self { translation: [0.0; 3], rotation: [0.0, 0.0, 0.0, 1.0], scale: [1.0; 3] };
+}
 
 /// A model with layers and cues: what a game keeps for each of its characters.
 ///
@@ -24,14 +43,15 @@ use crate::library::Model;
 /// hero.cue(&Cue::play("Run").at(1.0).fade(0.3))?;
 /// hero.cue(&Cue::play("Wave").at(1.5).layer("arms").fade(0.2))?;
 ///
-/// let head = hero.pose(2.5).world_matrix("Head").unwrap();
-/// let hand = hero.pose(2.5).world_matrix("RightHand").unwrap();
-/// assert!(hand[13] > head[13] - 0.3, "the hand is raised");
+/// let (head, hand) = (hero.model().node("Head")?, hero.model().node("RightHand")?);
+/// let pose = hero.pose(2.5);
+/// let height = |node| pose.world_matrix_of(node).unwrap()[13];
+/// assert!(height(hand) > height(head) - 0.3, "the hand is raised");
 /// # Ok::<(), rigview::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Character {
-    actor: Actor,
+    pub(super) actor: Actor,
     pose: Pose,
 }
 
@@ -70,12 +90,117 @@ impl Character {
     /// # Errors
     /// If the clip or the layer does not exist, the clip's file cannot be read, or a number is out of range.
     pub fn cue(&mut self, cue: &Cue) -> Result<()> {
-        Ok(self.actor.cue(cue, 0)?)
+        self.actor.cue(cue, 0)?;
+        if self.actor.keys_visibility() {
+            self.pose.shown_nodes.resize(self.actor.model.figure.skeleton.len(), 0.0);
+        }
+        Ok(())
     }
 
-    /// The pose at a time in seconds, in model space.
+    /// Drops the cues that no pose from `time` on depends on. Poses before it are no longer what they were.
+    ///
+    /// A game that runs for days calls it now and then, or every frame, with the earliest time that it may still
+    /// ask about.
+    pub fn forget_before(&mut self, time: f64) {
+        let layers = &mut self.actor.layers;
+        Evaluator::with(|evaluator| layers.iter_mut().for_each(|layer| layer.forget_before(time, evaluator.showing())));
+        self.actor.clips.keep_those_in(layers);
+    }
+
+    /// The pose at a time in seconds, in model space. It allocates nothing, once the thread has posed this model.
     pub fn pose(&mut self, time: f64) -> &Pose {
-        self.pose.update(&self.actor, time, Mat4::IDENTITY);
+        Evaluator::with(|evaluator| self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY));
         &self.pose
+    }
+
+    /// [`Self::pose`], which also fills `locals` with each node's local transform, by [`NodeId::index`].
+    ///
+    /// They include overrides, reaching and looking.
+    pub fn pose_with_locals(&mut self, time: f64, locals: &mut Vec<Transform>) -> &Pose {
+        Evaluator::with(|evaluator| {
+            self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY);
+            let skeleton = &self.actor.model.figure.skeleton;
+            locals.clear();
+            locals.extend((0..skeleton.len()).map(|node| {
+                let local = self.pose.placed.local(node, evaluator.local(skeleton, node));
+                Transform {
+                    translation: local.translation.into(),
+                    rotation: local.rotation.into(),
+                    scale: local.scale.into(),
+                }
+            }));
+        });
+        &self.pose
+    }
+
+    /// Changes a node in its own axes after the layers, for all times. [`Transform::IDENTITY`] takes that back.
+    ///
+    /// # Errors
+    /// If the node is of another model, or a number is not finite.
+    pub fn set_override(&mut self, node: NodeId, by: Transform) -> Result<()> {
+        let node = node.within(&self.actor.model.figure)?;
+        let is_finite = by.translation.iter().chain(&by.rotation).chain(&by.scale).all(|number| number.is_finite());
+        ensure!(is_finite, "the override is not finite");
+        self.actor.overrides.retain(|(overridden, _)| *overridden != node);
+        if by != Transform::IDENTITY {
+            let rotation = animation::quat(by.rotation.into());
+            let matrix = Mat4::from_scale_rotation_translation(by.scale.into(), rotation, by.translation.into());
+            self.actor.overrides.push((node, to_skin_matrix(&matrix)));
+        }
+        self.pose.placed.reserve_for(&self.actor);
+        Ok(())
+    }
+
+    /// Bends the two bones above a hand or a foot to bring it to a point in model space. A weight of 0 lets go.
+    ///
+    /// It holds for all times, and may be called every frame. Targets are solved in the order first given.
+    ///
+    /// # Errors
+    /// If the node is of another model or has no two bones above it, or a number is out of range.
+    pub fn reach(&mut self, node: NodeId, target: [f32; 3], weight: f64) -> Result<()> {
+        self.aim(node, true, target, weight)
+    }
+
+    /// Turns the side of a node that faces +Z at rest towards a point in model space, as [`Self::reach`] does a limb.
+    ///
+    /// # Errors
+    /// If the node is of another model, or a number is out of range.
+    pub fn look_at(&mut self, node: NodeId, target: [f32; 3], weight: f64) -> Result<()> {
+        self.aim(node, false, target, weight)
+    }
+
+    fn aim(&mut self, node: NodeId, reaches: bool, target: [f32; 3], weight: f64) -> Result<()> {
+        let (figure, goals) = (&self.actor.model.figure, &mut self.actor.goals);
+        let (node, aim) =
+            (node.within(figure)?, Aim { target: Vec3::from(target), weight: fraction(weight, "weight")? });
+        ensure!(aim.target.is_finite(), "the target is not finite");
+        match goals.iter_mut().find(|goal| goal.node == node && goal.limb.is_some() == reaches) {
+            Some(goal) => goal.aim = aim,
+            None if reaches => goals.push(Goal::reach(&figure.skeleton, node, Up::Y, aim)?),
+            None => goals.push(Goal::look_at(&figure.skeleton, node, Up::Y, aim)),
+        }
+        self.pose.placed.reserve_for(&self.actor);
+        Ok(())
+    }
+
+    /// Takes the clips' travel over the ground out of the pose, so that the game can move the character by
+    /// [`Self::travel`]. World matrices and the skin palette lose it; local transforms keep it.
+    pub fn set_in_place(&mut self, in_place: bool) {
+        self.actor.root_motion = if in_place { RootMotion::InPlace } else { RootMotion::Authored };
+    }
+
+    /// Root motion: how far the clips carry the character over the ground from one time to another, in model space.
+    ///
+    /// It goes on over loops, blends through fades, and is 0 for clips that stay in place.
+    pub fn travel(&self, from: f64, to: f64) -> [f32; 3] {
+        let (actor, span) = (&self.actor, [from.min(to), from.max(to)]);
+        let covered = Evaluator::with(|evaluator| {
+            actor.travel.covered_between(&actor.rig(), &actor.layers, span, evaluator.showing())
+        });
+        (if to < from { -covered } else { covered }).into()
+    }
+
+    pub(super) fn joint_count(&self) -> usize {
+        self.pose.palette.len()
     }
 }

@@ -1,16 +1,13 @@
 //! Many characters of one model, each at its own phase, posed on all cores.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
-use rayon::prelude::*;
 
+use super::parallel::{BATCH, share_out};
 use super::repertoire::Repertoire;
-use super::stages::even_blend;
 use super::{Actor, Pose};
-use crate::animation::root_motion::RootMotion;
-use crate::animation::{Binding, Evaluator, Rig, SkinMatrix, to_skin_matrix};
+use crate::animation::{Binding, Bindings, Evaluator, Layer, Play, SkinMatrix, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
 use crate::library::{Found, Model};
@@ -20,56 +17,60 @@ use crate::model::posed::Posed;
 /// Steps of the golden ratio never repeat, and spread evenly for any count.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
-/// Members that play the same clips. They share vector instructions, never a pose.
-struct Cohort {
-    actor: Actor,
-    members: Range<usize>,
-}
-
-impl Cohort {
-    fn new(actor: &Actor, blend: &[Found], members: Range<usize>) -> Self {
-        let mut actor =
-            Actor { clips: Repertoire::default(), overrides: Vec::new(), goals: Vec::new(), ..actor.clone() };
-        // By place and not by clip, so that a clip may be blended with itself.
-        let places: Vec<usize> = blend.iter().map(|found| actor.clips.add(found.clone(), &actor.model)).collect();
-        actor.layers = even_blend(places.into_iter().map(|clip| (clip, actor.clips[clip].duration)));
-        actor.plan_travel();
-        Self { actor, members }
-    }
-
-    fn duration(&self) -> f64 {
-        self.actor.clips.iter().map(|clip| f64::from(clip.duration)).fold(0.0, f64::max)
-    }
-
-    /// Around a member at the origin, all through its clips.
-    fn reach(&self) -> Bounds {
-        const SAMPLES: u32 = 8;
-        let mut pose = Pose::new(&self.actor);
-        let outline_at = |sample: u32| {
-            pose.update(&self.actor, self.duration() * 0.999 * f64::from(sample) / f64::from(SAMPLES), Mat4::IDENTITY);
-            pose.outline()
-        };
-        (0..=SAMPLES).flat_map(outline_at).collect()
-    }
+struct Member {
+    cohort: usize,
+    phase: f64,
+    placement: Mat4,
 }
 
 pub struct Crowd {
     pub model: Arc<Model>,
     /// Around all the members, wherever their clips take them.
     pub bounds: Bounds,
-    cohorts: Vec<Cohort>,
+    /// What the members play. They share clips and weights, never a pose.
+    cohorts: Vec<Actor>,
+    members: Vec<Member>,
     /// The model's; for a bare skeleton, one for each node.
-    bindings: Vec<Binding>,
-    phases: Vec<f64>,
-    spots: Vec<Vec3>,
-    placements: Vec<SkinMatrix>,
-    /// One for each thread.
-    evaluators: Vec<Evaluator>,
+    bindings: Bindings,
+    threads: usize,
     /// Every member's palette, one after another.
     palettes: Vec<SkinMatrix>,
     morph_weights: Vec<f32>,
     /// For each member, whether each part is hidden.
     hidden: Vec<bool>,
+}
+
+/// The actor with an even mix of these clips in place of its own.
+fn playing(actor: &Actor, blend: &[Found]) -> Actor {
+    let mut actor = Actor {
+        clips: Repertoire::default(),
+        overrides: Vec::new(),
+        goals: Vec::new(),
+        morphs: Vec::new(),
+        ..actor.clone()
+    };
+    actor.layers = vec![Layer::new(true); blend.len()];
+    for (below, found) in blend.iter().enumerate() {
+        let clip = actor.clips.add(found.clone(), &actor.model);
+        actor.layers[below].weight = 1.0 / (below + 1) as f32;
+        actor.start(below, Play::looped(clip, found.clip().duration), false);
+    }
+    actor.plan_travel();
+    actor
+}
+
+fn duration(actor: &Actor) -> f64 {
+    actor.clips.iter().map(|clip| f64::from(clip.duration)).fold(0.0, f64::max)
+}
+
+/// Around an actor at these shares of its longest clip.
+fn reach(actor: &Actor, shares: impl Iterator<Item = f64>) -> Bounds {
+    let mut pose = Pose::new(actor);
+    let outline_at = |share: f64| {
+        Evaluator::with(|evaluator| pose.update(evaluator, actor, duration(actor) * share, &actor.placement));
+        pose.outline()
+    };
+    shares.flat_map(outline_at).collect()
 }
 
 impl Crowd {
@@ -80,7 +81,7 @@ impl Crowd {
         let bindings: Vec<Binding> = if figure.parts.is_empty() {
             (0..figure.skeleton.len()).map(of_node).collect()
         } else {
-            figure.bindings().into()
+            figure.bindings().to_vec()
         };
         let (joints, weights) = (bindings.len().max(1), figure.skeleton.weight_count().max(1));
         let each = (joints + 2) * size_of::<SkinMatrix>() + weights * 4 + figure.parts.len();
@@ -91,37 +92,35 @@ impl Crowd {
             "the palettes of {count} characters would take {bytes} bytes, past the limit of 2 GiB"
         );
 
-        let first_member = |cohort: usize| (count * cohort).div_ceil(blends.len());
-        let cohort = |(index, blend): (usize, &Vec<Found>)| {
-            Cohort::new(actor, blend, first_member(index)..first_member(index + 1))
+        let cohorts: Vec<Actor> = blends.iter().map(|blend| playing(actor, blend)).collect();
+        let longest = cohorts.iter().map(duration).fold(0.0, f64::max);
+        let spots = grid(count, (reach(actor, [0.0].into_iter()).size() * 0.6).max(f32::MIN_POSITIVE));
+        let member = |(index, &spot): (usize, &Vec3)| Member {
+            cohort: index * blends.len() / count,
+            phase: (index as f64 * GOLDEN).fract() * longest,
+            placement: Mat4::from_translation(spot) * actor.placement,
         };
-        let mut cohorts: Vec<Cohort> = blends.iter().enumerate().map(cohort).collect();
-        let longest = cohorts.iter().map(Cohort::duration).fold(0.0, f64::max);
-        cohorts.retain(|cohort| !cohort.members.is_empty());
-
-        let mut pose = Pose::new(actor);
-        pose.update(actor, 0.0, Mat4::IDENTITY);
-        let one: Bounds = pose.outline().into_iter().collect();
-        let spots = grid(count, (one.size() * 0.6).max(f32::MIN_POSITIVE));
-        let corners = |cohort: &Cohort| {
-            let reach = cohort.reach();
-            spots[cohort.members.clone()].iter().flat_map(move |&spot| [reach.min + spot, reach.max + spot])
-        };
+        let members: Vec<Member> = spots.iter().enumerate().map(member).collect();
+        let (mut bounds, mut spots) = (Bounds::EMPTY, spots.iter());
+        for alike in members.chunk_by(|a, b| a.cohort == b.cohort) {
+            // Just short of the end, where a loop is back at its start.
+            let one = reach(&cohorts[alike[0].cohort], (0..=8).map(|eighths| f64::from(eighths) * 0.999 / 8.0));
+            bounds = spots
+                .by_ref()
+                .take(alike.len())
+                .fold(bounds, |all, spot| all.with(one.min + spot).with(one.max + spot));
+        }
+        let hidden = if figure.parts.is_empty() { &[false][..] } else { &actor.hiding.at_rest };
         Ok(Self {
             model: model.clone(),
-            bounds: cohorts.iter().flat_map(corners).collect(),
+            bounds,
             cohorts,
-            bindings,
-            phases: (0..count).map(|member| (member as f64 * GOLDEN).fract() * longest).collect(),
-            placements: spots
-                .iter()
-                .map(|&spot| to_skin_matrix(&(Mat4::from_translation(spot) * actor.placement)))
-                .collect(),
-            spots,
-            evaluators: vec![Evaluator::new(&actor.rig()); threads.clamp(1, count)],
+            members,
+            bindings: Bindings::new(&figure.skeleton, bindings),
+            threads,
             palettes: vec![SkinMatrix::default(); count * joints],
             morph_weights: vec![0.0; count * weights],
-            hidden: actor.hiding.at_rest.repeat(count),
+            hidden: hidden.repeat(count),
         })
     }
 
@@ -141,24 +140,8 @@ impl Crowd {
         &self.hidden[member * parts..][..parts]
     }
 
-    /// The rare things that the vector stages leave out: root motion and keyed visibility.
-    fn update_each(&mut self, time: f64) {
-        let (mut showing, mut shown, parts) = (Vec::new(), Vec::new(), self.model.figure.parts.len());
-        for Cohort { actor, members } in &self.cohorts {
-            if actor.root_motion == RootMotion::Authored && !actor.keys_visibility() {
-                continue;
-            }
-            for member in members.clone() {
-                let time = time + self.phases[member];
-                let [spot, shift] = [self.spots[member], actor.shift(time, &mut showing)].map(Mat4::from_translation);
-                self.placements[member] = to_skin_matrix(&(spot * actor.placement * shift));
-                actor.hide_at(time, &mut showing, &mut shown, &mut self.hidden[member * parts..][..parts]);
-            }
-        }
-    }
-
     pub fn len(&self) -> usize {
-        self.phases.len()
+        self.members.len()
     }
 
     pub fn member(&self, index: usize) -> Posed<'_> {
@@ -171,43 +154,24 @@ impl Crowd {
     }
 
     pub fn update(&mut self, time: f64) {
-        self.update_each(time);
-        let (count, threads) = (self.len(), self.evaluators.len());
-        let (joints, weights) = (self.palettes.len() / count, self.morph_weights.len() / count);
-        let share = count.div_ceil(threads).next_multiple_of(self.evaluators[0].lanes());
-        let pose_share =
-            |thread: usize, evaluator: &mut Evaluator, palettes: &mut [SkinMatrix], morph_weights: &mut [f32]| {
-                let first = thread * share;
-                for cohort in &self.cohorts {
-                    let members = cohort.members.start.max(first)..cohort.members.end.min(first + share);
-                    let rig = Rig { bindings: &self.bindings, ..cohort.actor.rig() };
-                    if !members.is_empty() {
-                        evaluator.plan(&rig, &cohort.actor.layers, time);
-                    }
-                    for start in members.clone().step_by(evaluator.lanes()) {
-                        let group = start..(start + evaluator.lanes()).min(members.end);
-                        evaluator.mix(&rig, &cohort.actor.layers, &self.phases[group.clone()]);
-                        let palettes = &mut palettes[(start - first) * joints..][..group.len() * joints];
-                        evaluator.place_ahead_of(&rig, &self.placements[group.clone()], &[], palettes);
-                        evaluator.skin(&rig, palettes);
-                        for (lane, member) in group.enumerate() {
-                            evaluator.morph_weights(
-                                &rig,
-                                lane,
-                                &mut morph_weights[(member - first) * weights..][..weights],
-                            );
-                        }
-                    }
+        let (count, parts) = (self.len(), self.model.figure.parts.len());
+        let [joints, weights, flags] =
+            [self.palettes.len(), self.morph_weights.len(), self.hidden.len()].map(|all| all / count);
+        let batches = self.palettes.chunks_mut(BATCH * joints).zip(self.morph_weights.chunks_mut(BATCH * weights));
+        let batches = batches.zip(self.hidden.chunks_mut(BATCH * flags)).zip(self.members.chunks(BATCH));
+        share_out(batches, self.threads, |(((palettes, morph_weights), hidden), members), evaluator, placed| {
+            for (index, member) in members.iter().enumerate() {
+                let (actor, time) = (&self.cohorts[member.cohort], time + member.phase);
+                let palette = &mut palettes[index * joints..][..self.bindings.len()];
+                evaluator.prefetch(&Default::default(), palette);
+                placed.update(evaluator, actor, time, &member.placement);
+                evaluator.skin(&placed.world, &self.bindings, palette);
+                actor.weigh_morphs(evaluator, &mut morph_weights[index * weights..][..weights]);
+                if actor.keys_visibility() {
+                    actor.hide_at(time, evaluator.showing(), &mut Vec::new(), &mut hidden[index * flags..][..parts]);
                 }
-            };
-        if let [evaluator] = &mut self.evaluators[..] {
-            pose_share(0, evaluator, &mut self.palettes, &mut self.morph_weights);
-        } else {
-            let shares = self.evaluators.par_iter_mut().zip(self.palettes.par_chunks_mut(share * joints));
-            shares.zip(self.morph_weights.par_chunks_mut(share * weights)).enumerate().for_each(
-                |(thread, ((evaluator, palettes), weights))| pose_share(thread, evaluator, palettes, weights),
-            );
-        }
+            }
+        });
     }
 }
 

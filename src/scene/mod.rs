@@ -7,11 +7,14 @@ pub mod crowd;
 mod cue;
 mod file;
 mod frame;
+mod goal;
 mod hiding;
 #[cfg(feature = "app")]
 mod naming;
 #[cfg(feature = "app")]
 mod open;
+mod parallel;
+mod pose;
 #[cfg(feature = "app")]
 pub mod record;
 mod repertoire;
@@ -34,11 +37,13 @@ use std::sync::Arc;
 use crate::library::Model;
 use crate::library::Request;
 pub use actor::Actor;
-pub use character::Character;
+pub use character::{Character, Transform};
 pub use cue::Cue;
-pub use frame::{Frame, Pose};
+pub use frame::Frame;
 #[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};
+pub use parallel::pose_all;
+pub use pose::Pose;
 pub use resolve::Models;
 use spec::SceneSpec;
 

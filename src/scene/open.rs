@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::repertoire::Repertoire;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::{Cue, Models, Scene};
-use crate::animation::root_motion::RootMotion;
+use crate::animation::root_motion::{RootMotion, Travel};
 use crate::animation::{Layer, Looping};
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
@@ -136,6 +136,7 @@ impl Playback {
         let name = &found.clip().name;
         actor.layers.iter_mut().for_each(Layer::clear);
         actor.clips = Repertoire::of(name, found.clone(), &actor.model);
+        actor.travel = Travel::new(actor.up == Up::Z);
         actor.cue(&self.cue(name), 0)?;
         actor.plan_travel();
         Ok(scene)

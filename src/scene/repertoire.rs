@@ -1,9 +1,9 @@
 //! The clips that one actor has cued, out of the thousands that its model may have.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::animation::Clip;
+use crate::animation::{Clip, Layer};
 use crate::error::Result;
 use crate::library::{Found, Model};
 
@@ -13,7 +13,7 @@ pub struct Repertoire {
     clips: Vec<Arc<Clip>>,
     found: Vec<Found>,
     /// Each name as it was written, with its clip.
-    names: BTreeMap<String, usize>,
+    names: Vec<(Box<str>, usize)>,
     /// The file that a name meant when it was stored.
     files: BTreeMap<String, String>,
 }
@@ -33,28 +33,44 @@ impl Repertoire {
 
     #[cfg(feature = "app")]
     pub fn of(name: &str, found: Found, model: &Model) -> Self {
-        let mut repertoire = Self { names: [(name.to_owned(), 0)].into(), ..Self::default() };
+        let mut repertoire = Self { names: vec![(name.into(), 0)], ..Self::default() };
         repertoire.add(found, model);
         repertoire
     }
 
     /// Reads the clip if need be.
     pub fn index_of(&mut self, name: &str, model: &Model) -> Result<usize> {
-        if let Some(&index) = self.names.get(name) {
+        if let Some(&(_, index)) = self.names.iter().find(|(known, _)| **known == *name) {
             return Ok(index);
         }
         let index = self.add(model.find_clip(name, self.files.get(name).map(String::as_str))?, model);
-        self.names.insert(name.to_owned(), index);
+        self.names.push((name.into(), index));
         Ok(index)
     }
 
     pub fn add(&mut self, found: Found, model: &Model) -> usize {
         self.found.iter().position(|known| known.id == found.id).unwrap_or_else(|| {
-            found.clip().prepare(&model.figure.skeleton);
+            found.clip().playable(&model.figure.skeleton);
             self.clips.push(found.clip().clone());
             self.found.push(found);
             self.clips.len() - 1
         })
+    }
+
+    /// Lets go of the clips that no play refers to, if there are enough to be worth it.
+    pub fn keep_those_in(&mut self, layers: &mut [Layer]) {
+        const FEW: usize = 12;
+        let played = || layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip);
+        if self.clips.len() <= FEW + played().count() {
+            return;
+        }
+        let kept: Vec<usize> = played().collect::<BTreeSet<usize>>().into_iter().collect();
+        self.clips = kept.iter().map(|&clip| self.clips[clip].clone()).collect();
+        self.found = kept.iter().map(|&clip| self.found[clip].clone()).collect();
+        self.names.retain_mut(|(_, clip)| kept.binary_search(clip).map(|place| *clip = place).is_ok());
+        layers
+            .iter_mut()
+            .for_each(|layer| layer.renumber_clips(|clip| kept.partition_point(|&earlier| earlier < clip)));
     }
 
     #[cfg(feature = "app")]
@@ -65,6 +81,6 @@ impl Repertoire {
     /// Each name that has been asked for, with its clip.
     #[cfg(feature = "app")]
     pub fn named(&self) -> impl Iterator<Item = (&str, &Found)> {
-        self.names.iter().map(|(name, &clip)| (name.as_str(), &self.found[clip]))
+        self.names.iter().map(|(name, clip)| (&**name, &self.found[*clip]))
     }
 }

@@ -7,7 +7,7 @@ use glam::{Mat4, Vec3};
 use super::resolve::with_action;
 use super::spec::{ActorSpec, SceneSpec};
 use super::{Actor, Cue, Frame, Pose, Scene};
-use crate::animation::{Play, Transform, to_skin_matrix};
+use crate::animation::{Evaluator, Play, Transform, to_skin_matrix};
 use crate::error::Result;
 use crate::library::{Model, Retargeted};
 use crate::model::posed::Posed;
@@ -35,17 +35,23 @@ impl Actor {
 }
 
 impl Pose {
-    /// With the node's overrides.
-    pub(crate) fn local(&self, node: usize) -> Mat4 {
-        let overrides = self.overrides.iter().filter(|(overridden, _)| *overridden == node);
-        overrides.fold(self.evaluator.local(0, node).matrix(), |local, (_, by)| local * crate::animation::to_mat4(by))
+    pub(crate) fn position(&self, node: usize) -> Vec3 {
+        self.world(node).w_axis.truncate()
     }
 
-    /// [`Self::local`] in parts. Taking a matrix apart loses which axis was mirrored, so a node
-    /// with no override keeps the parts that were mixed.
+    /// Only a scene's poses know it.
+    fn mixed(&self, node: usize) -> Transform {
+        self.locals.as_ref().map_or(Transform::IDENTITY, |locals| locals.get(&self.figure.skeleton, node))
+    }
+
+    /// With the node's overrides.
+    pub(crate) fn local(&self, node: usize) -> Mat4 {
+        self.placed.local_matrix(node, self.mixed(node))
+    }
+
+    /// [`Self::local`] in parts.
     pub(crate) fn local_transform(&self, node: usize) -> Transform {
-        let mixed = self.evaluator.local(0, node);
-        if mixed.matrix() == self.local(node) { mixed } else { Transform::from_matrix(self.local(node)) }
+        self.placed.local(node, self.mixed(node))
     }
 
     pub(crate) fn posed(&self) -> Posed<'_> {
@@ -67,7 +73,7 @@ impl Pose {
     }
 
     /// Replaces the palette with that of the pose in which the skins were bound.
-    pub(crate) fn show_bind_pose(&mut self, actor: &Actor, carrier: Mat4) {
+    pub(crate) fn show_bind_pose(&mut self, actor: &Actor, placement: &Mat4) {
         let (rig, skeleton) = (actor.rig(), &actor.model.figure.skeleton);
         let (bound, rest) = (actor.model.figure.bind_world(), skeleton.rest_locals());
         let from_rest = |node: usize| {
@@ -76,12 +82,13 @@ impl Pose {
         };
         let overrides =
             (0..skeleton.len()).map(|node| (node, from_rest(node))).filter(|(_, matrix)| matrix.is_finite());
-        self.overrides = overrides.map(|(node, matrix)| (node, to_skin_matrix(&matrix))).collect();
-        self.evaluator.plan(&rig, &[], 0.0);
-        self.evaluator.mix(&rig, &[], &[]);
-        self.evaluator.place(&rig, &[to_skin_matrix(&(carrier * actor.placement))], &self.overrides);
+        self.placed.overrides = overrides.map(|(node, matrix)| (node, to_skin_matrix(&matrix))).collect();
         self.hidden.clone_from(&actor.hiding.at_rest);
-        self.finish(actor);
+        Evaluator::with(|evaluator| {
+            evaluator.mix(&rig, &[], 0.0);
+            evaluator.place(skeleton, &to_skin_matrix(placement), &self.placed.overrides, &mut self.placed.world);
+            self.finish(evaluator, actor);
+        });
     }
 }
 

@@ -33,7 +33,8 @@ pub fn clip(scene: &Scene, skeleton: &Skeleton, name: &str, duration: f32, rate:
             channels[index].1.push(value);
         }
     }
-    let differs_from_rest = |track: &Track| !track.is_constant() || track.key(0) != skeleton.rest_value(track.channel);
+    let differs_from_rest =
+        |track: &Track| !track.is_constant() || !track.key(0).abs_diff_eq(skeleton.rest_value(track.channel), 2e-7);
     let tracks = channels.into_iter().map(|(channel, values)| moments.track(channel, &values)).enumerate();
     // One track stays in any case, as a clip with none cannot be written.
     let tracks = tracks.filter(|(index, track)| *index == 0 || differs_from_rest(track)).map(|(_, track)| track);
@@ -67,7 +68,7 @@ fn values(scene: &Scene, frame: &Frame) -> Vec<(usize, usize, Property, Vec4)> {
 
 fn shears(frame: &Frame) -> bool {
     frame.poses.iter().any(|pose| {
-        pose.overrides.iter().any(|&(node, _)| {
+        pose.placed.overrides.iter().any(|&(node, _)| {
             let local = pose.local_transform(node);
             !local.matrix().abs_diff_eq(pose.local(node), 1e-3 * local.scale.abs().max_element())
         })
