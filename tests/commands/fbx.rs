@@ -65,6 +65,7 @@ fn blend_shape_keys_are_read_where_older_files_put_them() {
             Vertices: *3 { a: 0,0,100 }
         }"#;
     let keyed = [
+        ("; FBX 7.4.0", "; FBX 7.1.0"),
         ("FBXVersion: 7400", "FBXVersion: 7100"),
         ("a: 0,-90", "a: 0,100"),
         ("C: \"OP\",11,10, \"d|Y\"", "C: \"OP\",11,23, \"d|Long\""),

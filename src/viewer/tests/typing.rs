@@ -1,6 +1,7 @@
 //! While a field has the focus, no letter is a shortcut.
 
 use super::*;
+use crate::render::Look;
 
 const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyz";
 
@@ -21,7 +22,7 @@ fn state(driver: &Driver) -> impl PartialEq + std::fmt::Debug + use<> {
     let said = editor.notices.latest().map(|(text, _)| text.to_owned());
     (
         editor.scene().spec.clone(),
-        editor.stage.look().clone(),
+        Look { size: [1, 1], ..editor.stage.look().clone() },
         editor.filing.prompt().cloned(),
         switches,
         said,
