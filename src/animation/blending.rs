@@ -18,7 +18,7 @@ pub fn fade<S: Simd>(simd: S, pose: &mut [Row], target: &[Row], weight: f32, rot
 }
 
 #[inline(always)]
-fn nlerp<S: Simd>(simd: S, from: &Wide4<S>, to: &Wide4<S>, weight: Wide<S>) -> Wide4<S> {
+pub fn nlerp<S: Simd>(simd: S, from: &Wide4<S>, to: &Wide4<S>, weight: Wide<S>) -> Wide4<S> {
     lanes::normalize(&lanes::lerp(from, &lanes::nearer(simd, from, to), weight))
 }
 

@@ -31,7 +31,7 @@ impl Locals {
 ///
 /// Call `mix`, then `place` and `skin` with the same skeleton.
 pub struct Evaluator {
-    level: Level,
+    pub level: Level,
     mixer: Mixer,
 }
 

@@ -1,4 +1,4 @@
-//! Arithmetic on eight lanes, one joint a lane: one AVX2 register, or two of SSE or NEON.
+//! Arithmetic on eight lanes, as a rule one joint a lane: one AVX2 register, or two of SSE or NEON.
 //!
 //! Everything here is `inline(always)` and free of closures: code gets the wide instructions only
 //! when it is inlined into the function that `dispatch!` compiles for them.
@@ -39,6 +39,12 @@ pub fn set4<S: Simd>(rows: &mut [Row; 4], value: &Wide4<S>) {
     for (row, value) in rows.iter_mut().zip(value) {
         row.set(*value);
     }
+}
+
+#[cfg(feature = "app")]
+#[inline(always)]
+pub fn splat4<S: Simd>(simd: S, &[x, y, z, w]: &[f32; 4]) -> Wide4<S> {
+    [Wide::splat(simd, x), Wide::splat(simd, y), Wide::splat(simd, z), Wide::splat(simd, w)]
 }
 
 /// Adding zero keeps the compiler from calling `memcpy`, which at this size takes three times as long.

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use glam::Mat4;
 
 use super::Skeleton;
-use super::lanes::{self, Row, Wide};
+use super::lanes::{self, Row, Wide, Wide4};
 
 /// The top three rows of a matrix that acts on column vectors: `x' = dot(rows[0], [x, y, z, 1])`.
 pub type SkinMatrix = [[f32; 4]; 3];
@@ -149,22 +149,33 @@ fn local_matrices<S: Simd>(
     scale: &[Row; 3],
     pairs: &mut [[Row; 3]; 4],
 ) {
-    let [x, y, z, w] = lanes::get4(simd, rotation);
-    let (sx, sy, sz) = (scale[0].get(simd), scale[1].get(simd), scale[2].get(simd));
-    let (x2, y2, z2) = (x + x, y + y, z + z);
-    let (wx, wy, wz) = (w * x2, w * y2, w * z2);
-    let (less_x, less_y) = ((-x).mul_add(x2, 1.0), (-y).mul_add(y2, 1.0));
-    let rows = [
-        [(-z).mul_add(z2, less_y) * sx, x.mul_sub(y2, wz) * sy, x.mul_add(z2, wy) * sz, translation[0].get(simd)],
-        [x.mul_add(y2, wz) * sx, (-z).mul_add(z2, less_x) * sy, y.mul_sub(z2, wx) * sz, translation[1].get(simd)],
-        [x.mul_sub(z2, wy) * sx, y.mul_add(z2, wx) * sy, (-y).mul_add(y2, less_x) * sz, translation[2].get(simd)],
-    ];
+    let rows = local_rows(simd, translation, rotation, scale);
     for row in 0..3 {
         let numbers = lanes::transpose_halves(rows[row]);
         for pair in 0..4 {
             pairs[pair][row].set(numbers[pair]);
         }
     }
+}
+
+/// The rows of `T · R · S` in every lane.
+#[inline(always)]
+pub(super) fn local_rows<S: Simd>(
+    simd: S,
+    translation: &[Row; 3],
+    rotation: &[Row; 4],
+    scale: &[Row; 3],
+) -> [Wide4<S>; 3] {
+    let [x, y, z, w] = lanes::get4(simd, rotation);
+    let (sx, sy, sz) = (scale[0].get(simd), scale[1].get(simd), scale[2].get(simd));
+    let (x2, y2, z2) = (x + x, y + y, z + z);
+    let (wx, wy, wz) = (w * x2, w * y2, w * z2);
+    let (less_x, less_y) = ((-x).mul_add(x2, 1.0), (-y).mul_add(y2, 1.0));
+    [
+        [(-z).mul_add(z2, less_y) * sx, x.mul_sub(y2, wz) * sy, x.mul_add(z2, wy) * sz, translation[0].get(simd)],
+        [x.mul_add(y2, wz) * sx, (-z).mul_add(z2, less_x) * sy, y.mul_sub(z2, wx) * sz, translation[1].get(simd)],
+        [x.mul_sub(z2, wy) * sx, y.mul_add(z2, wx) * sy, (-y).mul_add(y2, less_x) * sz, translation[2].get(simd)],
+    ]
 }
 
 /// Turns a pair's local matrices into world ones.

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use fearless_simd::Simd;
 use glam::Vec4;
 
-use super::lanes::Row;
+use super::lanes::{self, Row, Wide, Wide4};
 use super::layout::{Cells, Layout};
 use super::root_motion::Carrier;
 use super::timeline::Timeline;
@@ -45,12 +46,32 @@ pub struct Sheet {
     pub keys: Vec<Row>,
 }
 
-/// The cheapest way between any two of a group's rotation keys.
-#[derive(Clone, Copy, Debug)]
+/// A way from one rotation key to the next, cheapest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Turn {
     Nlerp,
     ShortSlerp,
     Slerp,
+}
+
+impl Turn {
+    /// The cheapest that serves all of these keys.
+    pub fn between(keys: &[Vec4]) -> Self {
+        match keys.windows(2).map(|pair| pair[0].dot(pair[1])).fold(1.0, f32::min) {
+            NLERP_MIN_COSINE.. => Self::Nlerp,
+            SHORT_SLERP_MIN_COSINE.. => Self::ShortSlerp,
+            _ => Self::Slerp,
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd>(self, simd: S, from: &Wide4<S>, to: &Wide4<S>, t: Wide<S>) -> Wide4<S> {
+        match self {
+            Self::Nlerp => lanes::renormalize(&lanes::lerp(from, to, t)),
+            Self::ShortSlerp => lanes::slerp::<S, 3>(simd, from, to, t),
+            Self::Slerp => lanes::slerp::<S, 8>(simd, from, to, t),
+        }
+    }
 }
 
 struct Member<'a> {
@@ -141,7 +162,7 @@ impl Sheet {
         let interpolation = members[0].track.interpolation;
         let rows: Vec<usize> = rows_of(members).into_iter().collect();
         let frames = times.len() * if interpolation == Interpolation::Cubic { 3 } else { 1 };
-        let (mut keys, mut least_cosines) = (vec![Row::default(); frames * rows.len()], vec![1.0_f32; layout.groups]);
+        let (mut keys, mut turns) = (vec![Row::default(); frames * rows.len()], vec![Turn::Nlerp; layout.groups]);
         for Member { track, cells, .. } in members {
             let values = if *track.times == *times {
                 track.values.clone()
@@ -154,21 +175,15 @@ impl Sheet {
                     frame[column].0[lane] = value[component];
                 }
                 if track.channel.is_rotation() && component == 0 {
-                    let cosines = values.windows(2).map(|pair| pair[0].dot(pair[1]));
-                    least_cosines[row / 4] = cosines.fold(least_cosines[row / 4], f32::min);
+                    turns[row / 4] = turns[row / 4].max(Turn::between(&values));
                 }
             }
         }
-        let turn = |group: usize| match least_cosines[group] {
-            NLERP_MIN_COSINE.. => Turn::Nlerp,
-            SHORT_SLERP_MIN_COSINE.. => Turn::ShortSlerp,
-            _ => Turn::Slerp,
-        };
         let (turning, sliding) = rows.split_at(rows.partition_point(|&row| row < layout.rotation_rows()));
         Self {
             interpolation,
             timeline: Timeline::new(times),
-            turning: turning.iter().step_by(4).map(|row| (*row as u32 / 4, turn(row / 4))).collect(),
+            turning: turning.iter().step_by(4).map(|row| (*row as u32 / 4, turns[row / 4])).collect(),
             sliding: sliding.iter().map(|&row| row as u32).collect(),
             keys,
         }

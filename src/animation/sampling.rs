@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{self, Row, Wide, Wide4};
-use super::playable::{Sheet, Turn};
+use super::playable::Sheet;
 use super::{Clip, Interpolation, Skeleton};
 
 /// Fills `pose` with the clip's channels, and the others with the rest pose.
@@ -46,12 +46,7 @@ fn add_rotations<S: Simd>(simd: S, rotations: &Wide4<S>, group: u32, pose: &mut 
 fn add_linear<S: Simd>(simd: S, sheet: &Sheet, from: &[Row], to: &[Row], fraction: f32, pose: &mut [Row]) {
     let t = Wide::splat(simd, fraction);
     for ((&(group, turn), from), to) in sheet.turning.iter().zip(from.as_chunks().0).zip(to.as_chunks().0) {
-        let (from, to) = (lanes::get4(simd, from), lanes::get4(simd, to));
-        let rotations = match turn {
-            Turn::Nlerp => lanes::renormalize(&lanes::lerp(&from, &to, t)),
-            Turn::ShortSlerp => lanes::slerp::<S, 3>(simd, &from, &to, t),
-            Turn::Slerp => lanes::slerp::<S, 8>(simd, &from, &to, t),
-        };
+        let rotations = turn.apply(simd, &lanes::get4(simd, from), &lanes::get4(simd, to), t);
         add_rotations(simd, &rotations, group, pose);
     }
     let first = sheet.turning.len() * 4;

@@ -111,7 +111,7 @@ proptest! {
         let layers: Vec<Layer> = layers.into_iter().enumerate().map(|(index, layer)| layer.build(index == 0, &skeleton, &clips)).collect();
         let rig = Rig { skeleton: &skeleton, clips: &clips };
         let (inverse_bind, placement) = (Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE), Mat4::from_rotation_x(0.5));
-        let bindings = (0..skeleton.len()).rev().map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) });
+        let bindings = (1..skeleton.len()).rev().chain((0..skeleton.len()).step_by(2)).map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) });
         let bindings = Bindings::new(&skeleton, bindings.collect());
 
         for level in levels() {
@@ -131,6 +131,44 @@ proptest! {
                 let expected = scalar[binding.node] * inverse_bind;
                 let size = expected.to_cols_array().into_iter().map(f32::abs).fold(1.0, f32::max);
                 prop_assert!(to_mat4(found).abs_diff_eq(expected, 1e-4 * size), "{level:?}, node {}", binding.node);
+            }
+        }
+    }
+
+    #[cfg(feature = "app")]
+    #[test]
+    fn eight_abreast_have_the_scalar_palettes_on_every_instruction_set(
+        clips in prop::array::uniform3(strategies::clip(&[Interpolation::Step, Interpolation::Linear])),
+        blend in prop::collection::vec(0..3_usize, 0..4),
+        times in prop::array::uniform8(0.0..4.0_f64),
+    ) {
+        let (skeleton, clips) = (strategies::chain(), clips.map(Arc::new));
+        let rig = Rig { skeleton: &skeleton, clips: &clips };
+        let layer = |(below, &clip): (usize, &usize)| {
+            let layer = RandomLayer { weight: 1.0 / (below + 1) as f32, switches: [false; 3], plays: vec![(Some(clip), 0.0, 0.0)] };
+            layer.build(true, &skeleton, &clips)
+        };
+        let layers: Vec<Layer> = blend.iter().enumerate().map(layer).collect();
+        let inverse_bind = Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE);
+        let bindings: Vec<Binding> = (0..NODES).rev().map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) }).collect();
+        let placement = |lane: usize| Mat4::from_translation(Vec3::X * lane as f32);
+        let members = abreast::Members { times, placements: std::array::from_fn(|lane| to_skin_matrix(&placement(lane))) };
+        let abreast = abreast::Abreast::new(&rig, &blend).unwrap();
+        for level in levels() {
+            // One lane stays empty.
+            let mut palettes = vec![SkinMatrix::default(); 7 * NODES];
+            let mut rank = abreast::Rank::default();
+            abreast.prepare(&mut rank);
+            abreast.pose(level, &mut rank, (&skeleton, &bindings), &members, &mut palettes);
+            for (lane, palette) in palettes.chunks(NODES).enumerate() {
+                let local = |node: usize| {
+                    let [translation, rotation, scale] = Property::TRANSFORM.map(|property| scalar_mix(&rig, &layers, times[lane], Channel::new(node, property)));
+                    Transform { translation: translation.truncate(), rotation: quat(rotation), scale: scale.truncate() }
+                };
+                let world = skeleton.world(placement(lane), &(0..NODES).map(local).collect::<Vec<_>>());
+                for (binding, found) in bindings.iter().zip(palette) {
+                    prop_assert!(to_mat4(found).abs_diff_eq(world[binding.node] * inverse_bind, 5e-4), "{level:?}, lane {lane}");
+                }
             }
         }
     }

@@ -1,13 +1,15 @@
 //! Many characters of one model, each at its own phase, posed on all cores.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
 
-use super::parallel::{BATCH, share_out};
+use super::parallel::share_out;
 use super::repertoire::Repertoire;
 use super::{Actor, Pose};
-use crate::animation::{Binding, Bindings, Evaluator, Layer, Play, SkinMatrix, to_skin_matrix};
+use crate::animation::abreast::{Abreast, Members, Rank};
+use crate::animation::{Binding, Bindings, Evaluator, LANES, Layer, Play, SkinMatrix, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
 use crate::library::{Found, Model};
@@ -28,7 +30,7 @@ pub struct Crowd {
     /// Around all the members, wherever their clips take them.
     pub bounds: Bounds,
     /// What the members play. They share clips and weights, never a pose.
-    cohorts: Vec<Actor>,
+    cohorts: Vec<(Actor, Option<Abreast>)>,
     members: Vec<Member>,
     /// The model's; for a bare skeleton, one for each node.
     bindings: Bindings,
@@ -57,6 +59,12 @@ fn playing(actor: &Actor, blend: &[Found]) -> Actor {
     }
     actor.plan_travel();
     actor
+}
+
+fn with_abreast(actor: Actor) -> (Actor, Option<Abreast>) {
+    let blend: Vec<usize> = actor.layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip).collect();
+    let abreast = Abreast::new(&actor.rig(), &blend);
+    (actor, abreast)
 }
 
 fn duration(actor: &Actor) -> f64 {
@@ -110,16 +118,20 @@ impl Crowd {
                 .take(alike.len())
                 .fold(bounds, |all, spot| all.with(one.min + spot).with(one.max + spot));
         }
+        let mut rest_weights = vec![0.0; weights];
+        for (index, node) in figure.skeleton.nodes().iter().enumerate() {
+            rest_weights[figure.skeleton.weight_range(index)].copy_from_slice(&node.morph_weights);
+        }
         let hidden = if figure.parts.is_empty() { &[false][..] } else { &actor.hiding.at_rest };
         Ok(Self {
             model: model.clone(),
             bounds,
-            cohorts,
+            cohorts: cohorts.into_iter().map(with_abreast).collect(),
             members,
             bindings: Bindings::new(&figure.skeleton, bindings),
-            threads,
+            threads: threads.max(1),
             palettes: vec![SkinMatrix::default(); count * joints],
-            morph_weights: vec![0.0; count * weights],
+            morph_weights: rest_weights.repeat(count),
             hidden: hidden.repeat(count),
         })
     }
@@ -154,25 +166,59 @@ impl Crowd {
     }
 
     pub fn update(&mut self, time: f64) {
-        let (count, parts) = (self.len(), self.model.figure.parts.len());
+        let count = self.len();
         let [joints, weights, flags] =
             [self.palettes.len(), self.morph_weights.len(), self.hidden.len()].map(|all| all / count);
-        let batches = self.palettes.chunks_mut(BATCH * joints).zip(self.morph_weights.chunks_mut(BATCH * weights));
-        let batches = batches.zip(self.hidden.chunks_mut(BATCH * flags)).zip(self.members.chunks(BATCH));
-        share_out(batches, self.threads, |(((palettes, morph_weights), hidden), members), evaluator, placed| {
-            for (index, member) in members.iter().enumerate() {
-                let (actor, time) = (&self.cohorts[member.cohort], time + member.phase);
-                let palette = &mut palettes[index * joints..][..self.bindings.len()];
-                evaluator.prefetch(&Default::default(), palette);
-                placed.update(evaluator, actor, time, &member.placement);
-                evaluator.skin(&placed.world, &self.bindings, palette);
-                actor.weigh_morphs(evaluator, &mut morph_weights[index * weights..][..weights]);
-                if actor.keys_visibility() {
-                    actor.hide_at(time, evaluator.showing(), &mut Vec::new(), &mut hidden[index * flags..][..parts]);
+        // Few batches, as each starts by copying what stands still.
+        let size = count.div_ceil(self.threads * if self.threads > 1 { 4 } else { 1 }).next_multiple_of(LANES);
+        let batches = self.palettes.chunks_mut(size * joints).zip(self.morph_weights.chunks_mut(size * weights));
+        let batches = batches.zip(self.hidden.chunks_mut(size * flags)).zip(self.members.chunks(size));
+        let bindings = &self.bindings;
+        share_out(batches, self.threads, |(((mut palettes, morph_weights), hidden), members), evaluator, placed| {
+            let mut others = morph_weights.chunks_mut(weights).zip(hidden.chunks_mut(flags));
+            for members in members.chunk_by(|a, b| a.cohort == b.cohort) {
+                let (actor, abreast) = &self.cohorts[members[0].cohort];
+                let palettes = palettes.split_off_mut(..members.len() * joints).unwrap_or_default();
+                if let Some(abreast) = abreast.as_ref().filter(|_| members.len() >= LANES) {
+                    pose_abreast(abreast, actor, bindings, members, time, evaluator, palettes);
+                    others.nth(members.len() - 1);
+                    continue;
+                }
+                for ((member, palette), (morph_weights, hidden)) in
+                    members.iter().zip(palettes.chunks_mut(joints)).zip(&mut others)
+                {
+                    placed.update(evaluator, actor, time + member.phase, &member.placement);
+                    evaluator.skin(&placed.world, bindings, &mut palette[..bindings.len()]);
+                    actor.weigh_morphs(evaluator, morph_weights);
+                    let hidden = &mut hidden[..actor.hiding.at_rest.len()];
+                    actor.hide_at(time + member.phase, evaluator.showing(), &mut Vec::new(), hidden);
                 }
             }
         });
     }
+}
+
+fn pose_abreast(
+    abreast: &Abreast,
+    actor: &Actor,
+    bindings: &Bindings,
+    members: &[Member],
+    time: f64,
+    evaluator: &mut Evaluator,
+    palettes: &mut [SkinMatrix],
+) {
+    thread_local!(static RANK: RefCell<Rank> = RefCell::default());
+    RANK.with_borrow_mut(|rank| {
+        abreast.prepare(rank);
+        let (mut eight, joints) = (Members::default(), palettes.len() / members.len());
+        for (members, palettes) in members.chunks(LANES).zip(palettes.chunks_mut(LANES * joints)) {
+            for (lane, member) in members.iter().enumerate() {
+                eight.times[lane] = time + member.phase;
+                eight.placements[lane] = actor.shifted(&member.placement, eight.times[lane], evaluator);
+            }
+            abreast.pose(evaluator.level, rank, (&actor.model.figure.skeleton, bindings), &eight, palettes);
+        }
+    });
 }
 
 /// Spots on a square grid around the origin, shuffled so that neighbours play different clips.

@@ -11,7 +11,7 @@ use crate::animation::{Evaluator, SkinMatrix};
 use crate::error::{Result, ensure};
 
 /// Characters that a thread takes at a time: some ten microseconds of work.
-pub const BATCH: usize = 24;
+const BATCH: usize = 24;
 
 /// Writes the skin palettes of all the characters at `time` into `palettes`, one after another, on all cores.
 ///

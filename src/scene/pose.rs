@@ -23,10 +23,7 @@ impl Placed {
     #[inline]
     pub fn update(&mut self, evaluator: &mut Evaluator, actor: &Actor, time: f64, placement: &Mat4) {
         let rig = actor.rig();
-        let placement = match actor.root_motion {
-            RootMotion::Authored => to_skin_matrix(placement),
-            _ => to_skin_matrix(&(*placement * Mat4::from_translation(actor.shift(time, evaluator.showing())))),
-        };
+        let placement = actor.shifted(placement, time, evaluator);
         evaluator.mix(&rig, &actor.layers, time);
         self.overrides.clone_from(&actor.overrides);
         evaluator.place(rig.skeleton, &placement, &self.overrides, &mut self.world);
@@ -165,6 +162,15 @@ impl Pose {
 }
 
 impl Actor {
+    /// The placement with what root motion adds to it.
+    #[inline]
+    pub(super) fn shifted(&self, placement: &Mat4, time: f64, evaluator: &mut Evaluator) -> SkinMatrix {
+        match self.root_motion {
+            RootMotion::Authored => to_skin_matrix(placement),
+            _ => to_skin_matrix(&(*placement * Mat4::from_translation(self.shift(time, evaluator.showing())))),
+        }
+    }
+
     pub(super) fn weigh_morphs(&self, evaluator: &Evaluator, weights: &mut [f32]) {
         let mixed = evaluator.morph_weights(&self.model.figure.skeleton);
         weights[..mixed.len()].copy_from_slice(mixed);
