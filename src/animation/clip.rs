@@ -32,7 +32,7 @@ pub struct Clip {
     tracks: Vec<StoredTrack>,
     timelines: Vec<Timeline>,
     values: Vec<Vec4>,
-    playable: OnceLock<Playable>,
+    playable: OnceLock<Box<Playable>>,
 }
 
 impl Clip {
@@ -156,7 +156,7 @@ impl Clip {
     /// The form that frames sample. It is made at the first call, as most clips of a file are never played.
     #[inline(always)]
     pub fn playable(&self, skeleton: &Skeleton) -> &Playable {
-        self.playable.get_or_init(|| Playable::new(self, skeleton))
+        self.playable.get_or_init(|| Box::new(Playable::new(self, skeleton)))
     }
 
     fn unpack(&self, stored: &StoredTrack) -> Track<'_> {

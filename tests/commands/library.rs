@@ -164,7 +164,7 @@ fn the_meshes_and_a_pose_give_the_vertices_that_the_viewer_draws() {
 fn characters_of_two_models_are_posed_together_as_each_is_alone() {
     let kinds = [(arm(), "Bend"), (Character::new(Model::built_in().unwrap()), "Run")];
     let character = |index: u8| {
-        let (mut character, clip) = kinds[usize::from(index % 3 == 0)].clone();
+        let (mut character, clip) = kinds[usize::from(index.is_multiple_of(3))].clone();
         character.cue(&Cue::play(clip).start(f64::from(index) * 0.013)).unwrap();
         character
     };

@@ -221,7 +221,8 @@ fn a_clip_retargeted_onto_its_own_rig_comes_back() {
     let (skeleton, retargeter) =
         (&model.figure.skeleton, Retargeter::new(&model.figure.skeleton, &model.figure.skeleton, &[]).unwrap());
     assert_eq!(retargeter.links().len(), 52);
-    for clip in &model.every_clip() {
+    for found in model.clip_names().map(|name| model.find_clip(name, None).unwrap()) {
+        let clip = found.clip();
         let carried = retargeter.retarget(clip, skeleton, skeleton, false);
         for time in [0.0, 0.21, 0.7] {
             let (before, after) = (clip.locals(skeleton, time), carried.locals(skeleton, time));

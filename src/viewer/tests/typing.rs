@@ -32,7 +32,8 @@ fn state(driver: &Driver) -> impl PartialEq + std::fmt::Debug + use<> {
 
 #[test]
 fn every_field_takes_the_whole_alphabet() {
-    let fields: [(&str, fn(&mut Driver)); 7] = [
+    type Focusing = fn(&mut Driver);
+    let fields: [(&str, Focusing); 7] = [
         ("clips", |driver| driver.click("Search 7 clips")),
         ("bones", |driver| ["Bones", "Search 68 nodes"].into_iter().for_each(|text| driver.click(text))),
         ("mask", |driver| ["whole body", "Search 68 nodes"].into_iter().for_each(|text| driver.click(text))),
