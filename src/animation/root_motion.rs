@@ -47,7 +47,8 @@ impl Carrier {
     fn find(skeleton: &Skeleton, clip: &Clip, world: &[Mat4], up: Vec3, size: f32) -> Option<Self> {
         let flatten = Mat4::from_diagonal((Vec3::ONE - up.abs()).extend(1.0));
         let whole_model = skeleton.whole_model();
-        let is_trunk = |&node: &usize| skeleton.subtree(node).len() * 3 >= skeleton.len();
+        let hips = skeleton.nodes().iter().position(|node| node.role == "hips");
+        let is_trunk = |&node: &usize| skeleton.subtree(node).len() * 3 >= skeleton.len() || hips == Some(node);
         [whole_model].into_iter().chain((0..whole_model).filter(is_trunk)).find_map(|node| {
             let channel = Channel::new(node, Property::Translation);
             let to_ground = flatten * skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent]);

@@ -16,6 +16,8 @@ pub struct Node {
     pub morph_weights: Vec<f32>,
     /// Their names, for binding; empty if the file gives none.
     pub morph_names: Vec<String>,
+    /// Its name in the file's VRM humanoid table, such as "leftUpperArm"; empty if it has none.
+    pub role: String,
     pub visible: bool,
     /// Whether a hidden parent hides it too.
     pub inherits_visibility: bool,
@@ -29,6 +31,7 @@ impl Node {
             rest,
             morph_weights: Vec::new(),
             morph_names: Vec::new(),
+            role: String::new(),
             visible: true,
             inherits_visibility: true,
         }
@@ -78,6 +81,20 @@ impl Skeleton {
             }
         }
         Ok(Self { layout: Layout::new(&nodes), nodes, subtree_ends, file_indices, by_file_index })
+    }
+
+    /// The same nodes, at rest in another pose.
+    pub fn resting_in(&self, locals: &[Transform]) -> Self {
+        let nodes: Vec<Node> =
+            self.nodes.iter().zip(locals).map(|(node, &rest)| Node { rest, ..node.clone() }).collect();
+        let (subtree_ends, file_indices) = (self.subtree_ends.clone(), self.file_indices.clone());
+        Self {
+            layout: Layout::new(&nodes),
+            nodes,
+            subtree_ends,
+            file_indices,
+            by_file_index: self.by_file_index.clone(),
+        }
     }
 
     pub fn nodes(&self) -> &[Node] {

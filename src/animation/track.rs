@@ -125,7 +125,6 @@ impl<'a> Track<'a> {
         self
     }
 
-    #[cfg(feature = "app")]
     pub fn into_owned(self) -> Track<'static> {
         Track::new(self.channel, self.interpolation, self.times.into_owned(), self.values.into_owned())
     }

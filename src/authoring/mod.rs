@@ -2,8 +2,10 @@
 
 pub mod bake;
 pub mod humanoid;
+mod posture;
 #[cfg(feature = "app")]
 pub mod reduce;
 pub mod retarget;
 pub mod spline;
+pub mod standing;
 pub mod weights;

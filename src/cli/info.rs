@@ -47,6 +47,8 @@ struct Info<'a> {
     clips: Vec<Clip>,
     /// For each retargeted file, the model's bone and the source's.
     bone_maps: Vec<Vec<[String; 2]>>,
+    /// For each of those, what the model's body and the source's were worked out from.
+    evidence: Vec<[String; 2]>,
     warnings: Vec<&'a str>,
 }
 
@@ -146,12 +148,14 @@ impl<'a> Info<'a> {
             let retargeted = found.file.retargeted.as_ref().filter(|_| found.id.take == 0);
             let map = retargeted
                 .map(|retargeted| retargeted.bone_names(&model.figure).map(|pair| pair.map(str::to_owned)).collect());
-            (Clip::new(found.clip()), map)
+            (Clip::new(found.clip()), map, retargeted.map(|retargeted| retargeted.evidence.clone()))
         };
-        let (mut clips, mut bone_maps) = (Vec::new(), Vec::new());
-        for (name, (clip, map)) in console::reading(model, |progress| model.map_clips(progress, describe)) {
+        let (mut clips, mut bone_maps, mut evidence) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, (clip, map, own_evidence)) in console::reading(model, |progress| model.map_clips(progress, describe))
+        {
             clips.push(Clip { index: clips.len(), name, ..clip });
             bone_maps.extend(map);
+            evidence.extend(own_evidence);
         }
         // Among thousands of lines, a missing clip would go unnoticed.
         model.warnings_so_far().iter().filter(|warning| warning.kind == WarningKind::Unusable).for_each(console::warn);
@@ -172,6 +176,7 @@ impl<'a> Info<'a> {
             meshes,
             clips,
             bone_maps,
+            evidence,
             warnings: model.warnings().collect(),
         }
     }
@@ -224,12 +229,11 @@ impl<'a> Info<'a> {
         };
         section("Clips", self.clips.iter().map(clip).collect());
         let mut seen = std::collections::HashSet::new();
-        self.bone_maps.iter().filter(|map| seen.insert(*map)).for_each(|map| {
-            section(
-                "Bone map (the model's bone = the clip's)",
-                map.iter().map(|[bone, source]| format!("       {bone:?} = {source:?}")).collect(),
-            )
-        });
+        for (map, [model, source]) in self.bone_maps.iter().zip(&self.evidence).filter(|pair| seen.insert(*pair)) {
+            let pairs = map.iter().map(|[bone, source]| format!("       {bone:?} = {source:?}"));
+            let notes = [format!("       # the model: {model}"), format!("       # the clip: {source}")];
+            section("Bone map (the model's bone = the clip's)", notes.into_iter().chain(pairs).collect());
+        }
         section("Warnings", self.warnings.iter().map(|warning| format!("       {warning}")).collect());
         lines.push(String::new());
         lines

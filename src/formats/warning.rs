@@ -18,6 +18,8 @@ pub enum WarningKind {
     UnboundTracks,
     Texture,
     Retargeted,
+    /// The result is unlike its source.
+    DoubtfulRetarget,
     /// Something in the file that rigview has no use for.
     Skipped,
     /// A file in a folder that gives no clips.

@@ -65,6 +65,8 @@ pub struct Shot {
     pub retarget: Option<bool>,
     #[serde(alias = "plant-feet", skip_serializing_if = "is_default")]
     pub plant_feet: bool,
+    #[serde(alias = "join-hands", skip_serializing_if = "is_default")]
+    pub join_hands: bool,
     #[serde(alias = "root-motion")]
     pub root_motion: Option<RootMotion>,
 
@@ -107,6 +109,7 @@ impl Shot {
             unhide: playback.unhide.clone(),
             retarget: (playback.retarget || playback.no_retarget).then_some(playback.retarget),
             plant_feet: playback.plant_feet,
+            join_hands: playback.join_hands,
             root_motion: playback.root_motion,
             size: picture.size.map(|[width, height]| Written::Text(format!("{width}x{height}"))),
             camera: picture.camera.map(|numbers| Written::Numbers(numbers.into())),
@@ -150,6 +153,7 @@ impl Shot {
             retarget: self.retarget == Some(true),
             no_retarget: self.retarget == Some(false),
             plant_feet: self.plant_feet,
+            join_hands: self.join_hands,
             root_motion: self.root_motion,
         }
     }

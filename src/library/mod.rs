@@ -2,6 +2,7 @@
 //! Knows nothing of scenes.
 
 mod bind;
+mod bodies;
 mod cache;
 mod clip_file;
 mod folder;
@@ -26,4 +27,4 @@ pub use listing::{Entry, Listing};
 pub use load::load;
 pub use model::Model;
 pub use parts::{Mesh, NodeId};
-pub use request::{Progress, Request};
+pub use request::{Moment, Progress, Request};

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::bodies::Bodies;
 use super::cache::Cache;
 use super::clip_file::{ClipFile, ClipId, Found, Loaded, Role, Summary};
 use super::names::Numbering;
@@ -13,7 +14,7 @@ use super::{Progress, Request, bind};
 use crate::animation::Clip;
 use crate::authoring::{bake, spline};
 use crate::error::{Error, Locate, Result, ensure, error};
-use crate::formats::{self, Reading, Warning, WarningKind, files};
+use crate::formats::{self, Contents, Reading, Warning, WarningKind, files};
 use crate::model::Figure;
 
 const CACHE_BYTES: usize = 128 << 20;
@@ -25,6 +26,7 @@ pub struct Pack {
     /// The model's own file is the first.
     pub files: Vec<ClipFile>,
     figure: Arc<Figure>,
+    bodies: Bodies,
     request: Request,
     own: Arc<Loaded>,
     cache: Mutex<Cache>,
@@ -55,6 +57,7 @@ impl Pack {
         let (summary, own) = finish(&files[0], bound, request, reading)?;
         _ = files[0].summary.set(Ok(summary));
         Ok(Self {
+            bodies: Bodies::new(&figure, &own, &files, request)?,
             files,
             figure,
             request: request.clone(),
@@ -203,7 +206,8 @@ impl Pack {
     fn read(&self, file: &ClipFile) -> Result<(Summary, Loaded)> {
         let mut reading = Reading { path: file.path.clone(), clips_only: true, ..Reading::default() };
         let read = formats::read_clips(&files::read(&file.path)?, &self.figure.skeleton, &mut reading)?;
-        let bound = bind::bind(read, &self.figure, &self.request, &mut reading)?;
+        let bodies = |source: &Contents| (self.bodies.of_source(source), self.bodies.of_model(&self.figure, &self.own));
+        let bound = bind::bind(read, &self.figure, bodies, &self.request, &mut reading)?;
         if bound.clips.is_empty() {
             ensure!(
                 file.role != Role::Named,

@@ -2,6 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
+use crate::authoring::retarget::Contacts;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Moment {
+    pub clip: String,
+    #[serde(default)]
+    pub time: f64,
+}
+
 /// Is told each file before it is read, from any thread.
 pub type Progress<'a> = &'a (dyn Fn(&Path) + Sync);
 
@@ -19,7 +31,11 @@ pub struct Request {
     pub retarget: Option<bool>,
     /// The model's bone, then the clip's; an empty name for none.
     pub bone_map: Vec<(String, String)>,
-    pub plant_feet: bool,
+    pub contacts: Contacts,
+    /// A moment of one of the model's own clips in which it stands.
+    pub standing: Option<Moment>,
+    /// The same for the skeleton of the clip files, in one of those.
+    pub source_standing: Option<Moment>,
     /// Accepts a file with clips and no skeleton in the model's place, for listing and comparing.
     pub bare_clips: bool,
 }

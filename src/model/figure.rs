@@ -107,6 +107,30 @@ impl Figure {
         self.parts.iter().enumerate().flat_map(of_part)
     }
 
+    /// The world palette in which the skins were bound, as near as their matrices tell.
+    pub fn bind_world(&self) -> Vec<Mat4> {
+        let rest = self.skeleton.rest_world();
+        let mut bound = vec![None; rest.len()];
+        for skin in self.skins.iter().rev() {
+            let Some((top, &top_node)) = skin.joints.iter().enumerate().min_by_key(|(_, node)| **node) else {
+                continue;
+            };
+            // Mesh space may differ from model space by a unit or an axis: the top joint tells how.
+            let mesh_to_model = rest[top_node] * skin.inverse_binds[top];
+            for (&joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
+                bound[joint] = Some(mesh_to_model * inverse_bind.inverse()).filter(Mat4::is_finite);
+            }
+        }
+        let mut world: Vec<Mat4> = Vec::with_capacity(rest.len());
+        for (node, bound) in self.skeleton.nodes().iter().zip(bound) {
+            world
+                .push(bound.unwrap_or_else(|| {
+                    node.parent.map_or(Mat4::IDENTITY, |parent| world[parent]) * node.rest.matrix()
+                }));
+        }
+        world
+    }
+
     /// Each shown morph target's name, and its index in the flat list of weights.
     pub fn morph_targets(&self) -> impl Iterator<Item = (&str, usize)> {
         self.parts.iter().flat_map(|part| {
@@ -159,29 +183,5 @@ impl Figure {
             }
         }
         all
-    }
-
-    /// The world palette in which the skins were bound, as near as their matrices tell.
-    pub fn bind_world(&self) -> Vec<Mat4> {
-        let rest = self.skeleton.rest_world();
-        let mut bound = vec![None; rest.len()];
-        for skin in self.skins.iter().rev() {
-            let Some((top, &top_node)) = skin.joints.iter().enumerate().min_by_key(|(_, node)| **node) else {
-                continue;
-            };
-            // Mesh space may differ from model space by a unit or an axis: the top joint tells how.
-            let mesh_to_model = rest[top_node] * skin.inverse_binds[top];
-            for (&joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
-                bound[joint] = Some(mesh_to_model * inverse_bind.inverse()).filter(Mat4::is_finite);
-            }
-        }
-        let mut world: Vec<Mat4> = Vec::with_capacity(rest.len());
-        for (node, bound) in self.skeleton.nodes().iter().zip(bound) {
-            world
-                .push(bound.unwrap_or_else(|| {
-                    node.parent.map_or(Mat4::IDENTITY, |parent| world[parent]) * node.rest.matrix()
-                }));
-        }
-        world
     }
 }

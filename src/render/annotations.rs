@@ -6,11 +6,13 @@ use super::globals::grid_spacing;
 use super::overlay::Overlay;
 use super::{Look, Show, color};
 use crate::animation::{Skeleton, to_mat4};
+use crate::library::Retargeted;
 use crate::scene::crowd::Crowd;
 use crate::scene::{Actor, Frame, Pose, Scene};
 
 const BONE: Vec4 = Vec4::new(0.72, 0.78, 0.88, 0.92);
 pub const PAST: Vec4 = Vec4::new(0.15, 0.45, 1.0, 1.0);
+const SOURCE: Vec4 = Vec4::new(0.3, 0.6, 1.0, 0.95);
 const FLOOR: Vec4 = Vec4::new(0.3, 0.33, 0.4, 0.9);
 const OUTLINE: Vec4 = Vec4::new(0.01, 0.01, 0.015, 0.9);
 
@@ -23,6 +25,10 @@ pub fn source_offset(look: &Look) -> Vec3 {
 pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, look: &Look, scratch: &mut Frame) {
     for (index, actor, pose) in scene.shown(frame) {
         let chosen = look.bone.filter(|(actor, _)| *actor == index).map(|(_, node)| node);
+        if let Some(retargeted) = compared(actor, time, look) {
+            standing_poses(overlay, actor, retargeted, chosen, look);
+            continue;
+        }
         if look.shows(Show::Path) && actor.attached_to.is_none() {
             path(overlay, scene, index, time, look, scratch);
         }
@@ -170,6 +176,30 @@ fn path(overlay: &mut Overlay, scene: &Scene, actor: usize, time: f64, look: &Lo
     }
 }
 
+/// Set while the two standing poses take the actor's place.
+pub fn compared<'a>(actor: &'a Actor, time: f64, look: &Look) -> Option<&'a Retargeted> {
+    actor.retargeted_play(time).filter(|_| look.shows(Show::Standing)).map(|(retargeted, ..)| retargeted)
+}
+
+/// The source to the left of the view's middle and the model to its right, with a line for each pair of bones.
+fn standing_poses(overlay: &mut Overlay, actor: &Actor, retargeted: &Retargeted, chosen: Option<usize>, look: &Look) {
+    let (retargeter, offset) = (&retargeted.retargeter, source_offset(look));
+    let place = |offset: Vec3| Mat4::from_translation(look.setting.center().with_y(0.0) + offset) * actor.placement;
+    let placements = [place(offset) * retargeter.source_to_target(), place(-offset)];
+    let [source, model] = [0, 1]
+        .map(|body| retargeter.standing[body].iter().map(|matrix| placements[body] * *matrix).collect::<Vec<_>>());
+    let [mut driving, mut driven] = [&source, &model].map(|world| vec![false; world.len()]);
+    for link in retargeter.links() {
+        (driving[link.source], driven[link.target]) = (true, true);
+        let (width, color) =
+            if Some(link.target) == chosen { (2.0, color::accent()) } else { (1.0, BONE.with_w(0.07)) };
+        overlay.line(source[link.source].w_axis.truncate(), model[link.target].w_axis.truncate(), width, color);
+    }
+    skeleton(overlay, &retargeted.source.figure.skeleton, &source, [&driving, &driving], look, |_| SOURCE);
+    let color = |node: usize| if Some(node) == chosen { color::accent() } else { BONE };
+    skeleton(overlay, &actor.model.figure.skeleton, &model, [&driven, &driven], look, color);
+}
+
 fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64, look: &Look) {
     let Some((retargeted, clip, play)) = actor.retargeted_play(time) else { return };
     let source = &retargeted.source;
@@ -188,6 +218,6 @@ fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64,
     (0..world.len())
         .for_each(|node| shown[node] |= source.figure.skeleton.ancestors(node).take(2).any(|above| mapped[above]));
     skeleton(overlay, &source.figure.skeleton, &world, [&shown, &shown], look, |node| {
-        if mapped[node] { Vec4::new(0.3, 0.6, 1.0, 0.95) } else { BONE }
+        if mapped[node] { SOURCE } else { BONE }
     });
 }

@@ -75,6 +75,8 @@ pub enum Show {
     Path,
     /// The skeleton that a retargeted clip was made for
     Source,
+    /// The standing poses of that skeleton and of the model, with the bone map between them
+    Standing,
 }
 
 impl Show {
@@ -94,6 +96,7 @@ impl Show {
             Self::Trail => "Trail",
             Self::Path => "Path",
             Self::Source => "Source skeleton",
+            Self::Standing => "Standing poses",
         }
     }
 }

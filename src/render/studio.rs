@@ -59,6 +59,7 @@ impl Studio {
             groups.extend(
                 scene
                     .shown(&self.frame)
+                    .filter(|(_, actor, _)| annotations::compared(actor, time, look).is_none())
                     .map(|(index, actor, pose)| Group { bone: bone_of(index), ..group(actor, pose) }),
             );
             for (frame, offset) in self
@@ -113,6 +114,12 @@ impl Look {
         self.setting = Setting::around(one.into_iter().collect(), all.iter().copied().collect());
         if self.shows(Show::Source) {
             all.extend(all.clone().iter().map(|point| point + annotations::source_offset(self)));
+        }
+        if self.shows(Show::Standing) {
+            // Each with its arms out.
+            let (middle, reach) =
+                (self.setting.center() + Vec3::Y * self.setting.size * 0.8, annotations::source_offset(self) * 2.0);
+            all.extend([middle + reach, middle - reach]);
         }
         all
     }

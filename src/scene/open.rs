@@ -54,9 +54,12 @@ pub struct Playback {
     /// Bind the clips of other files by name even if they seem to be for another rig
     #[arg(long)]
     pub no_retarget: bool,
-    /// When retargeting, keep a foot planted while the source's is
+    /// When retargeting, keep a foot planted while the source's is, and out of the floor
     #[arg(long)]
     pub plant_feet: bool,
+    /// When retargeting, keep the hands together where the source's are, as on a rifle
+    #[arg(long)]
+    pub join_hands: bool,
     /// What to do with a clip's travel over the ground [default: authored]
     #[arg(long, value_name = "MODE")]
     pub root_motion: Option<RootMotion>,
@@ -153,6 +156,7 @@ impl Playback {
         actor.spline |= self.spline;
         actor.bake = self.bake.or(actor.bake);
         actor.plant_feet |= self.plant_feet;
+        actor.join_hands |= self.join_hands;
         actor.root_motion = self.root_motion.unwrap_or(actor.root_motion);
         actor.retarget = (self.retarget || self.no_retarget).then_some(self.retarget).or(actor.retarget);
         actor.hide.retain(|name| !self.unhide.contains(name));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
+use crate::authoring::retarget::Contacts;
 use crate::error::{Error, Result};
 use crate::formats::files;
 use crate::library::{Model, Progress, Request};
@@ -71,7 +72,9 @@ impl ActorSpec {
             bake: self.bake,
             retarget: self.retarget,
             bone_map: self.bone_map.clone().into_iter().collect(),
-            plant_feet: self.plant_feet,
+            contacts: Contacts { feet: self.plant_feet, hands: self.join_hands },
+            standing: self.standing.clone(),
+            source_standing: self.source_standing.clone(),
             bare_clips: false,
         }
     }
@@ -80,6 +83,8 @@ impl ActorSpec {
     fn key_at_fault(request: &Request, error: &Error) -> &'static str {
         match error.file() {
             _ if error.to_string().contains("bone map: ") => "bone_map",
+            _ if error.to_string().contains("source_standing: ") => "source_standing",
+            _ if error.to_string().contains("standing: ") => "standing",
             file if file == request.model.as_deref() => "model",
             file if file == request.texture.as_deref() => "texture",
             _ => "clips",

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Cue;
 use crate::animation::root_motion::RootMotion;
 use crate::animation::{Fades, Transform, euler_zxy};
+use crate::library::Moment;
 use crate::model::skinning::Skinning;
 
 pub const VERSION: i64 = 1;
@@ -203,6 +204,10 @@ pub struct ActorSpec {
     pub retarget: Option<bool>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub plant_feet: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub join_hands: bool,
+    pub standing: Option<Moment>,
+    pub source_standing: Option<Moment>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub root_motion: RootMotion,
     pub attach: Option<AttachSpec>,

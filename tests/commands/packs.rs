@@ -151,3 +151,34 @@ fn morph_tracks_bind_by_the_names_of_their_targets() {
     };
     assert_eq!((weights("arm.gltf"), weights("unnamed.gltf")), (json!([0.0, 0.5]), json!([0.5, 0.0])));
 }
+
+#[test]
+fn a_creature_keeps_its_own_bone_lengths() {
+    let folder = Folder::new();
+    folder.write_arm("keyed.gltf", |arm| {
+        (arm["nodes"][1]["translation"], arm["nodes"][2]["translation"]) = (json!([0, 0.8, 0]), json!([0, 1.4, 0]));
+        // Slide's keys, on the elbow: at its start the bone is 0.8 shorter than this rig's own.
+        arm["animations"][1]["channels"][0]["target"]["node"] = json!(1);
+    });
+    assert_near(folder.position("arm.gltf keyed.gltf --clip keyed/Slide", "Elbow"), [0.0, 0.2, 0.0]);
+}
+
+#[test]
+fn a_scene_names_the_standing_poses() {
+    let folder = Folder::new();
+    folder.write("other.glb", folder.read("hero.glb"));
+    let scene = |keys: &str| {
+        let actor = "version = 1\n[[actor]]\nmodel = 'hero.glb'\nclips = ['other.glb']\nretarget = true";
+        folder.write("scene.toml", format!("{actor}\n{keys}\n[[cue]]\nplay = 'other/Lean'\nhold = 1.0"));
+        folder.run("pose scene.toml")
+    };
+    // Told that the end of the lean is how the source stands, the model stands as it does at rest.
+    let upright = folder.position("hero.glb --clip Lean", "Head");
+    let duration = Model::built_in().unwrap().clip_duration("Lean").unwrap();
+    scene("").exits(0);
+    assert!(folder.position("scene.toml", "Head").distance(upright) > 0.05);
+    scene(&format!("source_standing = {{ clip = 'Lean', time = {duration} }}")).exits(0);
+    assert!(folder.position("scene.toml", "Head").distance(upright) < 0.01);
+    scene("standing = { clip = 'Idel' }").exits(2).says("line 6").says("Idle");
+    scene("source_standing = { clip = 'Lean', time = 99 }").exits(2).says("lasts");
+}

@@ -1,6 +1,10 @@
-//! Finds the bones of a humanoid. Names find hands, feet and head; the hierarchy gives the rest.
+//! The body map: which node is which bone of a humanoid.
+//!
+//! Hands, feet and head come from a VRM table, from names, or from the shape; the hierarchy gives the rest.
 
 mod names;
+mod shape;
+mod table;
 
 use crate::animation::Skeleton;
 use names::{Words, is_segment_of};
@@ -26,28 +30,41 @@ pub struct Humanoid {
     pub neck: Vec<usize>,
     pub head: usize,
     pub sides: [Side; 2],
+    pub evidence: Evidence,
+}
+
+/// What told the bones apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    VrmTable,
+    Names,
+    Shape,
+}
+
+/// The limbs, left first, and the head.
+struct Extremities {
+    arms: [[usize; 3]; 2],
+    legs: [[usize; 3]; 2],
+    head: usize,
 }
 
 impl Humanoid {
     /// On failure, names the bones that were not found.
     pub fn find(skeleton: &Skeleton) -> Result<Self, Vec<String>> {
+        if let Some(body) = table::read(skeleton) {
+            return Ok(body);
+        }
         let search = Search::new(skeleton);
-        let arms = [0, 1].map(|side| search.limb(side, &["hand", "wrist"], &["forearm", "lowerarm", "elbow"]));
-        let legs = [0, 1].map(|side| search.limb(side, &["foot", "ankle"], &["shin", "calf", "lowerleg", "knee"]));
-        let head = search.head();
-        let ([Some(left_arm), Some(right_arm)], [Some(left_leg), Some(right_leg)], Some(head)) = (arms, legs, head)
-        else {
-            let lacking = |limbs: [Option<[usize; 3]>; 2], name: &'static str| {
-                (0..2)
-                    .filter(move |&side| limbs[side].is_none())
-                    .map(move |side| format!("{} {name}", SIDES[side].to_lowercase()))
-            };
-            return Err(lacking(arms, "hand")
-                .chain(lacking(legs, "foot"))
-                .chain(head.is_none().then(|| "head".into()))
-                .collect());
-        };
+        let named = search.extremities().and_then(|ends| Self::around(&search, &ends, Evidence::Names));
+        named.or_else(|missing| {
+            let shaped = shape::extremities(skeleton, |node| search.words[node].side, |node| search.is_helper(node));
+            shaped.and_then(|ends| Self::around(&search, &ends, Evidence::Shape).ok()).ok_or(missing)
+        })
+    }
 
+    fn around(search: &Search, ends: &Extremities, evidence: Evidence) -> Result<Self, Vec<String>> {
+        let &Extremities { arms: [left_arm, right_arm], legs: [left_leg, right_leg], head } = ends;
+        let skeleton = search.skeleton;
         let holds = |node: usize, all: &[usize]| all.iter().all(|member| skeleton.subtree(node).contains(member));
         let fork = skeleton
             .ancestors(head)
@@ -56,8 +73,11 @@ impl Humanoid {
         // A Biped hangs its thighs from the first spine bone.
         let is_pelvis = |node: usize| search.words[node].has(&["hips", "hip", "pelvis"]);
         let hips = skeleton.parent(fork).filter(|&parent| is_pelvis(parent) && !is_pelvis(fork)).unwrap_or(fork);
-        let mut trunk: Vec<usize> =
-            skeleton.ancestors(head).take_while(|&node| node != hips).filter(|&node| !search.is_helper(node)).collect();
+        let mut trunk: Vec<usize> = skeleton
+            .ancestors(head)
+            .take_while(|&node| node != hips)
+            .filter(|&node| !search.is_helper(node) && !is_pelvis(node))
+            .collect();
         trunk.reverse();
         let is_neck = |&node: &usize| search.words[node].has(&["neck"]) || !holds(node, &[left_arm[0], right_arm[0]]);
         let neck = trunk.split_off(trunk.iter().position(is_neck).unwrap_or(trunk.len()));
@@ -67,12 +87,37 @@ impl Humanoid {
             toes: skeleton
                 .subtree(leg[2])
                 .skip(1)
-                .find(|&node| search.words[node].has(&["toe", "toes", "ball"]) && !search.is_helper(node)),
+                .find(|&node| search.words[node].has(&["toe", "toes", "ball"]) && !search.is_helper(node))
+                .or_else(|| {
+                    skeleton.children(leg[2]).find(|&node| evidence == Evidence::Shape && !search.is_helper(node))
+                }),
             fingers: [0, 1, 2, 3, 4].map(|finger| search.finger(arm[2], finger)),
             arm,
             leg,
         };
-        Ok(Self { hips, spine: trunk, neck, head, sides: [side(left_arm, left_leg), side(right_arm, right_leg)] })
+        Ok(Self {
+            hips,
+            spine: trunk,
+            neck,
+            head,
+            sides: [side(left_arm, left_leg), side(right_arm, right_leg)],
+            evidence,
+        })
+    }
+
+    /// One joint of both legs: 0 for the hips, 1 for the knees and 2 for the ankles.
+    pub fn legs(&self, joint: usize) -> [usize; 2] {
+        self.sides.each_ref().map(|side| side.leg[joint])
+    }
+
+    pub fn arms(&self, joint: usize) -> [usize; 2] {
+        self.sides.each_ref().map(|side| side.arm[joint])
+    }
+
+    /// Each hand or foot that is no descendant of its limb, after the bone that it has to go with.
+    pub fn loose_ends<'a>(&'a self, skeleton: &'a Skeleton) -> impl Iterator<Item = [usize; 2]> + 'a {
+        let limbs = self.sides.iter().flat_map(|side| [side.arm, side.leg]);
+        limbs.filter(|[_, lower, end]| !skeleton.subtree(*lower).contains(end)).map(|[_, lower, end]| [lower, end])
     }
 
     /// The bones that every humanoid has.
@@ -101,6 +146,26 @@ impl<'a> Search<'a> {
         Self { skeleton, words: skeleton.names().map(Words::new).collect() }
     }
 
+    fn extremities(&self) -> Result<Extremities, Vec<String>> {
+        let arms = [0, 1].map(|side| self.limb(side, &["hand", "wrist"], &["forearm", "lowerarm", "elbow"]));
+        let legs = [0, 1].map(|side| self.limb(side, &["foot", "ankle"], &["shin", "calf", "lowerleg", "knee"]));
+        let head = self.head();
+        let ([Some(left_arm), Some(right_arm)], [Some(left_leg), Some(right_leg)], Some(head)) = (arms, legs, head)
+        else {
+            let lacking = |limbs: [Option<[usize; 3]>; 2], name: &'static str| {
+                (0..2)
+                    .filter(move |&side| limbs[side].is_none())
+                    .map(move |side| format!("{} {name}", SIDES[side].to_lowercase()))
+            };
+            return Err(lacking(arms, "hand")
+                .chain(lacking(legs, "foot"))
+                .chain(head.is_none().then(|| "head".into()))
+                .collect());
+        };
+
+        Ok(Extremities { arms: [left_arm, right_arm], legs: [left_leg, right_leg], head })
+    }
+
     fn is_helper(&self, node: usize) -> bool {
         let continues_parent = |parent: usize| is_segment_of(self.skeleton.name(node), self.skeleton.name(parent));
         self.words[node].is_helper()
@@ -125,8 +190,26 @@ impl<'a> Search<'a> {
             let (lower, upper) = (above.next().filter(on_side)?, above.next().filter(on_side)?);
             Some([upper, lower, end])
         };
+        // An end that hangs from the root as an IK target lies where the lower bone ends.
+        let detached = || {
+            let lower = named(lower_bones).next()?;
+            let (upper, world) = (self.bones_above(lower).next().filter(on_side)?, self.skeleton.rest_world());
+            let apart = |a: usize, b: usize| {
+                world[a].w_axis.distance(world[b].w_axis) / world[upper].w_axis.distance(world[lower].w_axis)
+            };
+            let lies_there = |&end: &usize| match self.skeleton.subtree(lower).len() {
+                1 => (0.4..2.0).contains(&apart(lower, end)),
+                _ => self.skeleton.children(lower).any(|tip| apart(tip, end) < 0.15),
+            };
+            let is_loose = |end: &usize| !self.skeleton.subtree(upper).contains(end);
+            Some([upper, lower, named(ends).filter(is_loose).take(8).find(lies_there)?])
+        };
         let below_lower_bone = || named(lower_bones).find_map(|lower| ending_in(self.skeleton.children(lower).next()?));
-        named(ends).filter(|&node| self.words[node].finger().is_none()).find_map(ending_in).or_else(below_lower_bone)
+        named(ends)
+            .filter(|&node| self.words[node].finger().is_none())
+            .find_map(ending_in)
+            .or_else(detached)
+            .or_else(below_lower_bone)
     }
 
     fn head(&self) -> Option<usize> {

@@ -1,8 +1,39 @@
-//! Reads bone names in the conventions of Mixamo, Unreal, Rigify, Biped, VRM, CMU and KayKit.
+//! Reads bone names in the conventions of Mixamo, Unreal, Rigify, Biped, VRM, CMU, KayKit and MMD.
 
 const HELPERS: [&str; 20] = [
     "ik", "fk", "pole", "target", "control", "ctrl", "mch", "twist", "roll", "slot", "socket", "dummy", "helper",
     "end", "nub", "leaf", "tip", "top", "site", "tweak",
+];
+
+/// MMD's Japanese names. A word comes before any that is part of it.
+const JAPANESE: [(&str, &str); 27] = [
+    ("左", "left"),
+    ("右", "right"),
+    ("ＩＫ", "ik"),
+    ("捩", "twist"),
+    ("ダミー", "dummy"),
+    ("つま先", "toe"),
+    ("足先", "toe"),
+    ("手首", "wrist"),
+    ("足首", "ankle"),
+    ("ひじ", "elbow"),
+    ("肘", "elbow"),
+    ("ひざ", "knee"),
+    ("膝", "knee"),
+    ("親指", "thumb"),
+    ("人差指", "index"),
+    ("人指", "index"),
+    ("中指", "middle"),
+    ("薬指", "ring"),
+    ("小指", "little"),
+    ("上半身", "spine"),
+    ("下半身", "pelvis"),
+    ("首", "neck"),
+    ("頭", "head"),
+    ("肩", "shoulder"),
+    ("腕", "arm"),
+    ("足", "leg"),
+    ("先", "tip"),
 ];
 
 /// A name cut into lower-case words and numbers.
@@ -14,7 +45,11 @@ pub struct Words {
 
 impl Words {
     pub fn new(name: &str) -> Self {
-        let letters: Vec<char> = name.rsplit([':', '|']).next().unwrap_or(name).chars().collect();
+        let mut name = name.rsplit([':', '|']).next().unwrap_or(name).to_owned();
+        if !name.is_ascii() {
+            name = JAPANESE.iter().fold(name, |name, (word, english)| name.replace(word, &format!(" {english} ")));
+        }
+        let letters: Vec<char> = name.chars().collect();
         let mut words = vec![String::new()];
         for (index, &letter) in letters.iter().enumerate() {
             let (before, after) = (index.checked_sub(1).map_or(' ', |before| letters[before]), letters.get(index + 1));

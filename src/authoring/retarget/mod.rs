@@ -1,53 +1,25 @@
 //! Turns a clip for one skeleton into an ordinary clip for another.
 //!
-//! Each mapped bone takes on the turn that its source bone has made from rest, in model space, so
-//! bone axes do not matter. Limbs are first aimed as the source's rest has them, which makes T and A
+//! Each mapped bone takes on the turn that its source bone has made from standing, in model space, so
+//! bone axes do not matter. Limbs are first aimed as the standing source has them, which makes T and A
 //! poses meet.
 
+mod contacts;
+#[cfg(test)]
+mod disguises;
 mod map;
-mod planting;
+mod review;
 #[cfg(test)]
 mod tests;
 
 use glam::{Mat3, Mat4, Quat, Vec3};
 
-use super::humanoid::Humanoid;
+use super::humanoid::{Humanoid, Side};
+use super::posture::{Posture, nearest_axis};
+use super::standing::Body;
 use crate::animation::ik::swing;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, angle_between, even_times};
 pub use map::Link;
-
-/// A skeleton at rest, in model space.
-struct Rest {
-    positions: Vec<Vec3>,
-    rotations: Vec<Quat>,
-}
-
-impl Rest {
-    fn new(skeleton: &Skeleton) -> Self {
-        Self::posed(skeleton, Transform::IDENTITY, &skeleton.rest_locals())
-    }
-
-    fn posed(skeleton: &Skeleton, placement: Transform, locals: &[Transform]) -> Self {
-        let mut rotations: Vec<Quat> = Vec::with_capacity(skeleton.len());
-        for (node, local) in skeleton.nodes().iter().zip(locals) {
-            rotations.push(
-                (node.parent.map_or(placement.rotation, |parent| rotations[parent]) * local.rotation).normalize(),
-            );
-        }
-        Self {
-            positions: skeleton
-                .world(placement.matrix(), locals)
-                .iter()
-                .map(|matrix| matrix.w_axis.truncate())
-                .collect(),
-            rotations,
-        }
-    }
-
-    fn span(&self, from: usize, to: usize) -> Vec3 {
-        self.positions[to] - self.positions[from]
-    }
-}
 
 /// What scales and places a body's travel.
 #[derive(Clone, Debug)]
@@ -62,7 +34,7 @@ struct Stance {
 }
 
 impl Stance {
-    fn of_humanoid(rest: &Rest, body: &Humanoid) -> Self {
+    fn of_humanoid(rest: &Posture, body: &Humanoid) -> Self {
         let [left, right] = [body.sides[0].leg, body.sides[1].leg];
         let up = nearest_axis(rest.span(left[2], body.head) + rest.span(right[2], body.head)).unwrap_or(Vec3::Y);
         let across = nearest_axis(rest.span(right[0], left[0]).reject_from_normalized(up))
@@ -83,19 +55,21 @@ impl Stance {
     }
 
     /// For other creatures: the topmost mapped bone travels, in proportion to the body's size.
-    fn of_creature(rest: &Rest, bones: &[usize]) -> Self {
+    fn of_creature(rest: &Posture, bones: &[usize]) -> Self {
         let leg_length = bones.iter().map(|&bone| rest.span(bones[0], bone).length()).sum();
         Self { facing: Quat::IDENTITY, pivots: [bones[0]; 2], standing: rest.positions[bones[0]], leg_length }
     }
 
-    fn pivot(&self, pose: &Rest) -> Vec3 {
+    fn pivot(&self, pose: &Posture) -> Vec3 {
         pose.positions[self.pivots[0]].midpoint(pose.positions[self.pivots[1]])
     }
 }
 
-fn nearest_axis(direction: Vec3) -> Option<Vec3> {
-    let axis = direction.try_normalize()?.abs().max_position();
-    Some(Vec3::AXES[axis] * direction[axis].signum())
+/// What to hold on to by inverse kinematics.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Contacts {
+    pub feet: bool,
+    pub hands: bool,
 }
 
 /// A bone map between two skeletons, ready to carry clips over.
@@ -109,14 +83,27 @@ pub struct Retargeter {
     target_stance: Stance,
     /// The source's and the target's legs, for planting feet.
     legs: Vec<[[usize; 3]; 2]>,
+    arms: Vec<[[usize; 3]; 2]>,
+    /// For each of the target's legs, its ankle and its toes with their standing heights.
+    soles: Vec<Vec<(usize, f32)>>,
+    /// The source's and the target's nodes in their standing poses.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub standing: [Vec<Mat4>; 2],
+    /// The target's node that carries the travel.
+    root: usize,
+    /// Each hand or foot of the target that hangs apart from its limb, with its lower bone and its place in that bone's axes.
+    loose_ends: Vec<([usize; 2], Vec3)>,
+    /// For each link whose source bone does not carry the joint that it points at, the way there in the target bone's axes.
+    loose_aims: Vec<Option<Vec3>>,
 }
 
 impl Retargeter {
     /// `by_hand` pairs target bones with source bones, or with none, and wins over the guess.
     /// Without two humanoids it is the whole map. `None` if no bone is mapped.
-    pub fn new(source: &Skeleton, target: &Skeleton, by_hand: &[(usize, Option<usize>)]) -> Option<Self> {
-        let (source_rest, target_rest) = (Rest::new(source), Rest::new(target));
-        let bodies = Humanoid::find(source).ok().zip(Humanoid::find(target).ok());
+    pub fn new(source: &Body, target: &Body, by_hand: &[(usize, Option<usize>)]) -> Option<Self> {
+        let bodies = source.bones.as_ref().ok().zip(target.bones.as_ref().ok());
+        let (source, target) = (&source.standing, &target.standing);
+        let (source_rest, target_rest) = (Posture::at_rest(source), Posture::at_rest(target));
         let guessed = bodies.as_ref().map_or_else(Vec::new, |(source, target)| map::guess(source, target));
         let links = map::corrected(guessed, by_hand, target);
         links.first()?;
@@ -151,7 +138,41 @@ impl Retargeter {
             .iter()
             .flat_map(|(from, to)| [0, 1].map(|side| [from.sides[side].leg, to.sides[side].leg]))
             .collect();
-        Some(Self { offsets: links.iter().map(offset).collect(), links, source_stance, target_stance, legs })
+        let within = |[from, to]: [usize; 2]| target_rest.rotations[from].inverse() * target_rest.span(from, to);
+        let loose_aim = |link: &Link| {
+            let (_, end) =
+                link.aim.filter(|(end, _)| bodies.is_some() && !source.subtree(link.source).contains(end))?;
+            Some(within([link.target, end]))
+        };
+        let (up, lift) = (target_stance.facing * Vec3::Y, target_stance.standing - target_stance.pivot(&target_rest));
+        let sole = |side: &Side| {
+            [side.leg[2]]
+                .into_iter()
+                .chain(side.toes)
+                .map(|node| (node, (target_rest.positions[node] + lift).dot(up)))
+                .collect()
+        };
+        let hips = bodies.map(|(_, body)| body.hips).filter(|&hips| links.iter().any(|link| link.target == hips));
+        Some(Self {
+            offsets: links.iter().map(offset).collect(),
+            soles: bodies.iter().flat_map(|(_, body)| &body.sides).map(sole).collect(),
+            standing: [source.rest_world(), target.rest_world()],
+            root: hips.unwrap_or(links[0].target),
+            loose_ends: bodies
+                .iter()
+                .flat_map(|(_, body)| body.loose_ends(target))
+                .map(|ends| (ends, within(ends)))
+                .collect(),
+            loose_aims: links.iter().map(loose_aim).collect(),
+            arms: bodies
+                .iter()
+                .flat_map(|(from, to)| [0, 1].map(|side| [from.sides[side].arm, to.sides[side].arm]))
+                .collect(),
+            links,
+            source_stance,
+            target_stance,
+            legs,
+        })
     }
 
     pub fn links(&self) -> &[Link] {
@@ -180,16 +201,26 @@ impl Retargeter {
         even_times(clip.duration, rate.min(MAX_KEYS / clip.duration))
     }
 
-    pub fn retarget(&self, clip: &Clip, source: &Skeleton, target: &Skeleton, plant_feet: bool) -> Clip {
+    pub fn retarget(&self, clip: &Clip, source: &Skeleton, target: &Skeleton, keep: Contacts) -> Clip {
         let (times, placement) = (Self::key_times(clip), Transform::from_matrix(self.source_to_target()));
-        let source_pose = |time: f32| {
-            let locals = clip.locals(source, time);
-            Rest::posed(source, placement.compose(&locals[source.whole_model()]), &locals)
-        };
+        let source_pose = |time: f32| Posture::in_clip(source, placement, clip, time);
         let mut frames: Vec<Vec<Transform>> = times.iter().map(|&time| self.pose(&source_pose(time), target)).collect();
-        for &[source_leg, target_leg] in self.legs.iter().filter(|_| plant_feet) {
+        for &[source_leg, target_leg] in self.legs.iter().filter(|_| keep.feet) {
             let ankles: Vec<Vec3> = times.iter().map(|&time| source_pose(time).positions[source_leg[2]]).collect();
-            planting::plant(&mut frames, &times, &ankles, target, target_leg, &self.target_stance);
+            contacts::plant(&mut frames, &times, &ankles, target, target_leg, &self.target_stance);
+        }
+        for (frame, &time) in frames.iter_mut().zip(&times).filter(|_| keep.feet || keep.hands) {
+            self.join_loose_ends(frame, target);
+            for ([_, leg], soles) in self.legs.iter().zip(&self.soles).filter(|_| keep.feet) {
+                contacts::keep_above_the_floor(frame, target, *leg, soles, &self.target_stance);
+            }
+            if keep.hands
+                && let [left, right] = self.arms[..]
+            {
+                let apart = source_pose(time).span(right[0][2], left[0][2]);
+                contacts::join_hands(frame, target, [left[1], right[1]], apart, &self.target_stance);
+            }
+            self.join_loose_ends(frame, target);
         }
 
         let track = |node: usize, property: Property| {
@@ -201,27 +232,45 @@ impl Retargeter {
             )
         };
         let rotations = self.links.iter().map(|link| track(link.target, Property::Rotation));
-        clip.with_tracks(rotations.chain([track(self.links[0].target, Property::Translation)]))
+        let moved = [self.root].into_iter().chain(self.loose_ends.iter().map(|([_, end], _)| *end));
+        clip.with_tracks(rotations.chain(moved.map(|node| track(node, Property::Translation))))
     }
 
     /// The target's local transforms for a source pose that is already in the target's space.
-    fn pose(&self, source: &Rest, target: &Skeleton) -> Vec<Transform> {
+    fn pose(&self, source: &Posture, target: &Skeleton) -> Vec<Transform> {
         let mut locals = target.rest_locals();
         let mut rotations: Vec<Quat> = Vec::with_capacity(target.len());
-        let mut next_link = self.links.iter().zip(&self.offsets).peekable();
+        let mut next_link = self.links.iter().zip(&self.offsets).zip(&self.loose_aims).peekable();
         for (node, local) in locals.iter_mut().enumerate() {
             let above = target.parent(node).map_or(Quat::IDENTITY, |parent| rotations[parent]);
-            if let Some((link, offset)) = next_link.next_if(|(link, _)| link.target == node) {
-                local.rotation = (above.inverse() * source.rotations[link.source] * *offset).normalize();
+            if let Some(((link, offset), loose_aim)) = next_link.next_if(|((link, _), _)| link.target == node) {
+                let mut rotation = source.rotations[link.source] * *offset;
+                if let Some((own, (end, _))) = loose_aim.zip(link.aim) {
+                    rotation = swing(rotation * own, source.span(link.source, end)) * rotation;
+                }
+                local.rotation = (above.inverse() * rotation).normalize();
             }
             rotations.push(above * local.rotation);
         }
-        let (world, root) = (target.world(Mat4::IDENTITY, &locals), self.links[0].target);
+        let (world, root) = (target.world(Mat4::IDENTITY, &locals), self.root);
         let [left, right] = self.target_stance.pivots.map(|node| world[node].w_axis.truncate());
         let to_parent = target.parent(root).map_or(Mat4::IDENTITY, |parent| world[parent].inverse());
         let shift = to_parent.transform_vector3(self.source_stance.pivot(source) - left.midpoint(right));
         locals[root].translation += if shift.is_finite() { shift } else { Vec3::ZERO };
+        self.join_loose_ends(&mut locals, target);
         locals
+    }
+
+    fn join_loose_ends(&self, locals: &mut [Transform], target: &Skeleton) {
+        if self.loose_ends.is_empty() {
+            return;
+        }
+        let (pose, world) = (Posture::posed(target, Transform::IDENTITY, locals), target.world(Mat4::IDENTITY, locals));
+        for &([lower, end], offset) in &self.loose_ends {
+            let place = pose.positions[lower] + pose.rotations[lower] * offset;
+            let local = target.parent(end).map_or(place, |parent| world[parent].inverse().transform_point3(place));
+            locals[end].translation = if local.is_finite() { local } else { locals[end].translation };
+        }
     }
 }
 
@@ -237,7 +286,7 @@ pub fn same_rig(
     if !source_body.main_bones().zip(target_body.main_bones()).all(|(from, to)| pairs[from] == Some(to)) {
         return false;
     }
-    let (from, to) = (Rest::new(source), Rest::new(target));
+    let (from, to) = (Posture::at_rest(source), Posture::at_rest(target));
     let (from_stance, to_stance) = (Stance::of_humanoid(&from, source_body), Stance::of_humanoid(&to, target_body));
     let turn = to_stance.facing * from_stance.facing.inverse();
     let (mut same_pose, mut same_axes) = (true, true);

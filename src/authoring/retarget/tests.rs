@@ -3,6 +3,8 @@ use glam::{Quat, Vec3};
 use super::*;
 use crate::Model;
 use crate::animation::Node;
+use crate::authoring::humanoid::Evidence;
+use crate::model::Figure;
 
 /// A body in a T pose. `names` is hips, spine, neck and head, then shoulder, arm, forearm, hand, thigh,
 /// shin and foot with `{}` for the side.
@@ -55,6 +57,11 @@ fn edited(skeleton: &Skeleton, edit: impl FnOnce(&mut Vec<Node>)) -> Skeleton {
     let mut nodes = skeleton.nodes().to_vec();
     edit(&mut nodes);
     Skeleton::new(nodes).unwrap()
+}
+
+fn retargeter_of(source: &Skeleton, target: &Skeleton, by_hand: &[(usize, Option<usize>)]) -> Option<Retargeter> {
+    let [source, target] = [source, target].map(|skeleton| Body::new(&Figure::bare(skeleton.clone()), &[], None));
+    Retargeter::new(&source, &target, by_hand)
 }
 
 fn direction(skeleton: &Skeleton, clip: &Clip, time: f32, [from, to]: [usize; 2]) -> Vec3 {
@@ -188,8 +195,10 @@ fn twist_and_ik_bones_are_passed_over_and_missing_bones_are_named() {
         Humanoid::find(&skeleton).unwrap().sides[0].arm.map(|node| skeleton.name(node)),
         ["upperarm_l", "lowerarm_l", "hand_l"]
     );
-    let one_armed =
-        edited(&plain, |nodes| [forearm, hand].into_iter().for_each(|node| nodes[node].name = "tentacle".into()));
+    let one_armed = edited(&plain, |nodes| {
+        [forearm, hand].into_iter().for_each(|node| nodes[node].name = "tentacle".into());
+        nodes[hand].rest.translation *= 3.0;
+    });
     assert_eq!(Humanoid::find(&one_armed).unwrap_err(), ["left hand"]);
 }
 
@@ -219,11 +228,11 @@ fn equal_names_with_other_bone_axes_are_another_rig() {
 fn a_clip_retargeted_onto_its_own_rig_comes_back() {
     let model = Model::built_in().unwrap();
     let (skeleton, retargeter) =
-        (&model.figure.skeleton, Retargeter::new(&model.figure.skeleton, &model.figure.skeleton, &[]).unwrap());
+        (&model.figure.skeleton, retargeter_of(&model.figure.skeleton, &model.figure.skeleton, &[]).unwrap());
     assert_eq!(retargeter.links().len(), 52);
     for found in model.clip_names().map(|name| model.find_clip(name, None).unwrap()) {
         let clip = found.clip();
-        let carried = retargeter.retarget(clip, skeleton, skeleton, false);
+        let carried = retargeter.retarget(clip, skeleton, skeleton, Contacts::default());
         for time in [0.0, 0.21, 0.7] {
             let (before, after) = (clip.locals(skeleton, time), carried.locals(skeleton, time));
             for node in retargeter.links().iter().map(|link| link.target) {
@@ -252,11 +261,11 @@ fn limbs_point_alike_on_a_t_posed_z_up_body_and_travel_scales_with_the_legs() {
         nodes[0].rest = Transform { translation: Vec3::Z * 3.0, rotation: z_up, scale: Vec3::splat(3.0) }
     });
     let jump = &source.find_clip("Jump", None).unwrap().clip().clone();
-    let carried = Retargeter::new(&source.figure.skeleton, &target, &[]).unwrap().retarget(
+    let carried = retargeter_of(&source.figure.skeleton, &target, &[]).unwrap().retarget(
         jump,
         &source.figure.skeleton,
         &target,
-        false,
+        Contacts::default(),
     );
     let (from, to) = (Humanoid::find(&source.figure.skeleton).unwrap(), Humanoid::find(&target).unwrap());
     for time in [0.0, 0.4, 0.8] {
@@ -310,7 +319,12 @@ fn a_planted_foot_stays_put_on_legs_of_other_proportions() {
         ],
     );
     let slide = |plant_feet: bool| {
-        let carried = Retargeter::new(&source, &target, &[]).unwrap().retarget(&squat, &source, &target, plant_feet);
+        let carried = retargeter_of(&source, &target, &[]).unwrap().retarget(
+            &squat,
+            &source,
+            &target,
+            Contacts { feet: plant_feet, hands: false },
+        );
         let foot = |time: f32| carried.world(&target, time)[target.find("foot_l").unwrap()].w_axis;
         foot(0.0).distance(foot(1.0))
     };
@@ -335,7 +349,7 @@ fn a_map_by_hand_serves_other_creatures() {
         .unwrap()
     };
     let (source, target) = (tail(Vec3::X), tail(Vec3::Y * 2.0));
-    assert!(Retargeter::new(&source, &target, &[]).is_none());
+    assert!(retargeter_of(&source, &target, &[]).is_none());
     let wag = Clip::new(
         "",
         1.0,
@@ -344,8 +358,122 @@ fn a_map_by_hand_serves_other_creatures() {
             Quat::from_rotation_y(std::f32::consts::FRAC_PI_2).into(),
         )],
     );
-    let carried = Retargeter::new(&source, &target, &[(0, Some(0)), (1, Some(1)), (2, Some(2))])
-        .unwrap()
-        .retarget(&wag, &source, &target, false);
+    let carried = retargeter_of(&source, &target, &[(0, Some(0)), (1, Some(1)), (2, Some(2))]).unwrap().retarget(
+        &wag,
+        &source,
+        &target,
+        Contacts::default(),
+    );
     crate::testing::assert_near(direction(&target, &carried, 0.0, [1, 2]), [0.0, 0.0, -1.0]);
+}
+
+fn moving(skeleton: &Skeleton, tracks: &[(&str, Property, glam::Vec4)]) -> Clip {
+    let track = |&(name, property, value): &(&str, Property, glam::Vec4)| {
+        Track::constant(Channel::new(skeleton.find(name).unwrap(), property), value)
+    };
+    Clip::new("", 1.0, tracks.iter().map(track))
+}
+
+fn place(skeleton: &Skeleton, clip: &Clip, name: &str) -> Vec3 {
+    clip.world(skeleton, 0.0)[skeleton.find(name).unwrap()].w_axis.truncate()
+}
+
+#[test]
+fn a_vrm_table_wins_over_names_and_mmd_names_are_read() {
+    let mmd = ["センター", "上半身", "首", "頭", "{}肩", "{}腕", "{}ひじ", "{}手首", "{}足", "{}ひざ", "{}足首"];
+    let skeleton = body(mmd, ["左", "右"]);
+    let found = Humanoid::find(&skeleton).unwrap();
+    assert_eq!(
+        (found.evidence, found.sides[1].leg.map(|node| skeleton.name(node))),
+        (Evidence::Names, ["右足", "右ひざ", "右足首"])
+    );
+
+    let roles = [
+        "hips",
+        "spine",
+        "neck",
+        "head",
+        "{}Shoulder",
+        "{}UpperArm",
+        "{}LowerArm",
+        "{}Hand",
+        "{}UpperLeg",
+        "{}LowerLeg",
+        "{}Foot",
+    ];
+    let swapped = body(roles, ["right", "left"]);
+    let tabled = edited(&skeleton, |nodes| {
+        nodes.iter_mut().zip(swapped.names()).for_each(|(node, role)| node.role = role.into())
+    });
+    assert_eq!(tabled.name(Humanoid::find(&tabled).unwrap().sides[0].arm[2]), "右手首");
+}
+
+#[test]
+fn an_animal_on_four_legs_is_no_humanoid() {
+    let on_all_fours = edited(&body(MIXAMO, ["Left", "Right"]), |nodes| {
+        for node in nodes.iter_mut() {
+            node.rest.translation = if node.rest.translation.y > 0.0 { Vec3::Z * 0.25 } else { node.rest.translation };
+            node.name.clear();
+        }
+    });
+    assert!(Humanoid::find(&on_all_fours).is_err());
+}
+
+#[test]
+fn a_foot_that_hangs_from_the_root_goes_with_its_leg() {
+    let (source, plain) = (body(MIXAMO, ["Left", "Right"]), body(UNREAL, ["l", "r"]));
+    let foot = plain.find("foot_l").unwrap();
+    let target = edited(&plain, |nodes| (nodes[foot].parent, nodes[foot].rest.translation) = (None, Vec3::X * 0.1));
+    let kick = moving(
+        &source,
+        &[("m:LeftUpLeg", Property::Rotation, Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2).into())],
+    );
+    let carried = retargeter_of(&source, &target, &[]).unwrap().retarget(&kick, &source, &target, Contacts::default());
+    crate::testing::assert_near(place(&target, &carried, "foot_l"), [0.1, 1.0, 1.0]);
+}
+
+#[test]
+fn contacts_keep_feet_out_of_the_floor_and_hands_together() {
+    let source = body(MIXAMO, ["Left", "Right"]);
+    let target = edited(&body(UNREAL, ["l", "r"]), |nodes| {
+        nodes
+            .iter_mut()
+            .filter(|node| node.name.starts_with("clavicle"))
+            .for_each(|node| node.rest.translation *= 1.25);
+    });
+    // Sunk by a tenth, with the arms turned forwards and inwards until the hands are 0.4 apart.
+    let inwards = |side: f32| Quat::from_rotation_y(side * 120_f32.to_radians()).into();
+    let clip = moving(
+        &source,
+        &[
+            ("m:Hips", Property::Translation, glam::Vec4::Y * 0.9),
+            ("m:LeftArm", Property::Rotation, inwards(-1.0)),
+            ("m:RightArm", Property::Rotation, inwards(1.0)),
+        ],
+    );
+    let measured = |keep: Contacts| {
+        let carried = retargeter_of(&source, &target, &[]).unwrap().retarget(&clip, &source, &target, keep);
+        let [foot, left, right] = ["foot_l", "hand_l", "hand_r"].map(|name| place(&target, &carried, name));
+        Vec3::new(foot.y, left.distance(right), 0.0)
+    };
+    crate::testing::assert_near(measured(Contacts::default()), [-0.1, 0.5, 0.0]);
+    let kept = measured(Contacts { feet: true, hands: true });
+    assert!(kept.x.abs() < 1e-3 && (kept.y - 0.4).abs() < 0.02, "{kept}");
+}
+
+#[test]
+fn the_review_tells_a_result_that_is_unlike_its_source() {
+    let skeleton = body(MIXAMO, ["Left", "Right"]);
+    let review = |tracks: &[(&str, Property, glam::Vec4)]| {
+        retargeter_of(&skeleton, &skeleton, &[])
+            .unwrap()
+            .review((&moving(&skeleton, &[]), &skeleton), (&moving(&skeleton, tracks), &skeleton))
+    };
+    assert_eq!(review(&[]), None);
+    assert!(
+        review(&[("m:LeftArm", Property::Rotation, Quat::from_rotation_z(1.0).into())])
+            .unwrap()
+            .contains("m:LeftArm points 57°")
+    );
+    assert!(review(&[("m:Hips", Property::Translation, glam::Vec4::Y * 2.0)]).unwrap().contains("off the floor"));
 }

@@ -26,7 +26,25 @@ pub fn skeleton(root: &Root, budget: &mut Budget) -> Result<Skeleton> {
             }
         }
     }
+    for (role, node) in human_bones(root) {
+        if let Some(node) = node.as_u64().and_then(|node| nodes.get_mut(node as usize)) {
+            node.role = role.to_owned();
+        }
+    }
     Skeleton::new(nodes).map_err(Error::new)
+}
+
+/// Each role of a VRM humanoid table with its node's index. Version 0 lists them, and version 1 keys them by role.
+fn human_bones(root: &Root) -> Vec<(&str, &Value)> {
+    let extensions =
+        ["VRMC_vrm", "VRMC_vrm_animation", "VRM"].iter().filter_map(|name| root.extensions.as_ref()?.others.get(*name));
+    match extensions.map(|extension| &extension["humanoid"]["humanBones"]).next() {
+        Some(Value::Object(bones)) => bones.iter().map(|(role, bone)| (role.as_str(), &bone["node"])).collect(),
+        Some(Value::Array(bones)) => {
+            bones.iter().filter_map(|bone| Some((bone["bone"].as_str()?, &bone["node"]))).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> Result<Node> {
@@ -46,7 +64,7 @@ fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> 
         let mesh = item(&root.meshes, mesh, "mesh")?;
         let count = morph_target_count(mesh);
         ensure!(count <= MAX_MORPH_TARGETS, "{count} morph targets are past the limit of {MAX_MORPH_TARGETS}");
-        // Each weight is held once for every vector lane.
+        // A weight is held in every pose and in every clip that plays.
         budget.spend_bytes(count as u64, 128)?;
         node.morph_weights = source.weights.as_ref().or(mesh.weights.as_ref()).cloned().unwrap_or_default();
         node.morph_weights.resize(count, 0.0);

@@ -69,6 +69,7 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool, progress: Progr
             WarningKind::RenormalisedWeights => (Severity::Note, "renormalised-weights"),
             WarningKind::Texture => (Severity::Warning, "texture"),
             WarningKind::Retargeted => (Severity::Note, "retargeted"),
+            WarningKind::DoubtfulRetarget => (Severity::Warning, "doubtful-retarget"),
             WarningKind::Skipped => (Severity::Note, "skipped"),
             WarningKind::Unusable => (Severity::Error, "unusable-file"),
             WarningKind::ClipName => (Severity::Note, "clip-name"),

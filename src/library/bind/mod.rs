@@ -9,17 +9,24 @@ use super::Request;
 use crate::animation::{Channel, Clip, Property, Skeleton, Track};
 use crate::authoring::humanoid::Humanoid;
 use crate::authoring::retarget::{Retargeter, same_rig};
+use crate::authoring::standing::Body;
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::{ClipFile, Contents, Reading, WarningKind};
 use crate::model::Figure;
 use crate::text;
 use morphs::Morphs;
 
+const HOW_TO_CORRECT: &str =
+    "`rigview info` prints the bone map, and `bone_map`, `standing` and `source_standing` in a scene correct it";
+
 /// Where clips that were made for another skeleton came from.
 #[derive(Debug)]
 pub struct Retargeted {
     pub source: Contents,
     pub retargeter: Retargeter,
+    /// What each body was worked out from, in words: the model's, then the source's.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub evidence: [String; 2],
 }
 
 #[cfg(feature = "app")]
@@ -39,14 +46,22 @@ pub struct Bound {
     pub copyright: Option<String>,
 }
 
-pub fn bind(file: ClipFile, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Bound> {
+/// `bodies` gives the file's and the model's, which only a file with a skeleton calls for.
+pub fn bind<'a>(
+    file: ClipFile,
+    model: &Figure,
+    bodies: impl FnOnce(&Contents) -> (Body, &'a Body),
+    request: &Request,
+    reading: &mut Reading,
+) -> Result<Bound> {
     let clips = match file {
         ClipFile::Numbered(clips) => clips,
         ClipFile::Named { bones, clip } => vec![by_name(&bones, &clip, model, request, reading)?],
         ClipFile::Rigged(source) if source.clips.is_empty() => Vec::new(),
         ClipFile::Rigged(source) => {
             let copyright = source.figure.metadata.copyright.clone();
-            return Ok(Bound { copyright, ..from_rig(*source, model, request, reading)? });
+            let bodies = bodies(&source);
+            return Ok(Bound { copyright, ..from_rig(*source, model, bodies, request, reading)? });
         }
     };
     Ok(Bound { clips, ..Bound::default() })
@@ -74,22 +89,33 @@ fn by_name(bones: &[String], clip: &Clip, model: &Figure, request: &Request, rea
 }
 
 /// The clips of a file that has a skeleton of its own.
-fn from_rig(source: Contents, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Bound> {
+fn from_rig(
+    source: Contents,
+    model: &Figure,
+    (source_body, body): (Body, &Body),
+    request: &Request,
+    reading: &mut Reading,
+) -> Result<Bound> {
     let (from, to) = (&source.figure.skeleton, &model.skeleton);
     let mut pairs = pair_names(from.names(), to);
-    let bodies = [Humanoid::find(from), Humanoid::find(to)];
+    let bodies = [&source_body.bones, &body.bones];
     let by_hand = bone_map(&source.figure, model, request).at(|| "bone map")?;
     let differ = matches!(&bodies, [Ok(from_body), Ok(to_body)] if !same_rig(from, from_body, to, to_body, &pairs));
     let names_agree = pairs.iter().flatten().count() * 2 >= from.len().min(to.len());
     if request.retarget.unwrap_or(differ || (!by_hand.is_empty() && !names_agree)) {
         let mut links = by_hand;
-        if bodies.iter().any(Result::is_err) && names_agree {
+        if bodies.iter().any(|bones| bones.is_err()) && names_agree {
             links.splice(0..0, pairs.iter().enumerate().filter_map(|(from, to)| Some(((*to)?, Some(from)))));
         }
-        let Some(retargeter) = Retargeter::new(from, to, &links) else {
-            bail!("{}", no_map(&source.figure, model, &bodies))
-        };
-        return retarget(Retargeted { source, retargeter }, &pairs, model, request, reading);
+        let Some(retargeter) = Retargeter::new(&source_body, body, &links) else { bail!("{}", no_map(&bodies)) };
+        let guesses = [(&source_body, "its"), (body, "the model's")]
+            .map(|(body, whose)| body.guesses().map(move |guess| format!("{whose} {guess}")));
+        let guesses: Vec<String> = guesses.into_iter().flatten().collect();
+        if !guesses.is_empty() {
+            reading.warn(WarningKind::Retargeted, format!("guessed {}; {HOW_TO_CORRECT}", guesses.join(" and ")));
+        }
+        let evidence = [body, &source_body].map(Body::evidence_in_words);
+        return retarget(Retargeted { source, retargeter, evidence }, &pairs, model, request, reading);
     }
 
     for (bone, source) in by_hand {
@@ -106,16 +132,19 @@ fn from_rig(source: Contents, model: &Figure, request: &Request, reading: &mut R
     let unbound: Vec<&str> =
         moving.iter().filter(|&&node| !spaces.carries(node)).map(|&node| from.name(node)).collect();
     // A few shared names such as "Head" do not make it the same rig.
-    ensure!(
-        request.retarget.is_some() || names_agree || unbound.len() * 2 <= moving.len(),
-        "{}",
-        no_map(&source.figure, model, &bodies)
-    );
+    ensure!(request.retarget.is_some() || names_agree || unbound.len() * 2 <= moving.len(), "{}", no_map(&bodies));
     let lost_morphs = morphs.unbound(&source.clips);
+    let keeps_lengths = request.retarget.is_none() && bodies.iter().any(|bones| bones.is_err());
+    let lengths = if keeps_lengths { spaces.length_corrections(to) } else { HashMap::new() };
+    let lengthened = |track: Track<'_>| match lengths.get(&track.channel) {
+        Some(correction) => track.mapped(|value| value + *correction).into_owned(),
+        None => track.into_owned(),
+    };
     let mut clips = Vec::new();
     for own in &source.clips {
-        let clip =
-            own.with_tracks(spaces.convert(own).into_iter().chain(morphs.convert(own)).chain(visibility(own, &pairs)));
+        let clip = own.with_tracks(
+            spaces.convert(own).into_iter().map(lengthened).chain(morphs.convert(own)).chain(visibility(own, &pairs)),
+        );
         if clip.tracks().len() == 0 && own.tracks().len() > 0 {
             ensure!(
                 lost_morphs.is_empty(),
@@ -123,7 +152,7 @@ fn from_rig(source: Contents, model: &Figure, request: &Request, reading: &mut R
                 clip.name,
                 text::list(&lost_morphs)
             );
-            bail!("clip {:?} binds no node. {}", clip.name, no_map(&source.figure, model, &bodies));
+            bail!("clip {:?} binds no node. {}", clip.name, no_map(&bodies));
         }
         clips.push(clip);
     }
@@ -141,14 +170,14 @@ fn retarget(
 ) -> Result<Bound> {
     use rayon::prelude::*;
 
-    let Retargeted { source, retargeter } = &retargeted;
+    let Retargeted { source, retargeter, .. } = &retargeted;
     let (from, to) = (&source.figure.skeleton, &model.skeleton);
     // Each frame is worked out for every node of the model before its keys are taken.
     let frames: u64 = source.clips.iter().map(|clip| Retargeter::key_times(clip).len() as u64).sum();
     reading.budget.spend_keys(frames * 3 * to.len() as u64).at(|| "retargeting")?;
     let morphs = Morphs::new(from, to, pairs);
     let carry = |own: &Clip| {
-        let body = retargeter.retarget(own, from, to, request.plant_feet);
+        let body = retargeter.retarget(own, from, to, request.contacts);
         let others: Vec<Track> = morphs.convert(own).into_iter().chain(visibility(own, pairs)).collect();
         if others.is_empty() { body } else { body.with_tracks(body.tracks().chain(others)) }
     };
@@ -156,6 +185,17 @@ fn retarget(
         [only] => vec![carry(only)],
         several => several.par_iter().map(carry).collect(),
     };
+    let fault = source
+        .clips
+        .iter()
+        .zip(&clips)
+        .find_map(|(own, clip)| Some((&own.name, retargeter.review((own, from), (clip, to))?)));
+    if let Some((name, fault)) = fault {
+        reading.warn(
+            WarningKind::DoubtfulRetarget,
+            format!("{name:?} may be retargeted wrongly: {fault}; {HOW_TO_CORRECT}"),
+        );
+    }
     if request.retarget.is_none() {
         let (clips, bones) = (text::count(clips.len(), "clip"), text::count(retargeter.links().len(), "bone"));
         let message =
@@ -188,27 +228,14 @@ fn bone_map(source: &Figure, model: &Figure, request: &Request) -> Result<Vec<(u
     Ok(pairs)
 }
 
-fn no_map(source: &Figure, model: &Figure, bodies: &[Result<Humanoid, Vec<String>>; 2]) -> String {
+fn no_map(bodies: &[&Result<Humanoid, Vec<String>>; 2]) -> String {
     let lacks = bodies
         .iter()
         .zip(["this file", "the model"])
         .filter_map(|(body, which)| Some(format!("; {which} has no {}", body.as_ref().err()?.join(", "))));
-    let examples = |model: &Figure| -> Vec<String> {
-        model
-            .skeleton
-            .names()
-            .zip(model.bones())
-            .filter(|(_, is_bone)| *is_bone)
-            .map(|(name, _)| format!("{name:?}"))
-            .take(2)
-            .collect()
-    };
-    let rows: Vec<String> =
-        examples(model).iter().zip(examples(source)).map(|(bone, from)| format!("\n    {bone} = {from}")).collect();
     format!(
-        "its bones do not match the model's by name{}.\nPair them in a scene file, the model's bone first (`rigview info` lists both):\n    [actor.bone_map]{}",
-        lacks.collect::<String>(),
-        rows.concat()
+        "its bones do not match the model's by name{}.\nPair them in a scene file, the model's bone first (`rigview info` lists both):\n    [actor.bone_map]\n    \"the model's bone\" = \"the clip's bone\"",
+        lacks.collect::<String>()
     )
 }
 

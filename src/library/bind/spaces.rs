@@ -4,6 +4,7 @@
 //! units and axes. Between paired parent and child that only rescales the translation; at the top of
 //! the hierarchy it folds in the wrapper nodes of both files.
 
+use std::collections::{HashMap, HashSet};
 use std::f32::consts::FRAC_PI_2;
 
 use glam::{Mat4, Quat, Vec3, Vec4};
@@ -120,6 +121,37 @@ impl<'a> Spaces<'a> {
             }
         }
         tracks
+    }
+
+    /// What to add to each translation so that the model keeps its own bone lengths. Empty unless the clip's rig has
+    /// other proportions: a few bones may differ merely by the pose that a file was saved in.
+    pub fn length_corrections(&self, target: &Skeleton) -> HashMap<Channel, Vec4> {
+        let at_rest = |node: usize| Channel::new(node, Property::Translation);
+        let rest = Clip::new(
+            "",
+            0.0,
+            (0..self.source.len())
+                .map(at_rest)
+                .map(|channel| Track::constant(channel, self.source.rest_value(channel))),
+        );
+        let paired: HashSet<usize> = self.pairs.iter().flatten().copied().collect();
+        let below_a_bone =
+            |track: &Track| target.parent(track.channel.node()).is_some_and(|parent| paired.contains(&parent));
+        let offsets: Vec<(Channel, Vec4, Vec4)> = self
+            .convert(&rest)
+            .into_iter()
+            .filter(below_a_bone)
+            .map(|track| (track.channel, track.key(0), target.rest_value(track.channel)))
+            .collect();
+        let bones = || {
+            offsets
+                .iter()
+                .map(|(_, theirs, own)| (theirs.length(), own.length()))
+                .filter(|(theirs, own)| theirs.min(*own) > 0.0)
+        };
+        let unlike = bones().filter(|(theirs, own)| (theirs / own - 1.0).abs() > 0.05).count();
+        let differs = unlike >= 2 && unlike * 4 >= bones().count();
+        offsets.iter().filter(|_| differs).map(|&(channel, theirs, own)| (channel, own - theirs)).collect()
     }
 
     /// For a node under a wrapper that moves, such as a root bone that only the clip's file has.

@@ -95,7 +95,12 @@ impl Stage {
 
     pub fn apply(&mut self, view: View, focus: Focus, notices: &mut Notices) {
         match view {
-            View::Toggle(show) => self.toggle(show, focus, notices),
+            View::Toggle(show) => {
+                self.toggle(show, focus, notices);
+                if show == Show::Standing {
+                    self.navigation.frame_soon();
+                }
+            }
             View::ToggleGround => {
                 self.look.ground ^= true;
                 notices.say_switched("Ground", self.look.ground);
@@ -130,8 +135,11 @@ impl Stage {
         }
         if on && show.needs_a_bone() && self.look.bone.is_none() {
             notices.say(format!("{} on: click the character to pick a bone", show.title()));
-        } else if on && show == Show::Source && focus.actor().retargeted_play(focus.time).is_none() {
-            notices.say("Source skeleton on: it shows while a retargeted clip plays");
+        } else if on
+            && matches!(show, Show::Source | Show::Standing)
+            && focus.actor().retargeted_play(focus.time).is_none()
+        {
+            notices.say(format!("{} on: that needs a retargeted clip to be playing", show.title()));
         } else {
             notices.say_switched(show.title(), on);
         }

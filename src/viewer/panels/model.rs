@@ -86,7 +86,12 @@ fn retargeting(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec, model: &Mode
     let Some(retargeted) = playing.or_else(|| files.iter().find_map(|file| file.retargeted.as_ref())) else { return };
     ui.checkbox(&mut actor.plant_feet, "Plant the feet")
         .on_hover_text("Keep a foot where it came down while the source's is on the ground");
+    ui.checkbox(&mut actor.join_hands, "Join the hands")
+        .on_hover_text("Keep them together where the source's are, as on a rifle");
     view_options::check(ui, desk, Show::Source, "Show the source skeleton");
+    view_options::check(ui, desk, Show::Standing, "Compare the standing poses");
+    let [of_model, of_clip] = &retargeted.evidence;
+    widgets::hint(ui, &format!("The model: {of_model}.\nThe clip: {of_clip}."));
     let map = egui::CollapsingHeader::new(format!("Bone map ({})", retargeted.retargeter.links().len()))
         .id_salt("bone map")
         .show_unindented(ui, |ui| {

@@ -1,0 +1,85 @@
+//! The bodies that a pack's clips are retargeted between, with the standing poses that the user has named.
+
+use std::sync::OnceLock;
+
+use super::clip_file::{ClipFile, Loaded};
+use super::{Moment, Request};
+use crate::animation::{Clip, Skeleton, Transform};
+use crate::authoring::standing::Body;
+use crate::error::{Locate, Result, bail, ensure};
+use crate::formats::{self, Contents, Reading, files};
+use crate::model::Figure;
+use crate::text;
+
+#[derive(Debug)]
+pub struct Bodies {
+    /// Worked out when a clip file first calls for it.
+    model: OnceLock<Body>,
+    model_standing: Option<Vec<Transform>>,
+    /// A clip file's skeleton, at rest in the named pose.
+    source_standing: Option<Skeleton>,
+}
+
+impl Bodies {
+    /// `files` starts with the model's, whose clips are `own`.
+    pub fn new(figure: &Figure, own: &Loaded, files: &[ClipFile], request: &Request) -> Result<Self> {
+        let of_model = |moment: &Moment| {
+            let takes = files[0].takes().iter().zip(&own.clips);
+            match takes.clone().find(|(take, clip)| **take == moment.clip || clip.name == moment.clip) {
+                Some((_, clip)) => locals(clip, &figure.skeleton, moment),
+                None => Err(text::unknown("clip", &moment.clip, takes.map(|(take, _)| take.as_str()))),
+            }
+        };
+        let of_source = |moment: &Moment| source_standing(&files[1..], moment);
+        Ok(Self {
+            model: OnceLock::new(),
+            model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing")?,
+            source_standing: request.source_standing.as_ref().map(of_source).transpose().at(|| "source_standing")?,
+        })
+    }
+
+    pub fn of_model(&self, figure: &Figure, own: &Loaded) -> &Body {
+        let clips = || own.clips.iter().map(|clip| &**clip).collect::<Vec<_>>();
+        self.model.get_or_init(|| Body::new(figure, &clips(), self.model_standing.as_deref()))
+    }
+
+    /// The named pose serves every file that has mostly the same nodes.
+    pub fn of_source(&self, source: &Contents) -> Body {
+        let skeleton = &source.figure.skeleton;
+        let named = self.source_standing.as_ref().and_then(|named| {
+            let found: Vec<Option<usize>> = skeleton.names().map(|name| named.find(name)).collect();
+            let local = |(node, found): (&crate::animation::Node, &Option<usize>)| {
+                found.map_or(node.rest, |found| named.nodes()[found].rest)
+            };
+            (found.iter().flatten().count() * 4 >= skeleton.len().min(named.len()) * 3)
+                .then(|| skeleton.nodes().iter().zip(&found).map(local).collect::<Vec<_>>())
+        });
+        Body::new(&source.figure, &source.clips.iter().collect::<Vec<_>>(), named.as_deref())
+    }
+}
+
+fn locals(clip: &Clip, skeleton: &Skeleton, moment: &Moment) -> Result<Vec<Transform>> {
+    let (time, duration) = (moment.time, f64::from(clip.duration));
+    ensure!((0.0..=duration + 1e-3).contains(&time), "the time is {time}, and {:?} lasts {duration:.3} s", moment.clip);
+    Ok(clip.locals(skeleton, time as f32))
+}
+
+fn source_standing(files: &[ClipFile], moment: &Moment) -> Result<Skeleton> {
+    let answers = |file: &ClipFile, take: &String| {
+        file.is_spelled(take, &moment.clip) || file.is_spelled(file.stem(), &moment.clip)
+    };
+    let mut answering = files.iter().filter(|file| file.takes().iter().any(|take| answers(file, take)));
+    let Some(file) = answering.next() else {
+        return Err(text::unknown("clip", &moment.clip, files.iter().map(ClipFile::stem)));
+    };
+    if let Some(other) = answering.next() {
+        bail!("both {} and {} have a clip {:?}; put its path before it", file.label, other.label, moment.clip);
+    }
+    let mut reading = Reading { path: file.path.clone(), clips_only: true, ..Reading::default() };
+    let Contents { figure, clips } =
+        formats::read(&files::read(&file.path)?, &mut reading).at(|| file.label.clone())?;
+    let Some(clip) = clips.iter().find(|clip| file.is_spelled(&clip.name, &moment.clip)).or(clips.last()) else {
+        bail!("{} has no clips", file.label)
+    };
+    Ok(figure.skeleton.resting_in(&locals(clip, &figure.skeleton, moment)?))
+}
