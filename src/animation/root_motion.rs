@@ -1,5 +1,7 @@
 //! Takes a clip's travel over the ground out of the pose, or carries it on over laps and fades.
 
+use std::ops::Range;
+
 use glam::{DVec3, Mat4, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -36,20 +38,14 @@ pub(super) struct Carrier {
 impl Carrier {
     /// With Y up, and with Z up.
     pub fn find_both(skeleton: &Skeleton, clip: &Clip) -> [Option<Self>; 2] {
-        let joints = skeleton.rest_world().into_iter().map(|matrix| matrix.w_axis.truncate());
-        let (low, high) =
-            joints.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), at| (low.min(at), high.max(at)));
-        let world = clip.world(skeleton, 0.0);
-        [Vec3::Y, Vec3::Z].map(|up| Self::find(skeleton, clip, &world, up, (high - low).max_element()))
+        let (world, size) = (clip.world(skeleton, 0.0), body_size(skeleton));
+        [Vec3::Y, Vec3::Z].map(|up| Self::find(skeleton, clip, &world, up, size))
     }
 
     /// The topmost node that holds most of the skeleton and strays far.
     fn find(skeleton: &Skeleton, clip: &Clip, world: &[Mat4], up: Vec3, size: f32) -> Option<Self> {
         let flatten = Mat4::from_diagonal((Vec3::ONE - up.abs()).extend(1.0));
-        let whole_model = skeleton.whole_model();
-        let hips = skeleton.nodes().iter().position(|node| node.role == "hips");
-        let is_trunk = |&node: &usize| skeleton.subtree(node).len() * 3 >= skeleton.len() || hips == Some(node);
-        [whole_model].into_iter().chain((0..whole_model).filter(is_trunk)).find_map(|node| {
+        [skeleton.whole_model()].into_iter().chain(trunk(skeleton)).find_map(|node| {
             let channel = Channel::new(node, Property::Translation);
             let to_ground = flatten * skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent]);
             let carrier =
@@ -65,6 +61,33 @@ impl Carrier {
     fn offset(&self, track: &Track, time: f64) -> DVec3 {
         (self.to_ground.transform_point3(track.sample(time as f32).truncate()) - self.home).as_dvec3()
     }
+}
+
+/// The hips, and the nodes that hold much of the skeleton.
+fn trunk(skeleton: &Skeleton) -> impl Iterator<Item = usize> {
+    let hips = skeleton.nodes().iter().position(|node| node.role == "hips");
+    (0..skeleton.len()).filter(move |&node| skeleton.subtree(node).len() * 3 >= skeleton.len() || hips == Some(node))
+}
+
+/// The skeleton's size at rest. Lamps and cameras far from the body do not count: beside them any walk is sway.
+fn body_size(skeleton: &Skeleton) -> f32 {
+    let rest = skeleton.rest_world();
+    let size_of = |nodes: Range<usize>| {
+        let joints = rest[nodes].iter().map(|matrix| matrix.w_axis.truncate());
+        let (low, high) =
+            joints.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), at| (low.min(at), high.max(at)));
+        (high - low).max_element()
+    };
+    let whole = size_of(0..rest.len());
+    // A trunk node below another adds nothing to its size.
+    let mut measured_to = 0;
+    let topmost = trunk(skeleton).map(|node| skeleton.subtree(node)).filter(|nodes| {
+        let is_new = nodes.start >= measured_to;
+        measured_to = measured_to.max(nodes.end);
+        is_new
+    });
+    let body = topmost.map(size_of).fold(0.0, f32::max);
+    if body > 0.0 && whole > 2.0 * body { body } else { whole }
 }
 
 /// The travel of one actor's layers, in model space. A function of time alone.

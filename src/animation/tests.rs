@@ -249,3 +249,16 @@ fn ten_thousand_finished_fades_leave_two_plays_to_mix() {
         assert!(showing.len() <= 3, "{showing:?}");
     }
 }
+
+#[test]
+fn a_far_camera_does_not_turn_travel_into_sway() {
+    let node = |parent, translation| Node::new("", parent, Transform { translation, ..Transform::IDENTITY });
+    let body = [None, Some(0), Some(1)].map(|parent| node(parent, Vec3::Y));
+    let skeleton = Skeleton::new(body.into_iter().chain([node(None, Vec3::splat(30.0))]).collect()).unwrap();
+    let travels = |distance: f32| {
+        let clip = Clip::new("", 1.0, [translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, distance)])]);
+        root_motion::Carrier::find_both(&skeleton, &clip)[0].is_some()
+    };
+    // The body is 2 m tall, so travel starts at 0.3 m.
+    assert_eq!([0.2, 1.0].map(travels), [false, true]);
+}
