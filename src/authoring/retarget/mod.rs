@@ -5,8 +5,6 @@
 //! poses meet.
 
 mod contacts;
-#[cfg(test)]
-mod disguises;
 mod map;
 mod review;
 #[cfg(test)]

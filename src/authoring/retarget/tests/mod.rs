@@ -1,3 +1,5 @@
+mod disguises;
+
 use glam::{Quat, Vec3};
 
 use super::*;
