@@ -91,9 +91,10 @@ pub fn join_hands(
     let weight = ((CLOSE[1] - apart.length() / stance.leg_length) / (CLOSE[1] - CLOSE[0])).clamp(0.0, 1.0);
     let gap = |frame: &[Transform]| Posture::posed(target, Transform::IDENTITY, frame).span(right[2], left[2]);
     if weight > 0.0 {
-        let (wanted, back) = (gap(frame).lerp(apart, weight), stance.facing * Vec3::NEG_Z);
+        let before = gap(frame);
+        let (wanted, back) = (before.lerp(apart, weight), stance.facing * Vec3::NEG_Z);
         // The right hand leads, and gives way only by what the left cannot reach.
-        move_end(frame, target, left, wanted - gap(frame), back);
+        move_end(frame, target, left, wanted - before, back);
         move_end(frame, target, right, gap(frame) - wanted, back);
     }
 }

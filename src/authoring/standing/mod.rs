@@ -41,10 +41,10 @@ impl Body {
             (_, Some(locals)) => (skeleton.resting_in(locals), Evidence::Named),
             (Err(_), None) => (skeleton, Evidence::Rest),
             (Ok(body), None) => {
-                let frames = frames(&figure.skeleton, clips);
-                let axes = Axes::of(&skeleton, body, &frames);
-                if stands(&Posture::at_rest(&skeleton), body).is_some_and(|up| up == axes.up) {
-                    (brought_home(skeleton, body, axes, &frames), Evidence::Rest)
+                let (rest, frames) = (Posture::at_rest(&skeleton), frames(&figure.skeleton, clips));
+                let axes = Axes::of(&rest, body, &frames);
+                if stands(&rest, body).is_some_and(|up| up == axes.up) {
+                    (brought_home(skeleton, &rest, body, axes, &frames), Evidence::Rest)
                 } else if let Some(bound) = bound(figure, body, axes) {
                     (bound, Evidence::Bind)
                 } else {
@@ -125,9 +125,8 @@ struct Axes {
 }
 
 impl Axes {
-    fn of(skeleton: &Skeleton, body: &Humanoid, frames: &[Posture]) -> Self {
-        let rest = Posture::at_rest(skeleton);
-        let seen = if frames.is_empty() { std::slice::from_ref(&rest) } else { frames };
+    fn of(rest: &Posture, body: &Humanoid, frames: &[Posture]) -> Self {
+        let seen = if frames.is_empty() { std::slice::from_ref(rest) } else { frames };
         let mean = |of: &dyn Fn(&Posture) -> Vec3| seen.iter().map(of).sum::<Vec3>() / seen.len() as f32;
         let (along, hips) = (mean(&|pose| upwards(pose, body)), mean(&|pose| pose.middle(body.legs(0))));
         // A body that merely lies down along an axis does not also have its hips a leg's length up that axis.
@@ -137,7 +136,7 @@ impl Axes {
                 && feet.abs() < 0.5
                 && hips.dot(axis) > 0.5 * rest.length(body.sides[0].leg)
         };
-        let up = match stands(&rest, body) {
+        let up = match stands(rest, body) {
             Some(up) if !is_upright_along(Vec3::Y) => up,
             None if is_upright_along(Vec3::Z) && hips.y.abs() < hips.z / 2.0 => Vec3::Z,
             _ => Vec3::Y,
@@ -167,13 +166,14 @@ fn stands(pose: &Posture, body: &Humanoid) -> Option<Vec3> {
         |a: Vec3, b: Vec3, degrees: f32| a.normalize_or_zero().dot(b.normalize_or_zero()) > degrees.to_radians().cos();
     let [left, right] =
         body.sides.each_ref().map(|side| [0, 1].map(|bone| pose.span(side.leg[bone], side.leg[bone + 1])));
-    let across = nearest_axis(pose.span(body.legs(0)[1], body.legs(0)[0]).reject_from_normalized(up))?;
+    let hip_to_hip = pose.span(body.legs(0)[1], body.legs(0)[0]);
+    let across = nearest_axis(hip_to_hip.reject_from_normalized(up))?;
     let legs_stand = left
         .iter()
         .zip(right)
         .all(|(left, right)| is_within(*left, -up, 30.0) && is_within(*left, right.reflect(across), 12.0));
     let trunk = pose.positions[body.head] - pose.middle(body.legs(0));
-    let faces_an_axis = is_within(pose.span(body.legs(0)[1], body.legs(0)[0]), across, 15.0);
+    let faces_an_axis = is_within(hip_to_hip, across, 15.0);
     (legs_stand && faces_an_axis && is_within(trunk, up, 15.0)).then_some(up)
 }
 
@@ -214,14 +214,20 @@ fn ankle_height(standing: &Posture, body: &Humanoid, up: Vec3, frames: &[Posture
 }
 
 /// A root's offset may put the rest pose far from where the motion is.
-fn brought_home(skeleton: Skeleton, body: &Humanoid, Axes { up, .. }: Axes, frames: &[Posture]) -> Skeleton {
-    let (rest, Some(first)) = (Posture::at_rest(&skeleton), frames.first()) else { return skeleton };
+fn brought_home(
+    skeleton: Skeleton,
+    rest: &Posture,
+    body: &Humanoid,
+    Axes { up, .. }: Axes,
+    frames: &[Posture],
+) -> Skeleton {
+    let Some(first) = frames.first() else { return skeleton };
     let leg = rest.length(body.sides[0].leg);
-    let [spot, start] = [&rest, first].map(|pose| pose.middle(body.legs(0)).reject_from_normalized(up));
+    let [spot, start] = [rest, first].map(|pose| pose.middle(body.legs(0)).reject_from_normalized(up));
     let height = |pose: &Posture| pose.middle(body.legs(2)).dot(up) / leg;
-    let floats = height(&rest) > 0.5 && frames.iter().any(|pose| height(pose) < height(&rest) - 0.4);
+    let floats = height(rest) > 0.5 && frames.iter().any(|pose| height(pose) < height(rest) - 0.4);
     let is_away = spot.distance(start) > start.length() + 0.5 * leg;
-    if floats || is_away { set_down(&skeleton, body, up, ankle_height(&rest, body, up, frames)) } else { skeleton }
+    if floats || is_away { set_down(&skeleton, body, up, ankle_height(rest, body, up, frames)) } else { skeleton }
 }
 
 /// The pose in which the skin was bound, upright and with its soles on the ground, if that is a standing one.
