@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::Extremities;
 use crate::animation::Skeleton;
+use crate::authoring::posture::Posture;
 
 /// No joint of a body has more children than this, and a hostile file stays cheap.
 const MAX_CHILDREN: usize = 24;
@@ -51,7 +52,7 @@ pub fn extremities(
 
 impl<'a> Shape<'a> {
     fn new(skeleton: &'a Skeleton) -> Self {
-        let positions: Vec<Vec3> = skeleton.rest_world().iter().map(|matrix| matrix.w_axis.truncate()).collect();
+        let positions = Posture::at_rest(skeleton).positions;
         let mut longest = vec![(0.0, None); skeleton.len()];
         for node in (0..skeleton.len()).rev() {
             let Some(parent) = skeleton.parent(node) else { continue };
