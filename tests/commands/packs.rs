@@ -75,14 +75,19 @@ fn the_names_of_the_first_release_find_the_same_clips_and_warn_that_they_may_not
     folder.run("pose scene.toml").says("Run.gltf").says("depends on the order");
 }
 
-#[test]
-fn baselines_follow_their_clips_when_files_are_added() {
+fn pack_with_baselines() -> Folder {
     let folder = pack();
     folder.write(
         "rigview.toml",
         "version = 1\n[[shot]]\nname = 'a'\nfiles = ['bare.gltf', 'clips']\nclip = '*'\nsize = '48x48'",
     );
     folder.run("test --update").exits(0);
+    folder
+}
+
+#[test]
+fn baselines_follow_their_clips_when_files_are_added() {
+    let folder = pack_with_baselines();
     write_take(&folder, "clips/Bow.gltf", "mixamo.com", 0.5);
     write_take(&folder, "clips/old/Run.gltf", "mixamo.com", 0.6);
     let run = folder.run("test").exits(1).says("3 passed, 2 failed").says("Bow at 0.00 s: there is no baseline");
@@ -102,12 +107,7 @@ fn released_baselines_take_their_clips_names_on_update_and_then_survive_a_new_fi
 
 #[test]
 fn an_unusable_file_in_a_folder_is_a_warning_but_fails_whatever_answers_for_the_pack() {
-    let folder = pack();
-    folder.write(
-        "rigview.toml",
-        "version = 1\n[[shot]]\nname = 'a'\nfiles = ['bare.gltf', 'clips']\nclip = '*'\nsize = '48x48'",
-    );
-    folder.run("test --update").exits(0);
+    let folder = pack_with_baselines();
     folder.write("clips/Run.gltf", "{ half written");
     assert_eq!(x_of(&folder, "bare.gltf clips --clip Walk"), 0.3);
     folder.run("pose bare.gltf clips").exits(0).says("warning").says("Run.gltf");
