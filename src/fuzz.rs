@@ -94,10 +94,13 @@ fn exercise(given: &[PathBuf]) -> bool {
         model.figure.primitives().for_each(|(part, primitive)| {
             drop(batch::split(primitive, model.figure.parts[part].skin.is_some(), batch::MIN_BONE_CAP))
         });
-        check::check(model, 60, false, &|_| {});
         _ = formats::write_glb(&model.figure, &clips, glam::Quat::IDENTITY);
     }
-    crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration()), 1.0);
+    crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration(), true), 1.0);
+    for actor in &scene.actors {
+        check::check(actor, 60, false, Default::default(), &|_| {});
+        _ = check::check_mix(actor, Default::default());
+    }
     true
 }
 

@@ -49,8 +49,8 @@ pub use animation::{Looping, SkinMatrix};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::Error;
-pub use library::{Mesh, Model, NodeId};
-pub use scene::spec::Layer;
+pub use library::{Gait, Mesh, Model, NodeId};
+pub use scene::spec::{Layer, Space};
 #[doc(hidden)]
 pub use scene::stages::Stages;
 pub use scene::{Character, Cue, Frame, Pose, Scene, Transform, pose_all};

@@ -18,6 +18,42 @@ pub fn fade<S: Simd>(simd: S, pose: &mut [Row], target: &[Row], weight: f32, rot
 }
 
 #[inline(always)]
+pub fn scale<S: Simd>(simd: S, pose: &mut [Row], weight: f32) {
+    for row in pose {
+        row.set(row.get(simd) * weight);
+    }
+}
+
+/// Adds to a weighted sum, with each rotation on the side of its like in `sides`.
+#[inline(always)]
+pub fn add<S: Simd>(simd: S, sum: &mut [Row], pose: &[Row], weight: f32, sides: &[Row]) {
+    let (weight, (rotations, others)) = (Wide::splat(simd, weight), sum.split_at_mut(sides.len()));
+    for ((rows, added), side) in rotations.as_chunks_mut().0.iter_mut().zip(pose.as_chunks().0).zip(sides.as_chunks().0)
+    {
+        let added = lanes::nearer(simd, &lanes::get4(simd, side), &lanes::get4(simd, added));
+        lanes::set4(rows, &lanes::scale_add(&added, weight, &lanes::get4(simd, rows)));
+    }
+    for (row, added) in others.iter_mut().zip(&pose[sides.len()..]) {
+        row.set(added.get(simd).mul_add(weight, row.get(simd)));
+    }
+}
+
+#[inline(always)]
+pub fn normalize<S: Simd>(simd: S, rotations: &mut [Row]) {
+    for rows in rotations.as_chunks_mut().0 {
+        lanes::set4(rows, &lanes::normalize(&lanes::get4(simd, rows)));
+    }
+}
+
+/// Takes `below` wherever `pose` has no track.
+#[inline(always)]
+pub fn fill_gaps<S: Simd>(simd: S, pose: &mut [Row], lanes: &[u8], below: &[Row]) {
+    for ((row, &lanes), below) in pose.iter_mut().zip(lanes).zip(below) {
+        row.set(row.get(simd).or_else(simd, lanes, below.get(simd)));
+    }
+}
+
+#[inline(always)]
 pub fn nlerp<S: Simd>(simd: S, from: &Wide4<S>, to: &Wide4<S>, weight: Wide<S>) -> Wide4<S> {
     lanes::normalize(&lanes::lerp(from, &lanes::nearer(simd, from, to), weight))
 }

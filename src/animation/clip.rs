@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use glam::Vec4;
 
 use super::playable::Playable;
+use super::root_motion::{Ground, Turning};
 use super::timeline::Timeline;
 use super::{Channel, Interpolation, Property, Skeleton, Track, Transform, quat};
 
@@ -157,6 +158,14 @@ impl Clip {
     #[inline(always)]
     pub fn playable(&self, skeleton: &Skeleton) -> &Playable {
         self.playable.get_or_init(|| Box::new(Playable::new(self, skeleton)))
+    }
+
+    /// `None` if it ends facing as it began.
+    #[inline]
+    pub(super) fn turning(&self, skeleton: &Skeleton, ground: Ground) -> Option<&Turning> {
+        let playable = self.playable(skeleton);
+        let find = || Turning::find(skeleton, self, playable.carriers[ground as usize], ground).map(Box::new);
+        playable.turnings[ground as usize].get_or_init(find).as_deref()
     }
 
     fn unpack(&self, stored: &StoredTrack) -> Track<'_> {

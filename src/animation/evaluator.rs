@@ -1,20 +1,12 @@
 //! Runs the stages, on the widest vector instructions that the processor has.
 
 use std::cell::RefCell;
-use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
 
 use super::lanes::{self, Row};
 use super::mixer::Mixer;
-use super::{Bindings, Clip, Layer, Skeleton, SkinMatrix, Transform, World};
-
-/// A skeleton with the clips that plays refer to.
-#[derive(Clone, Copy)]
-pub struct Rig<'a> {
-    pub skeleton: &'a Skeleton,
-    pub clips: &'a [Arc<Clip>],
-}
+use super::{Bindings, Layer, Rig, Skeleton, SkinMatrix, Transform, World};
 
 /// Each node's local transform as the layers left it, kept beyond the frame.
 #[derive(Clone, Debug, Default)]

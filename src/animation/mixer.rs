@@ -4,15 +4,17 @@ use fearless_simd::prelude::*;
 
 use super::blending::{self, Step, Underway};
 use super::lanes::Row;
-use super::{Fades, Layer, Play, Rig, Skeleton, sampling};
+use super::voices::{Voices, sample};
+use super::{Fades, Layer, Rig, Skeleton, Source};
 
 /// Plays that can overlap before a frame has to grow its list of them.
 const RESERVED_PLAYS: usize = 64;
+const POSES: usize = 6;
 
 /// Working memory, for any skeleton that it has been fitted to.
 #[derive(Default)]
 pub struct Mixer {
-    /// Four poses: the result, a sampled clip, its start, and a layer underway.
+    /// The result, a sampled play, its start, a layer underway, and two for the clips of a space.
     rows: Vec<Row>,
     lanes: Vec<u8>,
     pub showing: Vec<usize>,
@@ -23,7 +25,7 @@ impl Mixer {
     pub fn fit(&mut self, skeleton: &Skeleton) {
         let rows = skeleton.layout.rest.len();
         if self.lanes.len() < rows {
-            self.rows.resize(4 * rows, Row::default());
+            self.rows.resize(POSES * rows, Row::default());
             self.lanes.resize(rows, 0);
             self.showing.reserve(RESERVED_PLAYS);
         }
@@ -42,7 +44,8 @@ impl Mixer {
         let (pose, spare) = self.rows.split_at_mut(rows);
         let (sampled, spare) = spare.split_at_mut(rows);
         let (zero, spare) = spare.split_at_mut(rows);
-        let mut underway = Underway { pose: &mut spare[..rows], driven: &mut self.lanes[..rows] };
+        let (layer_pose, spare) = spare.split_at_mut(rows);
+        let mut underway = Underway { pose: layer_pose, driven: &mut self.lanes[..rows] };
         // Until something plays, `pose` stands for the rest pose without holding it.
         let mut is_at_rest = true;
         for layer in layers.iter().filter(|layer| layer.weight > 0.0) {
@@ -59,7 +62,21 @@ impl Mixer {
                     pose.copy_from_slice(&layout.rest);
                 }
                 is_at_rest = false;
-                sample(simd, rig, play, play.timing.clip_time(time - play.at), if is_alone { pose } else { sampled });
+                let (target, below) = match (is_alone, is_whole || layer.additive) {
+                    (true, _) => (&mut *pose, None),
+                    (_, true) => (&mut *sampled, None),
+                    _ => (&mut *sampled, Some(&*pose)),
+                };
+                match play.source {
+                    Source::Clip(clip) if play.beat.is_none() => {
+                        sample(simd, rig, clip, play.timing.clip_time(time - play.at), target)
+                    }
+                    _ => {
+                        let moment = layer.moment(rig, &self.showing, play, time);
+                        let voices = Voices { rig, play, time, moment: Some(moment), below };
+                        voices.sample(simd, target, spare);
+                    }
+                }
                 if is_alone {
                     continue;
                 }
@@ -68,7 +85,7 @@ impl Mixer {
                     continue;
                 }
                 if layer.additive {
-                    sample(simd, rig, play, play.timing.from, zero);
+                    Voices { rig, play, time, moment: None, below: None }.sample(simd, zero, spare);
                 }
                 if number == 0 {
                     underway.driven.fill(0);
@@ -76,7 +93,7 @@ impl Mixer {
                 let step = Step {
                     sampled,
                     zero: layer.additive.then_some(zero),
-                    lanes: play.clip.map(|clip| &*rig.clips[clip].playable(rig.skeleton).lanes),
+                    lanes: rig.lanes(play.source),
                     mask: layer.mask.as_ref().map(|mask| &*mask.lanes),
                     weight,
                     is_per_bone: layer.fades == Fades::PerBone,
@@ -91,24 +108,15 @@ impl Mixer {
     }
 }
 
-/// A stop shows the rest pose.
-#[inline(always)]
-fn sample<S: Simd>(simd: S, rig: &Rig, play: &Play, clip_time: f64, pose: &mut [Row]) {
-    match play.clip {
-        Some(clip) => sampling::sample(simd, &rig.clips[clip], rig.skeleton, clip_time as f32, pose),
-        None => pose.copy_from_slice(&rig.skeleton.layout.rest),
-    }
-}
-
 /// Drops the plays whose every channel a later play has taken over.
 fn drop_covered_plays(rig: &Rig, layer: &Layer, time: f64, showing: &mut Vec<usize>, covered: &mut [u8]) {
     covered.fill(0);
     showing.reverse();
     showing.retain(|&index| {
         let play = &layer.plays()[index];
-        let Some(clip) = play.clip else { return true };
+        let Some(lanes) = rig.lanes(play.source) else { return true };
         let (is_opaque, mut shows) = (play.weight(time) >= 1.0, false);
-        for (covered, &lanes) in covered.iter_mut().zip(&rig.clips[clip].playable(rig.skeleton).lanes) {
+        for (covered, &lanes) in covered.iter_mut().zip(lanes) {
             shows |= lanes & !*covered != 0;
             *covered |= if is_opaque { lanes } else { 0 };
         }

@@ -1,4 +1,4 @@
-//! One play of a clip: when it starts, how it fades in, and its time in the clip.
+//! One play of a clip or a space: when it starts, how it fades in, and its time in the clip.
 
 /// What a play does at the end of its range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,7 +38,12 @@ impl Timing {
 
     #[inline(always)]
     pub fn clip_time(&self, elapsed: f64) -> f64 {
-        let time = self.unwrapped(elapsed);
+        self.wrapped(self.unwrapped(elapsed))
+    }
+
+    /// The time in the clip for a time within the range.
+    #[inline(always)]
+    pub fn wrapped(&self, time: f64) -> f64 {
         let within = match self.looping {
             Looping::Once => time,
             Looping::Loop => time - (time / self.length).floor() * self.length,
@@ -70,20 +75,69 @@ impl Timing {
     }
 }
 
+/// What a play shows, by its index in the rig.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The layer fades to what is below.
+    Stop,
+    Clip(usize),
+    Space(usize),
+}
+
+impl Source {
+    pub fn clip(self) -> Option<usize> {
+        if let Self::Clip(clip) = self { Some(clip) } else { None }
+    }
+
+    pub fn space(self) -> Option<usize> {
+        if let Self::Space(space) = self { Some(space) } else { None }
+    }
+}
+
+/// A play's part in a group that keeps in step. The layer works it out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Beat {
+    /// Before this it ran on its own clock.
+    pub since: f64,
+    pub group: u32,
+    /// Whole laps of its range that are taken off its time, so that a one-shot clip starts within its only one.
+    pub laps: i32,
+    /// From the group's count of steps to its own: a whole number.
+    pub offset: f64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Play {
-    /// `None` stops the layer: it fades to what is below.
-    pub clip: Option<usize>,
+    pub source: Source,
     pub at: f64,
     pub fade: f64,
     pub timing: Timing,
     /// The caller's number for the cue that started it.
     pub cue: usize,
+    /// Whether it falls in step with the play before it.
+    pub is_synced: bool,
+    /// The steps of its clip's range, once sync calls for them. `None` leaves it free.
+    pub steps: Option<u32>,
+    pub beat: Option<Beat>,
 }
 
 impl Play {
     pub fn looped(clip: usize, duration: f32) -> Self {
-        Self { clip: Some(clip), at: 0.0, fade: 0.0, timing: Timing::looped(duration), cue: 0 }
+        Self::new(Source::Clip(clip), Timing::looped(duration))
+    }
+
+    /// From time 0, with no fade.
+    pub fn new(source: Source, timing: Timing) -> Self {
+        Self { source, at: 0.0, fade: 0.0, timing, cue: 0, is_synced: false, steps: None, beat: None }
+    }
+
+    pub fn is_stop(&self) -> bool {
+        self.source == Source::Stop
+    }
+
+    /// Whether it runs on a count of steps from its start.
+    pub fn needs_a_beat(&self) -> bool {
+        self.is_synced || self.source.space().is_some()
     }
 
     /// How far it has faded in at a time after its start.

@@ -1,13 +1,14 @@
 //! A clip laid out for frames: the keys of one time lie together, already in their lanes.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 use fearless_simd::Simd;
 use glam::Vec4;
 
 use super::lanes::{self, Row, Wide, Wide4};
 use super::layout::{Cells, Layout};
-use super::root_motion::Carrier;
+use super::root_motion::{Carrier, Turning};
 use super::timeline::Timeline;
 use super::{Clip, Interpolation, Skeleton, Track};
 
@@ -31,6 +32,8 @@ pub struct Playable {
     pub(super) loose: Vec<(usize, Cells)>,
     /// With Y up, and with Z up.
     pub(super) carriers: [Option<Carrier>; 2],
+    /// The same; looked for only if root motion turns.
+    pub(super) turnings: [OnceLock<Option<Box<Turning>>>; 2],
 }
 
 /// Moving tracks on one timeline.
@@ -89,6 +92,7 @@ impl Playable {
             sheets: Vec::new(),
             loose: Vec::new(),
             carriers: Carrier::find_both(skeleton, clip),
+            turnings: Default::default(),
         };
         let member = |(index, track): (usize, _)| Member::new(index, track, layout);
         let (constant, mut moving): (Vec<Member>, Vec<Member>) =

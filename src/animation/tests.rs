@@ -50,7 +50,8 @@ impl RandomLayer {
         layer.set_mask(skeleton, &[0][..usize::from(is_masked)], &[skeleton.len() / 2][..usize::from(is_masked)]);
         self.plays.sort_by(|a, b| a.1.total_cmp(&b.1));
         for (clip, at, fade) in self.plays {
-            layer.cue(Play { clip, at, fade, ..Play::looped(0, 2.0) }, false, clips);
+            let source = clip.map_or(Source::Stop, Source::Clip);
+            layer.cue(Play { source, at, fade, ..Play::looped(0, 2.0) }, false, &Rig::new(skeleton, clips));
         }
         layer
     }
@@ -66,7 +67,7 @@ fn scalar_mix(rig: &Rig, layers: &[Layer], time: f64, channel: Channel) -> Vec4 
     let through = |below: Vec4, layer: &Layer| {
         let (is_per_bone, mut pose, mut is_driven) = (layer.fades == Fades::PerBone, below, false);
         for play in layer.started(time) {
-            let track = play.clip.and_then(|clip| rig.clips[clip].track(channel));
+            let track = play.source.clip().and_then(|clip| rig.clips[clip].track(channel));
             let target = track.as_ref().map_or(below, |track| {
                 let (value, zero) = (track.sample(play.timing.clip_time(time - play.at) as f32), track.sample(0.0));
                 match (layer.additive, channel.is_rotation()) {
@@ -75,7 +76,7 @@ fn scalar_mix(rig: &Rig, layers: &[Layer], time: f64, channel: Channel) -> Vec4 
                     _ => value,
                 }
             });
-            let weight = match (is_per_bone && play.clip.is_some(), track.is_some()) {
+            let weight = match (is_per_bone && !play.is_stop(), track.is_some()) {
                 (true, false) => 0.0,
                 (true, true) if !is_driven => 1.0,
                 _ => play.weight(time),
@@ -109,7 +110,7 @@ proptest! {
         };
         let clips: Vec<Arc<Clip>> = clips.iter().enumerate().map(spread).collect();
         let layers: Vec<Layer> = layers.into_iter().enumerate().map(|(index, layer)| layer.build(index == 0, &skeleton, &clips)).collect();
-        let rig = Rig { skeleton: &skeleton, clips: &clips };
+        let rig = Rig::new(&skeleton, &clips);
         let (inverse_bind, placement) = (Mat4::from_rotation_y(1.0) * Mat4::from_translation(Vec3::NEG_ONE), Mat4::from_rotation_x(0.5));
         let bindings = (1..skeleton.len()).rev().chain((0..skeleton.len()).step_by(2)).map(|node| Binding { node, inverse_bind: to_skin_matrix(&inverse_bind) });
         let bindings = Bindings::new(&skeleton, bindings.collect());
@@ -143,7 +144,7 @@ proptest! {
         times in prop::array::uniform8(0.0..4.0_f64),
     ) {
         let (skeleton, clips) = (strategies::chain(), clips.map(Arc::new));
-        let rig = Rig { skeleton: &skeleton, clips: &clips };
+        let rig = Rig::new(&skeleton, &clips);
         let layer = |(below, &clip): (usize, &usize)| {
             let layer = RandomLayer { weight: 1.0 / (below + 1) as f32, switches: [false; 3], plays: vec![(Some(clip), 0.0, 0.0)] };
             layer.build(true, &skeleton, &clips)
@@ -176,7 +177,7 @@ proptest! {
     #[test]
     fn forgetting_changes_no_later_pose(clips in prop::array::uniform3(strategies::clip(EVERY_KIND)), layer in layer(), now in 0.0..3.0_f64) {
         let (skeleton, clips) = (strategies::chain(), clips.map(Arc::new));
-        let (rig, mut layers) = (Rig { skeleton: &skeleton, clips: &clips }, [layer.build(true, &skeleton, &clips)]);
+        let (rig, mut layers) = (Rig::new(&skeleton, &clips), [layer.build(true, &skeleton, &clips)]);
         let later_poses = |layers: &[Layer]| {
             [0.0, 0.3, 1.0].map(|later| Evaluator::with(|evaluator| {
                 evaluator.mix(&rig, layers, now + later);
@@ -242,8 +243,13 @@ fn ten_thousand_finished_fades_leave_two_plays_to_mix() {
     for fades in [Fades::Pose, Fades::PerBone] {
         let (mut layer, mut showing) = (Layer::new(true), Vec::new());
         layer.fades = fades;
-        (0..10_000)
-            .for_each(|cue| layer.cue(Play { at: cue as f64, fade: 0.5, ..Play::looped(cue % 2, 1.0) }, false, &clips));
+        (0..10_000).for_each(|cue| {
+            _ = layer.cue(
+                Play { at: cue as f64, fade: 0.5, ..Play::looped(cue % 2, 1.0) },
+                false,
+                &Rig::new(&strategies::chain(), &clips),
+            )
+        });
         layer.showing(9_999.25, &mut showing);
         assert_eq!(showing[showing.len() - 2..], [9_998, 9_999]);
         assert!(showing.len() <= 3, "{showing:?}");

@@ -2,7 +2,7 @@
 
 use super::{Channel, Fades, Layer, Property, Rig};
 
-/// Sets each node's entry. A fade switches half way, and additive layers have no say.
+/// Sets each node's entry. A fade switches half way, a space goes by its heaviest clip, and additive layers have no say.
 pub fn shown_nodes(rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>, shown: &mut [f32]) {
     for (shown, node) in shown.iter_mut().zip(rig.skeleton.nodes()) {
         *shown = node.visible.into();
@@ -10,16 +10,17 @@ pub fn shown_nodes(rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usi
     for layer in layers.iter().filter(|layer| !layer.additive) {
         layer.showing(time, showing);
         let plays = || showing.iter().map(|&play| &layer.plays()[play]);
-        if !plays().any(|play| play.clip.is_some_and(|clip| rig.clips[clip].keys_visibility)) {
+        if !plays().any(|play| rig.clips_of(play.source).any(|clip| rig.clips[clip].keys_visibility)) {
             continue;
         }
         for (node, below) in shown.iter_mut().enumerate().filter(|(node, _)| layer.moves(*node)) {
             let (mut value, mut driven) = (*below, false);
             for play in plays() {
-                let track = play.clip.and_then(|clip| rig.clips[clip].track(Channel::new(node, Property::Visibility)));
-                let keyed = track.map(|track| track.sample(play.timing.clip_time(time - play.at) as f32).x);
+                let keyed = layer.lead(rig, showing, play, time).and_then(|(clip, time)| {
+                    Some(rig.clips[clip].track(Channel::new(node, Property::Visibility))?.sample(time as f32).x)
+                });
                 let weight = match (layer.fades, keyed) {
-                    (Fades::PerBone, None) if play.clip.is_some() => 0.0,
+                    (Fades::PerBone, None) if !play.is_stop() => 0.0,
                     (Fades::PerBone, Some(_)) if !driven => 1.0,
                     _ => play.weight(time),
                 };

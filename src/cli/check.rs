@@ -1,15 +1,20 @@
 //! `rigview check`
 
+use std::sync::Arc;
+
 use serde_json::json;
 
 use super::{Input, Status, console};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::export::options::PaletteOptions;
-use crate::inspect::check::{Finding, Severity, check};
+use crate::inspect::check::{Finding, Limits, Severity, check, check_mix};
+use crate::library::Progress;
 use crate::text;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rigview check hero.glb clips/ --strict")]
+#[command(
+    after_help = "Examples:\n  rigview check hero.glb clips/ --strict\n  rigview check scene.toml --max-foot-slide 10"
+)]
 pub struct Args {
     /// Fail on warnings too
     #[arg(long)]
@@ -17,6 +22,8 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    limits: Limits,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -27,16 +34,27 @@ pub fn run(args: &Args) -> Result<Status> {
     let cap = args.palette.resolve(false)?.cap;
     let scene = args.input.open_quietly()?.scene;
     let mut findings: Vec<Finding> = Vec::new();
-    for model in scene.models() {
-        findings
-            .extend(console::reading(model, |progress| check(model, cap, args.palette.max_bones.is_some(), progress)));
-        model.require_every_file()?;
+    for (index, actor) in scene.actors.iter().enumerate() {
+        if scene.actors[..index].iter().all(|earlier| !Arc::ptr_eq(&earlier.model, &actor.model)) {
+            let check = |progress: Progress| check(actor, cap, args.palette.max_bones.is_some(), args.limits, progress);
+            findings.extend(console::reading(&actor.model, check));
+            actor.model.require_every_file()?;
+        }
+        findings.extend(check_mix(actor, args.limits)?);
     }
+    let has_limits = args.limits.max_foot_slide.or(args.limits.max_below_floor).is_some();
+    ensure!(
+        !has_limits || scene.models().any(|model| model.feet().is_some()),
+        "the limits for feet need a humanoid, and none was found"
+    );
     if let Some(name) = args.input.playback.clip.first() {
-        let model = &scene.actors[0].model;
-        let chosen = &model.name_of(model.look_up(name, scene.spec.actors[0].file_of(name))?);
-        findings.retain(|finding| finding.clip.as_ref().is_none_or(|clip| clip == chosen));
+        let (model, actor) = (&scene.actors[0].model, &scene.spec.actors[0]);
+        let clip = (!actor.has_space(name)).then(|| model.look_up(name, actor.file_of(name))).transpose()?;
+        let (clip, space) = (clip.map(|clip| model.name_of(clip)), clip.is_none().then_some(name));
+        findings.retain(|finding| finding.clip.is_none() || finding.clip == clip);
+        findings.retain(|finding| finding.space.is_none() || finding.space.as_ref() == space);
     }
+    findings.sort_by_key(|finding| finding.severity);
     let [errors, warnings] = [Severity::Error, Severity::Warning]
         .map(|severity| findings.iter().filter(|finding| finding.severity == severity).count());
     if args.json {

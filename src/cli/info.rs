@@ -45,6 +45,7 @@ struct Info<'a> {
     bone_cap: Option<usize>,
     batches: usize,
     clips: Vec<Clip>,
+    spaces: Vec<Space<'a>>,
     /// For each retargeted file, the model's bone and the source's.
     bone_maps: Vec<Vec<[String; 2]>>,
     /// For each of those, what the model's body and the source's were worked out from.
@@ -88,6 +89,26 @@ struct Clip {
     tracks: usize,
     keys: usize,
     bytes: usize,
+    /// Seconds, left first.
+    footfalls: Vec<f64>,
+    /// For the left foot and the right, the start and the end of each time on the ground.
+    contacts: [Vec<[f64; 2]>; 2],
+    /// Metres a second along X and Z.
+    velocity: [f64; 2],
+    speed: f64,
+}
+
+#[derive(Serialize)]
+struct Space<'a> {
+    name: &'a str,
+    parameters: Vec<&'a str>,
+    samples: Vec<Sample>,
+}
+
+#[derive(Serialize)]
+struct Sample {
+    clip: String,
+    at: Vec<f64>,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -148,7 +169,7 @@ impl<'a> Info<'a> {
             let retargeted = found.file.retargeted.as_ref().filter(|_| found.id.take == 0);
             let map = retargeted
                 .map(|retargeted| retargeted.bone_names(&model.figure).map(|pair| pair.map(str::to_owned)).collect());
-            (Clip::new(found.clip()), map, retargeted.map(|retargeted| retargeted.evidence.clone()))
+            (Clip::new(actor, found), map, retargeted.map(|retargeted| retargeted.evidence.clone()))
         };
         let (mut clips, mut bone_maps, mut evidence) = (Vec::new(), Vec::new(), Vec::new());
         for (name, (clip, map, own_evidence)) in console::reading(model, |progress| model.map_clips(progress, describe))
@@ -175,6 +196,7 @@ impl<'a> Info<'a> {
             batches: meshes.iter().map(|mesh| mesh.batches.len()).sum(),
             meshes,
             clips,
+            spaces: (0..actor.space_names().len()).map(|space| Space::new(actor, space)).collect(),
             bone_maps,
             evidence,
             warnings: model.warnings().collect(),
@@ -228,6 +250,15 @@ impl<'a> Info<'a> {
             )
         };
         section("Clips", self.clips.iter().map(clip).collect());
+        section("Ground velocity and footfalls", self.clips.iter().filter_map(|clip| clip.gait_line(width)).collect());
+        for space in &self.spaces {
+            let line = |sample: &Sample| {
+                let at: String = sample.at.iter().map(|value| format!("  {value:7.2}")).collect();
+                format!("       {:width$}{at}", sample.clip)
+            };
+            let title = format!("Space {} ({})", space.name, space.parameters.join(", "));
+            section(&title, space.samples.iter().map(line).collect());
+        }
         let mut seen = std::collections::HashSet::new();
         for (map, [model, source]) in self.bone_maps.iter().zip(&self.evidence).filter(|pair| seen.insert(*pair)) {
             let pairs = map.iter().map(|[bone, source]| format!("       {bone:?} = {source:?}"));
@@ -242,7 +273,10 @@ impl<'a> Info<'a> {
 
 impl Clip {
     /// Its index and its name are known only once the whole pack has been read.
-    fn new(clip: &crate::animation::Clip) -> Self {
+    fn new(actor: &Actor, found: &Found) -> Self {
+        let (clip, gait) = (found.clip(), actor.model.gait_of(found, actor.up.ground()));
+        let velocity = actor.up.on_the_ground(gait.velocity);
+        let of_foot = |foot: usize| gait.contacts.iter().filter(move |contact| contact.foot == foot);
         Self {
             index: 0,
             name: String::new(),
@@ -251,6 +285,37 @@ impl Clip {
             tracks: clip.tracks().len(),
             keys: clip.key_count(),
             bytes: clip.memory_bytes(),
+            footfalls: gait.markers.clone(),
+            contacts: [0, 1].map(|foot| of_foot(foot).map(|contact| [contact.from, contact.to]).collect()),
+            velocity: velocity.into(),
+            speed: (velocity.length() * 1e4).round() / 1e4,
+        }
+    }
+
+    /// `None` if it neither steps nor travels.
+    fn gait_line(&self, width: usize) -> Option<String> {
+        let footfall = |(index, time): (usize, &f64)| format!("{} {time:.2}", ["L", "R"][index % 2]);
+        let ([x, z], footfalls) = (self.velocity, text::list(self.footfalls.iter().enumerate().map(footfall)));
+        (self.speed >= 0.005 || !footfalls.is_empty()).then(|| {
+            let (index, name, speed) = (self.index, &self.name, self.speed);
+            format!("{index:5}  {name:width$}  {speed:6.2} m/s  x {x:6.2}  z {z:6.2}  {footfalls}")
+                .trim_end()
+                .to_owned()
+        })
+    }
+}
+
+impl<'a> Space<'a> {
+    fn new(actor: &'a Actor, index: usize) -> Self {
+        let space = &actor.locomotion.spaces[index];
+        let sample = |sample: &crate::animation::locomotion::Sample| Sample {
+            clip: actor.model.name_of(actor.clips.found(sample.clip).id),
+            at: sample.at[..space.parameters.len()].into(),
+        };
+        Self {
+            name: &actor.space_names()[index],
+            parameters: space.parameters.iter().map(|&parameter| &*actor.parameter_names()[parameter]).collect(),
+            samples: space.samples.iter().map(sample).collect(),
         }
     }
 }

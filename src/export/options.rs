@@ -42,6 +42,9 @@ pub struct PictureOptions {
     /// No perspective
     #[arg(long)]
     pub orthographic: bool,
+    /// Keep the camera on a character that root motion carries along
+    #[arg(long)]
+    pub follow: bool,
     /// transparent, a name such as white, or #rrggbb
     #[arg(long, value_name = "COLOUR", value_parser = color::parse)]
     pub background: Option<[u8; 4]>,
@@ -85,7 +88,12 @@ impl PictureOptions {
     pub fn crowd(&self, scene: &Scene, clip_chosen: bool) -> Result<Option<Crowd>> {
         let Some(count) = self.crowd else { return Ok(None) };
         let actor = &scene.actors[0];
-        let chosen = actor.layers[0].plays().last().and_then(|play| play.clip).filter(|_| clip_chosen);
+        let chosen = actor.layers[0]
+            .plays()
+            .last()
+            .and_then(|play| actor.rig().lead_voice(play, play.at))
+            .map(|voice| voice.clip)
+            .filter(|_| clip_chosen);
         let blends = chosen
             .map_or_else(|| Crowd::varied_clips(&actor.model), |clip| vec![vec![actor.clips.found(clip).clone()]]);
         Crowd::new(actor, &blends, count, rayon::current_num_threads()).map(Some)
@@ -113,6 +121,7 @@ impl PictureOptions {
         (camera.fov, camera.orthographic) = (self.fov.unwrap_or(camera.fov), camera.orthographic || self.orthographic);
         camera.fault().map_or(Ok(()), |fault| Err(Error::new(fault)))?;
         look.camera = camera.into();
+        look.follows = camera.follow || self.follow;
         if crowd.is_some() && fixed.is_none() {
             // From higher up, or the front row hides the rest.
             look.camera.eye.y += look.camera.distance() * 0.3;

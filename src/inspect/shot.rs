@@ -1,5 +1,6 @@
 //! One shot of a suite: the options of `render`, as the file spells them.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -69,12 +70,16 @@ pub struct Shot {
     pub join_hands: bool,
     #[serde(alias = "root-motion")]
     pub root_motion: Option<RootMotion>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub set: BTreeMap<String, f64>,
 
     pub size: Option<Written>,
     pub camera: Option<Written>,
     pub fov: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub orthographic: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub follow: bool,
     pub background: Option<String>,
     #[serde(alias = "no-ground", skip_serializing_if = "is_default")]
     pub no_ground: bool,
@@ -111,10 +116,12 @@ impl Shot {
             plant_feet: playback.plant_feet,
             join_hands: playback.join_hands,
             root_motion: playback.root_motion,
+            set: playback.set.iter().cloned().collect(),
             size: picture.size.map(|[width, height]| Written::Text(format!("{width}x{height}"))),
             camera: picture.camera.map(|numbers| Written::Numbers(numbers.into())),
             fov: picture.fov,
             orthographic: picture.orthographic,
+            follow: picture.follow,
             background: picture.background.map(|color| format!("#{:08x}", u32::from_be_bytes(color))),
             no_ground: picture.no_ground,
             samples: picture.samples,
@@ -155,6 +162,7 @@ impl Shot {
             plant_feet: self.plant_feet,
             join_hands: self.join_hands,
             root_motion: self.root_motion,
+            set: self.set.clone().into_iter().collect(),
         }
     }
 
@@ -169,6 +177,7 @@ impl Shot {
                 .under("camera")?,
             fov: self.fov,
             orthographic: self.orthographic,
+            follow: self.follow,
             background: self.background.as_deref().map(color::parse).transpose().under("background")?,
             no_ground: self.no_ground,
             samples: self.samples,

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::clip_file::{ClipFile, Loaded};
 use super::{Moment, Request};
 use crate::animation::{Clip, Skeleton, Transform};
+use crate::authoring::gait::Feet;
 use crate::authoring::standing::Body;
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::{self, Contents, Reading, files};
@@ -15,6 +16,7 @@ use crate::text;
 pub struct Bodies {
     /// Worked out when a clip file first calls for it.
     model: OnceLock<Body>,
+    feet: OnceLock<Option<Feet>>,
     model_standing: Option<Vec<Transform>>,
     /// A clip file's skeleton, at rest in the named pose.
     source_standing: Option<Skeleton>,
@@ -33,6 +35,7 @@ impl Bodies {
         let of_source = |moment: &Moment| source_standing(&files[1..], moment);
         Ok(Self {
             model: OnceLock::new(),
+            feet: OnceLock::new(),
             model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing")?,
             source_standing: request.source_standing.as_ref().map(of_source).transpose().at(|| "source_standing")?,
         })
@@ -41,6 +44,10 @@ impl Bodies {
     pub fn of_model(&self, figure: &Figure, own: &Loaded) -> &Body {
         let clips = || own.clips.iter().map(|clip| &**clip).collect::<Vec<_>>();
         self.model.get_or_init(|| Body::new(figure, &clips(), self.model_standing.as_deref()))
+    }
+
+    pub fn feet(&self, figure: &Figure, own: &Loaded) -> Option<&Feet> {
+        self.feet.get_or_init(|| Feet::of(self.of_model(figure, own))).as_ref()
     }
 
     /// The named pose serves every file that has mostly the same nodes.

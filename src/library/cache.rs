@@ -65,8 +65,7 @@ mod tests {
         let clip = Clip::new("", 1.0, [translation(Interpolation::Linear, &[(0.0, 0.0), (1.0, 1.0)])]);
         let mut cache = Cache::new(clip.memory_bytes() * 2);
         let mut used = |file: usize| {
-            let loaded =
-                cache.register(file, Arc::new(Loaded { clips: vec![Arc::new(clip.clone())], retargeted: None }));
+            let loaded = cache.register(file, Arc::new(Loaded::new(vec![Arc::new(clip.clone())], None)));
             cache.keep(&loaded);
             loaded
         };

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::bind::Retargeted;
 use super::names::{self, Numbering};
 use crate::animation::Clip;
+use crate::authoring::gait::Gait;
 use crate::error::Result;
 use crate::formats::{self, Warning, files};
 
@@ -47,6 +48,14 @@ pub struct Summary {
 pub struct Loaded {
     pub clips: Vec<Arc<Clip>>,
     pub retargeted: Option<Retargeted>,
+    /// For each clip, with Y up and with Z up.
+    pub gaits: Vec<[OnceLock<Gait>; 2]>,
+}
+
+impl Loaded {
+    pub fn new(clips: Vec<Arc<Clip>>, retargeted: Option<Retargeted>) -> Self {
+        Self { gaits: vec![Default::default(); clips.len()], clips, retargeted }
+    }
 }
 
 /// A clip that is ready to play. It keeps its file's clips in memory.

@@ -6,6 +6,7 @@ mod bodies;
 mod cache;
 mod clip_file;
 mod folder;
+mod gait;
 mod listing;
 mod load;
 mod lookup;
@@ -19,9 +20,8 @@ mod survey;
 
 #[cfg(feature = "app")]
 pub use bind::Retargeted;
-#[cfg(feature = "app")]
-pub use clip_file::ClipId;
-pub use clip_file::Found;
+pub use clip_file::{ClipId, Found};
+pub use gait::Gait;
 #[cfg(feature = "app")]
 pub use listing::{Entry, Listing};
 pub use load::load;

@@ -12,6 +12,7 @@ use super::clip_file::{ClipFile, ClipId, Found, Loaded, Role, Summary};
 use super::names::Numbering;
 use super::{Progress, Request, bind};
 use crate::animation::Clip;
+use crate::authoring::gait::Feet;
 use crate::authoring::{bake, spline};
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::formats::{self, Contents, Reading, Warning, WarningKind, files};
@@ -73,6 +74,10 @@ impl Pack {
     /// The files whose clips are listed.
     pub fn listed(&self) -> impl Iterator<Item = (usize, &ClipFile)> {
         self.files.iter().enumerate().filter(|(_, file)| file.role != Role::Repeat)
+    }
+
+    pub fn feet(&self) -> Option<&Feet> {
+        self.bodies.feet(&self.figure, &self.own)
     }
 
     pub fn is_modest(&self) -> bool {
@@ -251,5 +256,5 @@ fn finish(file: &ClipFile, bound: bind::Bound, request: &Request, mut reading: R
         files: reading.files,
         copyright: bound.copyright,
     };
-    Ok((summary, Loaded { clips, retargeted: bound.retargeted }))
+    Ok((summary, Loaded::new(clips, bound.retargeted)))
 }

@@ -8,11 +8,13 @@ use super::{Look, Show, color};
 use crate::animation::{Skeleton, to_mat4};
 use crate::library::Retargeted;
 use crate::scene::crowd::Crowd;
+use crate::scene::footing::{Footing, Planted};
 use crate::scene::{Actor, Frame, Pose, Scene};
 
 const BONE: Vec4 = Vec4::new(0.72, 0.78, 0.88, 0.92);
 pub const PAST: Vec4 = Vec4::new(0.15, 0.45, 1.0, 1.0);
 const SOURCE: Vec4 = Vec4::new(0.3, 0.6, 1.0, 0.95);
+const SLIDE: Vec4 = Vec4::new(1.0, 0.2, 0.15, 1.0);
 const FLOOR: Vec4 = Vec4::new(0.3, 0.33, 0.4, 0.9);
 const OUTLINE: Vec4 = Vec4::new(0.01, 0.01, 0.015, 0.9);
 
@@ -31,6 +33,15 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
         }
         if look.shows(Show::Path) && actor.attached_to.is_none() {
             path(overlay, scene, index, time, look, scratch);
+        }
+        for mark in look
+            .shows(Show::Feet)
+            .then(|| Footing::of(actor))
+            .flatten()
+            .iter()
+            .flat_map(|footing| footing.marks(pose, time))
+        {
+            planted_foot(overlay, &mark, look);
         }
         if look.shows(Show::Source) {
             source_skeleton(overlay, actor, pose, time, look);
@@ -176,6 +187,20 @@ fn path(overlay: &mut Overlay, scene: &Scene, actor: usize, time: f64, look: &Lo
     }
 }
 
+/// A ring on the floor where the foot came down, and a line from there to where it is.
+fn planted_foot(overlay: &mut Overlay, mark: &Planted, look: &Look) {
+    const SIDES: u32 = 28;
+    let now = mark.at.with_y(look.setting.center().y);
+    let (then, color) = (now - mark.slid, if mark.foot == 0 { PAST } else { color::accent() });
+    let rim = |corner: u32| {
+        let (sin, cos) = (std::f32::consts::TAU * corner as f32 / SIDES as f32).sin_cos();
+        then + Vec3::new(sin, 0.0, cos) * 0.2 * mark.length
+    };
+    (0..SIDES).for_each(|corner| overlay.line(rim(corner), rim(corner + 1), 2.0, color));
+    overlay.line(then, now, 3.0, SLIDE);
+    overlay.dot(then, 2.5, color);
+}
+
 /// Set while the two standing poses take the actor's place.
 pub fn compared<'a>(actor: &'a Actor, time: f64, look: &Look) -> Option<&'a Retargeted> {
     actor.retargeted_play(time).filter(|_| look.shows(Show::Standing)).map(|(retargeted, ..)| retargeted)
@@ -201,13 +226,13 @@ fn standing_poses(overlay: &mut Overlay, actor: &Actor, retargeted: &Retargeted,
 }
 
 fn source_skeleton(overlay: &mut Overlay, actor: &Actor, pose: &Pose, time: f64, look: &Look) {
-    let Some((retargeted, clip, play)) = actor.retargeted_play(time) else { return };
+    let Some((retargeted, clip, clip_time)) = actor.retargeted_play(time) else { return };
     let source = &retargeted.source;
     let beside = Mat4::from_translation(source_offset(look));
     let placement =
         beside * pose.world(actor.model.figure.skeleton.whole_model()) * retargeted.retargeter.source_to_target();
     let world: Vec<Mat4> = source.clips[clip]
-        .world(&source.figure.skeleton, play.timing.clip_time(time - play.at) as f32)
+        .world(&source.figure.skeleton, clip_time as f32)
         .iter()
         .map(|matrix| placement * *matrix)
         .collect();

@@ -120,6 +120,6 @@ impl From<CameraSpec> for Camera {
 impl From<Camera> for CameraSpec {
     fn from(camera: Camera) -> Self {
         let [eye, target] = [camera.eye, camera.target].map(|point| point.to_array().map(spec::decimal));
-        Self { eye, target, fov: spec::decimal(camera.fov), orthographic: camera.orthographic }
+        Self { eye, target, fov: spec::decimal(camera.fov), orthographic: camera.orthographic, follow: false }
     }
 }

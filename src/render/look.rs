@@ -77,6 +77,8 @@ pub enum Show {
     Source,
     /// The standing poses of that skeleton and of the model, with the bone map between them
     Standing,
+    /// Each planted foot, and how far it has slid
+    Feet,
 }
 
 impl Show {
@@ -97,6 +99,7 @@ impl Show {
             Self::Path => "Path",
             Self::Source => "Source skeleton",
             Self::Standing => "Standing poses",
+            Self::Feet => "Planted feet",
         }
     }
 }
@@ -134,6 +137,8 @@ pub struct Look {
     pub samples: u32,
     pub palette: Palette,
     pub camera: Camera,
+    /// The camera and the ground go along with the first actor's root motion. The window moves its own camera.
+    pub follows: bool,
     pub setting: Setting,
     pub ground: bool,
     /// Marks the ground in a level view. Only the window does: stored baselines have no such line.
@@ -154,6 +159,7 @@ impl Look {
             samples: 4,
             palette: Palette::of(PaletteMode::Uniform),
             camera: Camera::default(),
+            follows: false,
             setting: Setting::around(Bounds::EMPTY, Bounds::EMPTY),
             ground: true,
             floor_line: false,

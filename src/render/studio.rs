@@ -40,6 +40,8 @@ impl Studio {
 
     /// A crowd is drawn in place of the scene's actors.
     pub fn draw(&mut self, scene: &Scene, crowd: Option<&mut Crowd>, time: f64, look: &Look) -> Result<Statistics> {
+        let followed = (look.follows && crowd.is_none()).then(|| look.shifted(scene.wandered(time)));
+        let look = followed.as_ref().unwrap_or(look);
         let (started, mut overlay) = (Instant::now(), Overlay::new(look));
         look.pose(scene, time, &mut self.frame);
         let crowd = crowd.map(|crowd| {
@@ -96,6 +98,13 @@ impl Studio {
 }
 
 impl Look {
+    fn shifted(&self, by: Vec3) -> Self {
+        let mut look = self.clone();
+        look.camera.shift(by);
+        look.setting.ground = (self.setting.center() + by.with_y(0.0)).into();
+        look
+    }
+
     /// The pose that this look shows at a time.
     pub fn pose(&self, scene: &Scene, time: f64, frame: &mut Frame) {
         if self.shows(Show::BindPose) { scene.bind_pose(frame) } else { scene.pose(time, frame) }
@@ -109,7 +118,7 @@ impl Look {
         let mut all = match crowd {
             Some(crowd) => crowd.bounds.corners().into(),
             None if self.shows(Show::BindPose) => one.clone(),
-            None => scene.outline_over(from, to),
+            None => scene.outline_over(from, to, self.follows),
         };
         self.setting = Setting::around(one.into_iter().collect(), all.iter().copied().collect());
         if self.shows(Show::Source) {

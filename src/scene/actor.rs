@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
 
-use super::Cue;
 use super::goal::{Aim, Goal};
 use super::hiding::Hiding;
+use super::locomotion::Names;
 use super::repertoire::Repertoire;
 use super::spec::{self, ActorSpec, OverrideSpec, Up};
 use super::toml_file::{Fault, Under, require};
-use crate::animation::root_motion::{RootMotion, Travel};
-use crate::animation::{Layer, Looping, Play, Rig, SkinMatrix, Timing, Transform, to_skin_matrix};
+use crate::animation::locomotion::Locomotion;
+use crate::animation::root_motion::{Ground, RootMotion, Travel};
+use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::Result;
 use crate::library::Model;
 use crate::text;
@@ -33,8 +34,15 @@ pub struct Actor {
     pub(super) goals: Vec<Goal>,
     /// Indices into the flat list of morph weights, with the weight to show.
     pub(super) morphs: Vec<(usize, f32)>,
-    pub(super) root_motion: RootMotion,
+    pub root_motion: RootMotion,
+    /// Set if the clips' turns are taken out of their poses, and go into the travel.
+    pub(super) unturned: Option<Ground>,
     pub travel: Travel,
+    pub locomotion: Locomotion,
+    /// `None` until it has a space or markers.
+    pub(super) names: Option<Box<Names>>,
+    /// The earliest time from which cues have changed the way over the ground.
+    pub(super) unplanned_from: f64,
 }
 
 impl Actor {
@@ -53,7 +61,11 @@ impl Actor {
             goals: Vec::new(),
             morphs: Vec::new(),
             root_motion: RootMotion::Authored,
+            unturned: None,
             travel: Travel::default(),
+            locomotion: Locomotion::NONE,
+            names: None,
+            unplanned_from: f64::NEG_INFINITY,
             model,
         }
     }
@@ -69,10 +81,10 @@ impl Actor {
             visible: spec.visible,
             clips: Repertoire::tied_to(spec.clip_files.clone()),
             hiding: Hiding::new(&model.figure, &spec.hide, &spec.unhide),
-            root_motion: spec.root_motion,
-            travel: Travel::new(spec.up == Up::Z),
             ..Self::at_rest(model)
         };
+        actor.set_root_motion(spec.root_motion);
+        actor.add_locomotion(spec)?;
         for (index, layer) in spec.layers_or_base().iter().enumerate() {
             actor.add_layer(layer).under(index).under("layer")?;
         }
@@ -107,93 +119,20 @@ impl Actor {
         names.clone().position(|known| known == name).ok_or_else(|| text::unknown("layer", name, names))
     }
 
-    /// `number` comes back in the play, for finding the cue again.
-    pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
-        let (layer, play) = self.play_of(cue)?;
-        self.start(layer, Play { cue: number, ..play }, cue.wait == Some(true));
-        Ok(())
-    }
-
-    pub(super) fn start(&mut self, layer: usize, play: Play, waits: bool) {
-        if let Some(clip) = play.clip {
-            self.travel.note(&Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips }, clip);
-        }
-        self.layers[layer].cue(play, waits, &self.clips);
-    }
-
     pub fn rig(&self) -> Rig<'_> {
-        Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips }
+        rig(&self.model, &self.clips, &self.locomotion, self.unturned)
     }
 
-    /// How far root motion moves the whole model from where the clips have it. `showing` is working memory.
-    pub fn shift(&self, time: f64, showing: &mut Vec<usize>) -> Vec3 {
-        let (rig, layers) = (&self.rig(), &self.layers);
-        match self.root_motion {
-            RootMotion::Authored => Vec3::ZERO,
-            RootMotion::InPlace => -self.travel.in_pose(rig, layers, time, showing),
-            RootMotion::Accumulate => {
-                self.travel.covered(rig, layers, time, showing) - self.travel.in_pose(rig, layers, time, showing)
-            }
-        }
-    }
-
-    /// Call after the last cue.
-    pub fn plan_travel(&mut self) {
-        let rig = Rig { skeleton: &self.model.figure.skeleton, clips: &self.clips };
-        if self.root_motion == RootMotion::Accumulate {
-            self.travel.plan(&rig, &self.layers);
-        }
-    }
-
-    fn play_of(&mut self, cue: &Cue) -> Result<(usize, Play), Fault> {
-        require(cue.play.is_some() != cue.stop, "play", "a cue needs exactly one of play, action and stop")?;
-        let layer = cue.layer.as_ref().map_or(Ok(0), |name| self.find_layer(name)).under("layer")?;
-        let clip = cue.play.as_ref().map(|name| self.clips.index_of(name, &self.model)).transpose().under("play")?;
-        for (key, number) in [("at", cue.at), ("fade", cue.fade), ("speed", cue.speed), ("start", cue.start)] {
-            require(number.is_none_or(f64::is_finite), key, format_args!("{key} is not finite"))?;
-        }
-        let fade = cue.fade.unwrap_or(0.0);
-        require(fade >= 0.0, "fade", format_args!("fade is {fade}, and cannot be negative"))?;
-        let [from, to] = cue.range.unwrap_or([0.0, clip.map_or(0.0, |clip| self.clips[clip].duration.into())]);
-        require(
-            0.0 <= from && from <= to && to.is_finite(),
-            "range",
-            "range is [from, to] in seconds, with 0 ≤ from ≤ to",
-        )?;
-
-        let (length, speed) = (to - from, cue.speed.unwrap_or(1.0));
-        let timing = match cue.hold {
-            Some(hold) => Timing {
-                from,
-                length,
-                start: fraction(hold, "hold").map(|_| hold * length)?,
-                speed: 0.0,
-                looping: Looping::Once,
-            },
-            None => Timing {
-                from,
-                length,
-                start: cue.start.unwrap_or(if speed < 0.0 { length } else { 0.0 }),
-                speed,
-                looping: cue.looping.unwrap_or_default(),
-            },
-        };
-        Ok((layer, Play { clip, at: cue.at.unwrap_or(0.0), fade, timing, cue: 0 }))
-    }
-
-    fn check_action(&mut self, action: &Cue, earlier: &[Cue]) -> Result<(), Fault> {
-        let Some(name) = &action.name else { return Err(Fault::new("name", "an action needs a name")) };
-        require(
-            earlier.iter().all(|other| other.name != action.name),
-            "name",
-            format!("two actions are named {name:?}"),
-        )?;
-        for (key, is_set) in
-            [("at", action.at.is_some()), ("actor", action.actor.is_some()), ("action", action.action.is_some())]
-        {
-            require(!is_set, key, format!("{key} belongs in the [[cue]] that uses the action"))?;
-        }
-        self.play_of(action).map(drop)
+    pub fn duration(&self) -> f64 {
+        let ends = self.layers.iter().flat_map(|layer| {
+            layer.plays().iter().map(|play| match play.source.space() {
+                Some(_) => layer.end_of(&self.rig(), play, play.at).max(play.at + play.fade),
+                None => play.at + play.fade.max(play.timing.end_after(0.0)),
+            })
+        });
+        let parameters = self.locomotion.parameters.iter().chain([&self.locomotion.heading]);
+        ends.chain(parameters.filter_map(|parameter| parameter.ramps().last()).map(|ramp| ramp.at + ramp.fade))
+            .fold(0.0, f64::max)
     }
 
     fn add_override(&mut self, spec: &OverrideSpec) -> Result<(), Fault> {
@@ -237,6 +176,16 @@ impl Actor {
             Ok(())
         }
     }
+}
+
+/// [`Actor::rig`] from its parts, which leaves the others free to change.
+pub(super) fn rig<'a>(
+    model: &'a Model,
+    clips: &'a Repertoire,
+    locomotion: &'a Locomotion,
+    unturned: Option<Ground>,
+) -> Rig<'a> {
+    Rig { skeleton: &model.figure.skeleton, clips, locomotion, unturned }
 }
 
 fn nodes(model: &Model, names: &[String]) -> Result<Vec<usize>, Fault> {

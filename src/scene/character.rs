@@ -6,9 +6,9 @@ use glam::{Mat4, Vec3};
 
 use super::actor::fraction;
 use super::goal::{Aim, Goal};
-use super::spec::{Layer, Up};
+use super::spec::{Layer, Space, Up};
 use super::{Actor, Cue, Pose};
-use crate::animation::root_motion::RootMotion;
+use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::{self, Evaluator, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{Model, NodeId};
@@ -85,12 +85,40 @@ impl Character {
         Ok(())
     }
 
-    /// Starts or stops a play. Send cues in the order of their times.
+    /// Adds a blend space, which cues then play by its name. Its new parameters start at 0.
     ///
     /// # Errors
-    /// If the clip or the layer does not exist, the clip's file cannot be read, or a number is out of range.
+    /// If its name is taken, it has no samples or two at one point, or a clip does not exist.
+    pub fn add_space(&mut self, space: &Space) -> Result<()> {
+        Ok(self.actor.add_space(space)?)
+    }
+
+    /// Gives a clip other markers than its footfalls, for the spaces and cues that are added afterwards.
+    ///
+    /// They are seconds, in playing order and wrapping past the clip's end. With none the clip keeps its own clock.
+    ///
+    /// # Errors
+    /// If the clip does not exist, or the markers are outside it or out of order.
+    pub fn set_markers(&mut self, clip: &str, markers: &[f64]) -> Result<()> {
+        let clip = self.actor.clips.index_of(clip, &self.actor.model)?;
+        self.actor.set_markers(clip, markers)
+    }
+
+    /// A parameter's value at a time.
+    ///
+    /// # Errors
+    /// If no space has this parameter.
+    pub fn parameter(&self, name: &str, time: f64) -> Result<f64> {
+        Ok(self.actor.locomotion.parameters[self.actor.find_parameter(name)?].value(time))
+    }
+
+    /// Starts or stops a play, or sets parameters. Send cues in the order of their times.
+    ///
+    /// # Errors
+    /// If the clip, the layer or a parameter does not exist, the clip's file cannot be read, or a number is out of range.
     pub fn cue(&mut self, cue: &Cue) -> Result<()> {
         self.actor.cue(cue, 0)?;
+        self.actor.plan();
         if self.actor.keys_visibility() {
             self.pose.shown_nodes.resize(self.actor.model.figure.skeleton.len(), 0.0);
         }
@@ -104,7 +132,8 @@ impl Character {
     pub fn forget_before(&mut self, time: f64) {
         let layers = &mut self.actor.layers;
         Evaluator::with(|evaluator| layers.iter_mut().for_each(|layer| layer.forget_before(time, evaluator.showing())));
-        self.actor.clips.keep_those_in(layers);
+        self.actor.clips.keep_those_in(layers, &mut self.actor.locomotion.spaces);
+        self.actor.locomotion.forget_before(time);
     }
 
     /// The pose at a time in seconds, in model space. It allocates nothing, once the thread has posed this model.
@@ -189,15 +218,23 @@ impl Character {
         self.actor.root_motion = if in_place { RootMotion::InPlace } else { RootMotion::Authored };
     }
 
+    /// Takes the clips' turns out of the pose too, so that the game can turn the character by [`Self::turn`].
+    /// [`Self::travel`] is then in the axes that the character has at its first time.
+    pub fn set_turning(&mut self, turning: bool) {
+        self.actor.unturned = turning.then_some(Ground::YUp);
+        self.actor.restart_travel();
+    }
+
+    /// Radians about Y by which the clips turn the character from one time to another; 0 without [`Self::set_turning`].
+    pub fn turn(&self, from: f64, to: f64) -> f32 {
+        self.actor.way(from, to).1 as f32
+    }
+
     /// Root motion: how far the clips carry the character over the ground from one time to another, in model space.
     ///
     /// It goes on over loops, blends through fades, and is 0 for clips that stay in place.
     pub fn travel(&self, from: f64, to: f64) -> [f32; 3] {
-        let (actor, span) = (&self.actor, [from.min(to), from.max(to)]);
-        let covered = Evaluator::with(|evaluator| {
-            actor.travel.covered_between(&actor.rig(), &actor.layers, span, evaluator.showing())
-        });
-        (if to < from { -covered } else { covered }).into()
+        self.actor.way(from, to).0.into()
     }
 
     pub(super) fn joint_count(&self) -> usize {

@@ -9,6 +9,7 @@ use super::parallel::share_out;
 use super::repertoire::Repertoire;
 use super::{Actor, Pose};
 use crate::animation::abreast::{Abreast, Members, Rank};
+use crate::animation::locomotion::Locomotion;
 use crate::animation::{Binding, Bindings, Evaluator, LANES, Layer, Play, SkinMatrix, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
@@ -49,21 +50,24 @@ fn playing(actor: &Actor, blend: &[Found]) -> Actor {
         overrides: Vec::new(),
         goals: Vec::new(),
         morphs: Vec::new(),
+        layers: vec![Layer::new(true); blend.len()],
+        locomotion: Locomotion::NONE,
+        names: None,
         ..actor.clone()
     };
-    actor.layers = vec![Layer::new(true); blend.len()];
+    actor.restart_travel();
     for (below, found) in blend.iter().enumerate() {
         let clip = actor.clips.add(found.clone(), &actor.model);
         actor.layers[below].weight = 1.0 / (below + 1) as f32;
         actor.start(below, Play::looped(clip, found.clip().duration), false);
     }
-    actor.plan_travel();
+    actor.plan();
     actor
 }
 
 fn with_abreast(actor: Actor) -> (Actor, Option<Abreast>) {
-    let blend: Vec<usize> = actor.layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip).collect();
-    let abreast = Abreast::new(&actor.rig(), &blend);
+    let blend: Vec<usize> = actor.layers.iter().flat_map(Layer::plays).filter_map(|play| play.source.clip()).collect();
+    let abreast = Abreast::new(&actor.rig(), &blend).filter(|_| actor.unturned.is_none());
     (actor, abreast)
 }
 

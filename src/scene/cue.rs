@@ -1,11 +1,13 @@
-//! A request to start or stop a play.
+//! A request to start or stop a play, or to set parameters.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::spec::is_default;
 use crate::animation::Looping;
 
-/// Starts a clip on a layer at a time, or stops the layer.
+/// Starts a clip or a space on a layer at a time, stops the layer, or sets parameters.
 ///
 /// A cue for what the layer is already looping is ignored, so a game may send `Cue::play("Run")`
 /// in every frame in which the player runs.
@@ -30,7 +32,12 @@ pub struct Cue {
     pub(crate) play: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) stop: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) set: BTreeMap<String, f64>,
+    /// Degrees about the up axis.
+    pub(crate) heading: Option<f64>,
     pub(crate) fade: Option<f64>,
+    pub(crate) sync: Option<bool>,
     pub(crate) speed: Option<f64>,
     #[serde(default, rename = "loop", with = "looping", skip_serializing_if = "Option::is_none")]
     pub(crate) looping: Option<Looping>,
@@ -41,7 +48,7 @@ pub struct Cue {
 }
 
 impl Cue {
-    /// Loops the clip on the first layer from time 0, with no fade.
+    /// Loops the clip or the space on the first layer from time 0, with no fade.
     pub fn play(clip: impl Into<String>) -> Self {
         Self { play: Some(clip.into()), ..Self::default() }
     }
@@ -49,6 +56,22 @@ impl Cue {
     /// Lets the layers below show again.
     pub fn stop() -> Self {
         Self { stop: true, ..Self::default() }
+    }
+
+    /// Ramps a parameter of the spaces from the value that it has then, over the cue's fade.
+    pub fn set(parameter: impl Into<String>, value: f64) -> Self {
+        Self::default().and_set(parameter, value)
+    }
+
+    /// Also sets this parameter.
+    pub fn and_set(mut self, parameter: impl Into<String>, value: f64) -> Self {
+        self.set.insert(parameter.into(), value);
+        self
+    }
+
+    /// Starts on the step that the layer's previous play is on, and keeps the two in step through the fade.
+    pub fn sync(self) -> Self {
+        Self { sync: Some(true), ..self }
     }
 
     /// When it takes effect, on the clock that poses are asked for with.
@@ -96,6 +119,16 @@ impl Cue {
         Self { wait: Some(true), ..self }
     }
 
+    /// Whether it moves a parameter or the heading.
+    pub(crate) fn steers(&self) -> bool {
+        !self.set.is_empty() || self.heading.is_some()
+    }
+
+    /// Whether it leaves every layer as it is. An action has to be filled in first.
+    pub(crate) fn only_steers(&self) -> bool {
+        self.steers() && self.play.is_none() && !self.stop && self.action.is_none()
+    }
+
     /// The action's settings, wherever this cue gives none of its own.
     pub(crate) fn with_action(&self, action: &Self) -> Self {
         Self {
@@ -103,7 +136,10 @@ impl Cue {
             play: action.play.clone(),
             stop: action.stop,
             layer: self.layer.clone().or_else(|| action.layer.clone()),
+            set: action.set.clone().into_iter().chain(self.set.clone()).collect(),
+            heading: self.heading.or(action.heading),
             fade: self.fade.or(action.fade),
+            sync: self.sync.or(action.sync),
             speed: self.speed.or(action.speed),
             looping: self.looping.or(action.looping),
             start: self.start.or(action.start),

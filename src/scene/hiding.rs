@@ -21,7 +21,7 @@ impl Hiding {
             (lists(hide) || lists(unhide)).then(|| lists(hide))
         };
         let mut shown = vec![0.0; figure.skeleton.len()];
-        shown_nodes(&Rig { skeleton: &figure.skeleton, clips: &[] }, &[], 0.0, &mut Vec::new(), &mut shown);
+        shown_nodes(&Rig::new(&figure.skeleton, &[]), &[], 0.0, &mut Vec::new(), &mut shown);
         Self {
             chosen: figure.parts.iter().map(|part| choice(part.node)).collect(),
             at_rest: figure.parts.iter().map(|part| choice(part.node).unwrap_or(shown[part.node] == 0.0)).collect(),

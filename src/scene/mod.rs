@@ -5,10 +5,14 @@ mod character;
 #[cfg(feature = "app")]
 pub mod crowd;
 mod cue;
+mod cueing;
 mod file;
+#[cfg(feature = "app")]
+pub mod footing;
 mod frame;
 mod goal;
 mod hiding;
+mod locomotion;
 #[cfg(feature = "app")]
 mod naming;
 #[cfg(feature = "app")]
@@ -30,6 +34,7 @@ mod tests;
 pub mod toml_file;
 #[cfg(feature = "app")]
 pub mod toml_merge;
+mod travel;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -40,6 +45,8 @@ pub use actor::Actor;
 pub use character::{Character, Transform};
 pub use cue::Cue;
 pub use frame::Frame;
+#[cfg(feature = "app")]
+pub use locomotion::coinciding;
 #[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};
 pub use parallel::pose_all;
@@ -71,6 +78,9 @@ pub struct Scene {
     order: Vec<usize>,
     #[cfg_attr(not(feature = "app"), expect(dead_code))]
     requests: Vec<Request>,
+    /// The time of the last cue.
+    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    pub(crate) latest_cue: f64,
 }
 
 impl Scene {
@@ -84,9 +94,8 @@ impl Scene {
         Some(&self.actors[self.actor_names().position(|name| name == actor)?].model)
     }
 
-    /// Seconds until every play has faded in and run once through its range.
+    /// Seconds until every play has faded in and run once through its range, and every parameter has settled.
     pub fn duration(&self) -> f64 {
-        let plays = self.actors.iter().flat_map(|actor| &actor.layers).flat_map(|layer| layer.plays());
-        plays.map(|play| play.at + play.fade.max(play.timing.end_after(0.0))).fold(0.0, f64::max)
+        self.actors.iter().map(Actor::duration).fold(0.0, f64::max)
     }
 }

@@ -18,7 +18,11 @@ impl Scene {
             };
             spec.actors[index].clip_files = actor.clips.named().filter_map(tie).collect();
             let cues = spec.cues.iter_mut().filter(|cue| self.spec.actor_of(cue) == Some(index));
-            for name in cues.chain(&mut spec.actors[index].actions).filter_map(|cue| cue.play.as_mut()) {
+            let ActorSpec { actions, spaces, clip_notes, .. } = &mut spec.actors[index];
+            let played = cues.chain(actions).filter_map(|cue| cue.play.as_mut());
+            let sampled = spaces.iter_mut().flat_map(|space| &mut space.samples).map(|sample| &mut sample.clip);
+            let played = played.filter(|name| !self.spec.actors[index].has_space(name));
+            for name in played.chain(sampled).chain(clip_notes.iter_mut().map(|clip| &mut clip.name)) {
                 if let Some(listed) = listed.get(name.as_str()) {
                     name.clone_from(listed);
                 }

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::repertoire::Repertoire;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::{Cue, Models, Scene};
-use crate::animation::root_motion::{RootMotion, Travel};
+use crate::animation::root_motion::RootMotion;
 use crate::animation::{Layer, Looping};
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
 use crate::library::{ClipId, Found, Model};
 use crate::model::skinning::Skinning;
+use crate::text;
 
 const BUILT_IN_SCENE: &str = include_str!("../../assets/character.toml");
 
@@ -18,7 +18,7 @@ const BUILT_IN_SCENE: &str = include_str!("../../assets/character.toml");
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Playback", about = None, long_about = None)]
 pub struct Playback {
-    /// The clip to play, by name or index [default: the first]
+    /// The clip or the space to play, by name or index [default: the first]
     #[arg(long, value_name = "NAME|INDEX")]
     pub clip: Vec<String>,
     /// Hold the last pose instead of looping
@@ -63,6 +63,17 @@ pub struct Playback {
     /// What to do with a clip's travel over the ground [default: authored]
     #[arg(long, value_name = "MODE")]
     pub root_motion: Option<RootMotion>,
+    /// Start a parameter of the scene's blend spaces at this value; repeat it for more
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
+    pub set: Vec<(String, f64)>,
+}
+
+fn parse_setting(text: &str) -> Result<(String, f64)> {
+    let parsed =
+        text.rsplit_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    parsed
+        .filter(|(_, value)| (*value as f32).is_finite())
+        .ok_or_else(|| error!("write a name and a number, as in speed=2.5"))
 }
 
 /// A scene file as it was read, so that a save can keep its comments.
@@ -115,7 +126,11 @@ impl Playback {
         );
         let model = &scene.actors[0].model;
         // Held, so that the clip is read once.
-        let named = self.clip.first().map(|name| model.find_clip(name, scene.spec.actors[0].file_of(name))).transpose();
+        let (first, named) = (&scene.spec.actors[0], self.clip.first());
+        let named = named
+            .filter(|name| !first.has_space(name))
+            .map(|name| model.find_clip(name, first.file_of(name)))
+            .transpose();
         let _found = named.in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path))?;
         let by_default = || if is_scene { None } else { default(model).map(|clip| model.name_of(clip)) };
         if let Some(clip) = self.clip.first().cloned().or_else(by_default) {
@@ -136,12 +151,13 @@ impl Playback {
     pub fn playing_found(&self, scene: &Scene, found: &Found) -> Result<Scene> {
         let mut scene = scene.clone();
         let actor = &mut scene.actors[0];
-        let name = &found.clip().name;
+        // No space has this name.
+        let name = "";
         actor.layers.iter_mut().for_each(Layer::clear);
-        actor.clips = Repertoire::of(name, found.clone(), &actor.model);
-        actor.travel = Travel::new(actor.up == Up::Z);
+        actor.clips.name(name, found.clone(), &actor.model);
+        actor.restart_travel();
         actor.cue(&self.cue(name), 0)?;
-        actor.plan_travel();
+        actor.plan();
         Ok(scene)
     }
 
@@ -151,6 +167,7 @@ impl Playback {
 
     fn apply(&self, spec: &mut SceneSpec, folder: &Path) -> Result<()> {
         spec.skinning = self.skinning.unwrap_or(spec.skinning);
+        self.set.iter().try_for_each(|(name, value)| spec.start_parameter(name, *value)).at(|| "--set")?;
         let Some(actor) = spec.actors.first_mut() else { return Ok(()) };
         actor.up = self.up.unwrap_or(actor.up);
         actor.spline |= self.spline;
@@ -171,6 +188,23 @@ impl Playback {
 }
 
 impl SceneSpec {
+    /// In every actor that has it, and in place of what cues set it to at the start.
+    fn start_parameter(&mut self, name: &str, value: f64) -> Result<()> {
+        let names = |actor: &ActorSpec| -> Vec<String> {
+            actor.spaces.iter().flat_map(|space| space.parameters.clone()).collect()
+        };
+        let known: Vec<String> = self.actors.iter().flat_map(names).collect();
+        if !known.iter().any(|known| known == name) {
+            return Err(text::unknown("parameter", name, known.iter().map(String::as_str)));
+        }
+        for actor in self.actors.iter_mut().filter(|actor| names(actor).iter().any(|known| known == name)) {
+            actor.parameters.insert(name.into(), value);
+        }
+        let at_the_start = self.cues.iter_mut().filter(|cue| cue.at.unwrap_or(0.0) <= 0.0);
+        at_the_start.filter_map(|cue| cue.set.get_mut(name)).for_each(|set| *set = value);
+        Ok(())
+    }
+
     /// The built-in character with layers, keys and a slider to try.
     pub fn built_in() -> Result<Self> {
         Self::parse(BUILT_IN_SCENE)

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use glam::{Mat3, Mat4, Quat};
 
 use super::Actor;
-use crate::animation::root_motion::RootMotion;
 use crate::animation::{Evaluator, Locals, SkinMatrix, Transform, World, to_mat4, to_skin_matrix};
 use crate::library::{Mesh, NodeId};
 use crate::model::Figure;
@@ -162,15 +161,6 @@ impl Pose {
 }
 
 impl Actor {
-    /// The placement with what root motion adds to it.
-    #[inline]
-    pub(super) fn shifted(&self, placement: &Mat4, time: f64, evaluator: &mut Evaluator) -> SkinMatrix {
-        match self.root_motion {
-            RootMotion::Authored => to_skin_matrix(placement),
-            _ => to_skin_matrix(&(*placement * Mat4::from_translation(self.shift(time, evaluator.showing())))),
-        }
-    }
-
     pub(super) fn weigh_morphs(&self, evaluator: &Evaluator, weights: &mut [f32]) {
         let mixed = evaluator.morph_weights(&self.model.figure.skeleton);
         weights[..mixed.len()].copy_from_slice(mixed);

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::animation::locomotion::Space;
 use crate::animation::{Clip, Layer};
 use crate::error::Result;
 use crate::library::{Found, Model};
@@ -31,11 +32,11 @@ impl Repertoire {
         Self { files, ..Self::default() }
     }
 
+    /// Has a name mean this clip.
     #[cfg(feature = "app")]
-    pub fn of(name: &str, found: Found, model: &Model) -> Self {
-        let mut repertoire = Self { names: vec![(name.into(), 0)], ..Self::default() };
-        repertoire.add(found, model);
-        repertoire
+    pub fn name(&mut self, name: &str, found: Found, model: &Model) {
+        let clip = self.add(found, model);
+        self.names.insert(0, (name.into(), clip));
     }
 
     /// Reads the clip if need be.
@@ -57,10 +58,11 @@ impl Repertoire {
         })
     }
 
-    /// Lets go of the clips that no play refers to, if there are enough to be worth it.
-    pub fn keep_those_in(&mut self, layers: &mut [Layer]) {
+    /// Lets go of the clips that no play or space refers to, if there are enough to be worth it.
+    pub fn keep_those_in(&mut self, layers: &mut [Layer], spaces: &mut [Space]) {
         const FEW: usize = 12;
-        let played = || layers.iter().flat_map(Layer::plays).filter_map(|play| play.clip);
+        let sampled = || spaces.iter().flat_map(|space| &space.samples).map(|sample| sample.clip);
+        let played = || layers.iter().flat_map(Layer::plays).filter_map(|play| play.source.clip()).chain(sampled());
         if self.clips.len() <= FEW + played().count() {
             return;
         }
@@ -68,12 +70,11 @@ impl Repertoire {
         self.clips = kept.iter().map(|&clip| self.clips[clip].clone()).collect();
         self.found = kept.iter().map(|&clip| self.found[clip].clone()).collect();
         self.names.retain_mut(|(_, clip)| kept.binary_search(clip).map(|place| *clip = place).is_ok());
-        layers
-            .iter_mut()
-            .for_each(|layer| layer.renumber_clips(|clip| kept.partition_point(|&earlier| earlier < clip)));
+        let renumbered = |clip: usize| kept.partition_point(|&earlier| earlier < clip);
+        layers.iter_mut().for_each(|layer| layer.renumber_clips(renumbered));
+        spaces.iter_mut().flat_map(|space| &mut space.samples).for_each(|sample| sample.clip = renumbered(sample.clip));
     }
 
-    #[cfg(feature = "app")]
     pub fn found(&self, clip: usize) -> &Found {
         &self.found[clip]
     }

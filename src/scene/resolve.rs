@@ -129,8 +129,28 @@ impl Scene {
         for (index, cue) in by_time {
             send(&spec, &mut actors, cue, index).under(index).under("cue")?;
         }
-        actors.iter_mut().for_each(Actor::plan_travel);
-        Ok(Self { spec, folder: folder.into(), actors, order, requests })
+        actors.iter_mut().for_each(Actor::plan);
+        let latest_cue = spec.cues.iter().map(|cue| cue.at.unwrap_or(0.0)).fold(f64::NEG_INFINITY, f64::max);
+        Ok(Self { spec, folder: folder.into(), actors, order, requests, latest_cue })
+    }
+
+    /// Adds a cue at the cost of that cue alone. No cue may come after it.
+    #[cfg(feature = "app")]
+    pub(crate) fn append(&mut self, cue: Cue) -> Result<()> {
+        send(&self.spec, &mut self.actors, &cue, self.spec.cues.len())?;
+        self.actors.iter_mut().for_each(Actor::plan);
+        self.latest_cue = cue.at.unwrap_or(0.0);
+        self.spec.cues.push(cue);
+        Ok(())
+    }
+
+    /// The cue that [`Self::append`] would make this scene into `spec` with, if there is one.
+    #[cfg(feature = "app")]
+    pub(crate) fn one_more_cue_in<'a>(&self, spec: &'a SceneSpec) -> Option<&'a Cue> {
+        let (SceneSpec { version, skinning, camera, actors, cues }, own) = (spec, &self.spec);
+        let (last, others) = cues.split_last()?;
+        let is_alike = (version, skinning, camera, actors) == (&own.version, &own.skinning, &own.camera, &own.actors);
+        (is_alike && last.at.unwrap_or(0.0) >= self.latest_cue && *others == own.cues).then_some(last)
     }
 
     /// The same files with other settings; reads only what the change needs.

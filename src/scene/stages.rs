@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Character;
+use crate::animation::locomotion::Locomotion;
 use crate::animation::{Clip, Evaluator, Layer, Play, Rig, SkinMatrix, World, to_skin_matrix};
 use crate::authoring::bake::baked;
 use crate::library::Model;
@@ -12,6 +13,7 @@ use crate::model::Figure;
 pub struct Stages {
     figure: Arc<Figure>,
     clips: Vec<Arc<Clip>>,
+    locomotion: Locomotion,
     layers: Vec<Layer>,
     time: f64,
     evaluator: Evaluator,
@@ -30,20 +32,22 @@ impl Stages {
         let layer = |(index, clip): (usize, &Arc<Clip>)| {
             let mut layer = Layer::new(true);
             layer.weight = 1.0 / (index + 1) as f32;
-            layer.cue(Play::looped(index, clip.duration), false, &clips);
+            layer.cue(Play::looped(index, clip.duration), false, &Rig::new(&model.figure.skeleton, &clips));
             layer
         };
-        Self::playing(model, clips.iter().enumerate().map(layer).collect(), clips)
+        Self::playing(model, clips.iter().enumerate().map(layer).collect(), clips, Locomotion::NONE)
     }
 
     pub fn of(character: &Character) -> Self {
-        Self::playing(character.model(), character.actor.layers.clone(), character.actor.clips.to_vec())
+        let actor = &character.actor;
+        Self::playing(&actor.model, actor.layers.clone(), actor.clips.to_vec(), actor.locomotion.clone())
     }
 
-    fn playing(model: &Model, layers: Vec<Layer>, clips: Vec<Arc<Clip>>) -> Self {
+    fn playing(model: &Model, layers: Vec<Layer>, clips: Vec<Arc<Clip>>, locomotion: Locomotion) -> Self {
         let mut stages = Self {
             figure: model.figure.clone(),
             clips,
+            locomotion,
             layers,
             time: 0.0,
             evaluator: Evaluator::new(),
@@ -61,7 +65,8 @@ impl Stages {
 
     pub fn mix(&mut self) {
         self.time += 1.0 / 60.0;
-        self.evaluator.mix(&Rig { skeleton: &self.figure.skeleton, clips: &self.clips }, &self.layers, self.time);
+        let rig = Rig { locomotion: &self.locomotion, ..Rig::new(&self.figure.skeleton, &self.clips) };
+        self.evaluator.mix(&rig, &self.layers, self.time);
     }
 
     pub fn place(&mut self) {

@@ -7,9 +7,10 @@ use glam::{Mat4, Vec3};
 use super::resolve::with_action;
 use super::spec::{ActorSpec, SceneSpec};
 use super::{Actor, Cue, Frame, Pose, Scene};
-use crate::animation::{Evaluator, Play, Transform, to_skin_matrix};
+use crate::animation::locomotion::Parameter;
+use crate::animation::{Evaluator, Layer, Play, Source, Transform, to_skin_matrix};
 use crate::error::Result;
-use crate::library::{Model, Retargeted};
+use crate::library::{Found, Model, Retargeted};
 use crate::model::posed::Posed;
 use crate::model::skinning::Skinning;
 
@@ -26,11 +27,61 @@ impl Actor {
         trunk().filter(forks).find(is_lifted).or_else(|| trunk().find(forks)).or_else(|| trunk().next_back())
     }
 
-    /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source.
-    pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, &Play)> {
-        let play = self.layers.first()?.started(time).last()?;
-        let found = self.clips.found(play.clip?);
-        Some((found.file.retargeted.as_ref()?, found.id.take, play))
+    /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source and the time in it.
+    pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, f64)> {
+        let (clip, clip_time) = self.lead(0, self.layers.first()?.started(time).last()?, time)?;
+        let found = self.clips.found(clip);
+        Some((found.file.retargeted.as_ref()?, found.id.take, clip_time))
+    }
+
+    /// The heaviest clip of a layer's play, with the time in it; `None` for a stop.
+    pub fn lead(&self, layer: usize, play: &Play, time: f64) -> Option<(usize, f64)> {
+        let mut showing = Vec::new();
+        self.layers[layer].showing(time, &mut showing);
+        self.layers[layer].lead(&self.rig(), &showing, play, time)
+    }
+
+    /// Whether a clip has been given markers, or takes steps that get it somewhere.
+    pub fn is_a_gait(&self, found: &Found) -> bool {
+        let by_its_feet = || {
+            let gait = self.model.gait_of(found, self.up.ground());
+            !gait.markers.is_empty() && gait.velocity != Vec3::ZERO
+        };
+        self.given_markers(found.id).map_or_else(by_its_feet, |markers| !markers.is_empty())
+    }
+
+    /// The way that the model faces, in its own axes.
+    pub fn forward(&self) -> Vec3 {
+        self.model.feet().map_or_else(|| self.up.rotation().inverse() * Vec3::Z, |feet| feet.forward)
+    }
+
+    /// Where a direction of the model points in the world, once root motion and steering have turned it.
+    pub fn turned(&self, direction: Vec3, time: f64) -> Vec3 {
+        let place = self.place(time, &mut Vec::new());
+        (self.placement * place.matrix(self.up.ground())).transform_vector3(direction)
+    }
+
+    /// Playing one space from time 0 and nothing else, with its parameters at a point.
+    pub fn playing_space(&self, space: usize, point: [f64; 2]) -> Result<Self> {
+        let (mut actor, locomotion) = (self.clone(), &self.locomotion);
+        actor.layers.iter_mut().for_each(Layer::clear);
+        actor.locomotion.heading = Parameter::default();
+        for (&parameter, value) in locomotion.spaces[space].parameters.iter().zip(point) {
+            actor.locomotion.parameters[parameter] = Parameter::new(value);
+        }
+        actor.restart_travel();
+        actor.cue(&Cue::play(&self.space_names()[space]), 0)?;
+        actor.plan();
+        Ok(actor)
+    }
+
+    /// `None` for a stop.
+    pub fn name_of(&self, source: Source) -> Option<&str> {
+        match source {
+            Source::Stop => None,
+            Source::Clip(clip) => Some(&self.clips[clip].name),
+            Source::Space(space) => Some(&self.space_names()[space]),
+        }
     }
 }
 
@@ -96,7 +147,14 @@ impl Scene {
     /// Nothing at all, for a window to hold until its files have loaded.
     pub(crate) fn empty() -> Result<Self> {
         let (spec, actor) = (SceneSpec::of(ActorSpec::new(String::new())), Actor::at_rest(Model::empty()?.into()));
-        Ok(Self { spec, folder: PathBuf::new(), actors: vec![actor], order: vec![0], requests: Vec::new() })
+        Ok(Self {
+            spec,
+            folder: PathBuf::new(),
+            actors: vec![actor],
+            order: vec![0],
+            requests: Vec::new(),
+            latest_cue: 0.0,
+        })
     }
 
     pub(crate) fn bind_pose(&self, frame: &mut Frame) {
@@ -133,14 +191,23 @@ impl Scene {
         self.shown(frame).flat_map(|(_, _, pose)| pose.outline()).collect()
     }
 
-    /// The outlines of all that shows from one time to another.
-    pub(crate) fn outline_over(&self, from: f64, to: f64) -> Vec<Vec3> {
+    /// How far root motion has taken the first actor from its spot.
+    pub(crate) fn wandered(&self, time: f64) -> Vec3 {
+        let actor = &self.actors[0];
+        let shift = actor.up.ground().lift(actor.place(time, &mut Vec::new()).shift);
+        Some(actor.placement.transform_vector3(shift)).filter(|shift| shift.is_finite()).unwrap_or_default()
+    }
+
+    /// The outlines of all that shows from one time to another, as a camera sees them that `follows` or not.
+    pub(crate) fn outline_over(&self, from: f64, to: f64, follows: bool) -> Vec<Vec3> {
         const SAMPLES: u32 = 16;
         let mut frame = Frame::default();
         let outline_at = |sample: u32| {
             // Just short of the end, where a loop is back at its start.
-            self.pose(from + (to - from) * 0.999 * f64::from(sample) / f64::from(SAMPLES - 1), &mut frame);
-            self.outline(&frame)
+            let time = from + (to - from) * 0.999 * f64::from(sample) / f64::from(SAMPLES - 1);
+            self.pose(time, &mut frame);
+            let wandered = if follows { self.wandered(time) } else { Vec3::ZERO };
+            self.outline(&frame).into_iter().map(move |point| point - wandered)
         };
         (0..if to > from { SAMPLES } else { 1 }).flat_map(outline_at).collect()
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{Input, Status, console};
 use crate::animation::{LANES, SkinMatrix};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result, bail, ensure};
 use crate::export::options::PictureOptions;
 use crate::formats::limits::MAX_BYTES;
 use crate::library::Found;
@@ -88,6 +88,9 @@ pub fn run(args: &Args) -> Result<Status> {
     let playback = Playback { clip: names.iter().take(1).cloned().collect(), ..args.input.playback.clone() };
     let scene = Input { files: args.input.files.clone(), playback }.open()?.scene;
     let (actor, model) = (&scene.actors[0], &scene.actors[0].model);
+    if let Some(space) = names.iter().find(|name| scene.spec.actors[0].has_space(name)) {
+        bail!("{space:?} is a blend space, and bench measures clips");
+    }
     let names = match names[..] {
         [] if args.independent => independent::default_clips(model),
         [] => model.first_clip().map(|clip| model.name_of(clip)).into_iter().collect(),

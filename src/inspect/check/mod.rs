@@ -1,13 +1,17 @@
 //! Faults in a rig and its clips.
 
 mod clips;
+mod feet;
 
 use serde::Serialize;
 
+use crate::error::Result;
 use crate::formats::WarningKind;
-use crate::library::{Model, Progress};
+use crate::library::Progress;
 use crate::model::batch;
+use crate::scene::Actor;
 use crate::text;
+pub use feet::Limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -26,17 +30,33 @@ pub struct Finding {
     pub clip: Option<String>,
     pub node: Option<String>,
     pub time: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub space: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub centimetres: Option<f32>,
 }
 
 impl Finding {
     fn new(severity: Severity, code: &'static str, message: String) -> Self {
-        Self { severity, code, message, clip: None, node: None, time: None }
+        Self { severity, code, message, clip: None, node: None, time: None, space: None, centimetres: None }
     }
 }
 
+/// Of what an actor plays: its fades and its spaces.
+pub fn check_mix(actor: &Actor, limits: Limits) -> Result<Vec<Finding>> {
+    let Some(judge) = feet::Judge::new(actor, limits) else { return Ok(Vec::new()) };
+    let mut findings = judge.of_fades();
+    for space in 0..actor.space_names().len() {
+        findings.extend(judge.of_space(space)?);
+    }
+    Ok(findings)
+}
+
+/// Of an actor's model and all its clips.
+///
 /// A split is a warning if the cap was asked for, since that is the user's own budget; else a note.
-pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool, progress: Progress) -> Vec<Finding> {
-    let mut findings = Vec::new();
+pub fn check(actor: &Actor, cap: usize, cap_was_asked_for: bool, limits: Limits, progress: Progress) -> Vec<Finding> {
+    let (model, mut findings) = (&actor.model, Vec::new());
     for (part, primitive) in model.figure.primitives().filter(|(part, _)| model.figure.parts[*part].skin.is_some()) {
         let (batches, name) =
             (batch::split(primitive, true, cap), model.figure.skeleton.name(model.figure.parts[part].node));
@@ -59,7 +79,10 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool, progress: Progr
         }
     }
     let judge = clips::Judge::new(&model.figure);
-    let of_clips = model.map_clips(progress, |found| judge.check(found.clip()));
+    let feet = feet::Judge::new(actor, limits);
+    let of_clips = model.map_clips(progress, |found| {
+        [judge.check(found.clip()), feet.as_ref().map(|feet| feet.of_clip(found)).unwrap_or_default()].concat()
+    });
     findings.extend(model.warnings_so_far().iter().map(|warning| {
         let (severity, code) = match warning.kind {
             WarningKind::UnweightedVertices => (Severity::Error, "unweighted-vertices"),
@@ -84,6 +107,5 @@ pub fn check(model: &Model, cap: usize, cap_was_asked_for: bool, progress: Progr
         };
         findings.extend(faults.into_iter().map(named));
     }
-    findings.sort_by_key(|finding| finding.severity);
     findings
 }

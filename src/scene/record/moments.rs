@@ -2,7 +2,8 @@
 
 use glam::Vec4;
 
-use crate::animation::{Channel, Clip, Fades, Interpolation, Looping, Play, Property, Track, even_times};
+use crate::animation::locomotion::Parameter;
+use crate::animation::{Channel, Clip, Fades, Interpolation, Layer, Looping, Play, Property, Rig, Track, even_times};
 use crate::error::{Result, ensure};
 use crate::scene::Scene;
 
@@ -103,6 +104,8 @@ fn jumps(scene: &Scene, end: f64) -> Result<Vec<Jump>> {
     let mut jumps = Vec::new();
     for actor in &scene.actors {
         let steps: Vec<Vec<f32>> = actor.clips.iter().map(|clip| steps(clip)).collect();
+        let ramps = actor.locomotion.parameters.iter().chain([&actor.locomotion.heading]).flat_map(Parameter::ramps);
+        jumps.extend(ramps.filter(|ramp| ramp.fade == 0.0).map(|ramp| Jump { time: ramp.at, is_wrap: false }));
         for layer in &actor.layers {
             for (index, play) in layer.plays().iter().enumerate() {
                 let next = layer.plays().get(index + 1).filter(|_| layer.fades == Fades::Pose);
@@ -111,9 +114,11 @@ fn jumps(scene: &Scene, end: f64) -> Result<Vec<Jump>> {
                     (play.fade == 0.0 || layer.fades == Fades::PerBone)
                         .then_some(Jump { time: play.at, is_wrap: false }),
                 );
-                if let Some(clip) = play.clip {
-                    add_jumps_of(play, &steps[clip], until, &mut jumps)?;
+                let in_step_from = play.beat.map_or(until, |beat| beat.since.min(until));
+                if let Some(clip) = play.source.clip() {
+                    add_jumps_of(play, &steps[clip], in_step_from, &mut jumps)?;
                 }
+                add_jumps_in_step(&actor.rig(), layer, play, &steps, [in_step_from.max(0.0), until], &mut jumps);
             }
         }
     }
@@ -174,4 +179,39 @@ fn add_jumps_of(play: &Play, steps: &[f32], until: f64, jumps: &mut Vec<Jump>) -
         jumps.extend(times.filter(|time| play.at < *time && *time <= until).map(|time| Jump { time, is_wrap }));
     }
     Ok(())
+}
+
+/// The same for a play that keeps in step. Its clips' times follow no formula, so each jump is searched for.
+fn add_jumps_in_step(
+    rig: &Rig,
+    layer: &Layer,
+    play: &Play,
+    steps: &[Vec<f32>],
+    [from, until]: [f64; 2],
+    jumps: &mut Vec<Jump>,
+) {
+    const SEARCH_STEP: f64 = 1.0 / 60.0;
+    let mut showing = Vec::new();
+    for start in (0..).map(|index| from + f64::from(index) * SEARCH_STEP).take_while(|start| *start < until - JUMP) {
+        let end = (start + SEARCH_STEP).min(until);
+        layer.showing(start, &mut showing);
+        rig.each_voice(play, start.midpoint(end), |voice| {
+            // The lap, and the step keys that have passed in it.
+            let stretch = |time: f64| {
+                let unwrapped = voice.unwrapped(rig, layer.moment(rig, &showing, play, time));
+                let laps = if voice.timing.looping == Looping::Loop { unwrapped / voice.timing.length } else { 0.0 };
+                let clip_time = voice.timing.wrapped(unwrapped);
+                (laps.floor() as i64, steps[voice.clip].partition_point(|&step| f64::from(step) <= clip_time))
+            };
+            let ([mut early, mut late], before) = ([start, end], stretch(start));
+            if voice.timing.length < JUMP * 10.0 || before == stretch(end) {
+                return;
+            }
+            for _ in 0..24 {
+                let middle = early.midpoint(late);
+                *if stretch(middle) == before { &mut early } else { &mut late } = middle;
+            }
+            jumps.push(Jump { time: late, is_wrap: stretch(late).0 != before.0 });
+        });
+    }
 }

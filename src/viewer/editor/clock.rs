@@ -56,7 +56,11 @@ impl Clock {
             }
             Transport::Scrub(time) => self.pause_at(time.max(0.0)),
             Transport::ScrubClip(clip_time) => {
-                self.pause_at(focus.playing().map_or(self.time, |(_, play)| time_showing(&play, self.time, clip_time)));
+                self.pause_at(match focus.playing() {
+                    Some((_, play)) if play.beat.is_some() => time_showing_in_step(focus, &play, clip_time),
+                    Some((_, play)) => time_showing(&play, self.time, clip_time),
+                    None => self.time,
+                });
             }
             Transport::SetRate(rate) => self.rate = rate,
         }
@@ -78,8 +82,8 @@ impl Clock {
         self.pause_at((origin + frame / per_second + 1e-7).max(0.0));
 
         let stepped = Focus { time: self.time, ..focus };
-        notices.say(match stepped.playing() {
-            Some((_, play)) => format!("Frame {:.0}", play.timing.clip_time(self.time - play.at) * rate),
+        notices.say(match stepped.clip_time() {
+            Some(clip_time) => format!("Frame {:.0}", clip_time * rate),
             None => format!("{:.2} s", self.time),
         });
     }
@@ -104,4 +108,33 @@ fn time_showing(play: &Play, now: f64, clip_time: f64) -> f64 {
         } else {
             elapsed.max(0.0)
         }
+}
+
+/// The same for a play that keeps in step, whose time has to be searched for.
+fn time_showing_in_step(focus: Focus, play: &Play, clip_time: f64) -> f64 {
+    let (rig, layer, timing) = (focus.actor().rig(), &focus.actor().layers[focus.layer], &play.timing);
+    let voice = rig.lead_voice(play, focus.time).filter(|_| timing.speed != 0.0 && timing.length > 0.0);
+    let (Some(voice), Some(beat)) = (voice, play.beat) else { return focus.time };
+    if focus.time < beat.since || voice.steps.is_none() {
+        return time_showing(play, focus.time, clip_time);
+    }
+    let mut showing = Vec::new();
+    let mut unwrapped = |time: f64| {
+        layer.showing(time, &mut showing);
+        voice.unwrapped(&rig, layer.moment(&rig, &showing, play, time))
+    };
+    let within = (clip_time - timing.from).min(timing.length - 1e-5).max(1e-6);
+    let goal = (unwrapped(focus.time) / timing.length).floor() * timing.length + within;
+    let mut is_before = |time: f64, goal: f64| (goal - unwrapped(time)) * timing.speed > 0.0;
+    let reach = 8.0 * timing.length / timing.speed.abs();
+    let (mut early, mut late) = ((focus.time - reach).max(beat.since), focus.time + reach);
+    let goal = if is_before(early, goal) { goal } else { goal + timing.length.copysign(timing.speed) };
+    if is_before(late, goal) {
+        return focus.time;
+    }
+    for _ in 0..40 {
+        let middle = early.midpoint(late);
+        *if is_before(middle, goal) { &mut early } else { &mut late } = middle;
+    }
+    late
 }

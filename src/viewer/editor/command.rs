@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use glam::{Vec2, Vec3};
 
+use super::driving::Stick;
 use super::picking::Picked;
 use crate::animation::Looping;
 use crate::model::skinning::Skinning;
@@ -14,6 +15,7 @@ use crate::scene::spec::ActorSpec;
 pub enum Command {
     Transport(Transport),
     Cue(CueChange),
+    Drive(Drive),
     Edit(Edit),
     View(View),
     Navigate(Navigate),
@@ -25,6 +27,8 @@ pub enum Command {
     NextActor,
     SelectLayer(usize),
     SelectBone(Option<usize>),
+    /// By their listed names.
+    SelectClips(Vec<String>),
     Pick(Option<Picked>),
     /// Closes the topmost thing that is open, or else clears the selection.
     Dismiss,
@@ -56,6 +60,7 @@ pub enum CueChange {
     /// An action that has no key.
     Action(String),
     ToggleBlending,
+    ToggleSync,
     SetFade(f64),
     NudgeFade(i32),
     SetSpeed(f64),
@@ -72,6 +77,20 @@ pub enum CueChange {
     },
 }
 
+/// Steers the selected actor through the parameters of a space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Drive {
+    Toggle,
+    Steer(Stick),
+    /// Which gait the keys give without Shift, counted from the slowest.
+    SetCruise(usize),
+    /// Puts a space's parameters at a point.
+    Point {
+        space: usize,
+        point: [f64; 2],
+    },
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
     /// The selected actor's settings.
@@ -79,6 +98,9 @@ pub enum Edit {
     RemoveActor,
     AddLayer,
     RemoveLayer(usize),
+    /// Of the selected clips.
+    MakeSpace,
+    RemoveSpace(usize),
     SetSkinning(Skinning),
     ToggleSkinning,
     /// The pointer is up: the next edit is a new step to undo.

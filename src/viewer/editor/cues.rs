@@ -5,7 +5,7 @@ use super::cue_list::{self, tidy};
 use super::focus::Focus;
 use super::key_names;
 use super::notices::Notices;
-use crate::animation::{Looping, Play};
+use crate::animation::{Looping, Play, Source};
 use crate::scene::Cue;
 use crate::scene::spec::SceneSpec;
 
@@ -27,6 +27,7 @@ fn nudged(steps: &[f64], value: f64, direction: i32) -> f64 {
 /// How the next clip comes in.
 pub struct Cueing {
     blending: bool,
+    syncing: bool,
     fade: f64,
 }
 
@@ -55,13 +56,17 @@ impl Cued {
 
 impl Default for Cueing {
     fn default() -> Self {
-        Self { blending: true, fade: 0.3 }
+        Self { blending: true, syncing: true, fade: 0.3 }
     }
 }
 
 impl Cueing {
     pub fn is_blending(&self) -> bool {
         self.blending
+    }
+
+    pub fn is_syncing(&self) -> bool {
+        self.syncing
     }
 
     pub fn fade(&self) -> f64 {
@@ -74,6 +79,10 @@ impl Cueing {
         let speed = playing.map_or(1.0, |(_, play)| play.timing.speed);
         let looping = playing.map_or(Looping::Loop, |(_, play)| play.timing.looping);
         match change {
+            CueChange::SetLooping(_) | CueChange::NextLooping if focus.playing_space().is_some() => {
+                notices.say("A blend space always loops");
+                None
+            }
             CueChange::Play(place) => self.play_listed(place, focus, notices),
             CueChange::PlayNamed(name) => Some(self.play(&name, focus, notices)),
             CueChange::PlayNeighbour(step) => {
@@ -91,6 +100,11 @@ impl Cueing {
             CueChange::ToggleBlending => {
                 self.blending ^= true;
                 notices.say_switched("Blending", self.blending);
+                None
+            }
+            CueChange::ToggleSync => {
+                self.syncing ^= true;
+                notices.say_switched("Sync", self.syncing);
                 None
             }
             CueChange::SetFade(fade) => {
@@ -147,8 +161,12 @@ impl Cueing {
     /// The clip takes over the speed and loop mode of what the layer was playing.
     fn play(&self, name: &str, focus: Focus, notices: &mut Notices) -> Cued {
         let before = focus.playing().map(|(_, play)| focus.scene.spec.cues[play.cue].clone()).unwrap_or_default();
-        let cue = Cue { speed: before.speed, looping: before.looping, hold: before.hold, ..Cue::play(name) };
-        let cue = self.addressed(cue, focus);
+        let mut cue = self.addressed(Cue { speed: before.speed, ..Cue::play(name) }, focus);
+        if !focus.actor_spec().has_space(name) {
+            cue.looping = before.looping;
+            cue.hold = before.hold;
+        }
+        cue.sync = (self.syncing && cue.fade.is_some() && is_from_gait_to_gait(focus, name)).then_some(true);
         notices.say(cue.layer.as_ref().map_or_else(|| name.to_owned(), |layer| format!("{name} on {layer}")));
         Cued { resumes: cue.fade.is_some(), ..Cued::adding(focus, [cue], false) }
     }
@@ -173,6 +191,24 @@ impl Cueing {
         cue_list::insert(focus, &mut spec, cues, false);
         Cued { resumes, ..Cued::new(spec) }
     }
+}
+
+/// A clip that has not been read yet is cued again once it has.
+pub fn is_from_gait_to_gait(focus: Focus, name: &str) -> bool {
+    let (actor, file) = (focus.actor(), focus.actor_spec().file_of(name));
+    let keeps_step = |space: usize| actor.locomotion.spaces[space].lap > 0;
+    let was_a_gait = focus.playing().is_some_and(|(clip, play)| {
+        let runs = play.timing.looping == Looping::Loop && play.timing.speed != 0.0;
+        runs && play.source.space().map_or_else(|| actor.is_a_gait(actor.clips.found(clip)), keeps_step)
+    });
+    let is_a_gait = || match actor.space_names().iter().position(|space| space == name) {
+        Some(space) => keeps_step(space),
+        None => {
+            actor.model.has_at_hand(name, file)
+                && actor.model.find_clip(name, file).is_ok_and(|found| actor.is_a_gait(&found))
+        }
+    };
+    was_a_gait && is_a_gait()
 }
 
 fn set_speed(speed: f64, focus: Focus, notices: &mut Notices) -> Option<Cued> {
@@ -205,17 +241,26 @@ fn recue(said: &str, focus: Focus, notices: &mut Notices, change: impl Fn(&mut C
 /// A cue that takes up a play where it is now.
 fn going_on(play: &Play, focus: Focus, change: impl Fn(&mut Cue)) -> Cue {
     let (timing, elapsed) = (&play.timing, tidy(focus.time) - play.at);
-    let mut cue = Cue { name: None, key: None, wait: None, actor: None, ..focus.scene.full_cue(play.cue) };
+    let mut cue = Cue {
+        name: None,
+        key: None,
+        wait: None,
+        actor: None,
+        set: Default::default(),
+        heading: None,
+        ..focus.scene.full_cue(play.cue)
+    };
     // What is left of its own fade, so that nothing pops.
     cue.fade = Some(tidy(play.fade - elapsed)).filter(|left| *left > 0.0);
     change(&mut cue);
     let stays_ping_pong =
         timing.looping == Looping::PingPong && cue.looping == Some(Looping::PingPong) && timing.length > 0.0;
-    let start = if stays_ping_pong {
-        timing.unwrapped(elapsed).rem_euclid(timing.lap())
-    } else {
-        timing.clip_time(elapsed) - timing.from
+    let start = match play.source {
+        Source::Space(_) => timing.unwrapped(elapsed),
+        _ if stays_ping_pong => timing.unwrapped(elapsed).rem_euclid(timing.lap()),
+        _ => focus.actor().lead(focus.layer, play, tidy(focus.time)).map_or(0.0, |(_, time)| time - timing.from),
     };
+    cue.sync = (play.source.space().is_some() || (play.is_synced && cue.fade.is_some())).then_some(true);
     let runs_backwards = cue.speed.is_some_and(|speed| speed < 0.0);
     cue.start = Some((start * 1e6).round() / 1e6).filter(|start| *start != 0.0 || runs_backwards);
     cue.speed = cue.speed.filter(|speed| *speed != 1.0);

@@ -6,9 +6,11 @@ use crate::error::{Locate, Result, error};
 use crate::formats::files;
 use crate::library::Model;
 use crate::scene::spec::{CameraSpec, SceneSpec};
-use crate::scene::{Models, Opened, Playback, Scene, Source};
+use crate::scene::{Cue, Models, Opened, Playback, Scene, Source};
 
 const MAX_UNDO: usize = 200;
+/// In all the steps together: each is a whole scene, and an hour of driving is many thousands of cues.
+const MAX_UNDO_CUES: usize = 400_000;
 
 /// The files and flags that a document was opened with, for opening it again.
 #[derive(Clone, Debug, Default)]
@@ -74,7 +76,8 @@ impl Document {
     pub fn remember(&mut self, is_gesture: bool) {
         if !(is_gesture && self.in_gesture) {
             self.undo.push(self.scene.spec.clone());
-            self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO));
+            let kept = (MAX_UNDO_CUES / self.scene.spec.cues.len().max(1)).clamp(2, MAX_UNDO);
+            self.undo.drain(..self.undo.len().saturating_sub(kept));
         }
         self.redo.clear();
         self.in_gesture = is_gesture;
@@ -98,6 +101,12 @@ impl Document {
     pub fn replace(&mut self, scene: Scene) {
         self.scene = scene;
         self.revision += 1;
+    }
+
+    /// No cue may come after it.
+    pub fn append(&mut self, cue: Cue) -> Result<()> {
+        self.revision += 1;
+        self.scene.append(cue)
     }
 
     /// The scene file changed on disk. What was showing stays one undo away.

@@ -47,3 +47,16 @@ pub fn with_new_layer(focus: Focus) -> (SceneSpec, String) {
     actor.layers.push(Layer { mask, ..Layer::new(&name) });
     (spec, name)
 }
+
+/// Its cues, its actions and the parameters that only it had go with it.
+pub fn without_space(focus: Focus, space: usize) -> SceneSpec {
+    let mut spec = focus.scene.spec.clone();
+    let actor = &mut spec.actors[focus.actor_index];
+    if space < actor.spaces.len() {
+        let name = Some(actor.spaces.remove(space).name);
+        actor.actions.retain(|action| action.play != name);
+        spec.cues.retain(|cue| cue.play != name || focus.scene.spec.actor_of(cue) != Some(focus.actor_index));
+        spec.forget_unused_parameters(focus.actor_index);
+    }
+    spec
+}

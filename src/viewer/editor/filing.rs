@@ -125,7 +125,8 @@ impl Filing {
 
     /// Returns whether it worked.
     fn save(&mut self, path: &Path, work: &mut Work) -> bool {
-        if let Err(error) = work.document.save(path, work.stage.look().camera.into()) {
+        let camera = work.stage.saved_camera(&work.document.scene, work.time);
+        if let Err(error) = work.document.save(path, camera) {
             work.notices.fail(error);
             return false;
         }

@@ -27,10 +27,20 @@ impl<'a> Focus<'a> {
         Self { layer, ..self }
     }
 
-    /// The layer's newest play with its clip, unless that is a stop.
+    /// The layer's newest play with its clip, unless that is a stop. A space goes by its heaviest clip and its timing.
     pub fn playing(self) -> Option<(usize, Play)> {
         let play = *self.actor().layers[self.layer].started(self.time).last()?;
-        Some((play.clip?, play))
+        let voice = self.actor().rig().lead_voice(&play, self.time)?;
+        Some((voice.clip, Play { timing: voice.timing, ..play }))
+    }
+
+    /// The time in that clip.
+    pub fn clip_time(self) -> Option<f64> {
+        Some(self.actor().lead(self.layer, &self.playing()?.1, self.time)?.1)
+    }
+
+    pub fn playing_space(self) -> Option<usize> {
+        self.playing()?.1.source.space()
     }
 
     /// The place in the model's list of the clip that is playing.
@@ -45,9 +55,12 @@ impl<'a> Focus<'a> {
         layer.showing(self.time, &mut showing);
         let most = if layer.fades == Fades::PerBone { usize::MAX } else { 1 };
         for play in showing.iter().rev().map(|&index| layer.plays()[index]).take(most) {
-            let Some(clip) = play.clip else { break };
+            if play.is_stop() {
+                break;
+            }
             let driven_before = driven.len();
-            driven.extend(clips[clip].tracks().map(|track| track.channel));
+            let tracks = self.actor().rig().clips_of(play.source).flat_map(|clip| clips[clip].tracks());
+            driven.extend(tracks.map(|track| track.channel));
             if driven.len() > driven_before || visible.is_empty() {
                 visible.insert(0, play);
             }

@@ -4,12 +4,15 @@
 
 mod clock;
 pub mod command;
-mod cue_list;
+pub mod cue_list;
 pub mod cues;
 pub mod document;
+mod drive;
+pub mod driving;
 mod edits;
 pub mod filing;
 mod focus;
+pub mod gaits;
 pub mod jobs;
 pub mod key_names;
 mod navigation;
@@ -19,19 +22,20 @@ pub mod picking;
 mod selection;
 mod stage;
 
-use crate::animation::root_motion::RootMotion;
 use crate::error::Result;
 use crate::export::options::PictureOptions;
 use crate::model::skinning::Skinning;
 use crate::scene::spec::{ActorSpec, SceneSpec};
-use crate::scene::{Actor, Models, Opened, Pose, Scene};
+use crate::scene::{Actor, Cue, Models, Opened, Pose, Scene};
 use clock::Clock;
-use command::{Command, CueChange, Edit, Overlay};
+use command::{Command, CueChange, Drive, Edit, Overlay};
 use cues::{Cued, Cueing};
 use document::Document;
 pub use document::Origin;
+use driving::Driving;
 use filing::{Filing, Work};
 use focus::Focus;
+use jobs::space::NewSpace;
 use jobs::{Done, Job};
 use notices::Notices;
 use overlays::Overlays;
@@ -53,6 +57,7 @@ pub struct Editor {
     pub clock: Clock,
     pub selection: Selection,
     pub cueing: Cueing,
+    pub driving: Driving,
     pub stage: Stage,
     pub overlays: Overlays,
     pub notices: Notices,
@@ -77,6 +82,7 @@ impl Editor {
             clock,
             stage,
             cueing: Cueing::default(),
+            driving: Driving::default(),
             overlays: Overlays::default(),
             notices: Notices::default(),
             filing: Filing::default(),
@@ -109,10 +115,18 @@ impl Editor {
     /// Moves the clock on, and poses the scene.
     pub fn tick(&mut self, seconds: f64) {
         self.clock.advance(seconds);
+        self.keep_driving();
         self.stage.pose(focus(&self.document, &self.selection, &self.clock));
     }
 
     pub fn apply(&mut self, command: Command) {
+        // Another actor or an earlier scene is not what the keys were steering.
+        if matches!(
+            command,
+            Command::SelectActor(_) | Command::NextActor | Command::Edit(Edit::Undo | Edit::Redo | Edit::RemoveActor)
+        ) {
+            self.stop_driving();
+        }
         if !self.waiting.is_empty() && !matches!(command, Command::Navigate(_) | Command::View(_) | Command::Toggle(_))
         {
             return self.waiting.push(command);
@@ -126,6 +140,7 @@ impl Editor {
                     self.cue(cued, change);
                 }
             }
+            Command::Drive(drive) => self.drive(drive),
             Command::Edit(edit) => self.edit(edit),
             Command::View(view) => self.stage.apply(view, focus, notices),
             Command::Navigate(navigate) => self.stage.navigate(navigate, focus, notices),
@@ -142,6 +157,7 @@ impl Editor {
             }
             Command::SelectLayer(layer) => self.selection.select_layer(layer, scene),
             Command::SelectBone(bone) => self.selection.select_bone(bone),
+            Command::SelectClips(clips) => self.selection.select_clips(clips),
             Command::Pick(picked) => self.selection.pick(picked, scene),
             Command::Dismiss => self.dismiss(),
         }
@@ -198,7 +214,7 @@ impl Editor {
         if cued.resumes {
             self.clock.resume();
         }
-        self.change(cued.spec, cued.is_gesture);
+        self.change(cued.spec, cued.is_gesture || self.driving.is_on());
     }
 
     /// With the commands that were waiting for a clip.
@@ -217,7 +233,10 @@ impl Editor {
             self.overlays.toggle(Overlay::Help, &mut self.notices);
         } else if self.notices.error().is_some() {
             self.notices.clear_error();
+        } else if self.driving.is_on() {
+            self.drive(Drive::Toggle);
         } else {
+            self.selection.select_clips(Vec::new());
             self.selection.pick(None, &self.document.scene);
             self.notices.say("Nothing selected");
         }
@@ -234,6 +253,12 @@ impl Editor {
                 self.notices.say(format!("Added “{name}”: click a clip to play it there"));
             }
             Edit::RemoveLayer(layer) => self.change(edits::without_layer(self.focus().on_layer(layer)), false),
+            Edit::MakeSpace => {
+                let (clips, layer) = (self.selection.clips().to_vec(), self.selection.layer());
+                self.filing.queue(Job::MakeSpace(NewSpace { clips, layer, time: self.clock.time() }));
+                self.selection.select_clips(Vec::new());
+            }
+            Edit::RemoveSpace(space) => self.change(edits::without_space(self.focus(), space), false),
             Edit::SetSkinning(skinning) => self.change(SceneSpec { skinning, ..self.scene().spec.clone() }, false),
             Edit::ToggleSkinning => {
                 let (skinning, said) = match self.scene().spec.skinning {
@@ -253,7 +278,7 @@ impl Editor {
         let mut spec = self.scene().spec.clone();
         let old = &mut spec.actors[self.selection.actor()];
         if actor.root_motion != old.root_motion {
-            self.stage.navigation.follow(actor.root_motion == RootMotion::Accumulate);
+            self.stage.navigation.follow(actor.root_motion.travels());
         }
         if actor.up != old.up {
             self.stage.navigation.frame_soon();
@@ -284,10 +309,20 @@ impl Editor {
             self.filing.queue(Job::Rebuild(spec));
             return;
         }
+        if let Some(cue) = self.scene().one_more_cue_in(&spec) {
+            return self.append(cue.clone());
+        }
         match self.scene().rebuilt(spec) {
             Ok(scene) => self.replace_scene(|document| document.replace(scene)),
             Err(error) => self.notices.fail(error),
         }
+    }
+
+    /// However long the take is, this costs what its first cue did.
+    fn append(&mut self, cue: Cue) {
+        let mut appended = Ok(());
+        self.replace_scene(|document| appended = document.append(cue));
+        appended.unwrap_or_else(|error| self.notices.fail(error));
     }
 
     fn replace_scene(&mut self, replace: impl FnOnce(&mut Document)) {
@@ -298,6 +333,7 @@ impl Editor {
     }
 
     fn open(&mut self, opened: Opened, origin: Origin) {
+        self.driving = Driving::default();
         self.clock.restart();
         self.selection = Selection::default();
         self.stage.open(&opened.scene, !origin.playback.clip.is_empty());
@@ -311,7 +347,7 @@ impl Editor {
         if let Err(error) = key_names::check(&self.scene().spec) {
             self.notices.fail(error);
         }
-        if self.selected_spec().root_motion == RootMotion::Accumulate {
+        if self.selected_spec().root_motion.travels() {
             self.stage.navigation.follow(true);
         }
     }

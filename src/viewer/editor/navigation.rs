@@ -21,6 +21,14 @@ pub struct Navigation {
     judged: Option<(usize, Play)>,
     /// Framing waits for the next frame, when the view's shape is known.
     wants_framing: bool,
+    chase: Option<Chase>,
+}
+
+/// The camera behind a character that is being driven.
+#[derive(Clone, Copy)]
+struct Chase {
+    /// Where the character faced in the last frame, if the camera turns along with it.
+    facing: Option<Vec3>,
 }
 
 /// Where the character was when the camera last kept up with it.
@@ -48,6 +56,7 @@ impl Navigation {
             may_start_following,
             judged: None,
             wants_framing,
+            chase: None,
         }
     }
 
@@ -73,6 +82,21 @@ impl Navigation {
 
     pub fn frame_soon(&mut self) {
         self.wants_framing = true;
+    }
+
+    pub fn chase(&mut self, look: &mut Look, focus: Focus, turns_along: bool) {
+        let (facing, camera) = (facing(focus), &mut look.camera);
+        camera.eye = camera.target + (Vec3::Y * 0.35 - facing).normalize() * camera.distance();
+        camera.orthographic = false;
+        self.chase = Some(Chase { facing: turns_along.then_some(facing) });
+        self.viewpoint = Viewpoint::Free;
+        self.flying = false;
+        self.following = true;
+        self.frame_soon();
+    }
+
+    pub fn stop_chasing(&mut self) {
+        self.chase = None;
     }
 
     pub fn apply(&mut self, navigate: Navigate, look: &mut Look, subject: Subject, notices: &mut Notices) {
@@ -175,6 +199,12 @@ impl Navigation {
             look.camera.shift(position - before.unwrap_or(look.camera.target.with_y(0.0)));
         }
         self.followed = position.map(|position| Followed { actor, position });
+        if let Some(before) = self.chase.as_mut().and_then(|chase| chase.facing.as_mut()) {
+            let (now, camera) = (facing(subject.focus), &mut look.camera);
+            let turn = Quat::from_rotation_y(before.cross(now).y.atan2(before.dot(now)));
+            camera.eye = camera.target + turn * (camera.eye - camera.target);
+            *before = now;
+        }
         // The pool of light stays under whatever the camera looks at.
         look.setting.ground = look.camera.target.with_y(look.setting.center().y).into();
     }
@@ -239,9 +269,14 @@ impl Navigation {
             self.followed = self.following.then_some(Followed { actor: focus.actor_index, position: here.with_y(0.0) });
         }
         look.camera = look.camera.framing(&outline, look.aspect());
-        // Room for an arm that the next clip raises.
-        self.move_camera(Motion::Zoom(1.06), look);
+        // Room for an arm that the next clip raises, or for the ground that a driven character is headed for.
+        self.move_camera(Motion::Zoom(if self.chase.is_some() { 1.55 } else { 1.06 }), look);
     }
+}
+
+/// Level, and of length 1.
+fn facing(focus: Focus) -> Vec3 {
+    focus.actor().turned(focus.actor().forward(), focus.time).with_y(0.0).normalize_or(Vec3::Z)
 }
 
 /// The poses of the next `seconds` as a following camera sees them: with their travel taken out.

@@ -1,4 +1,4 @@
-//! The actor, the layer and the bone that keys and panels work on.
+//! The actor, the layer, the bone and the clips that keys and panels work on.
 
 use super::picking::{Picked, PickedVertex};
 use crate::model::Figure;
@@ -10,6 +10,8 @@ pub struct Selection {
     layer: usize,
     bone: Option<usize>,
     vertex: Option<PickedVertex>,
+    /// By their listed names, in the order in which they were selected.
+    clips: Vec<String>,
 }
 
 impl Selection {
@@ -31,6 +33,14 @@ impl Selection {
 
     pub fn vertex(&self) -> Option<&PickedVertex> {
         self.vertex.as_ref()
+    }
+
+    pub fn clips(&self) -> &[String] {
+        &self.clips
+    }
+
+    pub fn select_clips(&mut self, clips: Vec<String>) {
+        self.clips = clips;
     }
 
     pub fn select_actor(&mut self, actor: usize, scene: &Scene) {
@@ -63,6 +73,7 @@ impl Selection {
         if !std::ptr::eq(old, new) {
             self.bone = self.bone.and_then(|node| new.skeleton.find(old.skeleton.name(node)));
             self.vertex = None;
+            self.clips.clear();
         }
     }
 }

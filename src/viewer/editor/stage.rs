@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::export::options::PictureOptions;
 use crate::render::{Look, Palette, PaletteMode, Show, Statistics, Studio};
 use crate::scene::crowd::Crowd;
+use crate::scene::spec::CameraSpec;
 use crate::scene::{Frame, Scene};
 
 pub struct Stage {
@@ -32,6 +33,7 @@ impl Stage {
             ),
             look: Look {
                 floor_line: true,
+                follows: false,
                 ..unsized_options.look(scene, crowd.as_ref(), scene.span_around(time), [800, 600])?
             },
             frame: scene.frame_at(time),
@@ -69,6 +71,21 @@ impl Stage {
         self.navigation = Navigation::new(scene.spec.camera.is_none(), true);
         self.look.camera = scene.spec.camera.map_or_else(Default::default, Into::into);
         self.look.settle(scene, None, scene.span_around(0.0));
+    }
+
+    /// The camera as a scene file has it. One that follows root motion is saved for the character's first spot.
+    pub fn saved_camera(&self, scene: &Scene, time: f64) -> CameraSpec {
+        let (mut camera, follow) =
+            (self.look.camera, self.navigation.is_following() && scene.actors[0].root_motion.travels());
+        if follow {
+            camera.shift(-scene.wandered(time));
+        }
+        CameraSpec { follow, ..camera.into() }
+    }
+
+    /// Puts the camera behind the character. With `turns_along` it stays there.
+    pub fn chase(&mut self, focus: Focus, turns_along: bool) {
+        self.navigation.chase(&mut self.look, focus, turns_along);
     }
 
     /// Call when the scene has been replaced.

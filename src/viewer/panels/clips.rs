@@ -1,5 +1,6 @@
 //! The actors, and the searchable list of the selected actor's clips.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use egui::{Align2, Key, ScrollArea, Ui, vec2};
@@ -9,7 +10,7 @@ use super::theme;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
 use crate::library::{ClipId, Entry, Listing, Model};
 use crate::text;
-use crate::viewer::editor::command::{Command, CueChange, File, Purpose};
+use crate::viewer::editor::command::{Command, CueChange, Edit, File, Purpose};
 
 #[derive(Default)]
 pub struct ClipList {
@@ -61,12 +62,22 @@ impl Matches {
 
     /// The clip with exactly this name, or else the first.
     fn best(&self) -> Option<&Entry> {
-        let clips = || {
-            self.rows
-                .iter()
-                .filter_map(|row| if let Row::Clip(place) = row { Some(&self.listing.entries[*place]) } else { None })
-        };
-        clips().find(|entry| entry.name.eq_ignore_ascii_case(self.search.trim())).or_else(|| clips().next())
+        self.clips().find(|entry| entry.name.eq_ignore_ascii_case(self.search.trim())).or_else(|| self.clips().next())
+    }
+
+    fn clips(&self) -> impl Iterator<Item = &Entry> {
+        self.rows
+            .iter()
+            .filter_map(|row| if let Row::Clip(place) = row { Some(&self.listing.entries[*place]) } else { None })
+    }
+
+    /// The selection with all the rows from its latest clip to this one.
+    fn extended(&self, selected: &[String], to: &str) -> Vec<String> {
+        let names: Vec<&String> = self.clips().map(|entry| &entry.name).collect();
+        let row = |name: &str| names.iter().position(|known| *known == name);
+        let Some(to) = row(to) else { return selected.into() };
+        let from = selected.last().and_then(|name| row(name)).unwrap_or(to);
+        with_all(selected, names[from.min(to)..=from.max(to)].iter().copied())
     }
 }
 
@@ -101,6 +112,8 @@ impl ClipList {
             let text = format!("Plays on: {}", editor.selected().layer_names[editor.selection.layer()]);
             ui.add(egui::Label::new(egui::RichText::new(text).color(theme::ACCENT)).truncate());
         }
+        selection_bar(ui, desk);
+        spaces(ui, desk, &self.search);
         if matches.rows.is_empty() {
             widgets::hint(ui, "No clip matches.");
         }
@@ -122,10 +135,12 @@ impl ClipList {
     }
 
     /// Lays out only the rows in view, so 3,000 clips cost what 20 do.
-    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, Matches { listing, rows, .. }: &Matches) {
+    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, matches: &Matches) {
+        let Matches { listing, rows, .. } = matches;
         let (editor, actor) = (desk.editor, desk.editor.selected());
         let plays = editor.focus().visible_plays();
-        let playing: Vec<ClipId> = plays.iter().filter_map(|play| Some(actor.clips.found(play.clip?).id)).collect();
+        let playing: Vec<ClipId> =
+            plays.iter().filter_map(|play| Some(actor.clips.found(play.source.clip()?).id)).collect();
         let (newest, height) = (playing.last().copied(), ui.available_height());
         let reveal = newest
             .filter(|_| std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height))
@@ -140,7 +155,7 @@ impl ClipList {
                     Row::Clip(place) => {
                         let entry = &listing.entries[place];
                         self.in_view.push(entry.id);
-                        clip_row(ui, desk, place, entry, playing.contains(&entry.id));
+                        clip_row(ui, desk, matches, place, playing.contains(&entry.id));
                     }
                     Row::Heading(place) => heading_row(ui, heading(&actor.model, &listing.entries[place])),
                 }
@@ -159,6 +174,47 @@ fn actors(ui: &mut Ui, desk: &mut Desk) {
         }
     });
     list.response.on_hover_text("The actor that keys and panels work on  (Tab)");
+}
+
+fn with_all<'a>(selected: &[String], more: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let known: HashSet<&String> = selected.iter().collect();
+    selected.iter().cloned().chain(more.filter(|name| !known.contains(name)).cloned()).collect()
+}
+
+/// At the bottom, so that the rows stay under the pointer when it appears.
+fn selection_bar(ui: &mut Ui, desk: &mut Desk) {
+    let count = desk.editor.selection.clips().len();
+    if count == 0 {
+        return;
+    }
+    let frame = egui::Frame::new().inner_margin(egui::Margin { top: 6, ..Default::default() });
+    egui::Panel::bottom("selected clips").frame(frame).resizable(false).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            ui.label(format!("{count} selected"));
+            desk.button(ui, "Clear", "Select nothing  (Escape)", Command::SelectClips(Vec::new()));
+        });
+        make_space_button(ui, desk);
+    });
+}
+
+fn make_space_button(ui: &mut Ui, desk: &mut Desk) {
+    ui.add_enabled_ui(desk.editor.selection.clips().len() > 1, |ui| {
+        let tip = "Lay the selected clips out by their speed and direction, to mix and to drive";
+        desk.button(ui, "Make blend space", tip, Command::Edit(Edit::MakeSpace));
+    });
+}
+
+fn spaces(ui: &mut Ui, desk: &mut Desk, search: &str) {
+    let names = desk.editor.selected().space_names().iter().enumerate();
+    for (space, name) in names.filter(|(_, name)| widgets::matches(search, name)).take(12) {
+        let is_playing = desk.editor.focus().playing_space() == Some(space);
+        let (rect, response) = widgets::list_row(ui, is_playing);
+        let at = rect.right_center() - vec2(10.0, 0.0);
+        let kind = clipped_text(ui, at, Align2::RIGHT_CENTER, "blend space", 11.0, theme::FAINT, 80.0);
+        let (at, color) = (rect.left_center() + vec2(18.0, 0.0), if is_playing { theme::ACCENT } else { theme::TEXT });
+        clipped_text(ui, at, Align2::LEFT_CENTER, name, 13.0, color, kind.left() - at.x - 4.0);
+        desk.wire(response, "Click to play", Command::Cue(CueChange::PlayNamed(name.clone())));
+    }
 }
 
 fn offer_clips(ui: &mut Ui, desk: &mut Desk) {
@@ -185,9 +241,19 @@ fn heading_row(ui: &mut Ui, heading: &str) {
     }
 }
 
-fn clip_row(ui: &mut Ui, desk: &mut Desk, place: usize, entry: &Entry, playing: bool) {
-    let model = &desk.editor.selected().model;
+fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playing: bool) {
+    let (model, entry) = (&desk.editor.selected().model, &matches.listing.entries[place]);
     let (rect, response) = widgets::list_row(ui, playing);
+    let selected = desk.editor.selection.clips();
+    if selected.contains(&entry.name) {
+        ui.painter().rect(
+            rect.shrink(0.5),
+            3.0,
+            theme::ACCENT.gamma_multiply(0.08),
+            (1.0, theme::ACCENT_DIM),
+            egui::StrokeKind::Inside,
+        );
+    }
     let faint = |at: egui::Pos2, align: Align2, text: &str| clipped_text(ui, at, align, text, 11.0, theme::FAINT, 60.0);
     let duration = model.duration_of(entry.id).map_or("…".to_owned(), |seconds| format!("{seconds:.2} s"));
     let duration = faint(rect.right_center() - vec2(10.0, 0.0), Align2::RIGHT_CENTER, &duration);
@@ -207,9 +273,25 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, place: usize, entry: &Entry, playing: 
         )
     });
     let tip = format!(
-        "{}\n{file}{size}\nClick to play  ({}Up, Down)",
+        "{}\n{file}{size}\nClick to play  ({}Up, Down). Ctrl+click or Shift+click to select",
         entry.name,
         key.map_or(String::new(), |key| key + ", ")
     );
-    desk.wire(response, &tip, Command::Cue(CueChange::PlayNamed(entry.name.clone())));
+    let toggled = || match selected.contains(&entry.name) {
+        true => selected.iter().filter(|name| **name != entry.name).cloned().collect(),
+        false => with_all(selected, [&entry.name].into_iter()),
+    };
+    response.context_menu(|ui| {
+        let title = if selected.contains(&entry.name) { "Deselect" } else { "Select" };
+        desk.button(ui, title, "Ctrl+click does the same", Command::SelectClips(toggled()));
+        let all = with_all(selected, matches.clips().map(|entry| &entry.name));
+        desk.button(ui, "Select all that are listed", "Search first to narrow the list", Command::SelectClips(all));
+        make_space_button(ui, desk);
+    });
+    let command = match ui.input(|input| input.modifiers) {
+        held if held.shift && response.clicked() => Command::SelectClips(matches.extended(selected, &entry.name)),
+        held if held.command && response.clicked() => Command::SelectClips(toggled()),
+        _ => Command::Cue(CueChange::PlayNamed(entry.name.clone())),
+    };
+    desk.wire(response, &tip, command);
 }

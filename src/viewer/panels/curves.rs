@@ -12,7 +12,7 @@ use crate::viewer::editor::Editor;
 const SAMPLES: usize = 160;
 
 pub fn show(ui: &mut Ui, editor: &Editor, node: usize) {
-    let Some((clip, play)) = editor.focus().playing() else {
+    let Some(((clip, _), now)) = editor.focus().playing().zip(editor.focus().clip_time()) else {
         return widgets::hint(ui, "No clip is playing on this layer.");
     };
     let clip = &editor.selected().clips[clip];
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, editor: &Editor, node: usize) {
             let line: Vec<[f64; 2]> = points.iter().map(|(time, value)| [(*time).into(), value[axis].into()]).collect();
             plot.line(Line::new(name, line).color(theme::AXES[axis]));
         }
-        plot.vline(VLine::new("now", play.timing.clip_time(editor.clock.time() - play.at)).color(theme::ACCENT));
+        plot.vline(VLine::new("now", now).color(theme::ACCENT));
     });
 }
 

@@ -3,7 +3,9 @@
 use egui::{Event, Key, Modifiers};
 
 use crate::render::Show;
-use crate::viewer::editor::command::{Command, CueChange, Edit, File, Navigate, Overlay, Purpose, Transport, View};
+use crate::viewer::editor::command::{
+    Command, CueChange, Drive, Edit, File, Navigate, Overlay, Purpose, Transport, View,
+};
 use crate::viewer::editor::{Editor, key_names};
 
 pub struct Binding {
@@ -50,6 +52,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             plain(Key::Num0, Command::Cue(CueChange::SetSpeed(1.0)), "Normal speed"),
             plain(Key::R, Command::Cue(CueChange::Reverse), "Reverse"),
             plain(Key::L, Command::Cue(CueChange::NextLooping), "Loop, once, ping-pong"),
+            plain(Key::Enter, Command::Drive(Drive::Toggle), "Drive with W A S D"),
         ],
     ),
     (
@@ -101,6 +104,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     ),
 ];
 
+/// For flying and for driving.
 pub const FLY_KEYS: [Key; 6] = [Key::D, Key::A, Key::E, Key::Q, Key::S, Key::W];
 
 impl Binding {
@@ -149,7 +153,7 @@ fn command_of(key: Key, modifiers: Modifiers, editor: &Editor) -> Option<Command
         return None;
     }
     if !modifiers.command {
-        if editor.stage.navigation.is_flying() && FLY_KEYS.contains(&key) {
+        if (editor.stage.navigation.is_flying() || editor.driving.is_on()) && FLY_KEYS.contains(&key) {
             return None;
         }
         if let Some(name) = editor.scene().spec.keys().find(|name| key_names::named(name) == Some(key)) {

@@ -13,6 +13,11 @@ use crate::viewer::editor::command::{Command, CueChange, Edit};
 const MAX_CHOICES: usize = 300;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
+    let focus = desk.editor.focus();
+    let mut spaces: Vec<usize> =
+        (0..focus.actor().layers.len()).filter_map(|layer| focus.on_layer(layer).playing_space()).collect();
+    spaces.dedup();
+    spaces.into_iter().for_each(|space| _ = ui.push_id(("space", space), |ui| super::space::show(ui, desk, space)));
     desk.edit_actor(|desk, actor| {
         let mut layers = actor.layers_or_base();
         for (index, layer) in layers.iter_mut().enumerate() {
@@ -35,8 +40,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
 /// The selected layer shows all its settings; the others only what plays, and any slider.
 fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree: &mut Tree) {
     let (editor, selected) = (desk.editor, index == desk.editor.selection.layer());
-    let (playing, clips) = (editor.focus().on_layer(index).playing(), &editor.selected().clips);
-    let clip_name = playing.map_or("nothing", |(clip, _)| &clips[clip].name);
+    let playing = editor.focus().on_layer(index).playing();
+    let space = editor.focus().on_layer(index).playing_space();
+    let clip_name = playing.and_then(|(_, play)| editor.selected().name_of(play.source)).unwrap_or("nothing");
     let (rect, header) = widgets::list_row(ui, false);
     let color = if selected { theme::ACCENT } else { theme::TEXT };
     let name = widgets::clipped_text(
@@ -71,7 +77,12 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
                 .selected_text(clip_name)
                 .show_ui(ui, |ui| {
                     desk.switch(ui, playing.is_none(), "nothing", "Fade this layer out", Command::Cue(CueChange::Stop));
-                    let (listing, place) = (editor.selected().model.listing(), editor.focus().place_in_list());
+                    for name in editor.selected().space_names() {
+                        let play = Command::Cue(CueChange::PlayNamed(name.clone()));
+                        desk.switch(ui, space.is_some() && name == clip_name, name, "A blend space", play);
+                    }
+                    let place = editor.focus().place_in_list().filter(|_| space.is_none());
+                    let listing = editor.selected().model.listing();
                     // The list on the left has them all, and a search.
                     let first = place.unwrap_or(0).saturating_sub(MAX_CHOICES / 2);
                     for (number, entry) in listing.entries.iter().enumerate().skip(first).take(MAX_CHOICES) {
@@ -93,7 +104,7 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
             );
             layer.fades = if per_bone { Fades::PerBone } else { Fades::Pose };
             let toggled = Command::Cue(CueChange::SetHold { layer: index, hold: hold.is_none().then_some(0.5) });
-            ui.add_enabled_ui(playing.is_some(), |ui| {
+            ui.add_enabled_ui(playing.is_some() && space.is_none(), |ui| {
                 desk.check(
                     ui,
                     hold.is_some(),

@@ -10,6 +10,7 @@ pub mod keys;
 mod layers;
 mod model;
 mod readings;
+mod space;
 pub mod theme;
 mod timeline;
 mod toolbar;

@@ -53,11 +53,13 @@ fn placement(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
 
 fn root_motion(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
     heading(ui, "Root motion");
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         let modes = [
             (RootMotion::Authored, "As authored", "A travelling clip jumps back at each loop"),
             (RootMotion::InPlace, "In place", "Take the travel out"),
             (RootMotion::Accumulate, "Travel", "Go on over loops and through fades"),
+            (RootMotion::AccumulateTurns, "Travel and turn", "Also keep the heading that a clip turns to"),
+            (RootMotion::Drive, "Drive", "Also move a gait that was made in place, as fast as its feet say"),
         ];
         modes.into_iter().for_each(|(mode, title, tip)| {
             _ = ui.selectable_value(&mut actor.root_motion, mode, title).on_hover_text(tip)

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::render::Statistics;
+use crate::viewer::editor::driving::Stick;
 
 #[derive(Default)]
 pub struct Readings {
@@ -16,4 +17,5 @@ pub struct Readings {
     /// The picture as it was last drawn, which may be smaller than the view.
     pub picture_size: [u32; 2],
     pub picture_samples: u32,
+    pub gamepad: Stick,
 }

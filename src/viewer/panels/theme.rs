@@ -13,6 +13,8 @@ pub const LINE: Color32 = Color32::from_rgb(0x44, 0x49, 0x53);
 pub const TEXT: Color32 = Color32::from_rgb(0xdc, 0xdf, 0xe5);
 pub const FAINT: Color32 = Color32::from_rgb(0x94, 0x9a, 0xa6);
 pub const ERROR: Color32 = Color32::from_rgb(0xff, 0x8a, 0x80);
+/// Left and right.
+pub const FEET: [Color32; 2] = [Color32::from_rgb(0x6c, 0xb2, 0xff), ACCENT];
 /// X, Y and Z.
 pub const AXES: [Color32; 3] =
     [Color32::from_rgb(0xe8, 0x6a, 0x64), Color32::from_rgb(0x7f, 0xc8, 0x6e), Color32::from_rgb(0x66, 0xa3, 0xf0)];

@@ -9,7 +9,7 @@ use super::keys;
 use crate::formats::files;
 use crate::render::Show;
 use crate::viewer::editor::command::VIEWPOINTS;
-use crate::viewer::editor::command::{Command, Edit, File, Navigate, Overlay, Purpose, View};
+use crate::viewer::editor::command::{Command, Drive, Edit, File, Navigate, Overlay, Purpose, View};
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
     let editor = desk.editor;
@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         }
         ui.separator();
         let common = [Show::Skeleton, Show::Weights, Show::Onion, Show::Wireframe];
-        for show in common.into_iter().take(if ui.available_width() < 780.0 { 1 } else { common.len() }) {
+        for show in common.into_iter().take(if ui.available_width() < 830.0 { 1 } else { common.len() }) {
             desk.switch(
                 ui,
                 editor.stage.look().shows(show),
@@ -61,6 +61,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
             Command::Navigate(Navigate::ToggleFly),
         );
         desk.switch(ui, false, "Frame", "Fit the selection into the view", Command::Navigate(Navigate::Frame));
+        ui.separator();
+        let tip = "Steer the character through a blend space, with W A S D or a gamepad";
+        desk.switch(ui, editor.driving.is_on(), "Drive", tip, Command::Drive(Drive::Toggle));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             desk.switch(ui, editor.overlays.shows(Overlay::Help), "Help", "Every key", Command::Toggle(Overlay::Help))
         });

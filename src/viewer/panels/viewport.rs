@@ -9,7 +9,9 @@ use super::advice::Advice;
 use super::keys::FLY_KEYS;
 use super::{Desk, Readings, theme};
 use crate::render::Show;
-use crate::viewer::editor::command::{Command, Motion, Navigate, Overlay};
+use crate::scene::footing::Footing;
+use crate::viewer::editor::command::{Command, Drive, Motion, Navigate, Overlay};
+use crate::viewer::editor::driving::Stick;
 use crate::viewer::editor::{Editor, picking};
 
 const PLATE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 225);
@@ -43,9 +45,14 @@ impl Viewport {
         for motion in motions {
             desk.send(Command::Navigate(Navigate::Move(motion)));
         }
+        let stick = stick(ui, readings);
+        if desk.editor.driving.minds(stick) {
+            desk.send(Command::Drive(Drive::Steer(stick)));
+        }
         let has_picked = pick(desk, &response);
 
         picked_vertex(ui, view, desk.editor);
+        slides(ui, view, desk.editor);
         self.advice.show(ui, desk, view);
         figures(ui, view, desk.editor, readings);
         notice(ui, view, desk.editor, readings);
@@ -94,8 +101,12 @@ fn notice(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
     } else if let Some((text, left)) = editor.notices.latest() {
         show(text, 14.0, theme::TEXT);
         ui.ctx().request_repaint_after(left + Duration::from_millis(20));
+    } else if let Some(space) = editor.driving.space(editor.focus()) {
+        let turning =
+            if editor.selected().locomotion.spaces[space].parameters.len() == 2 { "Q E to turn, " } else { "" };
+        show(&format!("W A S D to move, {turning}Shift to go faster. Enter stops driving."), 12.0, theme::FAINT);
     } else if editor.document.is_built_in() && editor.document.revision == 0 {
-        show("Try W to wave, J to punch, 3 to run. Drop your own model here. H lists the keys.", 12.0, theme::FAINT);
+        show("Try Enter to drive, W to wave, J to punch, 3 to run. Drop your own model here.", 12.0, theme::FAINT);
     }
 }
 
@@ -123,6 +134,19 @@ fn motions(ui: &Ui, response: &Response, editor: &Editor) -> Vec<Motion> {
     motions
 }
 
+/// The keys, or while none is held the gamepad.
+fn stick(ui: &Ui, readings: &Readings) -> Stick {
+    let typing = ui.ctx().text_edit_focused();
+    let keys = ui.input(|input| {
+        let is_free = !typing && !input.modifiers.command;
+        let [right, left, turn_right, turn_left, back, forward] =
+            FLY_KEYS.map(|key| f32::from(is_free && input.key_down(key)));
+        let way = Vec2::new(right - left, forward - back).normalize_or_zero();
+        Stick { way, turn: turn_left - turn_right, is_analog: false, hurries: input.modifiers.shift }
+    });
+    if keys.is_at_rest() { readings.gamepad } else { keys }
+}
+
 /// Text on a dark plate, at one edge of the view.
 fn plate(ui: &Ui, view: Rect, anchor: Align2, text: &str, font: FontId, color: Color32) -> Rect {
     let galley = ui.painter().layout(text.to_owned(), font, color, (view.width() - 60.0).max(60.0));
@@ -137,14 +161,31 @@ fn picked_vertex(ui: &Ui, view: Rect, editor: &Editor) {
     let pose = editor.selected_pose();
     let primitive = &pose.figure.meshes[pose.figure.parts[vertex.part].mesh].primitives[vertex.primitive];
     let position = pose.posed().vertex(vertex.part, primitive, vertex.index, editor.scene().spec.skinning);
-    let clip = editor.stage.look().camera.view_projection(editor.stage.look().aspect()) * position.extend(1.0);
-    if clip.w > 0.0 && clip.is_finite() {
-        ui.painter().circle(
-            view.center() + vec2(clip.x, -clip.y) / clip.w * view.size() / 2.0,
-            3.0,
-            Color32::WHITE,
-            (1.5, Color32::BLACK),
-        );
+    if let Some(at) = projected(position, view, editor) {
+        ui.painter().circle(at, 3.0, Color32::WHITE, (1.5, Color32::BLACK));
+    }
+}
+
+/// `None` behind the camera.
+fn projected(point: Vec3, view: Rect, editor: &Editor) -> Option<egui::Pos2> {
+    let clip = editor.stage.look().camera.view_projection(editor.stage.look().aspect()) * point.extend(1.0);
+    (clip.w > 0.0 && clip.is_finite()).then(|| view.center() + vec2(clip.x, -clip.y) / clip.w * view.size() / 2.0)
+}
+
+/// Beside each planted foot, how far it has slid.
+fn slides(ui: &Ui, view: Rect, editor: &Editor) {
+    let is_shown = editor.stage.look().shows(Show::Feet) && editor.stage.options().crowd.is_none();
+    let Some(footing) = is_shown.then(|| Footing::of(editor.selected())).flatten() else { return };
+    let marks = footing.marks(editor.selected_pose(), editor.clock.time());
+    let places: Vec<_> = marks.iter().filter_map(|mark| Some((mark, projected(mark.at, view, editor)?))).collect();
+    for &(mark, at) in &places {
+        let is_leftmost = places.iter().any(|(_, other)| other.x > at.x);
+        let (anchor, aside) = if is_leftmost { (Align2::RIGHT_TOP, -6.0) } else { (Align2::LEFT_TOP, 6.0) };
+        let text = format!("{:.1} cm", mark.slid.length() * 100.0);
+        let galley = ui.painter().layout_no_wrap(text, FontId::proportional(12.0), theme::FEET[mark.foot]);
+        let rect = anchor.anchor_size(at + vec2(aside, 22.0), galley.size() + vec2(10.0, 4.0));
+        ui.painter().rect_filled(rect, 4.0, PLATE);
+        ui.painter().galley(rect.min + vec2(5.0, 2.0), galley, theme::TEXT);
     }
 }
 

@@ -250,8 +250,8 @@ impl ApplicationHandler for App {
         // The Dock, a logout or a failed adapter ends the run with no chance to ask.
         let editor = &self.session.editor;
         if !self.may_discard && editor.document.has_unsaved_edits() {
-            self.settings
-                .rescue(|path| editor.document.spec_for(path, editor.stage.look().camera.into()).save(path, None));
+            let camera = editor.stage.saved_camera(editor.scene(), editor.clock.time());
+            self.settings.rescue(|path| editor.document.spec_for(path, camera).save(path, None));
         }
         self.settings.save();
         // The surface and the clipboard have to go before the display connection does.

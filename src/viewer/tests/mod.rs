@@ -164,7 +164,7 @@ impl Driver {
         actor.layers[layer]
             .plays()
             .iter()
-            .map(|play| (play.clip.map_or("stop", |clip| &actor.clips[clip].name), play.at, play.fade))
+            .map(|play| (actor.name_of(play.source).unwrap_or("stop"), play.at, play.fade))
             .collect()
     }
 

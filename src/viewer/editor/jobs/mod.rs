@@ -2,6 +2,7 @@
 
 mod add;
 mod reload;
+pub mod space;
 mod suite;
 
 use std::path::{Path, PathBuf};
@@ -25,6 +26,7 @@ pub enum Job {
         joining: Joining,
     },
     Reload,
+    MakeSpace(space::NewSpace),
     AddToSuite(Box<suite::NewShot>),
 }
 
@@ -118,6 +120,7 @@ impl Job {
                 }
                 _ => reload::reload(scene, &mut Models::default().reporting(progress)),
             },
+            Self::MakeSpace(space) => space.add(scene, base.actor),
             Self::AddToSuite(shot) => shot.add(),
         }
     }

@@ -40,7 +40,7 @@ impl NewShot {
         let shot = Shot::new(files::stem(&scene_path), given, &Playback::default(), &options, Path::new(""));
         Self {
             shot: Shot { time: Some((time * 1e4).ceil() / 1e4), ..shot },
-            spec: document.spec_for(&scene_path, look.camera.into()),
+            spec: document.spec_for(&scene_path, stage.saved_camera(&document.scene, time)),
             scene_path,
         }
     }

@@ -2,7 +2,8 @@
 
 use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-use crate::animation::{Clip, Timing};
+use super::markers;
+use crate::animation::Clip;
 use crate::viewer::editor::command::{Command, CueChange, Transport};
 use crate::viewer::panels::widgets::{clipped_text, round_step, shortened};
 use crate::viewer::panels::{Desk, theme};
@@ -12,19 +13,19 @@ const HEIGHT: f32 = 34.0;
 const INSET: f32 = 9.0;
 
 /// Between seconds of the clip and points across the strip.
-struct Axis {
+pub struct Axis {
     span: Rangef,
-    duration: f64,
-    rate: f64,
+    pub duration: f64,
+    pub rate: f64,
 }
 
 impl Axis {
-    fn x(&self, time: f64) -> f32 {
+    pub fn x(&self, time: f64) -> f32 {
         egui::lerp(self.span, (time / self.duration).clamp(0.0, 1.0) as f32)
     }
 
     /// The nearest frame's time.
-    fn time(&self, x: f32) -> f64 {
+    pub fn time(&self, x: f32) -> f64 {
         ((f64::from((x - self.span.min) / self.span.span()) * self.duration * self.rate).round() / self.rate)
             .clamp(0.0, self.duration)
     }
@@ -32,10 +33,12 @@ impl Axis {
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
     let editor = desk.editor;
-    let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::hover());
+    let below = if markers::are_wanted(editor) { markers::HEIGHT } else { 0.0 };
+    let (whole, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT + below), Sense::hover());
+    let (row, feet_row) = whole.split_top_bottom_at_y(whole.top() + HEIGHT);
     let strip = row.with_min_x(row.left() + name_width);
-    ui.painter().rect_filled(strip, 3.0, theme::WELL);
-    let Some((clip, play)) = editor.focus().playing() else {
+    ui.painter().rect_filled(whole.with_min_x(strip.left()), 3.0, theme::WELL);
+    let Some(((index, play), now)) = editor.focus().playing().zip(editor.focus().clip_time()) else {
         clipped_text(
             ui,
             strip.center(),
@@ -47,13 +50,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
         );
         return;
     };
-    let clip = &editor.selected().clips[clip];
+    let clip = &editor.selected().clips[index];
     let axis = Axis {
         span: strip.x_range().shrink(INSET),
         duration: f64::from(clip.duration).max(1e-3),
         rate: clip.frame_rate().into(),
     };
-    let now = play.timing.clip_time(editor.clock.time() - play.at);
     clipped_text(
         ui,
         row.left_top() + vec2(0.0, 2.0),
@@ -81,15 +83,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
     if let Some(pointer) = scrub.interact_pointer_pos() {
         desk.send(Command::Transport(Transport::ScrubClip(axis.time(pointer.x))));
     }
-    range(ui, desk, strip, &axis, &play.timing);
+    let band = strip.with_min_y(strip.top() + 17.0).with_max_y(strip.bottom() - 2.0);
+    let ends = [play.timing.from, play.timing.from + play.timing.length];
+    ui.painter().rect_filled(band.with_min_x(axis.x(ends[0])).with_max_x(axis.x(ends[1])), 0.0, theme::RAISED);
+    if play.source.space().is_none() {
+        range(ui, desk, band, &axis, ends);
+    }
+    if below > 0.0 {
+        markers::show(ui, desk, feet_row, name_width, &axis, index);
+    }
     marks(ui, strip, &axis, clip, editor.selection.bone());
-    ui.painter().vline(axis.x(now), strip.y_range(), Stroke::new(2.0, theme::ACCENT));
+    ui.painter().vline(axis.x(now), whole.y_range(), Stroke::new(2.0, theme::ACCENT));
 }
 
-fn range(ui: &mut Ui, desk: &mut Desk, strip: Rect, axis: &Axis, timing: &Timing) {
-    let ends = [timing.from, timing.from + timing.length];
-    let band = Rect::from_x_y_ranges(axis.x(ends[0])..=axis.x(ends[1]), strip.top() + 17.0..=strip.bottom() - 2.0);
-    ui.painter().rect_filled(band, 0.0, theme::RAISED);
+fn range(ui: &mut Ui, desk: &mut Desk, band: Rect, axis: &Axis, ends: [f64; 2]) {
     for (end, outwards) in [(0, -1.0), (1, 1.0)] {
         let handle =
             Rect::from_center_size(pos2(axis.x(ends[end]) + outwards * 3.0, band.center().y), vec2(6.0, band.height()));

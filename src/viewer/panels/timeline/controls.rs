@@ -113,4 +113,8 @@ fn blending(ui: &mut Ui, desk: &mut Desk) {
     {
         desk.send(Command::Cue(CueChange::SetFade(fade)));
     }
+    ui.add_enabled_ui(desk.editor.cueing.is_blending(), |ui| {
+        let tip = "Keep the feet in step in a fade from one gait to another";
+        desk.switch(ui, desk.editor.cueing.is_syncing(), "Sync", tip, Command::Cue(CueChange::ToggleSync));
+    });
 }

@@ -2,6 +2,7 @@
 
 mod clip_strip;
 mod controls;
+mod markers;
 mod scene_strip;
 
 use egui::Ui;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::animation::{Fades, Layer, Looping, Play};
+use crate::animation::{Fades, Layer, Looping, Play, Source};
 use crate::viewer::editor::command::{Command, Transport};
 use crate::viewer::panels::widgets::{clipped_text, round_step};
 use crate::viewer::panels::{Desk, theme};
@@ -76,6 +76,7 @@ impl SceneStrip {
             );
             self.bars(&inside, desk, layer, row.with_min_x(strip.left()).shrink2(vec2(0.0, 1.0)));
         }
+        self.steering(&inside, desk, strip);
         inside.painter().vline(self.x(strip, editor.clock.time()), strip.y_range(), Stroke::new(2.0, theme::ACCENT));
     }
 
@@ -111,28 +112,40 @@ impl SceneStrip {
         );
     }
 
+    /// A tick on the ruler for each cue that steers.
+    fn steering(&self, ui: &Ui, desk: &Desk, strip: Rect) {
+        let locomotion = &desk.editor.selected().locomotion;
+        for ramps in locomotion.parameters.iter().chain([&locomotion.heading]).map(|parameter| parameter.ramps()) {
+            let [first, end] =
+                [self.start, self.start + self.seconds].map(|time| ramps.partition_point(|ramp| ramp.at < time));
+            for ramp in ramps[first..end].iter().step_by(1 + (end - first) / 300) {
+                let span = strip.top() + RULER - 3.0..=strip.top() + RULER;
+                ui.painter().vline(self.x(strip, ramp.at), span, Stroke::new(1.5, theme::ACCENT));
+            }
+        }
+    }
+
     /// A bar rises over its fade, and ends where the next has fully faded in.
     fn bars(&self, ui: &Ui, desk: &Desk, layer: &Layer, row: Rect) {
-        let (clips, now, plays) = (&desk.editor.selected().clips, desk.editor.clock.time(), layer.plays());
+        let (actor, now, plays) = (desk.editor.selected(), desk.editor.clock.time(), layer.plays());
         let (mut in_view, mut showing) = (Vec::new(), Vec::new());
         layer.showing(self.start, &mut in_view);
         in_view.extend(layer.started(self.start).len()..layer.started(self.start + self.seconds).len());
         layer.showing(now, &mut showing);
-        let competes =
-            |a: usize, b: usize| layer.fades == Fades::Pose || a == b || clips[a].shares_a_channel(&clips[b]);
+        let competes = |a: Source, b: Source| layer.fades == Fades::Pose || a == b || actor.rig().share_a_channel(a, b);
         let mut labels = Vec::new();
         for index in in_view.into_iter().rev().take(400).rev() {
-            let (play, Some(clip)) = (&plays[index], plays[index].clip) else { continue };
-            let next =
-                plays[index + 1..].iter().take(64).find(|next| next.clip.is_none_or(|other| competes(clip, other)));
+            let (play, clip) = (&plays[index], plays[index].source);
+            let Some(name) = actor.name_of(clip) else { continue };
+            let next = plays[index + 1..].iter().take(64).find(|next| next.is_stop() || competes(clip, next.source));
             let share = layer
                 .shares(now, &showing, |other| competes(clip, other))
                 .find(|(known, _)| *known == index)
                 .map_or(0.0, |(_, share)| share * layer.weight);
             // On a per-bone layer, clips that start with different bones get half the row each.
-            let first = plays.iter().find_map(|play| play.clip).unwrap_or(clip);
-            let is_split = layer.fades == Fades::PerBone
-                && plays.iter().take(64).filter_map(|play| play.clip).any(|other| !competes(first, other));
+            let sources = || plays.iter().filter(|play| !play.is_stop()).map(|play| play.source);
+            let first = sources().next().unwrap_or(clip);
+            let is_split = layer.fades == Fades::PerBone && sources().take(64).any(|other| !competes(first, other));
             let lane = match (is_split, competes(first, clip)) {
                 (false, _) => row,
                 (true, true) => row.with_max_y(row.center().y),
@@ -160,7 +173,7 @@ impl SceneStrip {
                 lane,
                 start.midpoint(full).max(row.left()) + 7.0,
                 leaving.min(row.right()),
-                label(&clips[clip].name, play, share),
+                label(name, play, share),
             ));
         }
         for (lane, left, right, text) in labels.into_iter().filter(|(_, left, right, _)| right - left > 22.0) {
@@ -182,5 +195,6 @@ fn label(name: &str, play: &Play, share: f32) -> String {
         if matches!(play.timing.speed, 0.0 | 1.0) { String::new() } else { format!(" {}×", play.timing.speed) };
     let once = if play.timing.looping == Looping::Once && play.timing.speed != 0.0 { " once" } else { "" };
     let weight = if share > 0.0 { format!("  {:.0}%", share * 100.0) } else { String::new() };
-    format!("{name}{weight}{speed}{once}")
+    let synced = if play.is_synced { " in step" } else { "" };
+    format!("{name}{weight}{speed}{once}{synced}")
 }

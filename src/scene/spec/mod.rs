@@ -1,15 +1,20 @@
 //! A scene as its file spells it: plain data, with names and not indices.
 
+mod layer;
+mod space;
+
 use std::collections::BTreeMap;
 
-use glam::{DVec3, Mat4, Quat, Vec3};
+use glam::{DVec2, DVec3, Mat4, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::Cue;
-use crate::animation::root_motion::RootMotion;
-use crate::animation::{Fades, Transform, euler_zxy};
+use crate::animation::root_motion::{Ground, RootMotion};
+use crate::animation::{Transform, euler_zxy};
 use crate::library::Moment;
 use crate::model::skinning::Skinning;
+pub use layer::Layer;
+pub use space::{SampleSpec, Space};
 
 pub const VERSION: i64 = 1;
 /// Stands for the character in the binary wherever a model's path is expected.
@@ -67,11 +72,34 @@ impl SceneSpec {
             .flatten()
     }
 
-    /// The name of each clip that an actor's actions and cues play.
+    /// The name of each clip that an actor needs.
     #[cfg(feature = "app")]
     pub fn clips_of(&self, actor: usize) -> impl Iterator<Item = &String> {
         let cues = self.cues.iter().filter(move |cue| self.actor_of(cue) == Some(actor));
-        cues.chain(&self.actors[actor].actions).filter_map(|cue| cue.play.as_ref())
+        let actor = &self.actors[actor];
+        let played = cues.chain(&actor.actions).filter_map(|cue| cue.play.as_ref());
+        let sampled = actor.spaces.iter().flat_map(|space| &space.samples).map(|sample| &sample.clip);
+        played
+            .filter(|name| !actor.has_space(name))
+            .chain(sampled)
+            .chain(actor.clip_notes.iter().map(|clip| &clip.name))
+    }
+
+    /// Drops every mention of a parameter that none of the actor's spaces has any more.
+    #[cfg(feature = "app")]
+    pub fn forget_unused_parameters(&mut self, actor: usize) {
+        let is_its: Vec<bool> = self.cues.iter().map(|cue| self.actor_of(cue) == Some(actor)).collect();
+        let ActorSpec { spaces, parameters, actions, .. } = &mut self.actors[actor];
+        let is_used = |name: &String| spaces.iter().any(|space| space.parameters.contains(name));
+        let does_something = |cue: &mut Cue| {
+            cue.set.retain(|name, _| is_used(name));
+            cue.steers() || cue.stop || cue.play.is_some() || cue.action.is_some()
+        };
+        parameters.retain(|name, _| is_used(name));
+        actions.retain_mut(does_something);
+        let has_action = |cue: &Cue| cue.action.is_none() || actions.iter().any(|action| action.name == cue.action);
+        let mut is_its = is_its.into_iter();
+        self.cues.retain_mut(|cue| is_its.next() != Some(true) || (does_something(cue) && has_action(cue)));
     }
 
     /// The actor that a cue is for, if it exists.
@@ -91,6 +119,9 @@ pub struct CameraSpec {
     pub fov: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub orthographic: bool,
+    /// It goes along with the first actor's root motion.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub follow: bool,
 }
 
 impl CameraSpec {
@@ -127,8 +158,18 @@ impl Up {
         Quat::from_rotation_x(if self == Self::Z { -std::f32::consts::FRAC_PI_2 } else { 0.0 })
     }
 
+    pub fn ground(self) -> Ground {
+        if self == Self::Z { Ground::ZUp } else { Ground::YUp }
+    }
+
+    /// A vector's X and Z once the model has been stood upright.
+    pub fn on_the_ground(self, vector: Vec3) -> DVec2 {
+        let tidy = |number: f32| if number.is_finite() { (f64::from(number) * 1e4).round() / 1e4 + 0.0 } else { 0.0 };
+        DVec2::new(tidy(vector.x), tidy(if self == Self::Z { -vector.y } else { vector.z }))
+    }
+
     pub fn axis(self) -> Vec3 {
-        if self == Self::Z { Vec3::Z } else { Vec3::Y }
+        self.ground().up()
     }
 }
 
@@ -219,6 +260,13 @@ pub struct ActorSpec {
     /// Morph weights that win over the clips', by the target's name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub morphs: BTreeMap<String, f64>,
+    /// What the spaces' parameters start at; 0 for the others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parameters: BTreeMap<String, f64>,
+    #[serde(default, rename = "clip", skip_serializing_if = "is_default")]
+    pub clip_notes: Vec<ClipSpec>,
+    #[serde(default, rename = "space", skip_serializing_if = "is_default")]
+    pub spaces: Vec<Space>,
     #[serde(default, rename = "layer", skip_serializing_if = "is_default")]
     pub layers: Vec<Layer>,
     #[serde(default, rename = "override", skip_serializing_if = "is_default")]
@@ -242,6 +290,12 @@ impl ActorSpec {
         self.clip_files.get(clip).map(String::as_str)
     }
 
+    /// A space wins over a clip of its name, so that a new file cannot take the name.
+    #[cfg(feature = "app")]
+    pub fn has_space(&self, name: &str) -> bool {
+        self.spaces.iter().any(|space| space.name == name)
+    }
+
     pub fn placement(&self) -> Mat4 {
         transform(self.position, self.rotation, self.scale).matrix() * Mat4::from_quat(self.up.rotation())
     }
@@ -257,75 +311,19 @@ impl ActorSpec {
     }
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ClipSpec {
+    pub name: String,
+    /// `None` is its footfalls.
+    pub markers: Option<Vec<f64>>,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AttachSpec {
     pub actor: String,
     pub node: String,
-}
-
-/// How a layer mixes its plays over the layers before it.
-///
-/// ```
-/// let arms = rigview::Layer::new("arms").mask("Spine1").exclude("Neck").weight(0.9);
-/// let lean = rigview::Layer::new("lean").additive();
-/// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[must_use]
-pub struct Layer {
-    pub(crate) name: String,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) mask: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) exclude: Vec<String>,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
-    pub(crate) weight: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) additive: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) fades: Fades,
-}
-
-impl Layer {
-    /// A layer that replaces the whole body at full weight.
-    pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            mask: Vec::new(),
-            exclude: Vec::new(),
-            weight: 1.0,
-            additive: false,
-            fades: Fades::Pose,
-        }
-    }
-
-    /// Limits the layer to this node and all below it. Call it again to add another subtree.
-    pub fn mask(mut self, node: impl Into<String>) -> Self {
-        self.mask.push(node.into());
-        self
-    }
-
-    /// Takes this node and all below it out of the mask.
-    pub fn exclude(mut self, node: impl Into<String>) -> Self {
-        self.exclude.push(node.into());
-        self
-    }
-
-    /// From 0, which shows only what is below, to 1.
-    pub fn weight(self, weight: f64) -> Self {
-        Self { weight, ..self }
-    }
-
-    /// Adds how far a clip has moved from its first pose to what is below, and replaces nothing.
-    pub fn additive(self) -> Self {
-        Self { additive: true, ..self }
-    }
-
-    /// A play takes over only the channels that its clip has, so a legs clip and an arms clip run together.
-    pub fn per_bone_fades(self) -> Self {
-        Self { fades: Fades::PerBone, ..self }
-    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,10 +1,13 @@
 //! A layer's plays, and which of them show at a time.
 
-use std::sync::Arc;
+mod sync;
+mod voice;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Channel, Clip, Looping, Play, Property, Skeleton};
+use super::locomotion::NextStop;
+use super::{Channel, Looping, Play, Property, Rig, Skeleton, Source};
+pub use voice::{Moment, Voice};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -35,7 +38,9 @@ pub struct Layer {
     is_first: bool,
     plays: Vec<Play>,
     /// On a per-bone layer, the indices of the plays of each clip, so that it never scans its history.
-    by_clip: Vec<(Option<usize>, Vec<usize>)>,
+    by_clip: Vec<(Source, Vec<usize>)>,
+    /// `None` until a play has to keep in step.
+    counts: Option<Box<sync::Counts>>,
 }
 
 impl Layer {
@@ -48,6 +53,7 @@ impl Layer {
             is_first,
             plays: Vec::new(),
             by_clip: Vec::new(),
+            counts: None,
         }
     }
 
@@ -81,6 +87,7 @@ impl Layer {
     #[cfg(feature = "app")]
     pub fn clear(&mut self) {
         self.drop_plays_after(f64::NEG_INFINITY);
+        self.counts = None;
     }
 
     /// In the order in which they start.
@@ -94,13 +101,16 @@ impl Layer {
         &self.plays[..self.plays.partition_point(|play| play.at <= time)]
     }
 
-    /// Adds a play, after the previous one ends if `wait`. Ignores one that is already looping.
-    pub fn cue(&mut self, mut play: Play, wait: bool, clips: &[Arc<Clip>]) {
-        if let Some(previous) = self.plays.last().filter(|_| wait) {
-            play.at = play.at.max(previous.at + previous.timing.end_after(play.at - previous.at));
+    /// Adds a play, after the previous one ends if `wait`. Returns its index, unless it is already looping.
+    ///
+    /// Call [`Self::plan`] after the last cue.
+    pub fn cue(&mut self, mut play: Play, wait: bool, rig: &Rig) -> Option<usize> {
+        if wait {
+            self.plan(rig, &mut Vec::new());
+            play.at = self.plays.last().map_or(play.at, |previous| play.at.max(self.end_of(rig, previous, play.at)));
         }
-        if self.is_looping(&play, clips) {
-            return;
+        if self.is_looping(&play, rig) {
+            return None;
         }
         // What was still waiting would otherwise cut off the newer cue.
         if self.fades == Fades::Pose {
@@ -109,11 +119,27 @@ impl Layer {
         if self.is_first && self.started(play.at).is_empty() {
             play.fade = 0.0;
         }
-        self.insert(play);
+        if play.needs_a_beat() {
+            self.counts.get_or_insert_default();
+        }
+        self.outdate(play.at);
+        Some(self.insert(play))
+    }
+
+    /// Says where a fade or a parameter next calls for a stop. `showing` is for the time that `stop` looks on from.
+    pub fn mind_changes(&self, rig: &Rig, time: f64, showing: &[usize], stop: &mut NextStop) {
+        let showing = || showing.iter().map(|&index| &self.plays[index]);
+        for play in showing().chain(self.plays.get(self.started(time).len())) {
+            stop.mind(play.at, play.fade);
+        }
+        if showing().any(|play| play.beat.is_some_and(|beat| beat.since <= time)) {
+            rig.locomotion.parameters.iter().for_each(|parameter| stop.mind_parameter(parameter));
+        }
     }
 
     /// Drops the plays that show at no time from `time` on. `showing` is working memory.
     pub fn forget_before(&mut self, time: f64, showing: &mut Vec<usize>) {
+        self.counts.iter_mut().for_each(|counts| counts.forget_before(time));
         self.showing(time, showing);
         if showing.len() == self.started(time).len() {
             return;
@@ -127,7 +153,9 @@ impl Layer {
 
     /// Call when the clips have been numbered anew.
     pub fn renumber_clips(&mut self, renumbered: impl Fn(usize) -> usize) {
-        self.plays.iter_mut().for_each(|play| play.clip = play.clip.map(&renumbered));
+        for play in &mut self.plays {
+            play.source = play.source.clip().map_or(play.source, |clip| Source::Clip(renumbered(clip)));
+        }
         self.index_by_clip();
     }
 
@@ -139,21 +167,28 @@ impl Layer {
     }
 
     fn index_play(&mut self, index: usize) {
-        let clip = self.plays[index].clip;
+        let clip = self.plays[index].source;
         match self.by_clip.iter_mut().find(|(known, _)| *known == clip) {
             Some((_, indices)) => indices.insert(indices.partition_point(|&earlier| earlier < index), index),
             None => self.by_clip.push((clip, vec![index])),
         }
     }
 
-    fn is_looping(&self, wanted: &Play, clips: &[Arc<Clip>]) -> bool {
-        let Some(clip) = wanted.clip.filter(|_| wanted.timing.looping != Looping::Once) else { return false };
-        let displaces = |play: &&Play| match (self.fades, play.clip) {
-            (Fades::PerBone, Some(other)) => other == clip || clips[other].shares_a_channel(&clips[clip]),
-            _ => true,
-        };
-        let latest = self.started(wanted.at).iter().rev().find(displaces);
-        latest.is_some_and(|play| play.clip == wanted.clip && play.timing == wanted.timing)
+    fn is_looping(&self, wanted: &Play, rig: &Rig) -> bool {
+        let latest = || Some(&self.plays[self.displaced_by(rig, wanted.source, self.started(wanted.at).len())?]);
+        !wanted.is_stop()
+            && wanted.timing.looping != Looping::Once
+            && latest().is_some_and(|play| play.source == wanted.source && play.timing == wanted.timing)
+    }
+
+    /// The newest of the first `count` plays that `source` would take over from.
+    fn displaced_by(&self, rig: &Rig, source: Source, count: usize) -> Option<usize> {
+        self.plays[..count].iter().rposition(|play| {
+            self.fades == Fades::Pose
+                || play.is_stop()
+                || play.source == source
+                || rig.share_a_channel(play.source, source)
+        })
     }
 
     fn drop_plays_after(&mut self, time: f64) {
@@ -164,16 +199,17 @@ impl Layer {
             .for_each(|(_, indices)| indices.truncate(indices.partition_point(|&index| index < kept)));
     }
 
-    fn insert(&mut self, play: Play) {
+    fn insert(&mut self, play: Play) -> usize {
         let index = self.started(play.at).len();
         self.plays.insert(index, play);
         if self.fades == Fades::Pose {
-            return;
+            return index;
         }
         for (_, indices) in &mut self.by_clip {
             indices.iter_mut().rev().take_while(|later| **later >= index).for_each(|later| *later += 1);
         }
         self.index_play(index);
+        index
     }
 
     /// Fills `showing` with the indices of the plays that may show at `time`, oldest first.
@@ -202,18 +238,19 @@ impl Layer {
         &self,
         time: f64,
         showing: &[usize],
-        drives: impl Fn(usize) -> bool,
+        drives: impl Fn(Source) -> bool,
     ) -> impl Iterator<Item = (usize, f32)> {
         let per_bone = self.fades == Fades::PerBone;
-        let first_driver =
-            showing.iter().copied().find(|&index| per_bone && self.plays[index].clip.is_some_and(&drives));
+        let first_driver = showing
+            .iter()
+            .copied()
+            .find(|&index| per_bone && !self.plays[index].is_stop() && drives(self.plays[index].source));
         let mut left = 1.0;
-        showing.iter().rev().filter(move |&&index| !per_bone || self.plays[index].clip.is_none_or(&drives)).map(
-            move |&index| {
-                let share = left * if first_driver == Some(index) { 1.0 } else { self.plays[index].weight(time) };
-                left -= share;
-                (index, share)
-            },
-        )
+        let counts = move |play: &Play| !per_bone || play.is_stop() || drives(play.source);
+        showing.iter().rev().filter(move |&&index| counts(&self.plays[index])).map(move |&index| {
+            let share = left * if first_driver == Some(index) { 1.0 } else { self.plays[index].weight(time) };
+            left -= share;
+            (index, share)
+        })
     }
 }

@@ -1,0 +1,111 @@
+//! The clips that a play shows, and the time in each.
+
+use super::Layer;
+use crate::animation::{Play, Rig, Source, Timing};
+
+/// One clip of a play.
+#[derive(Clone, Copy, Debug)]
+pub struct Voice {
+    pub clip: usize,
+    /// Among the voices of its play.
+    pub weight: f32,
+    pub timing: Timing,
+    pub steps: Option<u32>,
+}
+
+/// How far a play has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    elapsed: f64,
+    /// Its own count of steps, while it keeps in step.
+    pub count: Option<f64>,
+    laps: f64,
+}
+
+impl Voice {
+    /// The time within the range before it is wrapped or clamped.
+    #[inline]
+    pub fn unwrapped(&self, rig: &Rig, moment: Moment) -> f64 {
+        match self.steps.zip(moment.count) {
+            Some((steps, count)) => rig.locomotion.steps[steps as usize].time(count) - moment.laps * self.timing.length,
+            None => self.timing.unwrapped(moment.elapsed),
+        }
+    }
+
+    #[inline]
+    pub fn clip_time(&self, rig: &Rig, moment: Moment) -> f64 {
+        self.timing.wrapped(self.unwrapped(rig, moment))
+    }
+}
+
+impl Play {
+    #[inline]
+    pub fn voice(&self, clip: usize) -> Voice {
+        Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps }
+    }
+}
+
+impl Rig<'_> {
+    /// A space's sample, as a play of that space has it.
+    #[inline]
+    pub fn voice_of(&self, play: &Play, space: usize, sample: usize, weight: f32) -> Voice {
+        let sample = &self.locomotion.spaces[space].samples[sample];
+        let timing = Timing { length: self.clips[sample.clip].duration.into(), ..play.timing };
+        Voice { clip: sample.clip, weight, timing, steps: sample.steps }
+    }
+
+    /// Visits those that have any weight at `time`.
+    #[inline]
+    pub fn each_voice(&self, play: &Play, time: f64, mut visit: impl FnMut(Voice)) {
+        match play.source {
+            Source::Stop => {}
+            Source::Clip(clip) => visit(play.voice(clip)),
+            Source::Space(space) => {
+                let weights = self.locomotion.weights(space, time);
+                for sample in (0..self.locomotion.spaces[space].samples.len()).filter(|&sample| weights[sample] > 0.0) {
+                    visit(self.voice_of(play, space, sample, weights[sample]));
+                }
+            }
+        }
+    }
+
+    /// The voice with the most weight; `None` for a stop.
+    pub fn lead_voice(&self, play: &Play, time: f64) -> Option<Voice> {
+        let mut lead: Option<Voice> = None;
+        self.each_voice(play, time, |voice| lead = lead.filter(|lead| lead.weight >= voice.weight).or(Some(voice)));
+        lead
+    }
+
+    /// 0 if it is free.
+    pub(super) fn steps_in_a_lap(&self, play: &Play) -> usize {
+        match play.source {
+            Source::Space(space) => self.locomotion.spaces[space].lap,
+            _ => play.steps.map_or(0, |steps| self.locomotion.steps[steps as usize].count()),
+        }
+    }
+}
+
+impl Layer {
+    /// `showing` is for `time`, or for just before it.
+    #[inline]
+    pub fn moment(&self, rig: &Rig, showing: &[usize], play: &Play, time: f64) -> Moment {
+        self.moment_as_of(rig, showing, play, time, time)
+    }
+
+    /// The same on the clock that the play is on at `as_of`. Across a change of clocks, laps are not counted alike.
+    #[inline]
+    pub fn moment_as_of(&self, rig: &Rig, showing: &[usize], play: &Play, as_of: f64, time: f64) -> Moment {
+        let beat = play.beat.filter(|beat| beat.since <= as_of);
+        Moment {
+            elapsed: time - play.at,
+            count: beat.map(|beat| self.count(rig, showing, beat.group, time) + beat.offset),
+            laps: beat.map_or(0.0, |beat| beat.laps.into()),
+        }
+    }
+
+    /// A play's heaviest clip with its time; `None` for a stop. `showing` is for `time`.
+    pub fn lead(&self, rig: &Rig, showing: &[usize], play: &Play, time: f64) -> Option<(usize, f64)> {
+        let voice = rig.lead_voice(play, time)?;
+        Some((voice.clip, voice.clip_time(rig, self.moment(rig, showing, play, time))))
+    }
+}

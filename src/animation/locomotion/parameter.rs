@@ -1,0 +1,89 @@
+//! A number that cues move along straight ramps.
+
+/// Seconds between stops while something ramps.
+const STEP: f64 = 1.0 / 60.0;
+const MAX_STEPS_A_RAMP: f64 = 480.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ramp {
+    pub at: f64,
+    pub fade: f64,
+    from: f64,
+    to: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Parameter {
+    initial: f64,
+    ramps: Vec<Ramp>,
+}
+
+impl Parameter {
+    pub const fn new(initial: f64) -> Self {
+        Self { initial, ramps: Vec::new() }
+    }
+
+    /// In the order in which they start.
+    pub fn ramps(&self) -> &[Ramp] {
+        &self.ramps
+    }
+
+    #[inline]
+    fn started(&self, time: f64) -> usize {
+        self.ramps.partition_point(|ramp| ramp.at <= time)
+    }
+
+    #[inline]
+    pub fn value(&self, time: f64) -> f64 {
+        match self.ramps[..self.started(time)].last() {
+            None => self.initial,
+            Some(ramp) if time - ramp.at >= ramp.fade => ramp.to,
+            Some(ramp) => ramp.from + (ramp.to - ramp.from) * ((time - ramp.at) / ramp.fade),
+        }
+    }
+
+    /// Ramps from the value that it has then, in place of any later ramps. Returns whether that changes anything.
+    pub fn set(&mut self, at: f64, fade: f64, to: f64) -> bool {
+        let from = self.value(at);
+        let is_settled = self.ramps.last().is_none_or(|last| last.at + last.fade <= at);
+        if is_settled && from == to {
+            return false;
+        }
+        self.ramps.truncate(self.started(at));
+        self.ramps.push(Ramp { at, fade, from, to });
+        true
+    }
+
+    pub fn forget_before(&mut self, time: f64) {
+        self.ramps.drain(..self.started(time).saturating_sub(1));
+    }
+}
+
+/// Finds how far from a time an integral may go in one step: to where a ramp starts or ends, or a short way into one.
+pub struct NextStop {
+    after: f64,
+    /// Infinite if nothing changes any more.
+    pub time: f64,
+}
+
+impl NextStop {
+    pub fn after(time: f64) -> Self {
+        Self { after: time, time: f64::INFINITY }
+    }
+
+    pub fn mind(&mut self, at: f64, fade: f64) {
+        if at > self.after {
+            self.time = self.time.min(at);
+        } else if at + fade > self.after {
+            let step = (self.after + STEP.max(fade / MAX_STEPS_A_RAMP)).max(self.after.next_up());
+            self.time = self.time.min(step).min(at + fade);
+        }
+    }
+
+    pub fn mind_parameter(&mut self, parameter: &Parameter) {
+        let started = parameter.started(self.after);
+        for ramp in &parameter.ramps[started.saturating_sub(1)..parameter.ramps.len().min(started + 1)] {
+            self.mind(ramp.at, ramp.fade);
+        }
+    }
+}

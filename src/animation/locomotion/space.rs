@@ -1,0 +1,79 @@
+//! A blend space: clips at points along one or two parameters.
+
+use super::Steps;
+use super::bands::{self, Polar};
+use crate::animation::Rig;
+
+pub const MAX_SAMPLES: usize = 96;
+/// A lap of several clips is over when all of them end one, unless that takes more steps than this.
+const MAX_LAP: usize = 1 << 12;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub clip: usize,
+    /// `None` for a free clip, which runs on its own clock.
+    pub steps: Option<u32>,
+    /// With one parameter the second number is 0.
+    pub at: [f64; 2],
+}
+
+/// One for each sample. They sum to 1.
+pub type Weights = [f32; MAX_SAMPLES];
+
+#[derive(Clone, Debug)]
+pub struct Space {
+    pub parameters: Vec<usize>,
+    pub samples: Vec<Sample>,
+    /// The steps in a lap; 0 if all its clips are free.
+    pub lap: usize,
+    /// For each row of a pose, the lanes that any of its clips has a track for.
+    pub lanes: Vec<u8>,
+    /// Empty with one parameter.
+    polar: Vec<Polar>,
+    /// The furthest sample's distance from the origin.
+    reach: f64,
+}
+
+impl Space {
+    /// It has from 1 to [`MAX_SAMPLES`] samples, each at a point of its own.
+    pub fn new(parameters: Vec<usize>, samples: Vec<Sample>, rig: &Rig) -> Self {
+        let reach = samples.iter().map(|sample| sample.at[0].hypot(sample.at[1])).fold(f64::MIN_POSITIVE, f64::max);
+        let polar = samples.iter().filter(|_| parameters.len() == 2).map(|sample| Polar::new(sample.at, reach));
+        let tracks = samples.iter().flat_map(|sample| rig.clips[sample.clip].tracks());
+        let counts = samples.iter().filter_map(|sample| Some(&rig.locomotion.steps[sample.steps? as usize]));
+        let common = |lap: usize, count: usize| (lap..=MAX_LAP).step_by(lap).find(|steps| steps % count == 0);
+        Self {
+            lap: counts.map(Steps::count).reduce(|lap, count| common(lap, count).unwrap_or(lap)).unwrap_or(0),
+            lanes: rig.skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
+            polar: polar.collect(),
+            reach,
+            parameters,
+            samples,
+        }
+    }
+
+    #[inline]
+    pub fn weights(&self, point: [f64; 2]) -> Weights {
+        let mut weights = [0.0; MAX_SAMPLES];
+        if self.polar.is_empty() {
+            self.weigh_along_a_line(point[0], &mut weights);
+        } else {
+            bands::weigh(&self.polar, Polar::new(point, self.reach), &mut weights[..self.samples.len()]);
+        }
+        weights
+    }
+
+    #[inline]
+    fn weigh_along_a_line(&self, value: f64, weights: &mut Weights) {
+        let places = || self.samples.iter().map(|sample| sample.at[0]).enumerate();
+        let below = places().filter(|(_, at)| *at <= value).max_by(|a, b| a.1.total_cmp(&b.1));
+        let above = places().filter(|(_, at)| *at > value).min_by(|a, b| a.1.total_cmp(&b.1));
+        match below.zip(above) {
+            Some(((below, low), (above, high))) => {
+                weights[above] = ((value - low) / (high - low)) as f32;
+                weights[below] = 1.0 - weights[above];
+            }
+            None => weights[below.or(above).map_or(0, |(end, _)| end)] = 1.0,
+        }
+    }
+}

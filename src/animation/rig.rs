@@ -1,0 +1,45 @@
+//! All that plays refer to.
+
+use std::sync::Arc;
+
+use super::locomotion::Locomotion;
+use super::root_motion::Ground;
+use super::{Clip, Skeleton, Source};
+
+/// A skeleton with the clips and the spaces that plays refer to.
+#[derive(Clone, Copy)]
+pub struct Rig<'a> {
+    pub skeleton: &'a Skeleton,
+    pub clips: &'a [Arc<Clip>],
+    pub locomotion: &'a Locomotion,
+    /// Set if each clip's turn over this ground is taken out of its pose.
+    pub unturned: Option<Ground>,
+}
+
+impl<'a> Rig<'a> {
+    /// With no spaces.
+    pub fn new(skeleton: &'a Skeleton, clips: &'a [Arc<Clip>]) -> Self {
+        static NONE: Locomotion = Locomotion::NONE;
+        Self { skeleton, clips, locomotion: &NONE, unturned: None }
+    }
+
+    pub fn clips_of(&self, source: Source) -> impl Iterator<Item = usize> + use<'a> {
+        let samples = source.space().map_or(&[][..], |space| &self.locomotion.spaces[space].samples);
+        source.clip().into_iter().chain(samples.iter().map(|sample| sample.clip))
+    }
+
+    /// For each row of a pose, the lanes that have a track; `None` for a stop.
+    #[inline(always)]
+    pub(super) fn lanes(&self, source: Source) -> Option<&'a [u8]> {
+        match source {
+            Source::Stop => None,
+            Source::Clip(clip) => Some(&self.clips[clip].playable(self.skeleton).lanes),
+            Source::Space(space) => Some(&self.locomotion.spaces[space].lanes),
+        }
+    }
+
+    pub fn share_a_channel(&self, one: Source, other: Source) -> bool {
+        self.clips_of(one)
+            .any(|one| self.clips_of(other).any(|other| self.clips[one].shares_a_channel(&self.clips[other])))
+    }
+}

@@ -1,0 +1,40 @@
+//! Takes a clip's travel over the ground out of the pose, or carries it on over laps, fades and spaces.
+
+mod carrier;
+mod ground;
+mod travel;
+mod turning;
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use carrier::Carrier;
+pub use ground::{Ground, Stride};
+pub use travel::{Travel, mean_velocity};
+pub(super) use turning::Turning;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "app", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum RootMotion {
+    /// As the clip has it: a loop jumps back to its start
+    #[default]
+    Authored,
+    /// The character stays on its spot
+    InPlace,
+    /// The character travels on over loops and through fades
+    Accumulate,
+    /// The same, and it keeps the heading that a clip turns it to
+    AccumulateTurns,
+    /// The same, and a gait that was made in place moves it as fast as its feet say
+    Drive,
+}
+
+impl RootMotion {
+    pub fn travels(self) -> bool {
+        !matches!(self, Self::Authored | Self::InPlace)
+    }
+
+    pub fn turns(self) -> bool {
+        matches!(self, Self::AccumulateTurns | Self::Drive)
+    }
+}

@@ -1,0 +1,235 @@
+//! The way that an actor's layers take it over the ground. A function of time alone.
+
+use std::ops::{Add, Mul};
+
+use glam::{DMat3, DVec2, DVec3, Mat4, Vec3};
+
+use super::ground::turned;
+use super::{Carrier, Ground, Stride, Turning};
+use crate::animation::locomotion::NextStop;
+use crate::animation::{Channel, Clip, Layer, Looping, Play, Property, Rig, Skeleton, Source, Timing, Voice};
+
+/// One clip's own way over the ground.
+#[derive(Clone, Copy)]
+struct Path<'a> {
+    clip: &'a Clip,
+    carrier: &'a Carrier,
+    turning: Option<&'a Turning>,
+}
+
+impl<'a> Path<'a> {
+    fn of(clip: &'a Clip, carrier: Option<&'a Carrier>, turning: Option<&'a Turning>) -> Option<Self> {
+        Some(Self { clip, carrier: turning.map(|turning| &turning.carrier).or(carrier)?, turning })
+    }
+
+    fn at(&self, time: f64) -> Stride {
+        let turn = self.turning.map_or(0.0, |turning| turning.heading(time));
+        Stride { shift: self.carrier.offset(self.clip, time), turn }
+    }
+
+    /// The way between two unwrapped times, in three columns that can be mixed: a steady arc, and how far the clip is
+    /// off that arc before and after. So any number of laps costs what one does.
+    fn between(&self, timing: &Timing, times: [f64; 2]) -> DMat3 {
+        let back_to_start = self.at(timing.from).inverse();
+        let loops = timing.looping == Looping::Loop && timing.length > 0.0;
+        let lap = || back_to_start.then(self.at(timing.from + timing.length));
+        let each_second = if loops { lap().arc() / timing.length } else { DVec3::ZERO };
+        let [before, after] = times.map(|time| timing.wrapped(time)).map(|time| {
+            Stride::along(each_second * (timing.from - time)).then(back_to_start).then(self.at(time)).numbers()
+        });
+        DMat3::from_cols(each_second * (times[1] - times[0]), before, after)
+    }
+}
+
+/// Of a clip's root, in the axes that it starts in, as if it did not turn. 0 for a clip that stays in place.
+pub fn mean_velocity(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Vec3 {
+    let carrier = Carrier::find_both(skeleton, clip)[ground as usize];
+    let turning = carrier.and_then(|_| Turning::find(skeleton, clip, carrier, ground));
+    let Some(path) = Path::of(clip, carrier.as_ref(), turning.as_ref()).filter(|_| clip.duration > 0.0) else {
+        return Vec3::ZERO;
+    };
+    let (duration, steps) = (f64::from(clip.duration), (clip.duration * 30.0).clamp(16.0, 4096.0) as u32);
+    let place = |step: u32| path.at(duration * f64::from(step) / f64::from(steps));
+    let stride = |step: u32| place(step).inverse().then(place(step + 1)).arc().truncate();
+    ground.lift((0..steps).map(stride).sum::<DVec2>() / duration)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Travel {
+    ground: Ground,
+    /// What carries the first clip that travels, and where that stands at rest.
+    root: Option<(Channel, DVec2)>,
+    /// For each clip that was made in place and moves the character all the same, its velocity.
+    glides: Vec<DVec2>,
+    /// The way so far, wherever a fade or a ramp calls for a stop. Its turns are the clips', with no steering.
+    knots: Vec<(f64, Stride)>,
+}
+
+impl Travel {
+    pub fn new(ground: Ground) -> Self {
+        Self { ground, ..Self::default() }
+    }
+
+    fn path<'a>(&self, rig: &Rig<'a>, clip: usize) -> Option<Path<'a>> {
+        let clip = &*rig.clips[clip];
+        let turning = rig.unturned.and_then(|ground| clip.turning(rig.skeleton, ground));
+        Path::of(clip, clip.playable(rig.skeleton).carriers[self.ground as usize].as_ref(), turning)
+    }
+
+    /// Call for each clip that is cued.
+    pub fn note(&mut self, rig: &Rig, clip: usize) {
+        if let Some(path) = self.path(rig, clip) {
+            self.adopt(path.carrier.channel, path.carrier.home);
+        }
+    }
+
+    /// Has a clip that stays in place move the character, as the layers that move `hips` say.
+    pub fn glide(&mut self, rig: &Rig, clip: usize, velocity: Vec3, hips: usize) {
+        self.glides.resize(self.glides.len().max(clip + 1), DVec2::ZERO);
+        self.glides[clip] = self.ground.flatten(velocity);
+        if self.root.is_none() {
+            let home = self.ground.flatten(rig.skeleton.rest_world()[hips].w_axis.truncate());
+            self.adopt(Channel::new(hips, Property::Translation), home);
+        }
+    }
+
+    fn adopt(&mut self, channel: Channel, home: DVec2) {
+        if self.root.is_none() {
+            self.root = Some((channel, home));
+            self.knots.clear();
+        }
+    }
+
+    /// Catches up with the cues from a time on, for [`Self::covered`]. `showing` is working memory.
+    pub fn plan(&mut self, rig: &Rig, layers: &[Layer], from: f64, showing: &mut Vec<usize>) {
+        self.knots.truncate(self.knots.partition_point(|(time, _)| *time < from));
+        if self.knots.is_empty() {
+            let starts = self.moving(layers).filter_map(|layer| Some(layer.plays().first()?.at));
+            let Some(start) = starts.min_by(f64::total_cmp) else { return };
+            // With turns the first lap is as authored; with none it starts on the character's spot.
+            let place = rig.unturned.map(|_| self.in_pose(rig, layers, start, showing));
+            self.knots.push((start, place.unwrap_or_default()));
+        }
+        while let Some(&(time, place)) = self.knots.last() {
+            let until = self.next_stop(rig, layers, time, showing);
+            if !until.is_finite() {
+                break;
+            }
+            self.knots.push((until, place.then(self.stride(rig, layers, [time, until], showing))));
+        }
+    }
+
+    /// All the way up to `time`.
+    pub fn covered(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> Stride {
+        let passed = self.knots[..self.knots.partition_point(|(at, _)| *at <= time)].last();
+        passed.map_or(Stride::default(), |&(since, place)| place.then(self.stride(rig, layers, [since, time], showing)))
+    }
+
+    /// The way from one time to a later one. Unlike [`Self::covered`], it needs no plan and no earlier plays.
+    pub fn covered_between(
+        &self,
+        rig: &Rig,
+        layers: &[Layer],
+        [mut from, to]: [f64; 2],
+        showing: &mut Vec<usize>,
+    ) -> Stride {
+        let mut total = Stride::default();
+        while from < to {
+            let until = self.next_stop(rig, layers, from, showing).min(to);
+            total = total.then(self.stride(rig, layers, [from, until], showing));
+            from = until;
+        }
+        total
+    }
+
+    /// How far from its spot the mixed pose stands, and the turn that has been taken out of it.
+    pub fn in_pose(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> Stride {
+        Stride::of(self.mixed(rig, layers, time, showing, DVec3::ZERO, |layer, showing, play, voice| {
+            let path = self.path(rig, voice.clip)?;
+            let zero = if layer.additive { path.at(voice.timing.from).numbers() } else { DVec3::ZERO };
+            Some(path.at(voice.clip_time(rig, layer.moment(rig, showing, play, time))).numbers() - zero)
+        }))
+    }
+
+    /// Moves a pose that stands `off` its spot to `place`, which turns it about that spot.
+    pub fn matrix(&self, place: Stride, off: DVec2) -> Mat4 {
+        let home = self.root.map_or(DVec2::ZERO, |(_, home)| home);
+        let shift = home + place.shift - turned(home + off, place.turn);
+        Stride { shift, ..place }.matrix(self.ground)
+    }
+
+    fn moving<'a>(&self, layers: &'a [Layer]) -> impl Iterator<Item = &'a Layer> + use<'a> {
+        let root = self.root;
+        layers.iter().filter(move |layer| root.is_some_and(|(channel, _)| layer.moves(channel.node())))
+    }
+
+    fn next_stop(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> f64 {
+        let mut stop = NextStop::after(time);
+        stop.mind_parameter(&rig.locomotion.heading);
+        for layer in self.moving(layers) {
+            layer.showing(time, showing);
+            layer.mind_changes(rig, time, showing, &mut stop);
+        }
+        stop.time
+    }
+
+    /// The way between two times with no stop between them.
+    fn stride(&self, rig: &Rig, layers: &[Layer], times: [f64; 2], showing: &mut Vec<usize>) -> Stride {
+        let middle = times[0].midpoint(times[1]);
+        let way = self.mixed(rig, layers, middle, showing, DMat3::ZERO, |layer, showing, play, voice| {
+            let path = self.path(rig, voice.clip);
+            let glide = self.glides.get(voice.clip).filter(|glide| **glide != DVec2::ZERO);
+            if path.is_none() && glide.is_none() {
+                return None;
+            }
+            let timing = &voice.timing;
+            let times = times.map(|time| voice.unwrapped(rig, layer.moment_as_of(rig, showing, play, times[0], time)));
+            let mut way = path.map_or(DMat3::ZERO, |path| path.between(timing, times));
+            if let Some(glide) = glide {
+                let [from, to] =
+                    if timing.looping == Looping::Loop { times } else { times.map(|at| timing.wrapped(at)) };
+                way.x_axis += (glide * (to - from)).extend(0.0);
+            }
+            Some(way)
+        });
+        let stride = Stride::of(way.y_axis).inverse().then(Stride::along(way.x_axis)).then(Stride::of(way.z_axis));
+        Stride { shift: turned(stride.shift, rig.locomotion.heading.value(middle)), ..stride }
+    }
+
+    /// Mixes a value of each clip as the mixer does the root's translation.
+    pub fn mixed<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(
+        &self,
+        rig: &Rig,
+        layers: &[Layer],
+        time: f64,
+        showing: &mut Vec<usize>,
+        zero: T,
+        value: impl Fn(&Layer, &[usize], &Play, Voice) -> Option<T>,
+    ) -> T {
+        let Some((root, _)) = self.root else { return zero };
+        let drives = |clip: usize| {
+            self.path(rig, clip).is_some()
+                || rig.clips[clip].track(root).is_some()
+                || self.glides.get(clip).is_some_and(|glide| *glide != DVec2::ZERO)
+        };
+        let mut total = zero;
+        for layer in self.moving(layers) {
+            layer.showing(time, showing);
+            let (mut own, mut replaced) = (zero, 0.0);
+            for (index, share) in layer.shares(time, showing, |source: Source| rig.clips_of(source).any(drives)) {
+                let play = &layer.plays()[index];
+                rig.each_voice(play, time, |voice| {
+                    let weight = f64::from(share * voice.weight * layer.weight);
+                    if !layer.additive && drives(voice.clip) {
+                        replaced += weight;
+                    }
+                    if let Some(value) = value(layer, showing, play, voice) {
+                        own = own + value * weight;
+                    }
+                });
+            }
+            total = total * (1.0 - replaced) + own;
+        }
+        total
+    }
+}

@@ -1,0 +1,85 @@
+//! How far planted feet slide, and how far soles sink into the floor.
+
+use glam::Vec3;
+
+use super::feet::Sole;
+use super::{Feet, Gait};
+use crate::animation::{Clip, Skeleton};
+
+/// In legs: both points of a sole that is this level may be what it stands on.
+const LEVEL: f32 = 0.04;
+
+/// Both feet at one time, over ground that stands still.
+#[derive(Clone, Copy, Debug)]
+pub struct Print {
+    pub time: f64,
+    pub soles: [Sole; 2],
+    pub planted: [bool; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fault {
+    pub foot: usize,
+    pub time: f64,
+    /// In the model's units.
+    pub distance: f32,
+}
+
+fn worst(faults: impl Iterator<Item = Fault>) -> Option<Fault> {
+    faults.filter(|fault| fault.distance.is_finite()).reduce(|a, b| if b.distance > a.distance * 1.001 { b } else { a })
+}
+
+impl Feet {
+    /// One lap of a clip, and as much of the next as a contact that runs over the seam needs.
+    pub fn prints_of(&self, skeleton: &Skeleton, clip: &Clip, gait: &Gait) -> Vec<Print> {
+        let times = Gait::times(clip);
+        let print = |(&time, stance): (&f32, super::feet::Stance)| Print {
+            time: time.into(),
+            soles: stance.soles.map(|sole| sole.map(|point| point + gait.glide * time)),
+            planted: [0, 1].map(|foot| gait.is_planted(foot, time.into())),
+        };
+        let mut prints: Vec<Print> = times.iter().zip(self.in_clip(skeleton, clip, &times)).map(print).collect();
+        let (first, last) = (prints[0], prints[prints.len() - 1]);
+        let past_the_end = gait.contacts.iter().map(|contact| contact.to - last.time).fold(0.0, f64::max);
+        let next_lap = |print: &Print| {
+            let seam = |foot: usize, point: usize| self.flat(last.soles[foot][point] - first.soles[foot][point]);
+            Print { soles: [0, 1].map(|foot| [0, 1].map(|at| print.soles[foot][at] + seam(foot, at))), ..*print }
+        };
+        let again: Vec<Print> =
+            prints[1..].iter().take_while(|print| print.time <= past_the_end).map(next_lap).collect();
+        prints.extend(again);
+        prints
+    }
+
+    /// How far a foot has slid by each of these prints after the first. Rolling from heel to ball is no slide.
+    pub fn slides<'a>(&'a self, contact: &'a [Print], foot: usize) -> impl Iterator<Item = Vec3> + 'a {
+        contact.windows(2).scan(Vec3::ZERO, move |slid, pair| {
+            let [before, after] = [pair[0].soles[foot], pair[1].soles[foot]];
+            let [heel, ball] = [0, 1].map(|point| self.flat(after[point] - before[point]));
+            *slid += match (self.height(after[0]) - self.height(after[1])) / self.leg {
+                LEVEL.. => ball,
+                tilt if tilt < -LEVEL => heel,
+                _ => std::cmp::min_by(heel, ball, |a, b| a.length_squared().total_cmp(&b.length_squared())),
+            };
+            Some(*slid)
+        })
+    }
+
+    pub fn worst_slide(&self, prints: &[Print]) -> Option<Fault> {
+        worst((0..2).flat_map(|foot| {
+            let contacts = prints.chunk_by(move |a, b| a.planted[foot] && b.planted[foot]);
+            contacts.flat_map(move |contact| {
+                let fault =
+                    move |(print, slid): (&Print, Vec3)| Fault { foot, time: print.time, distance: slid.length() };
+                contact[1..].iter().zip(self.slides(contact, foot)).map(fault)
+            })
+        }))
+    }
+
+    pub fn deepest(&self, prints: &[Print]) -> Option<Fault> {
+        let depth = |[heel, ball]: Sole| -self.height(heel).min(self.height(ball));
+        let both =
+            |print: &Print| [0, 1].map(|foot| Fault { foot, time: print.time, distance: depth(print.soles[foot]) });
+        worst(prints.iter().flat_map(both))
+    }
+}

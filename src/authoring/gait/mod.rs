@@ -1,0 +1,100 @@
+//! How a clip moves over the ground: when each foot is down, and how fast the body goes.
+
+mod contacts;
+#[cfg(feature = "app")]
+pub mod faults;
+mod feet;
+#[cfg(test)]
+mod tests;
+
+use glam::Vec3;
+
+use crate::animation::root_motion::{Ground, mean_velocity};
+use crate::animation::{Clip, Skeleton, even_times};
+use contacts::Trace;
+pub use feet::Feet;
+
+/// Frames that a clip is judged by, at most.
+const MAX_FRAMES: f32 = 20_000.0;
+/// In lengths of a leg: a clip whose root ends nearer than this to its start stays in place.
+const LEAST_TRAVEL: f32 = 0.2;
+
+/// A stretch of time in which one foot is on the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contact {
+    /// 0 is the left.
+    pub foot: usize,
+    pub from: f64,
+    /// Past the clip's end if it runs over the seam of a loop.
+    pub to: f64,
+    /// Whether the foot comes down from a step, and has not just been standing there.
+    pub is_footfall: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Gait {
+    /// By their start. Empty unless the model is a humanoid.
+    pub contacts: Vec<Contact>,
+    /// The footfalls that go left, right, left, right; in playing order from a left one.
+    pub markers: Vec<f64>,
+    /// Over the ground, in the model's axes.
+    pub velocity: Vec3,
+    /// The same if the clip was made in place, with the ground passing under its feet; else 0.
+    pub glide: Vec3,
+    duration: f64,
+}
+
+impl Gait {
+    /// `ground` serves a model with no feet to tell.
+    pub fn measure(skeleton: &Skeleton, feet: Option<&Feet>, clip: &Clip, ground: Ground) -> Self {
+        let duration = f64::from(clip.duration);
+        let Some(feet) = feet.filter(|_| clip.duration > 0.0) else {
+            return Self { velocity: mean_velocity(skeleton, clip, ground), duration, ..Self::default() };
+        };
+        let trace = Trace::new(feet, feet.in_clip(skeleton, clip, &Self::times(clip)), clip.duration);
+        let travels = trace.travel().length() > LEAST_TRAVEL * feet.leg;
+        let belt = if travels { Vec3::ZERO } else { trace.belt() };
+        let contacts = trace.contacts(belt);
+        let markers = markers(&contacts, duration);
+        // An idle's feet shift a little, which is no reason to move it.
+        let glide = if markers.is_empty() { Vec3::ZERO } else { Vec3::ZERO - belt };
+        let velocity = match Some(mean_velocity(skeleton, clip, feet.ground)).filter(|root| *root != Vec3::ZERO) {
+            _ if !travels => glide,
+            Some(of_root) => of_root,
+            None => trace.travel() / clip.duration,
+        };
+        Self { contacts, markers, velocity, glide, duration }
+    }
+
+    /// The times at which a clip's feet are looked at.
+    pub fn times(clip: &Clip) -> Vec<f32> {
+        let rate = if clip.duration < 4.0 { 120.0 } else { (MAX_FRAMES / clip.duration).min(30.0) };
+        even_times(clip.duration, rate)
+    }
+
+    #[cfg(feature = "app")]
+    pub fn is_planted(&self, foot: usize, time: f64) -> bool {
+        let holds =
+            |contact: &Contact| [time, time + self.duration].iter().any(|at| (contact.from..=contact.to).contains(at));
+        self.contacts.iter().any(|contact| contact.foot == foot && holds(contact))
+    }
+}
+
+fn markers(contacts: &[Contact], duration: f64) -> Vec<f64> {
+    /// Feet that land closer together than this, in seconds, end a jump.
+    const SHORTEST_STEP: f64 = 0.09;
+    let all: Vec<&Contact> = contacts.iter().filter(|contact| contact.is_footfall).collect();
+    let is_alone = |&index: &usize| {
+        let gap = |other: usize| (all[index].from - all[other % all.len()].from).abs();
+        let is_near = |other: usize| gap(other).min(duration - gap(other)) < SHORTEST_STEP;
+        all.len() > 1 && !is_near(index + 1) && !is_near(index + all.len() - 1)
+    };
+    let mut falls: Vec<&Contact> = (0..all.len()).filter(is_alone).map(|index| all[index]).collect();
+    falls.dedup_by_key(|contact| contact.foot);
+    if falls.len() % 2 == 1 {
+        falls.pop();
+    }
+    let first_left = falls.iter().position(|contact| contact.foot == 0).unwrap_or(0);
+    falls.rotate_left(first_left);
+    falls.iter().map(|contact| contact.from).collect()
+}

@@ -1,0 +1,40 @@
+//! What a model's clips do with their feet.
+
+use super::{Found, Model};
+use crate::animation::root_motion::Ground;
+use crate::authoring::gait::{self, Feet};
+use crate::error::Result;
+
+/// How a clip moves over the ground.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gait {
+    /// Seconds at which a foot comes down: left, right, left, right, in playing order and wrapping past the clip's
+    /// end. Empty for an idle, and for a model that is no humanoid.
+    pub footfalls: Vec<f64>,
+    /// Metres a second in model space: the root's, or for a clip that was made in place, as fast as its feet say.
+    pub velocity: [f32; 3],
+}
+
+impl Model {
+    /// Measures a clip.
+    ///
+    /// # Errors
+    /// If there is no such clip, or its file cannot be read.
+    pub fn gait(&self, clip: &str) -> Result<Gait> {
+        let found = self.find_clip(clip, None)?;
+        let gait = self.gait_of(&found, Ground::YUp);
+        Ok(Gait { footfalls: gait.markers.clone(), velocity: gait.velocity.into() })
+    }
+
+    /// `None` unless it is a humanoid.
+    pub(crate) fn feet(&self) -> Option<&Feet> {
+        self.pack.feet()
+    }
+
+    /// It is measured at the first call.
+    pub(crate) fn gait_of<'a>(&self, found: &'a Found, ground: Ground) -> &'a gait::Gait {
+        let measure = || gait::Gait::measure(&self.figure.skeleton, self.feet(), found.clip(), ground);
+        found.file.gaits[found.id.take][ground as usize].get_or_init(measure)
+    }
+}

@@ -1,0 +1,99 @@
+//! Where an actor's feet would be in a game, which moves the character as its clips say, whatever the view does.
+
+use glam::Vec3;
+
+use super::{Actor, Pose};
+use crate::animation::root_motion::{Stride, Travel};
+use crate::animation::{Evaluator, Rig, World, to_skin_matrix};
+use crate::authoring::gait::Feet;
+use crate::authoring::gait::faults::Print;
+
+/// A foot that is on the ground.
+pub struct Planted {
+    pub foot: usize,
+    /// The middle of its sole, in the world.
+    pub at: Vec3,
+    /// Since it came down, in the world.
+    pub slid: Vec3,
+    /// Of its leg, in the world.
+    pub length: f32,
+}
+
+pub struct Footing<'a> {
+    actor: &'a Actor,
+    pub feet: &'a Feet,
+    rig: Rig<'a>,
+    travel: Travel,
+}
+
+impl<'a> Footing<'a> {
+    /// `None` unless it is a humanoid.
+    pub fn of(actor: &'a Actor) -> Option<Self> {
+        let feet = actor.model.feet()?;
+        let (rig, mut travel) = (Rig { unturned: Some(feet.ground), ..actor.rig() }, Travel::new(feet.ground));
+        (0..actor.clips.len()).for_each(|clip| travel.note(&rig, clip));
+        (0..actor.clips.len()).for_each(|clip| travel.glide(&rig, clip, actor.gait(clip).glide, feet.hips));
+        Some(Self { actor, feet, rig, travel })
+    }
+
+    /// A foot is planted while it is in most of the mix.
+    fn planted(&self, time: f64, showing: &mut Vec<usize>) -> [bool; 2] {
+        let shares = self.travel.mixed(
+            &self.rig,
+            &self.actor.layers,
+            time,
+            showing,
+            glam::DVec2::ZERO,
+            |layer, showing, play, voice| {
+                let clip_time = voice.clip_time(&self.rig, layer.moment(&self.rig, showing, play, time));
+                let is_planted = |foot: usize| f64::from(self.actor.gait(voice.clip).is_planted(foot, clip_time));
+                (!layer.additive).then(|| [0, 1].map(is_planted).into())
+            },
+        );
+        [shares.x >= 0.5, shares.y >= 0.5]
+    }
+
+    /// At times that rise, in the model's units and in the axes that the character has at the last.
+    pub fn prints(&self, times: &[f64]) -> Vec<Print> {
+        let (rig, layers, mut world) = (&self.rig, &self.actor.layers, World::default());
+        let heading = |time: f64| rig.locomotion.heading.value(time);
+        Evaluator::with(|evaluator| {
+            let mut later = times.last().copied().unwrap_or(0.0);
+            let mut place = Stride { turn: -heading(later), ..Stride::default() };
+            let mut prints = Vec::with_capacity(times.len());
+            for &time in times.iter().rev() {
+                let showing = evaluator.showing();
+                place = place.then(self.travel.covered_between(rig, layers, [time, later], showing).inverse());
+                later = time;
+                let steered = Stride { turn: place.turn + heading(time), ..place };
+                let placement = self.travel.matrix(steered, self.travel.in_pose(rig, layers, time, showing).shift);
+                let planted = self.planted(time, showing);
+                evaluator.mix(rig, layers, time);
+                evaluator.place(rig.skeleton, &to_skin_matrix(&placement), &self.actor.overrides, &mut world);
+                prints.push(Print { time, soles: self.feet.soles(|node| world.matrix(rig.skeleton, node)), planted });
+            }
+            prints.reverse();
+            prints
+        })
+    }
+
+    /// `pose` is the actor's at `time`. A foot that has stood for long shows the slide of its last second.
+    pub fn marks(&self, pose: &Pose, time: f64) -> Vec<Planted> {
+        let mut showing = Vec::new();
+        let soles = self.feet.soles(|node| pose.world(node));
+        let whole = pose.world(self.rig.skeleton.whole_model());
+        let mark = |foot: usize| {
+            let earlier = (0..=60).map(|frames| time - f64::from(frames) / 60.0);
+            let mut times: Vec<f64> = earlier.take_while(|&time| self.planted(time, &mut showing)[foot]).collect();
+            times.reverse();
+            let slid = self.feet.slides(&self.prints(&times), foot).last().unwrap_or_default();
+            (!times.is_empty()).then(|| Planted {
+                foot,
+                at: soles[foot][0].midpoint(soles[foot][1]),
+                slid: whole.transform_vector3(slid),
+                length: whole.transform_vector3(self.feet.ground.up() * self.feet.leg).length(),
+            })
+        };
+        (0..2).filter_map(mark).collect()
+    }
+}

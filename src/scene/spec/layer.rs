@@ -1,0 +1,70 @@
+//! A layer as a scene file and a game describe it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{is_default, is_one, one};
+use crate::animation::Fades;
+
+/// How a layer mixes its plays over the layers before it.
+///
+/// ```
+/// let arms = rigview::Layer::new("arms").mask("Spine1").exclude("Neck").weight(0.9);
+/// let lean = rigview::Layer::new("lean").additive();
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Layer {
+    pub(crate) name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) mask: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) exclude: Vec<String>,
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub(crate) weight: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) additive: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) fades: Fades,
+}
+
+impl Layer {
+    /// A layer that replaces the whole body at full weight.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            mask: Vec::new(),
+            exclude: Vec::new(),
+            weight: 1.0,
+            additive: false,
+            fades: Fades::Pose,
+        }
+    }
+
+    /// Limits the layer to this node and all below it. Call it again to add another subtree.
+    pub fn mask(mut self, node: impl Into<String>) -> Self {
+        self.mask.push(node.into());
+        self
+    }
+
+    /// Takes this node and all below it out of the mask.
+    pub fn exclude(mut self, node: impl Into<String>) -> Self {
+        self.exclude.push(node.into());
+        self
+    }
+
+    /// From 0, which shows only what is below, to 1.
+    pub fn weight(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// Adds how far a clip has moved from its first pose to what is below, and replaces nothing.
+    pub fn additive(self) -> Self {
+        Self { additive: true, ..self }
+    }
+
+    /// A play takes over only the channels that its clip has, so a legs clip and an arms clip run together.
+    pub fn per_bone_fades(self) -> Self {
+        Self { fades: Fades::PerBone, ..self }
+    }
+}

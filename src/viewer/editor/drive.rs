@@ -1,0 +1,81 @@
+//! Hands the driver's commands to the parts that they concern.
+
+use super::command::Drive;
+use super::driving::Stick;
+use super::gaits::Gaits;
+use super::{Editor, cue_list, focus};
+use crate::scene::Cue;
+
+impl Editor {
+    pub(super) fn drive(&mut self, drive: Drive) {
+        match drive {
+            Drive::Toggle if self.driving.is_on() => {
+                self.stop_driving();
+                self.notices.say("Driving off");
+            }
+            Drive::Toggle => self.start_driving(),
+            Drive::Steer(stick) => self.steer(stick),
+            Drive::SetCruise(cruise) => self.driving.set_cruise(cruise),
+            Drive::Point { space, point } => self.driving.hold_point(space, point),
+        }
+    }
+
+    fn start_driving(&mut self) {
+        let Some(spec) = self.driving.start(focus(&self.document, &self.selection, &self.clock)) else {
+            return self.notices.say("Driving needs a blend space: Ctrl+click an idle and some gaits in the list");
+        };
+        self.document.end_gesture();
+        self.change(spec, true);
+        self.clock.resume();
+        let focus = focus(&self.document, &self.selection, &self.clock);
+        let strafes = self.driving.space(focus).is_some_and(|space| Gaits::of(focus.actor(), space).is_planar);
+        self.stage.chase(focus, strafes);
+    }
+
+    /// The character comes to a stand, or it would run on for the rest of the take.
+    pub(super) fn stop_driving(&mut self) {
+        if self.driving.is_on() {
+            self.steer(Stick::default());
+            self.driving.stop();
+            self.document.end_gesture();
+            self.stage.navigation.stop_chasing();
+        }
+    }
+
+    /// Once a frame.
+    pub(super) fn keep_driving(&mut self) {
+        if self.driving.space(self.focus()).is_none() || self.stage.navigation.is_flying() {
+            self.stop_driving();
+        }
+        let focus = focus(&self.document, &self.selection, &self.clock);
+        if let Some(cue) = self.driving.release_point(focus, self.clock.is_paused()) {
+            self.record(cue, false);
+        }
+    }
+
+    fn steer(&mut self, stick: Stick) {
+        if !self.driving.minds(stick) {
+            return;
+        }
+        if self.driving.is_news(stick) {
+            self.clock.resume();
+        }
+        let focus = focus(&self.document, &self.selection, &self.clock);
+        for cue in self.driving.steer(stick, focus, &self.stage.look().camera) {
+            self.record(cue, true);
+        }
+    }
+
+    /// Adds a cue at the present time. A whole drive or drag is one step to undo.
+    fn record(&mut self, cue: Cue, is_driven: bool) {
+        let cue = cue_list::timed(self.focus(), cue);
+        let (at, latest) = (cue.at.unwrap_or(0.0), self.scene().latest_cue);
+        if at > latest || (at == latest && !self.clock.is_paused()) {
+            self.document.remember(true);
+            return self.append(cue);
+        }
+        let mut spec = cue_list::cleared_for(self.focus(), &cue, is_driven);
+        spec.cues.push(cue);
+        self.change(spec, true);
+    }
+}

@@ -1,0 +1,101 @@
+//! Under the clip: when each foot is on the ground, and the markers that sync goes by.
+
+use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::clip_strip::Axis;
+use crate::scene::spec::ClipSpec;
+use crate::viewer::editor::Editor;
+use crate::viewer::editor::cue_list::tidy;
+use crate::viewer::panels::widgets::clipped_text;
+use crate::viewer::panels::{Desk, theme};
+
+pub const HEIGHT: f32 = 15.0;
+/// More than this could not be told apart or picked.
+const MAX_SHOWN: usize = 400;
+
+/// For any model that may have steps, so that the timeline keeps its height from clip to clip.
+pub fn are_wanted(editor: &Editor) -> bool {
+    editor.selected().model.feet().is_some() || !editor.selected().model.figure.skins.is_empty()
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, row: Rect, name_width: f32, axis: &Axis, clip: usize) {
+    let (actor, lane) = (desk.editor.selected(), row.with_min_x(row.left() + name_width));
+    let speed = actor.ground_velocity(clip).length();
+    let title = if speed > 0.0 { format!("steps · {speed:.2} m/s") } else { "steps".to_owned() };
+    clipped_text(ui, row.left_center(), Align2::LEFT_CENTER, &title, 11.0, theme::FAINT, name_width - 8.0);
+    for contact in actor.gait(clip).contacts.iter().take(MAX_SHOWN) {
+        let top = lane.top() + 2.0 + 6.0 * contact.foot as f32;
+        for laps in [0.0, axis.duration].into_iter().filter(|laps| contact.to > *laps) {
+            let bar = Rect::from_x_y_ranges(axis.x(contact.from - laps)..=axis.x(contact.to - laps), top..=top + 4.0);
+            ui.painter().rect_filled(bar, 1.0, theme::FEET[contact.foot].gamma_multiply(0.55));
+        }
+    }
+
+    let markers = actor.markers(clip).unwrap_or_default();
+    let tip = "When the left foot (blue) and the right are down. Synced fades and blend spaces line up the markers.";
+    let background = ui.interact(lane, ui.scope_id().with("steps"), Sense::click());
+    let background = background.on_hover_text(format!("{tip} Double-click to add one; right-click for more"));
+    if let Some(pointer) = background.interact_pointer_pos().filter(|_| background.double_clicked()) {
+        set(desk, clip, Some(with_another(markers, tidy(axis.time(pointer.x)) % axis.duration, axis.duration)));
+    }
+    background.context_menu(|ui| menu(ui, desk, clip));
+    for (index, &time) in markers.iter().enumerate().take(MAX_SHOWN) {
+        let center = pos2(axis.x(time), lane.center().y);
+        let response = ui
+            .interact(
+                Rect::from_center_size(center, vec2(13.0, HEIGHT)),
+                ui.scope_id().with(("marker", index)),
+                Sense::click_and_drag(),
+            )
+            .on_hover_cursor(CursorIcon::ResizeHorizontal)
+            .on_hover_text(format!("Marker {} at {time:.2} s: drag it to where the foot comes down", index + 1));
+        let color = if response.hovered() || response.dragged() { theme::TEXT } else { theme::FEET[index % 2] };
+        let corners = [vec2(0.0, -6.5), vec2(5.5, 0.0), vec2(0.0, 6.5), vec2(-5.5, 0.0)].map(|corner| center + corner);
+        ui.painter().add(Shape::convex_polygon(corners.into(), color, Stroke::new(1.0, theme::WELL)));
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+            moved(markers, index, tidy(axis.time(pointer.x)), axis.duration)
+                .into_iter()
+                .for_each(|moved| set(desk, clip, Some(moved)));
+        }
+        response.context_menu(|ui| {
+            if ui.button("Remove this marker").on_hover_text("Join its step to the one before").clicked() {
+                set(desk, clip, Some([&markers[..index], &markers[index + 1..]].concat()));
+            }
+            menu(ui, desk, clip);
+        });
+    }
+}
+
+fn menu(ui: &mut Ui, desk: &mut Desk, clip: usize) {
+    if ui.button("Back to the footfalls").on_hover_text("Forget the markers that were set by hand").clicked() {
+        set(desk, clip, None);
+    }
+    if ui.button("No markers").on_hover_text("The clip keeps its own clock, as an idle does").clicked() {
+        set(desk, clip, Some(Vec::new()));
+    }
+}
+
+/// `None` if it would pass a neighbour.
+fn moved(markers: &[f64], index: usize, time: f64, duration: f64) -> Option<Vec<f64>> {
+    let mut moved = markers.to_vec();
+    moved[index] = time;
+    crate::animation::locomotion::Steps::new(&moved, duration).map(|_| moved)
+}
+
+fn with_another(markers: &[f64], time: f64, duration: f64) -> Vec<f64> {
+    let after_the_first = |marker: &f64| (marker - markers.first().unwrap_or(&0.0)).rem_euclid(duration);
+    let mut all = [markers, &[time]].concat();
+    all.sort_by(|a, b| after_the_first(a).total_cmp(&after_the_first(b)));
+    all.dedup_by(|a, b| (after_the_first(a) - after_the_first(b)).abs() < 1e-3);
+    all
+}
+
+fn set(desk: &mut Desk, clip: usize, markers: Option<Vec<f64>>) {
+    let actor = desk.editor.selected();
+    let id = actor.clips.found(clip).id;
+    desk.edit_actor(|_, spec| {
+        let means_it = |name: &str| actor.clips.named().any(|(known, found)| known == name && found.id == id);
+        spec.clip_notes.retain(|note| !means_it(&note.name));
+        spec.clip_notes.extend(markers.is_some().then(|| ClipSpec { name: actor.model.name_of(id), markers }));
+    });
+}
