@@ -8,6 +8,10 @@ use crate::animation::{Evaluator, Rig, World, to_skin_matrix};
 use crate::authoring::gait::Feet;
 use crate::authoring::gait::faults::Print;
 
+/// Where clips disagree, a foot is planted if this share of them say so and it is this low, in legs.
+const LEAST_SHARE: f64 = 0.3;
+const LOW: f32 = 0.025;
+
 /// A foot that is on the ground.
 pub struct Planted {
     pub foot: usize,
@@ -36,8 +40,8 @@ impl<'a> Footing<'a> {
         Some(Self { actor, feet, rig, travel })
     }
 
-    /// A foot is planted while it is in most of the mix.
-    fn planted(&self, time: f64, showing: &mut Vec<usize>) -> [bool; 2] {
+    /// For each foot, the share of the mix in which it is planted.
+    fn planted_shares(&self, time: f64, showing: &mut Vec<usize>) -> [f64; 2] {
         let shares = self.travel.mixed(
             &self.rig,
             &self.actor.layers,
@@ -50,7 +54,7 @@ impl<'a> Footing<'a> {
                 (!layer.additive).then(|| [0, 1].map(is_planted).into())
             },
         );
-        [shares.x >= 0.5, shares.y >= 0.5]
+        shares.into()
     }
 
     /// At times that rise, in the model's units and in the axes that the character has at the last.
@@ -67,10 +71,14 @@ impl<'a> Footing<'a> {
                 later = time;
                 let steered = Stride { turn: place.turn + heading(time), ..place };
                 let placement = self.travel.matrix(steered, self.travel.in_pose(rig, layers, time, showing).shift);
-                let planted = self.planted(time, showing);
+                let shares = self.planted_shares(time, showing);
                 evaluator.mix(rig, layers, time);
                 evaluator.place(rig.skeleton, &to_skin_matrix(&placement), &self.actor.overrides, &mut world);
-                prints.push(Print { time, soles: self.feet.soles(|node| world.matrix(rig.skeleton, node)), planted });
+                let soles = self.feet.soles(|node| world.matrix(rig.skeleton, node));
+                let is_low =
+                    |foot: usize| soles[foot].iter().any(|&point| self.feet.height(point) < LOW * self.feet.leg);
+                let planted = [0, 1].map(|foot| shares[foot] > 0.99 || (shares[foot] > LEAST_SHARE && is_low(foot)));
+                prints.push(Print { time, soles, planted });
             }
             prints.reverse();
             prints
@@ -84,10 +92,13 @@ impl<'a> Footing<'a> {
         let whole = pose.world(self.rig.skeleton.whole_model());
         let mark = |foot: usize| {
             let earlier = (0..=60).map(|frames| time - f64::from(frames) / 60.0);
-            let mut times: Vec<f64> = earlier.take_while(|&time| self.planted(time, &mut showing)[foot]).collect();
+            let mut times: Vec<f64> =
+                earlier.take_while(|&time| self.planted_shares(time, &mut showing)[foot] > LEAST_SHARE).collect();
             times.reverse();
-            let slid = self.feet.slides(&self.prints(&times), foot).last().unwrap_or_default();
-            (!times.is_empty()).then(|| Planted {
+            let prints = self.prints(&times);
+            let contact = prints.rsplit(|print| !print.planted[foot]).next().unwrap_or_default();
+            let slid = self.feet.slides(contact, foot).last().unwrap_or_default();
+            (!contact.is_empty()).then(|| Planted {
                 foot,
                 at: soles[foot][0].midpoint(soles[foot][1]),
                 slid: whole.transform_vector3(slid),

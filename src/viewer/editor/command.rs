@@ -59,6 +59,9 @@ pub enum CueChange {
     SceneKey(String),
     /// An action that has no key.
     Action(String),
+    /// For a gamepad's buttons: the actor's actions, with those that share a key counted as one.
+    #[cfg_attr(not(feature = "gamepad"), allow(dead_code))]
+    NthAction(usize),
     ToggleBlending,
     ToggleSync,
     SetFade(f64),

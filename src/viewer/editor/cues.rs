@@ -97,6 +97,14 @@ impl Cueing {
                 let cue = Cue { action: Some(name), ..Cue::default() };
                 Some(Cued { resumes: true, ..Cued::adding(focus, [cue], false) })
             }
+            CueChange::NthAction(number) => {
+                let mut keys = std::collections::HashSet::new();
+                let actions = focus.actor_spec().actions.iter();
+                let action = actions.filter(|action| action.key.is_none() || keys.insert(&action.key)).nth(number)?;
+                let change =
+                    action.key.clone().map(CueChange::SceneKey).or(action.name.clone().map(CueChange::Action))?;
+                self.apply(change, focus, notices)
+            }
             CueChange::ToggleBlending => {
                 self.blending ^= true;
                 notices.say_switched("Blending", self.blending);

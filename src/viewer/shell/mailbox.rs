@@ -6,6 +6,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::error::Result;
 use crate::viewer::editor::command::Command;
+use crate::viewer::editor::driving::Stick;
 use crate::viewer::editor::jobs::Done;
 
 pub enum Message {
@@ -15,6 +16,8 @@ pub enum Message {
     Finished(Box<Result<Done>>),
     Changed(PathBuf),
     Command(Command),
+    #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
+    Gamepad(Stick),
     Fonts(Vec<egui::FontData>),
 }
 

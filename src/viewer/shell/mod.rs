@@ -4,6 +4,8 @@ mod app;
 mod dialogs;
 mod display;
 mod fonts;
+#[cfg(feature = "gamepad")]
+mod gamepad;
 mod mailbox;
 mod painter;
 mod patience;

@@ -42,6 +42,9 @@ pub struct Session {
     /// The revision of the scene and the news of its models, when its files and names were last looked at.
     caught_up_with: Option<(u64, usize)>,
     has_system_fonts: bool,
+    /// Devices are opened only once someone drives.
+    #[cfg(feature = "gamepad")]
+    gamepads: std::sync::Once,
 }
 
 impl Session {
@@ -75,6 +78,8 @@ impl Session {
             last_load_failed: false,
             caught_up_with: None,
             has_system_fonts: false,
+            #[cfg(feature = "gamepad")]
+            gamepads: std::sync::Once::new(),
         };
         session.start_next_job();
         Ok(session)
@@ -134,6 +139,7 @@ impl Session {
             Message::Changed(path) if self.calls_for_reload(&path) => self.reload_at = Some(Instant::now() + SETTLE),
             Message::Changed(_) => {}
             Message::Command(command) => self.editor.apply(command),
+            Message::Gamepad(stick) => self.panels.readings.gamepad = stick,
             Message::Fonts(fonts) => fonts::install(&self.context, fonts),
         }
     }
@@ -206,6 +212,10 @@ impl Session {
             self.editor.tick(0.0);
         }
         self.start_next_job();
+        #[cfg(feature = "gamepad")]
+        if self.editor.driving.is_on() {
+            self.gamepads.call_once(|| super::gamepad::listen(self.mailbox.clone()));
+        }
         self.keep_up_with_the_files();
         self.reader.keep_ahead_of(&self.editor, self.panels.clips_in_view());
         let is_behind = has_changes || self.typeahead.is_holding();
