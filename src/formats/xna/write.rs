@@ -135,7 +135,8 @@ impl Sequence {
 impl BoneKeys {
     /// The channels share one list of times. A jump is two keys at the same time.
     fn from_tracks(name: &str, tracks: [Option<Track>; 3]) -> Self {
-        let moving = || tracks.iter().flatten().filter(|track| !track.is_constant());
+        let moving: Vec<&Track> = tracks.iter().flatten().filter(|track| !track.is_constant()).collect();
+        let moving = || moving.iter();
         let mut moments: Vec<f32> = moving().flat_map(|track| track.times.iter().copied()).collect();
         for end in moving()
             .filter(|track| track.interpolation == Interpolation::Cubic)

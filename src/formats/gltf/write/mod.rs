@@ -27,13 +27,11 @@ pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: glam::Qu
     let mut nodes: Vec<Value> = skeleton.by_file_index().iter().map(|&index| node(figure, index)).collect();
     let meshes = meshes::write(figure, &mut nodes, &mut binary);
 
-    let mut roots: Vec<usize> = (0..skeleton.len())
-        .filter(|&node| skeleton.parent(node).is_none())
-        .map(|node| skeleton.file_index(node))
-        .collect();
+    let root_nodes: Vec<usize> = (0..skeleton.len()).filter(|&node| skeleton.parent(node).is_none()).collect();
+    let mut roots: Vec<usize> = root_nodes.iter().map(|&node| skeleton.file_index(node)).collect();
     let moves_whole_model =
         clips.iter().flat_map(|clip| clip.tracks()).any(|track| track.channel.node() == skeleton.whole_model());
-    let root_of = |&joint: &usize| skeleton.ancestors(joint).last().unwrap_or(joint);
+    let root_of = |&joint: &usize| root_nodes.partition_point(|&root| root <= joint);
     // glTF wants a skin's joints under one root.
     let spans_roots = roots.len() > 1
         && figure
