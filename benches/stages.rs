@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rigview::{Character, Cue, Error, Layer, Model, Stages};
+use rigview::{Character, Cue, Error, Frame, Layer, Model, Scene, Space, Stages};
 
 /// Prints the median time of one call, over batches that are long enough for the clock.
 fn report(name: &str, mut call: impl FnMut()) {
@@ -60,9 +60,59 @@ fn cues(model: &Arc<Model>) -> Result<(), Error> {
     Ok(())
 }
 
-fn main() -> Result<(), Error> {
+/// An even mix of the same two clips, by a fade and by a space.
+fn locomotion(model: &Arc<Model>) -> Result<(), Error> {
+    let is_a_gait = |name: &&str| model.gait(name).is_ok_and(|gait| !gait.footfalls.is_empty());
+    let clips: Vec<&str> = model.clip_names().filter(is_a_gait).chain(model.clip_names()).take(2).collect();
+    let [first, second] = clips[..] else { return Ok(()) };
+    let space = Space::new("space").parameter("mix").sample_at(first, &[0.0]).sample_at(second, &[1.0]);
+    let halfway = |cue: Cue| cue.at(-1e6).fade(2e6);
+    let mixes = [
+        ("frame of a plain fade", [Cue::play(first).at(-2e6), halfway(Cue::play(second))]),
+        ("frame of a synced fade", [Cue::play(first).at(-2e6), halfway(Cue::play(second).sync())]),
+        ("frame of a two-sample space", [Cue::play("space").at(-2e6), halfway(Cue::set("mix", 1.0))]),
+    ];
+    for (name, cues) in mixes {
+        let (mut character, mut time) = (Character::new(model.clone()), 0.0);
+        character.add_space(&space)?;
+        cues.iter().try_for_each(|cue| character.cue(cue))?;
+        report(name, || {
+            time += 1.0 / 60.0;
+            black_box(character.pose(time));
+        });
+    }
+    Ok(())
+}
+
+/// As the window writes it for a gamepad that never rests: ten cues a second.
+fn driving() -> Result<(), Box<dyn std::error::Error>> {
+    let header = "version = 1\n[[actor]]\nmodel = 'built-in'\nroot_motion = 'drive'\n[[actor.space]]\nname = 'move'\n\
+        parameters = ['speed']\nsamples = [{ clip = 'Idle' }, { clip = 'Walk' }, { clip = 'Run' }]\n[[cue]]\nplay = 'move'\n";
+    for (name, seconds) in [("first frames of a drive", 1), ("frames after an hour's drive", 3600)] {
+        let cue = |at: f64| {
+            format!(
+                "[[cue]]\nat = {at}\nset = {{ speed = {} }}\nheading = {}\nfade = 0.3\n",
+                2.1 + at.sin() / 2.0,
+                90.0 * at.cos()
+            )
+        };
+        let file = tempfile::NamedTempFile::new()?;
+        let cues: String = (0..seconds * 10).map(|tenths| cue(f64::from(tenths) / 10.0)).collect();
+        std::fs::write(&file, header.to_owned() + &cues)?;
+        let (scene, mut frame, mut frames) = (Scene::load(&file)?, Frame::default(), (30..60).cycle());
+        report(name, || {
+            let within = f64::from(frames.next().unwrap_or(0)) / 61.0;
+            scene.pose(f64::from(seconds - 1) + within, black_box(&mut frame));
+        });
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = std::env::var_os("RIGVIEW_BENCH_MODEL").map_or_else(Model::built_in, Model::load)?;
     let model = Arc::new(model);
     stages(&model)?;
-    cues(&model)
+    cues(&model)?;
+    locomotion(&model)?;
+    driving()
 }

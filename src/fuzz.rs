@@ -169,7 +169,7 @@ fn xnb() {
 #[test]
 fn scenes_and_suites() {
     let suite = include_bytes!("../tests/screenshots/rigview.toml").to_vec();
-    fuzz(&[samples(&["scene-v1.toml"]), vec![suite]].concat(), |path| {
+    fuzz(&[samples(&["scene-v1.toml", "spaces.toml"]), vec![suite]].concat(), |path| {
         exercise(&[path.into()]) | Suite::read(path).is_ok()
     });
 }

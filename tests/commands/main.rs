@@ -6,6 +6,7 @@ mod fbx;
 mod gltf;
 mod layers;
 mod library;
+mod locomotion;
 mod packs;
 mod pose;
 mod recordings;

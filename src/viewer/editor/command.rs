@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use glam::{Vec2, Vec3};
 
-use super::driving::Stick;
 use super::picking::Picked;
 use crate::animation::Looping;
 use crate::model::skinning::Skinning;
@@ -78,6 +77,24 @@ pub enum CueChange {
         layer: usize,
         hold: Option<f64>,
     },
+}
+
+/// What the driver's hands say.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Stick {
+    /// To the right and forward, up to a length of 1.
+    pub way: Vec2,
+    /// To the left, from −1 to 1.
+    pub turn: f32,
+    /// Its length sets the pace, as on a gamepad.
+    pub is_analog: bool,
+    pub hurries: bool,
+}
+
+impl Stick {
+    pub fn is_at_rest(&self) -> bool {
+        self.way == Vec2::ZERO && self.turn == 0.0
+    }
 }
 
 /// Steers the selected actor through the parameters of a space.

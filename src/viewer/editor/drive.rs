@@ -1,7 +1,7 @@
 //! Hands the driver's commands to the parts that they concern.
 
 use super::command::Drive;
-use super::driving::Stick;
+use super::command::Stick;
 use super::gaits::Gaits;
 use super::{Editor, cue_list, focus};
 use crate::scene::Cue;

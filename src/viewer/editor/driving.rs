@@ -2,6 +2,7 @@
 
 use glam::{DVec2, Vec2, Vec3};
 
+use super::command::Stick;
 use super::cue_list::{self, tidy};
 use super::cues::is_from_gait_to_gait;
 use super::focus::Focus;
@@ -19,24 +20,6 @@ const INTERVAL: f64 = 0.1;
 const TURN_RATE: f64 = 120.0;
 /// A held turn is cued this many seconds ahead, and again half way there.
 const TURN_AHEAD: f64 = 2.0;
-
-/// What the driver's hands say.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Stick {
-    /// To the right and forward, up to a length of 1.
-    pub way: Vec2,
-    /// To the left, from −1 to 1.
-    pub turn: f32,
-    /// Its length sets the pace, as on a gamepad.
-    pub is_analog: bool,
-    pub hurries: bool,
-}
-
-impl Stick {
-    pub fn is_at_rest(&self) -> bool {
-        self.way == Vec2::ZERO && self.turn == 0.0
-    }
-}
 
 /// What was last cued, and when.
 #[derive(Clone, Copy, Default)]

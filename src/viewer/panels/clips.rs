@@ -124,8 +124,12 @@ impl ClipList {
     /// Returns whether Enter was pressed in it.
     fn search_box(&mut self, ui: &mut Ui, clips: usize) -> bool {
         let placeholder = format!("Search {}", text::count(clips, "clip"));
-        let search =
-            widgets::search_box(ui, &mut self.search, &placeholder, "By name or file; Enter plays the best match  (/)");
+        let search = widgets::search_box(
+            ui,
+            &mut self.search,
+            &placeholder,
+            "By name or file; -word leaves some out; Enter plays the best match  (/)",
+        );
         if self.wants_search {
             self.wants_search = false;
             self.search.clear();

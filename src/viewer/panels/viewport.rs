@@ -10,8 +10,8 @@ use super::keys::FLY_KEYS;
 use super::{Desk, Readings, theme};
 use crate::render::Show;
 use crate::scene::footing::Footing;
+use crate::viewer::editor::command::Stick;
 use crate::viewer::editor::command::{Command, Drive, Motion, Navigate, Overlay};
-use crate::viewer::editor::driving::Stick;
 use crate::viewer::editor::{Editor, picking};
 
 const PLATE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 225);

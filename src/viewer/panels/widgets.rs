@@ -62,9 +62,12 @@ pub fn search_box(ui: &mut Ui, text: &mut String, placeholder: &str, tip: &str) 
         .on_hover_text(tip)
 }
 
-/// Whether every word of the search is somewhere in the text.
+/// Whether every word of the search is somewhere in the text, but for those after a `-`, which must not be.
 pub fn matches(search: &str, text: &str) -> bool {
-    search.split_whitespace().all(|word| text.to_lowercase().contains(&word.to_lowercase()))
+    let has = |word: &str| text.to_lowercase().contains(&word.to_lowercase());
+    search
+        .split_whitespace()
+        .all(|word| word.strip_prefix('-').map_or_else(|| has(word), |word| word.is_empty() || !has(word)))
 }
 
 /// A whole row of a list, filled when it is selected or under the pointer.

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::error::Result;
 use crate::viewer::editor::command::Command;
-use crate::viewer::editor::driving::Stick;
+use crate::viewer::editor::command::Stick;
 use crate::viewer::editor::jobs::Done;
 
 pub enum Message {

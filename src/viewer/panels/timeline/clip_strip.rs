@@ -1,7 +1,8 @@
 //! The playing clip from end to end: frame numbers, key marks and the loop range.
 
-use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
 
+use super::axis::Axis;
 use super::markers;
 use crate::animation::Clip;
 use crate::viewer::editor::command::{Command, CueChange, Transport};
@@ -11,25 +12,6 @@ use crate::viewer::panels::{Desk, theme};
 const HEIGHT: f32 = 34.0;
 /// Keeps the ends, and their handles, clear of the strip's edges.
 const INSET: f32 = 9.0;
-
-/// Between seconds of the clip and points across the strip.
-pub struct Axis {
-    span: Rangef,
-    pub duration: f64,
-    pub rate: f64,
-}
-
-impl Axis {
-    pub fn x(&self, time: f64) -> f32 {
-        egui::lerp(self.span, (time / self.duration).clamp(0.0, 1.0) as f32)
-    }
-
-    /// The nearest frame's time.
-    pub fn time(&self, x: f32) -> f64 {
-        ((f64::from((x - self.span.min) / self.span.span()) * self.duration * self.rate).round() / self.rate)
-            .clamp(0.0, self.duration)
-    }
-}
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
     let editor = desk.editor;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use super::clip_strip::Axis;
+use super::axis::Axis;
 use crate::scene::spec::ClipSpec;
 use crate::viewer::editor::Editor;
 use crate::viewer::editor::cue_list::tidy;

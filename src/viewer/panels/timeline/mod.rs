@@ -1,5 +1,6 @@
 //! The bottom of the window: the controls, and the two strips.
 
+mod axis;
 mod clip_strip;
 mod controls;
 mod markers;

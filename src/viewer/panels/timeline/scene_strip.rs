@@ -195,6 +195,6 @@ fn label(name: &str, play: &Play, share: f32) -> String {
         if matches!(play.timing.speed, 0.0 | 1.0) { String::new() } else { format!(" {}×", play.timing.speed) };
     let once = if play.timing.looping == Looping::Once && play.timing.speed != 0.0 { " once" } else { "" };
     let weight = if share > 0.0 { format!("  {:.0}%", share * 100.0) } else { String::new() };
-    let synced = if play.is_synced { " in step" } else { "" };
+    let synced = if play.is_synced { " · synced" } else { "" };
     format!("{name}{weight}{speed}{once}{synced}")
 }

@@ -1,3 +1,5 @@
+mod locomotion;
+
 use std::sync::{LazyLock, Mutex};
 
 use glam::Vec3;
@@ -270,7 +272,7 @@ proptest! {
     #[test]
     fn a_saved_scene_reloads_to_the_same_poses(scene in fading_scene(), time in 0.0..5.0) {
         let folder = tempfile::tempdir().unwrap();
-        let text = scene.spec.save(&folder.path().join("scene.toml"), Some(include_str!("../../assets/character.toml"))).unwrap();
+        let text = scene.spec.save(&folder.path().join("scene.toml"), Some(include_str!("../../../assets/character.toml"))).unwrap();
         prop_assert!(text.starts_with("# What"));
         let reloaded = Scene::load(folder.path().join("scene.toml")).unwrap();
         prop_assert_eq!(&reloaded.frame_at(time).poses[0].palette, &scene.frame_at(time).poses[0].palette);
