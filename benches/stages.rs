@@ -8,15 +8,24 @@ use rigview::{Character, Cue, Error, Frame, Layer, Model, Scene, Space, Stages};
 
 /// Prints the median time of one call, over batches that are long enough for the clock.
 fn report(name: &str, mut call: impl FnMut()) {
+    compare([name], |_| call());
+}
+
+/// The same for several calls, by their index. They take turns, so that a busy machine slows all alike.
+fn compare<const N: usize>(names: [&str; N], mut call: impl FnMut(usize)) {
     const BATCH: u32 = 200;
-    let (started, mut batches) = (Instant::now(), Vec::new());
-    while started.elapsed() < Duration::from_secs(1) {
-        let before = Instant::now();
-        (0..BATCH).for_each(|_| call());
-        batches.push(before.elapsed());
+    let (started, mut batches) = (Instant::now(), names.map(|_| Vec::new()));
+    while started.elapsed() < Duration::from_secs(N as u64) {
+        for (index, batches) in batches.iter_mut().enumerate() {
+            let before = Instant::now();
+            (0..BATCH).for_each(|_| call(index));
+            batches.push(before.elapsed());
+        }
     }
-    batches.sort();
-    println!("{name:32} {:8.0} ns", batches[batches.len() / 2].as_secs_f64() * 1e9 / f64::from(BATCH));
+    for (name, mut batches) in names.into_iter().zip(batches) {
+        batches.sort();
+        println!("{name:32} {:8.0} ns", batches[batches.len() / 2].as_secs_f64() * 1e9 / f64::from(BATCH));
+    }
 }
 
 /// One character, with all its memory in the cache.
@@ -60,51 +69,50 @@ fn cues(model: &Arc<Model>) -> Result<(), Error> {
     Ok(())
 }
 
-/// An even mix of the same two clips, by a fade and by a space.
+/// From one clip to another within a second, by a fade and by a ramp through a space.
 fn locomotion(model: &Arc<Model>) -> Result<(), Error> {
     let is_a_gait = |name: &&str| model.gait(name).is_ok_and(|gait| !gait.footfalls.is_empty());
     let clips: Vec<&str> = model.clip_names().filter(is_a_gait).chain(model.clip_names()).take(2).collect();
     let [first, second] = clips[..] else { return Ok(()) };
     let space = Space::new("space").parameter("mix").sample_at(first, &[0.0]).sample_at(second, &[1.0]);
-    let halfway = |cue: Cue| cue.at(-1e6).fade(2e6);
     let mixes = [
-        ("frame of a plain fade", [Cue::play(first).at(-2e6), halfway(Cue::play(second))]),
-        ("frame of a synced fade", [Cue::play(first).at(-2e6), halfway(Cue::play(second).sync())]),
-        ("frame of a two-sample space", [Cue::play("space").at(-2e6), halfway(Cue::set("mix", 1.0))]),
+        [Cue::play(first), Cue::play(second).fade(1.0)],
+        [Cue::play(first), Cue::play(second).fade(1.0).sync()],
+        [Cue::play("space"), Cue::set("mix", 1.0).fade(1.0)],
     ];
-    for (name, cues) in mixes {
-        let (mut character, mut time) = (Character::new(model.clone()), 0.0);
+    let mut characters = mixes.each_ref().map(|_| Character::new(model.clone()));
+    for (character, cues) in characters.iter_mut().zip(&mixes) {
         character.add_space(&space)?;
         cues.iter().try_for_each(|cue| character.cue(cue))?;
-        report(name, || {
-            time += 1.0 / 60.0;
-            black_box(character.pose(time));
-        });
     }
+    let mut times = (1..62).map(|frame| f64::from(frame) / 63.0).cycle();
+    compare(["frame of a plain fade", "frame of a synced fade", "frame of a two-sample space"], |index| {
+        black_box(characters[index].pose(times.next().unwrap_or(0.0)));
+    });
     Ok(())
 }
 
 /// As the window writes it for a gamepad that never rests: ten cues a second.
-fn driving() -> Result<(), Box<dyn std::error::Error>> {
+fn drive(seconds: u32) -> Result<Scene, Box<dyn std::error::Error>> {
     let header = "version = 1\n[[actor]]\nmodel = 'built-in'\nroot_motion = 'drive'\n[[actor.space]]\nname = 'move'\n\
         parameters = ['speed']\nsamples = [{ clip = 'Idle' }, { clip = 'Walk' }, { clip = 'Run' }]\n[[cue]]\nplay = 'move'\n";
-    for (name, seconds) in [("first frames of a drive", 1), ("frames after an hour's drive", 3600)] {
-        let cue = |at: f64| {
-            format!(
-                "[[cue]]\nat = {at}\nset = {{ speed = {} }}\nheading = {}\nfade = 0.3\n",
-                2.1 + at.sin() / 2.0,
-                90.0 * at.cos()
-            )
-        };
-        let file = tempfile::NamedTempFile::new()?;
-        let cues: String = (0..seconds * 10).map(|tenths| cue(f64::from(tenths) / 10.0)).collect();
-        std::fs::write(&file, header.to_owned() + &cues)?;
-        let (scene, mut frame, mut frames) = (Scene::load(&file)?, Frame::default(), (30..60).cycle());
-        report(name, || {
-            let within = f64::from(frames.next().unwrap_or(0)) / 61.0;
-            scene.pose(f64::from(seconds - 1) + within, black_box(&mut frame));
-        });
-    }
+    let cue = |at: f64| {
+        let (speed, heading) = (2.1 + at.sin() / 2.0, 90.0 * at.cos());
+        format!("[[cue]]\nat = {at}\nset = {{ speed = {speed} }}\nheading = {heading}\nfade = 0.3\n")
+    };
+    let file = tempfile::NamedTempFile::new()?;
+    let cues: String = (0..seconds * 10).map(|tenths| cue(f64::from(tenths) / 10.0)).collect();
+    std::fs::write(&file, header.to_owned() + &cues)?;
+    Ok(Scene::load(&file)?)
+}
+
+fn driving() -> Result<(), Box<dyn std::error::Error>> {
+    let (scenes, mut frames) = ([drive(1)?, drive(3600)?], [(); 3].map(|()| Frame::default()));
+    let mut times = (30..60).map(|frame| f64::from(frame) / 61.0).cycle();
+    compare(["first frames of a drive", "frames after an hour's drive", "frames half way through it"], |index| {
+        let (scene, second) = [(&scenes[0], 0.0), (&scenes[1], 3599.0), (&scenes[1], 1800.0)][index];
+        scene.pose(second + times.next().unwrap_or(0.0), black_box(&mut frames[index]));
+    });
     Ok(())
 }
 

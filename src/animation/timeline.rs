@@ -19,6 +19,19 @@ pub struct Cursor {
     pub held: usize,
 }
 
+/// How many of the items have started by `time`. The search starts from the end, where a live character's time is, so
+/// it costs the same however long the past is.
+#[inline(always)]
+pub fn started<T>(items: &[T], time: f64, start_of: impl Fn(&T) -> f64) -> usize {
+    let (mut end, mut reach) = (items.len(), 1);
+    while reach < end && start_of(&items[end - reach]) > time {
+        end -= reach;
+        reach *= 4;
+    }
+    let first = end.saturating_sub(reach);
+    first + items[first..end].partition_point(|item| start_of(item) <= time)
+}
+
 impl Timeline {
     pub fn new(times: &[f32]) -> Self {
         let rate = (times.len() - 1) as f32 / (times[times.len() - 1] - times[0]);

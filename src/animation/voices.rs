@@ -41,7 +41,7 @@ impl Voices<'_> {
 
     #[inline(always)]
     fn sample_voice<S: Simd>(&self, simd: S, voice: Voice, pose: &mut [Row]) {
-        let time = self.moment.map_or(voice.timing.from, |moment| voice.clip_time(self.rig, moment));
+        let time = if let Some(moment) = self.moment { voice.clip_time(self.rig, moment) } else { voice.timing.from };
         sample(simd, self.rig, voice.clip, time, pose);
         if let Some((below, lanes)) = self.below.zip(self.rig.lanes(Source::Clip(voice.clip))) {
             blending::fill_gaps(simd, pose, lanes, below);

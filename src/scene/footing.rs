@@ -1,10 +1,10 @@
 //! Where an actor's feet would be in a game, which moves the character as its clips say, whatever the view does.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::{Actor, Pose};
 use crate::animation::root_motion::{Stride, Travel};
-use crate::animation::{Evaluator, Rig, World, to_skin_matrix};
+use crate::animation::{Evaluator, Layer, Moment, Rig, Voice, World, to_skin_matrix};
 use crate::authoring::gait::Feet;
 use crate::authoring::gait::faults::Print;
 
@@ -40,21 +40,15 @@ impl<'a> Footing<'a> {
         Some(Self { actor, feet, rig, travel })
     }
 
-    /// For each foot, the share of the mix in which it is planted.
+    /// For each foot, the share of the mix in which it is planted. An idle has no say while anything takes steps.
     fn planted_shares(&self, time: f64, showing: &mut Vec<usize>) -> [f64; 2] {
-        let shares = self.travel.mixed(
-            &self.rig,
-            &self.actor.layers,
-            time,
-            showing,
-            glam::DVec2::ZERO,
-            |layer, showing, play, voice| {
-                let clip_time = voice.clip_time(&self.rig, layer.moment(&self.rig, showing, play, time));
-                let is_planted = |foot: usize| f64::from(self.actor.gait(voice.clip).is_planted(foot, clip_time));
-                (!layer.additive).then(|| [0, 1].map(is_planted).into())
-            },
-        );
-        shares.into()
+        let of_voice = |layer: &Layer, voice: Voice, [moment]: [Moment; 1]| {
+            let (gait, clip_time) = (self.actor.gait(voice.clip), voice.clip_time(&self.rig, moment));
+            let [left, right] = [0, 1].map(|foot| f64::from(gait.is_planted(foot, clip_time)));
+            (!layer.additive).then(|| DVec3::new(left, right, 1.0) * if gait.markers.is_empty() { 0.001 } else { 1.0 })
+        };
+        let sums = self.travel.mixed(&self.rig, &self.actor.layers, [time], showing, DVec3::ZERO, of_voice);
+        (sums.truncate() / sums.z.max(f64::MIN_POSITIVE)).into()
     }
 
     /// At times that rise, in the model's units and in the axes that the character has at the last.

@@ -182,7 +182,7 @@ impl Actor {
 }
 
 /// The first two points that are too close to tell apart.
-pub fn coinciding(points: &[[f64; 2]]) -> Option<[usize; 2]> {
+fn coinciding(points: &[[f64; 2]]) -> Option<[usize; 2]> {
     let point = |index: usize| DVec2::from(points[index]);
     let reach = (0..points.len()).map(|index| point(index).distance(point(0))).fold(0.0, f64::max);
     let mut pairs = (0..points.len()).flat_map(|second| (0..second).map(move |first| [first, second]));

@@ -46,8 +46,6 @@ pub use character::{Character, Transform};
 pub use cue::Cue;
 pub use frame::Frame;
 #[cfg(feature = "app")]
-pub use locomotion::coinciding;
-#[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};
 pub use parallel::pose_all;
 pub use pose::Pose;

@@ -6,6 +6,7 @@ mod voice;
 use serde::{Deserialize, Serialize};
 
 use super::locomotion::NextStop;
+use super::timeline::started;
 use super::{Channel, Looping, Play, Property, Rig, Skeleton, Source};
 pub use voice::{Moment, Voice};
 
@@ -98,7 +99,7 @@ impl Layer {
     /// The plays that have started by `time`.
     #[inline(always)]
     pub fn started(&self, time: f64) -> &[Play] {
-        &self.plays[..self.plays.partition_point(|play| play.at <= time)]
+        &self.plays[..started(&self.plays, time, |play| play.at)]
     }
 
     /// Adds a play, after the previous one ends if `wait`. Returns its index, unless it is already looping.

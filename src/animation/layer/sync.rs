@@ -6,6 +6,7 @@
 use super::Layer;
 use crate::animation::locomotion::{NextStop, Pace};
 use crate::animation::play::Beat;
+use crate::animation::timeline::started;
 use crate::animation::{Looping, Play, Rig, Source};
 
 /// A lap that has not ended after this many seconds is taken to stand still.
@@ -30,7 +31,7 @@ pub struct Counts {
 impl Counts {
     #[inline]
     fn up_to(&self, time: f64) -> &[Knot] {
-        &self.knots[..self.knots.partition_point(|knot| knot.time <= time)]
+        &self.knots[..started(&self.knots, time, |knot| knot.time)]
     }
 
     pub fn forget_before(&mut self, time: f64) {
@@ -57,7 +58,6 @@ impl Layer {
     }
 
     /// A group's count of steps. `showing` is for `time`, or for just before it.
-    #[inline]
     pub(super) fn count(&self, rig: &Rig, showing: &[usize], group: u32, time: f64) -> f64 {
         let knots = self.counts.as_ref().map_or(&[][..], |counts| counts.up_to(time));
         let Some(knot) = knots.iter().rfind(|knot| knot.group == group) else { return 0.0 };

@@ -24,7 +24,7 @@ pub struct Moment {
 
 impl Voice {
     /// The time within the range before it is wrapped or clamped.
-    #[inline]
+    #[inline(always)]
     pub fn unwrapped(&self, rig: &Rig, moment: Moment) -> f64 {
         match self.steps.zip(moment.count) {
             Some((steps, count)) => rig.locomotion.steps[steps as usize].time(count) - moment.laps * self.timing.length,
@@ -32,14 +32,14 @@ impl Voice {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn clip_time(&self, rig: &Rig, moment: Moment) -> f64 {
         self.timing.wrapped(self.unwrapped(rig, moment))
     }
 }
 
 impl Play {
-    #[inline]
+    #[inline(always)]
     pub fn voice(&self, clip: usize) -> Voice {
         Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps }
     }
@@ -47,7 +47,7 @@ impl Play {
 
 impl Rig<'_> {
     /// A space's sample, as a play of that space has it.
-    #[inline]
+    #[inline(always)]
     pub fn voice_of(&self, play: &Play, space: usize, sample: usize, weight: f32) -> Voice {
         let sample = &self.locomotion.spaces[space].samples[sample];
         let timing = Timing { length: self.clips[sample.clip].duration.into(), ..play.timing };
@@ -55,7 +55,7 @@ impl Rig<'_> {
     }
 
     /// Visits those that have any weight at `time`.
-    #[inline]
+    #[inline(always)]
     pub fn each_voice(&self, play: &Play, time: f64, mut visit: impl FnMut(Voice)) {
         match play.source {
             Source::Stop => {}
@@ -87,13 +87,13 @@ impl Rig<'_> {
 
 impl Layer {
     /// `showing` is for `time`, or for just before it.
-    #[inline]
+    #[inline(always)]
     pub fn moment(&self, rig: &Rig, showing: &[usize], play: &Play, time: f64) -> Moment {
         self.moment_as_of(rig, showing, play, time, time)
     }
 
     /// The same on the clock that the play is on at `as_of`. Across a change of clocks, laps are not counted alike.
-    #[inline]
+    #[inline(always)]
     pub fn moment_as_of(&self, rig: &Rig, showing: &[usize], play: &Play, as_of: f64, time: f64) -> Moment {
         let beat = play.beat.filter(|beat| beat.since <= as_of);
         Moment {

@@ -39,13 +39,16 @@ impl Locomotion {
     }
 
     /// Where a space's parameters stand. With one parameter the second number is 0.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, space: usize, time: f64) -> [f64; 2] {
-        let parameters = &self.spaces[space].parameters;
-        [0, 1].map(|axis| parameters.get(axis).map_or(0.0, |&parameter| self.parameters[parameter].value(time)))
+        let mut point = [0.0; 2];
+        for (value, &parameter) in point.iter_mut().zip(&self.spaces[space].parameters) {
+            *value = self.parameters[parameter].value(time);
+        }
+        point
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn weights(&self, space: usize, time: f64) -> Weights {
         self.spaces[space].weights(self.point(space, time))
     }

@@ -1,5 +1,7 @@
 //! A number that cues move along straight ramps.
 
+use crate::animation::timeline::started;
+
 /// Seconds between stops while something ramps.
 const STEP: f64 = 1.0 / 60.0;
 const MAX_STEPS_A_RAMP: f64 = 480.0;
@@ -28,12 +30,12 @@ impl Parameter {
         &self.ramps
     }
 
-    #[inline]
+    #[inline(always)]
     fn started(&self, time: f64) -> usize {
-        self.ramps.partition_point(|ramp| ramp.at <= time)
+        started(&self.ramps, time, |ramp| ramp.at)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, time: f64) -> f64 {
         match self.ramps[..self.started(time)].last() {
             None => self.initial,

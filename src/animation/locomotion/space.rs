@@ -52,7 +52,7 @@ impl Space {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn weights(&self, point: [f64; 2]) -> Weights {
         let mut weights = [0.0; MAX_SAMPLES];
         if self.polar.is_empty() {
@@ -63,11 +63,16 @@ impl Space {
         weights
     }
 
-    #[inline]
+    #[inline(always)]
     fn weigh_along_a_line(&self, value: f64, weights: &mut Weights) {
-        let places = || self.samples.iter().map(|sample| sample.at[0]).enumerate();
-        let below = places().filter(|(_, at)| *at <= value).max_by(|a, b| a.1.total_cmp(&b.1));
-        let above = places().filter(|(_, at)| *at > value).min_by(|a, b| a.1.total_cmp(&b.1));
+        let (mut below, mut above) = (None::<(usize, f64)>, None::<(usize, f64)>);
+        for (index, &Sample { at: [at, _], .. }) in self.samples.iter().enumerate() {
+            if at <= value && below.is_none_or(|(_, low)| low < at) {
+                below = Some((index, at));
+            } else if at > value && above.is_none_or(|(_, high)| at < high) {
+                above = Some((index, at));
+            }
+        }
         match below.zip(above) {
             Some(((below, low), (above, high))) => {
                 weights[above] = ((value - low) / (high - low)) as f32;

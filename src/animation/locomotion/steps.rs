@@ -14,23 +14,33 @@ impl Steps {
     }
 
     /// In a lap.
-    #[inline]
+    #[inline(always)]
     pub fn count(&self) -> usize {
         self.0.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
     fn lap(&self) -> f64 {
         self.0[self.count()] - self.0[0]
     }
 
     /// The clip's time at a count of steps. It goes on past the clip's end.
-    #[inline]
+    #[inline(always)]
     pub fn time(&self, count: f64) -> f64 {
-        let laps = (count / self.count() as f64).floor();
-        let within = count - laps * self.count() as f64;
-        let step = (within as usize).min(self.count() - 1);
-        laps * self.lap() + self.0[step] + (within - step as f64) * (self.0[step + 1] - self.0[step])
+        let whole = floor(count);
+        let (start, length) = self.step(whole);
+        start + (count - whole as f64) * length
+    }
+
+    /// When a step starts, and how long it is.
+    #[inline(always)]
+    fn step(&self, number: i64) -> (f64, f64) {
+        // Nearly every gait has one step or two, which spares a division.
+        let (laps, step) = match self.count() as i64 {
+            count @ (1 | 2) => (number >> (count - 1), (number & (count - 1)) as usize),
+            count => (number.div_euclid(count), number.rem_euclid(count) as usize),
+        };
+        (laps as f64 * self.lap() + self.0[step], self.0[step + 1] - self.0[step])
     }
 
     /// The inverse of [`Self::time`].
@@ -42,8 +52,15 @@ impl Steps {
     }
 }
 
+/// `f64::floor` is a call into the C library on plain x86-64.
+#[inline(always)]
+fn floor(number: f64) -> i64 {
+    let whole = number as i64;
+    whole.saturating_sub((whole as f64 > number).into())
+}
+
 /// More clips than this are in one mix only where many spaces overlap, and the oldest then have no say in the pace.
-const MAX_TERMS: usize = 24;
+const MAX_TERMS: usize = 16;
 const MAX_SEARCH: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
@@ -51,7 +68,7 @@ struct Term {
     steps: u32,
     weight: f32,
     /// From the shared count to the clip's own: a whole number.
-    offset: f64,
+    offset: i64,
 }
 
 /// How fast a mix of clips steps, while its weights stand still.
@@ -64,48 +81,59 @@ pub struct Pace<'a> {
 }
 
 impl<'a> Pace<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(all_steps: &'a [Steps]) -> Self {
         Self { all_steps, terms: Default::default(), len: 0, speed: 0.0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, steps: u32, offset: f64, weight: f32, speed: f64) {
         if self.len < MAX_TERMS && weight > 0.0 {
-            self.terms[self.len] = Term { steps, weight, offset };
+            self.terms[self.len] = Term { steps, weight, offset: offset as i64 };
             self.len += 1;
             self.speed += f64::from(weight) * speed;
         }
     }
 
-    #[inline]
-    fn sum(&self, of: impl Fn(&Steps, f64) -> f64) -> f64 {
-        let weighted = |term: &Term| f64::from(term.weight) * of(&self.all_steps[term.steps as usize], term.offset);
-        self.terms[..self.len].iter().map(weighted).sum()
+    #[inline(always)]
+    fn terms(&self) -> impl Iterator<Item = (&Steps, f64, i64)> {
+        self.terms[..self.len]
+            .iter()
+            .map(|term| (&self.all_steps[term.steps as usize], term.weight.into(), term.offset))
+    }
+
+    /// The weighted sums of when a step starts in each clip, and of how long it is.
+    #[inline(always)]
+    fn step(&self, number: i64) -> (f64, f64) {
+        self.terms().fold((0.0, 0.0), |(starts, lengths), (steps, weight, offset)| {
+            let (start, length) = steps.step(number.saturating_add(offset));
+            (starts + weight * start, lengths + weight * length)
+        })
     }
 
     /// The count after some seconds. The weighted sum of the clips' times runs evenly, and is straight within a step.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&self, count: f64, seconds: f64) -> f64 {
-        if self.len == 0 {
-            return count;
-        }
-        let clock = |count: f64| self.sum(|steps, offset| steps.time(count + offset));
-        let goal = clock(count) + seconds * self.speed;
-        let guess = count + seconds * self.speed / self.sum(|steps, _| steps.lap() / steps.count() as f64);
-        let mut step = guess.floor();
-        for _ in 0..MAX_SEARCH {
-            let (start, end) = (clock(step), clock(step + 1.0));
-            if goal < start {
-                step -= 1.0;
-            } else if goal > end {
-                step += 1.0;
-            } else if start < end {
-                return step + (goal - start) / (end - start);
-            } else {
-                break;
+        let mut step = floor(count);
+        let (mut start, mut length) = self.step(step);
+        let goal = start + (count - step as f64) * length + seconds * self.speed;
+        for tries in 0..MAX_SEARCH {
+            if (start..=start + length).contains(&goal) {
+                return if length > 0.0 { step as f64 + (goal - start) / length } else { count };
             }
+            // First by the mean length of a step, which is off by less than a lap.
+            let mean =
+                || self.terms().map(|(steps, weight, _)| weight * steps.lap() / steps.count() as f64).sum::<f64>();
+            step = step.saturating_add(if tries == 0 {
+                floor((goal - start) / mean())
+            } else if goal < start {
+                -1
+            } else {
+                1
+            });
+            (start, length) = self.step(step);
         }
-        if guess.is_finite() { guess } else { count }
+        // Rounding has left a gap between two steps.
+        if goal.is_finite() { step as f64 } else { count }
     }
 }

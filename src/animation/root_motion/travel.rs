@@ -7,7 +7,8 @@ use glam::{DMat3, DVec2, DVec3, Mat4, Vec3};
 use super::ground::turned;
 use super::{Carrier, Ground, Stride, Turning};
 use crate::animation::locomotion::NextStop;
-use crate::animation::{Channel, Clip, Layer, Looping, Play, Property, Rig, Skeleton, Source, Timing, Voice};
+use crate::animation::timeline::started;
+use crate::animation::{Channel, Clip, Layer, Looping, Moment, Property, Rig, Skeleton, Source, Timing, Voice};
 
 /// One clip's own way over the ground.
 #[derive(Clone, Copy)]
@@ -59,6 +60,8 @@ pub struct Travel {
     ground: Ground,
     /// What carries the first clip that travels, and where that stands at rest.
     root: Option<(Channel, DVec2)>,
+    /// Whether any clip travels by its root.
+    has_paths: bool,
     /// For each clip that was made in place and moves the character all the same, its velocity.
     glides: Vec<DVec2>,
     /// The way so far, wherever a fade or a ramp calls for a stop. Its turns are the clips', with no steering.
@@ -79,6 +82,7 @@ impl Travel {
     /// Call for each clip that is cued.
     pub fn note(&mut self, rig: &Rig, clip: usize) {
         if let Some(path) = self.path(rig, clip) {
+            self.has_paths = true;
             self.adopt(path.carrier.channel, path.carrier.home);
         }
     }
@@ -121,7 +125,7 @@ impl Travel {
 
     /// All the way up to `time`.
     pub fn covered(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> Stride {
-        let passed = self.knots[..self.knots.partition_point(|(at, _)| *at <= time)].last();
+        let passed = self.knots[..started(&self.knots, time, |(at, _)| *at)].last();
         passed.map_or(Stride::default(), |&(since, place)| place.then(self.stride(rig, layers, [since, time], showing)))
     }
 
@@ -144,10 +148,13 @@ impl Travel {
 
     /// How far from its spot the mixed pose stands, and the turn that has been taken out of it.
     pub fn in_pose(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> Stride {
-        Stride::of(self.mixed(rig, layers, time, showing, DVec3::ZERO, |layer, showing, play, voice| {
+        if !self.has_paths {
+            return Stride::default();
+        }
+        Stride::of(self.mixed(rig, layers, [time], showing, DVec3::ZERO, |layer, voice, [moment]| {
             let path = self.path(rig, voice.clip)?;
             let zero = if layer.additive { path.at(voice.timing.from).numbers() } else { DVec3::ZERO };
-            Some(path.at(voice.clip_time(rig, layer.moment(rig, showing, play, time))).numbers() - zero)
+            Some(path.at(voice.clip_time(rig, moment)).numbers() - zero)
         }))
     }
 
@@ -176,14 +183,14 @@ impl Travel {
     /// The way between two times with no stop between them.
     fn stride(&self, rig: &Rig, layers: &[Layer], times: [f64; 2], showing: &mut Vec<usize>) -> Stride {
         let middle = times[0].midpoint(times[1]);
-        let way = self.mixed(rig, layers, middle, showing, DMat3::ZERO, |layer, showing, play, voice| {
+        let way = self.mixed(rig, layers, times, showing, DMat3::ZERO, |_, voice, moments| {
             let path = self.path(rig, voice.clip);
             let glide = self.glides.get(voice.clip).filter(|glide| **glide != DVec2::ZERO);
             if path.is_none() && glide.is_none() {
                 return None;
             }
             let timing = &voice.timing;
-            let times = times.map(|time| voice.unwrapped(rig, layer.moment_as_of(rig, showing, play, times[0], time)));
+            let times = moments.map(|moment| voice.unwrapped(rig, moment));
             let mut way = path.map_or(DMat3::ZERO, |path| path.between(timing, times));
             if let Some(glide) = glide {
                 let [from, to] =
@@ -196,15 +203,16 @@ impl Travel {
         Stride { shift: turned(stride.shift, rig.locomotion.heading.value(middle)), ..stride }
     }
 
-    /// Mixes a value of each clip as the mixer does the root's translation.
-    pub fn mixed<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(
+    /// Mixes a value of each clip as the mixer does the root's translation, with the weights of the middle of `times`.
+    /// `value` is told how far the clip's play has come at each.
+    pub fn mixed<T: Copy + Add<Output = T> + Mul<f64, Output = T>, const N: usize>(
         &self,
         rig: &Rig,
         layers: &[Layer],
-        time: f64,
+        times: [f64; N],
         showing: &mut Vec<usize>,
         zero: T,
-        value: impl Fn(&Layer, &[usize], &Play, Voice) -> Option<T>,
+        value: impl Fn(&Layer, Voice, [Moment; N]) -> Option<T>,
     ) -> T {
         let Some((root, _)) = self.root else { return zero };
         let drives = |clip: usize| {
@@ -212,18 +220,19 @@ impl Travel {
                 || rig.clips[clip].track(root).is_some()
                 || self.glides.get(clip).is_some_and(|glide| *glide != DVec2::ZERO)
         };
-        let mut total = zero;
+        let (mut total, time) = (zero, times[0].midpoint(times[N - 1]));
         for layer in self.moving(layers) {
             layer.showing(time, showing);
             let (mut own, mut replaced) = (zero, 0.0);
             for (index, share) in layer.shares(time, showing, |source: Source| rig.clips_of(source).any(drives)) {
                 let play = &layer.plays()[index];
+                let moments = times.map(|time| layer.moment_as_of(rig, showing, play, times[0], time));
                 rig.each_voice(play, time, |voice| {
                     let weight = f64::from(share * voice.weight * layer.weight);
                     if !layer.additive && drives(voice.clip) {
                         replaced += weight;
                     }
-                    if let Some(value) = value(layer, showing, play, voice) {
+                    if let Some(value) = value(layer, voice, moments) {
                         own = own + value * weight;
                     }
                 });

@@ -150,11 +150,7 @@ impl Cueing {
 
     /// For the selected layer, with the chosen fade.
     fn addressed(&self, cue: Cue, focus: Focus) -> Cue {
-        Cue {
-            layer: (focus.layer > 0).then(|| focus.actor().layer_names[focus.layer].clone()),
-            fade: (self.blending && self.fade > 0.0).then_some(self.fade),
-            ..cue
-        }
+        Cue { layer: focus.layer_name(), fade: (self.blending && self.fade > 0.0).then_some(self.fade), ..cue }
     }
 
     fn play_listed(&self, place: usize, focus: Focus, notices: &mut Notices) -> Option<Cued> {

@@ -89,8 +89,8 @@ impl Driving {
         self.sent = Sent::default();
         let mut spec = focus.scene.spec.clone();
         spec.actors[focus.actor_index].root_motion = RootMotion::Drive;
-        // A take that has been driven before stays as it is until a key is pressed.
-        if playing.is_none() || focus.actor_spec().root_motion != RootMotion::Drive {
+        // The rest of a take stays as it is until a key is pressed.
+        if playing.is_none() || focus.scene.latest_cue <= focus.time {
             let stand = setting(focus, space, Gaits::of(focus.actor(), space).still.into(), RESPONSE);
             let cues = self.rejoin(focus).into_iter().chain([stand]);
             cue_list::insert(focus, &mut spec, cues.map(|cue| (focus.actor_index, cue)).collect(), false);
@@ -112,7 +112,7 @@ impl Driving {
             play.timing.looping == crate::animation::Looping::Once && left > RESPONSE
         });
         (focus.playing_space() != self.space(focus) && !is_busy).then(|| Cue {
-            layer: (focus.layer > 0).then(|| focus.actor().layer_names[focus.layer].clone()),
+            layer: focus.layer_name(),
             sync: is_from_gait_to_gait(focus, name).then_some(true),
             ..Cue::play(name).fade(RESPONSE)
         })

@@ -27,6 +27,11 @@ impl<'a> Focus<'a> {
         Self { layer, ..self }
     }
 
+    /// As a cue spells it: the first layer goes without saying.
+    pub fn layer_name(self) -> Option<String> {
+        (self.layer > 0).then(|| self.actor().layer_names[self.layer].clone())
+    }
+
     /// The layer's newest play with its clip, unless that is a stop. A space goes by its heaviest clip and its timing.
     pub fn playing(self) -> Option<(usize, Play)> {
         let play = *self.actor().layers[self.layer].started(self.time).last()?;

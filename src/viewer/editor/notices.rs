@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::time::{Duration, Instant};
 
 const SHOWN_FOR: Duration = Duration::from_millis(2200);
+/// A long sentence stays until it can have been read.
+const FOR_EACH_LETTER: Duration = Duration::from_millis(55);
 
 #[derive(Default)]
 pub struct Notices {
@@ -23,7 +25,10 @@ impl Notices {
     /// What was said, and how much longer it shows.
     pub fn latest(&self) -> Option<(&str, Duration)> {
         let (text, since) = self.said.as_ref()?;
-        Some((text, SHOWN_FOR.checked_sub(since.elapsed())?))
+        Some((
+            text,
+            SHOWN_FOR.max(FOR_EACH_LETTER * text.chars().take(200).count() as u32).checked_sub(since.elapsed())?,
+        ))
     }
 
     pub fn fail(&mut self, error: impl Display) {

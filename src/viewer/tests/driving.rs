@@ -63,8 +63,8 @@ fn selected_clips_become_a_space_whose_point_can_be_dragged() {
     driver.click("Make blend space");
     driver.wait_until(|editor| editor.focus().playing_space().is_some());
     let space = &driver.editor().selected_spec().spaces[0];
-    assert_eq!(space.samples.iter().map(|sample| &sample.clip).collect::<Vec<_>>(), ["Wave", "Walk", "Run"]);
-    assert!(driver.editor().notices.latest().unwrap().0.contains("without Idle"));
+    assert_eq!(space.samples.iter().map(|sample| &sample.clip).collect::<Vec<_>>(), ["Idle", "Walk", "Run"]);
+    assert!(driver.editor().notices.latest().unwrap().0.contains("without Wave"));
     assert!((driver.parameter(0) - 1.15).abs() < 0.04);
 
     driver.press(Key::Space);
