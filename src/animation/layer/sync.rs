@@ -4,7 +4,7 @@
 //! knots, so that a frame goes on from the last knot, whatever the time and the number of cues.
 
 use super::Layer;
-use crate::animation::locomotion::{NextStop, Pace};
+use crate::animation::locomotion::{NextStop, Pace, STEP};
 use crate::animation::play::Beat;
 use crate::animation::timeline::started;
 use crate::animation::{Looping, Play, Rig, Source};
@@ -31,7 +31,12 @@ pub struct Counts {
 impl Counts {
     #[inline]
     fn up_to(&self, time: f64) -> &[Knot] {
-        &self.knots[..started(&self.knots, time, |knot| knot.time)]
+        // Within the latest fade knots are evenly spaced, which spares most frames the search.
+        let last = self.knots.last().map_or(time, |knot| knot.time);
+        let guess = self.knots.len().saturating_sub(((last - time) / STEP) as usize).saturating_sub(1);
+        let brackets = |count: &usize| matches!(self.knots.get(count.wrapping_sub(1)..count + 1), Some([before, after]) if before.time <= time && time < after.time);
+        let count = [guess, guess.saturating_sub(1)].into_iter().find(brackets);
+        &self.knots[..count.unwrap_or_else(|| started(&self.knots, time, |knot| knot.time))]
     }
 
     pub fn forget_before(&mut self, time: f64) {

@@ -7,7 +7,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use parameter::{NextStop, Parameter};
+pub use parameter::{NextStop, Parameter, STEP};
 pub use space::{MAX_SAMPLES, Sample, Space, Weights};
 pub use steps::{Pace, Steps};
 

@@ -3,7 +3,7 @@
 use crate::animation::timeline::started;
 
 /// Seconds between stops while something ramps.
-const STEP: f64 = 1.0 / 60.0;
+pub const STEP: f64 = 1.0 / 60.0;
 const MAX_STEPS_A_RAMP: f64 = 480.0;
 
 #[derive(Clone, Copy, Debug)]
