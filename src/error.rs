@@ -30,6 +30,12 @@ impl Error {
         self.missing_graphics
     }
 
+    /// The same, of another file.
+    #[cfg(feature = "app")]
+    pub(crate) fn moved_to(self, file: &Path) -> Self {
+        Self { file: Some(file.into()), ..self }
+    }
+
     /// The text without the file.
     pub(crate) fn cause(&self) -> &str {
         &self.message

@@ -41,6 +41,31 @@ pub fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     names.find(|name| !is_taken(name)).unwrap_or_default()
 }
 
+/// The same names, with a number after each that an earlier one has.
+#[cfg(feature = "app")]
+pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let names: Vec<String> = names.into_iter().collect();
+    let mut taken: std::collections::HashSet<String> = names.iter().cloned().collect();
+    let mut next_numbers = std::collections::HashMap::new();
+    let numbered = |name: String| {
+        let number = next_numbers.entry(name.clone()).and_modify(|number| *number += 1).or_insert(1_usize);
+        while *number > 1 && !taken.insert(format!("{name}_{number}")) {
+            *number += 1;
+        }
+        if *number == 1 { name } else { format!("{name}_{number}") }
+    };
+    names.into_iter().map(numbered).collect()
+}
+
+/// Whether a name fits a pattern in which `*` stands for any text.
+#[cfg(feature = "app")]
+pub fn fits(pattern: &str, name: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
+    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let between = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
+    between.and_then(|left| middle.split('*').try_fold(left, |left, part| Some(left.split_once(part)?.1))).is_some()
+}
+
 /// "1 clip", "2 clips", "2 batches"
 pub fn count(number: usize, noun: &str) -> String {
     match (number, noun) {

@@ -28,6 +28,8 @@ pub struct Clip {
     /// JSON that its author attached to it, such as events; empty if there is none.
     pub extras: String,
     pub duration: f32,
+    /// The frame rate of the clip that it was cut from, which its own keys may no longer tell.
+    pub inherited_rate: Option<f32>,
     /// Whether it shows or hides any node.
     pub keys_visibility: bool,
     tracks: Vec<StoredTrack>,
@@ -72,6 +74,7 @@ impl Clip {
             extras: String::new(),
             keys_visibility: stored.iter().any(|track| track.channel.property == Property::Visibility),
             duration,
+            inherited_rate: None,
             tracks: stored,
             timelines,
             values,
@@ -84,6 +87,7 @@ impl Clip {
         Self {
             source: self.source.clone(),
             extras: self.extras.clone(),
+            inherited_rate: self.inherited_rate,
             ..Self::new(self.name.clone(), self.duration, tracks)
         }
     }
@@ -107,7 +111,6 @@ impl Clip {
     }
 
     /// Every time at which some moving track has a key, in order.
-    #[cfg(feature = "app")]
     pub fn key_times(&self) -> Vec<f32> {
         let mut times: Vec<f32> = self.timelines.iter().flat_map(|timeline| timeline.times.iter().copied()).collect();
         times.sort_by(f32::total_cmp);
@@ -117,6 +120,9 @@ impl Clip {
 
     /// The rate at which the clip was keyed, or 30 where its keys are too few or too uneven to tell.
     pub fn frame_rate(&self) -> f32 {
+        if let Some(rate) = self.inherited_rate {
+            return rate;
+        }
         let densest = self.timelines.iter().max_by_key(|timeline| timeline.times.len());
         let rate = densest.and_then(|timeline| timeline.rate).filter(|rate| (10.0..=240.5).contains(rate));
         rate.map_or(30.0, |rate| (rate * 100.0).round() / 100.0)

@@ -4,6 +4,8 @@
 pub mod abreast;
 mod blending;
 mod clip;
+#[cfg(feature = "app")]
+pub mod euler;
 mod evaluator;
 pub mod ik;
 mod lanes;

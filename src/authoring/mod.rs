@@ -1,6 +1,7 @@
 //! A clip in, a clip out: work that is done once, ahead of playing. Knows nothing of files or scenes.
 
 pub mod bake;
+pub mod edit;
 pub mod gait;
 pub mod humanoid;
 mod posture;

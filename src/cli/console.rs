@@ -7,6 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Locate, Result};
+use crate::export::delivery::Watch;
 use crate::library::{Model, Progress};
 use crate::text;
 
@@ -50,6 +51,28 @@ pub fn progress(doing: &'static str, steps: usize) -> ProgressBar {
         .with_style(style)
         .with_message(doing)
         .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Watches an export.
+pub struct Terminal(ProgressBar);
+
+impl Terminal {
+    pub fn new() -> Self {
+        Self(progress("", 0))
+    }
+}
+
+impl Watch for Terminal {
+    fn step(&self, doing: &'static str, done: usize, total: usize) -> Result<()> {
+        self.0.set_message(doing);
+        self.0.set_length(total as u64);
+        self.0.set_position(done as u64);
+        Ok(())
+    }
+
+    fn warn(&self, warning: String) {
+        self.0.suspend(|| warn(warning));
+    }
 }
 
 /// Runs `load` under a spinner that names the file being read.

@@ -12,14 +12,12 @@ mod render;
 mod test;
 mod view;
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{Locate, Result, error};
-use crate::formats::files::resolved;
+use crate::error::Result;
 use crate::scene::{Models, Opened, Playback};
 
 const EXAMPLES: &str = "\
@@ -43,13 +41,13 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Draw a picture or an animation, with no window
+    /// Draw a picture, an animation or a sprite sheet, with no window
     Render(render::Args),
     /// Print the pose as JSON
     Pose(pose::Args),
     /// List nodes, skins, batches, clips and warnings
     Info(info::Args),
-    /// Write .glb, .Animation or .xnb
+    /// Write .glb, .fbx, .bvh, .Animation or .xnb
     Convert(convert::Args),
     /// Run screenshot and pose regression tests
     Test(test::Args),
@@ -91,41 +89,6 @@ impl Input {
     fn open_quietly(&self) -> Result<Opened> {
         console::loading(|progress| self.playback.open(&self.files, &mut Models::default().reporting(progress)))
     }
-}
-
-/// Refuses to write over anything that a command read.
-fn protect<'a>(
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-    outputs: impl IntoIterator<Item = PathBuf>,
-) -> Result<()> {
-    // Resolving the thousands of files of a pack takes longer than drawing one clip of it.
-    let outputs: Vec<PathBuf> = outputs.into_iter().filter(|output| output.exists()).collect();
-    let identity = |path: &PathBuf| path.metadata().ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
-    let identities: HashSet<_> = outputs.iter().filter_map(identity).collect();
-    let suspects = inputs
-        .into_iter()
-        .filter(|input| !identities.is_empty() && identity(input).is_some_and(|found| identities.contains(&found)));
-    let inputs: HashSet<PathBuf> = suspects.map(|input| resolved(input)).collect();
-    match outputs.into_iter().find(|output| inputs.contains(&resolved(output))) {
-        Some(output) => {
-            Err(error!("this is one of the inputs, and is never written over; choose another name")).in_file(&output)
-        }
-        None => Ok(()),
-    }
-}
-
-fn seconds(text: &str) -> Result<f64> {
-    text.parse()
-        .ok()
-        .filter(|seconds| (0.0..1e12).contains(seconds))
-        .ok_or_else(|| error!("it must be a number of seconds, 0 or more"))
-}
-
-fn rate(text: &str) -> Result<f64> {
-    text.parse()
-        .ok()
-        .filter(|rate| (0.1..=1000.0).contains(rate))
-        .ok_or_else(|| error!("it must be a number from 0.1 to 1000"))
 }
 
 fn run(cli: Cli) -> Result<Status> {

@@ -11,7 +11,7 @@ use crate::render::{Gpu, Look, Studio};
 #[command(after_help = "Example:\n  rigview pose hero.glb --clip Run --time 0.4 --vertices")]
 pub struct Args {
     /// The time on the scene's clock; a clip loops
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = super::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = crate::export::options::seconds)]
     time: f64,
     /// Add every shown vertex, in world space
     #[arg(long)]

@@ -80,7 +80,10 @@ pub fn run(args: &Args) -> Result<Status> {
     warnings.into_iter().for_each(console::warn);
     let given: Vec<PathBuf> =
         suite.shots.iter().flat_map(|shot| shot.paths(suite.folder())).chain([args.suite.clone()]).collect();
-    super::protect(given.iter().chain(scenes.iter().flat_map(|scene| scene.files())), args.junit.clone())?;
+    crate::export::delivery::protect(
+        given.iter().chain(scenes.iter().flat_map(|scene| scene.files())),
+        args.junit.clone(),
+    )?;
     let chosen = choose(args, &cases).in_file(&args.suite)?;
 
     let mut studio = Studio::new(Gpu::headless()?)?;

@@ -8,7 +8,7 @@ use crate::viewer;
 #[derive(clap::Args)]
 pub struct Args {
     /// Start paused at this time
-    #[arg(long, value_name = "SECONDS", value_parser = super::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = crate::export::options::seconds)]
     time: Option<f64>,
     #[command(flatten)]
     input: Input,

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use glam::Quat;
+use rayon::prelude::*;
 
-use crate::animation::{Clip, Transform};
+use super::delivery::{Watch, counting};
+use crate::animation::{Clip, Property, Track, Transform};
 use crate::error::{Result, bail, ensure};
 use crate::formats::files;
 use crate::formats::limits::MAX_BYTES;
-use crate::library::{Found, Model, Progress};
+use crate::library::{ClipId, Found, Model};
 use crate::model::Figure;
 use crate::model::skinning::Skinning;
 use crate::scene::{Opened, Playback, Scene, record};
@@ -24,6 +26,9 @@ pub struct Conversion<'a> {
     pub rate: Option<f64>,
     /// The format has one clip and no model.
     pub holds_one_clip: bool,
+    /// The first actor's model with these, whether or not it comes from a scene.
+    pub chosen: Option<Vec<ClipId>>,
+    pub watch: &'a dyn Watch,
 }
 
 pub struct Product {
@@ -31,18 +36,24 @@ pub struct Product {
     pub clips: Vec<Arc<Clip>>,
     /// The turn that makes it Y up.
     pub upright: Quat,
+    /// Each has a node of its own above its model.
+    recorded_actors: usize,
     /// What it lacks of what was asked for.
     pub losses: BTreeSet<String>,
 }
 
 impl Conversion<'_> {
-    pub fn run(&self, Opened { scene, source }: &Opened, progress: Progress) -> Result<Product> {
+    pub fn run(&self, Opened { scene, source }: &Opened) -> Result<Product> {
+        let source = source.as_ref().filter(|_| self.chosen.is_none());
         let (actor, playback) = (&scene.actors[0], self.playback);
         let changes_timing = self.duration.is_some()
             || self.rate.is_some()
             || playback.speed.is_some()
             || playback.root_motion.is_some();
         let records = source.is_some() || (changes_timing && actor.model.first_clip().is_some());
+        let alone =
+            (records && source.is_none() && scene.actors.len() > 1).then(|| scene.first_actor_alone()).transpose()?;
+        let scene = alone.as_ref().unwrap_or(scene);
         let mut product = if records {
             Product::new(record::merged(scene)?, Quat::IDENTITY)
         } else {
@@ -54,12 +65,10 @@ impl Conversion<'_> {
                 let (clip, losses) = self.record(scene, &product.figure, &files::stem(&source.path))?;
                 product.add(clip.into(), losses);
             }
-            None => self.add_clips(scene, records, progress, &mut product)?,
+            None => self.add_clips(scene, records, &mut product)?,
         }
         scene.models().try_for_each(Model::require_every_file)?;
-        if records && self.holds_one_clip {
-            product.drop_placement(scene.actors.len());
-        }
+        product.recorded_actors = if records { scene.actors.len() } else { 0 };
         product.credit(scene);
         product.note_lost_settings(scene);
         Ok(product)
@@ -70,8 +79,9 @@ impl Conversion<'_> {
         record::clip(scene, &figure.skeleton, name, duration as f32, rate as f32)
     }
 
-    fn add_clips(&self, scene: &Scene, records: bool, progress: Progress, product: &mut Product) -> Result<()> {
+    fn add_clips(&self, scene: &Scene, records: bool, product: &mut Product) -> Result<()> {
         let (model, bytes) = (&scene.actors[0].model, AtomicU64::new(0));
+        let progress = &counting(self.watch, model.file_count());
         let make = |found: &Found| {
             let (clip, losses) = if records {
                 let (mut clip, losses) =
@@ -88,7 +98,8 @@ impl Conversion<'_> {
             );
             Ok((clip, losses))
         };
-        let chosen = match self.playback.clip.first() {
+        let only = match self.playback.clip.first() {
+            _ if self.chosen.is_some() => None,
             Some(name) => Some(model.find_clip(name, None)?),
             None if self.holds_one_clip => {
                 model.read_all(progress);
@@ -100,9 +111,17 @@ impl Conversion<'_> {
             }
             None => None,
         };
-        let made = match chosen {
-            Some(found) => vec![(found.clip().name.clone(), make(&found))],
-            None => model.map_clips(progress, make),
+        let made = match (&self.chosen, only) {
+            (Some(chosen), _) => {
+                let done = AtomicUsize::new(0);
+                let read = |&id: &ClipId| {
+                    self.watch.step("reading", done.fetch_add(1, Ordering::Relaxed), chosen.len())?;
+                    Ok((model.name_of(id), make(&model.clip(id)?)))
+                };
+                chosen.par_iter().map(read).collect::<Result<_>>()?
+            }
+            (None, Some(found)) => vec![(found.clip().name.clone(), make(&found))],
+            (None, None) => model.map_clips(progress, make),
         };
         for (name, made) in made {
             let (mut clip, losses) = made?;
@@ -117,12 +136,27 @@ impl Conversion<'_> {
 
 impl Product {
     fn new(figure: Figure, upright: Quat) -> Self {
-        Self { figure, clips: Vec::new(), upright, losses: BTreeSet::new() }
+        Self { figure, clips: Vec::new(), upright, recorded_actors: 0, losses: BTreeSet::new() }
     }
 
     fn add(&mut self, clip: Arc<Clip>, losses: Vec<String>) {
         self.clips.push(clip);
         self.losses.extend(losses);
+    }
+
+    /// Leaves the nodes, and the skins that tell an importer which of them are bones.
+    pub fn drop_meshes(&mut self) {
+        let old = &self.figure;
+        let mut figure = Figure::new(old.skeleton.clone(), Vec::new(), old.skins.clone(), Vec::new());
+        figure.metadata.copyright.clone_from(&old.metadata.copyright);
+        figure.metadata.attached =
+            old.metadata.attached.iter().filter(|(place, _)| place.starts_with("/nodes/")).cloned().collect();
+        self.figure = figure;
+        let moves_morphs = |clip: &&Arc<Clip>| clip.tracks().any(|track| is_morph(&track) && track.times.len() > 1);
+        let with_morphs: Vec<String> = self.clips.iter().filter(moves_morphs).map(|clip| clip.name.clone()).collect();
+        self.clips.iter_mut().for_each(|clip| *clip = without_morphs(clip).into());
+        let loss = format!("morph weights need their mesh; left out those of {}", text::list(&with_morphs));
+        self.losses.extend((!with_morphs.is_empty()).then_some(loss));
     }
 
     /// Every file that has a part in it keeps its notice.
@@ -144,14 +178,24 @@ impl Product {
     }
 
     /// A bare clip plays on the model as it is, which has no node for the actor's placement.
-    fn drop_placement(&mut self, actors: usize) {
-        let (clip, skeleton) = (&self.clips[0], &self.figure.skeleton);
-        let is_placement = |node: usize| skeleton.parent(node).is_none();
-        let is_moved = clip.tracks().any(|track| is_placement(track.channel.node()) && !track.is_constant());
-        if actors > 1 || is_moved || skeleton.nodes()[0].rest != Transform::IDENTITY {
-            let lost = "placement, root motion settings and other actors do not carry over";
-            self.losses.insert(format!("this format moves the bones of one model; {lost}"));
+    pub fn drop_placement(&mut self) {
+        let skeleton = &self.figure.skeleton;
+        let is_placement = |track: &Track| skeleton.parent(track.channel.node()).is_none();
+        for clip in self.clips.iter_mut().filter(|_| self.recorded_actors > 0) {
+            let is_moved = clip.tracks().any(|track| is_placement(&track) && !track.is_constant());
+            if self.recorded_actors > 1 || is_moved || skeleton.nodes()[0].rest != Transform::IDENTITY {
+                let lost = "placement, root motion settings and other actors do not carry over";
+                self.losses.insert(format!("this format moves the bones of one model; {lost}"));
+            }
+            *clip = clip.with_tracks(clip.tracks().filter(|track| !is_placement(track))).into();
         }
-        self.clips[0] = clip.with_tracks(clip.tracks().filter(|track| !is_placement(track.channel.node()))).into();
     }
+}
+
+fn is_morph(track: &Track) -> bool {
+    matches!(track.channel.property, Property::Weights(_))
+}
+
+pub fn without_morphs(clip: &Clip) -> Clip {
+    clip.with_tracks(clip.tracks().filter(|track| !is_morph(track)))
 }

@@ -1,6 +1,10 @@
 //! Pictures, films and contact sheets. Knows nothing of the window.
 
-pub mod conversion;
+mod conversion;
+pub mod convert;
+pub mod delivery;
 pub mod film;
 pub mod options;
 pub mod picture;
+pub mod render;
+mod sprites;

@@ -143,3 +143,17 @@ fn find_bone(scene: &Scene, name: &str) -> Result<(usize, usize)> {
         .find_map(|(index, actor)| Some((index, actor.model.figure.skeleton.find(name)?)));
     found.map_or_else(|| scene.actors[0].model.figure.find_node(name).map(|node| (0, node)), Ok)
 }
+
+pub fn seconds(text: &str) -> Result<f64> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.0..1e12).contains(seconds))
+        .ok_or_else(|| error!("it must be a number of seconds, 0 or more"))
+}
+
+pub fn rate(text: &str) -> Result<f64> {
+    text.parse()
+        .ok()
+        .filter(|rate| (0.1..=1000.0).contains(rate))
+        .ok_or_else(|| error!("it must be a number from 0.1 to 1000"))
+}

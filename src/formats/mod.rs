@@ -16,8 +16,12 @@ mod xna;
 
 #[cfg(feature = "app")]
 pub use self::gltf::write_glb;
+#[cfg(feature = "app")]
+pub use bvh::write::write as write_bvh;
 pub use contents::{ClipFile, Contents, read, read_clips};
 pub use detect::{Format, detect, sniff};
+#[cfg(feature = "app")]
+pub use fbx::write::write as write_fbx;
 pub use peek::peek;
 pub use reading::Reading;
 pub use warning::{Warning, WarningKind, grouped};

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::clip_file::{ClipFile, Loaded};
 use super::{Moment, Request};
 use crate::animation::{Clip, Skeleton, Transform};
+use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
 use crate::authoring::standing::Body;
 use crate::error::{Locate, Result, bail, ensure};
@@ -17,6 +18,7 @@ pub struct Bodies {
     /// Worked out when a clip file first calls for it.
     model: OnceLock<Body>,
     feet: OnceLock<Option<Feet>>,
+    mirror: OnceLock<Option<Mirror>>,
     model_standing: Option<Vec<Transform>>,
     /// A clip file's skeleton, at rest in the named pose.
     source_standing: Option<Skeleton>,
@@ -36,6 +38,7 @@ impl Bodies {
         Ok(Self {
             model: OnceLock::new(),
             feet: OnceLock::new(),
+            mirror: OnceLock::new(),
             model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing")?,
             source_standing: request.source_standing.as_ref().map(of_source).transpose().at(|| "source_standing")?,
         })
@@ -48,6 +51,10 @@ impl Bodies {
 
     pub fn feet(&self, figure: &Figure, own: &Loaded) -> Option<&Feet> {
         self.feet.get_or_init(|| Feet::of(self.of_model(figure, own))).as_ref()
+    }
+
+    pub fn mirror(&self, figure: &Figure, own: &Loaded) -> Option<&Mirror> {
+        self.mirror.get_or_init(|| Mirror::new(figure, self.of_model(figure, own))).as_ref()
     }
 
     /// The named pose serves every file that has mostly the same nodes.

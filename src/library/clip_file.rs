@@ -17,6 +17,19 @@ pub struct ClipId {
     pub take: usize,
 }
 
+impl ClipId {
+    const FIRST_DERIVED: usize = usize::MAX / 2;
+
+    /// Of the clip that a scene's entry makes from one of this file.
+    pub fn derived(file: usize, entry: usize) -> Self {
+        Self { file, take: Self::FIRST_DERIVED + entry }
+    }
+
+    pub fn is_derived(self) -> bool {
+        self.take >= Self::FIRST_DERIVED
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// The model's own file. Given alone, it keeps even a default name, which games may refer to.
@@ -49,12 +62,18 @@ pub struct Loaded {
     pub clips: Vec<Arc<Clip>>,
     pub retargeted: Option<Retargeted>,
     /// For each clip, with Y up and with Z up.
-    pub gaits: Vec<[OnceLock<Gait>; 2]>,
+    gaits: Vec<[OnceLock<Gait>; 2]>,
+    /// It is no file, and holds one edited clip.
+    is_an_edit: bool,
 }
 
 impl Loaded {
     pub fn new(clips: Vec<Arc<Clip>>, retargeted: Option<Retargeted>) -> Self {
-        Self { gaits: vec![Default::default(); clips.len()], clips, retargeted }
+        Self { gaits: vec![Default::default(); clips.len()], clips, retargeted, is_an_edit: false }
+    }
+
+    pub fn of_an_edit(clip: Clip) -> Self {
+        Self { is_an_edit: true, ..Self::new(vec![clip.into()], None) }
     }
 }
 
@@ -67,7 +86,15 @@ pub struct Found {
 
 impl Found {
     pub fn clip(&self) -> &Arc<Clip> {
-        &self.file.clips[self.id.take]
+        &self.file.clips[self.slot()]
+    }
+
+    pub fn gaits(&self) -> &[OnceLock<Gait>; 2] {
+        &self.file.gaits[self.slot()]
+    }
+
+    fn slot(&self) -> usize {
+        if self.file.is_an_edit { 0 } else { self.id.take }
     }
 }
 

@@ -35,6 +35,6 @@ impl Model {
     /// It is measured at the first call.
     pub(crate) fn gait_of<'a>(&self, found: &'a Found, ground: Ground) -> &'a gait::Gait {
         let measure = || gait::Gait::measure(&self.figure.skeleton, self.feet(), found.clip(), ground);
-        found.file.gaits[found.id.take][ground as usize].get_or_init(measure)
+        found.gaits()[ground as usize].get_or_init(measure)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::clip_file::{ClipFile, ClipId};
+use super::edits::Edits;
 use super::names::without_numbers;
 use super::pack::Pack;
 
@@ -16,6 +17,8 @@ pub struct Entry {
 #[derive(Debug)]
 pub struct Listing {
     pub entries: Vec<Entry>,
+    /// Empty unless edits have put the entries out of the order of their ids.
+    places: HashMap<ClipId, usize>,
 }
 
 impl Listing {
@@ -30,10 +33,34 @@ impl Listing {
                 entries.push(Entry { id: ClipId { file: index, take }, name });
             }
         }
-        Self { entries }
+        Self { entries, places: HashMap::new() }
+    }
+
+    /// With each new clip after its source, and without those that one replaces.
+    pub fn with_edits(self, edits: &Edits) -> Self {
+        let mut made_from: HashMap<ClipId, Vec<Entry>> = HashMap::new();
+        for (spec, edited) in edits.all().filter(|(spec, _)| spec.from.is_some()) {
+            let (siblings, entry) =
+                (made_from.entry(edited.source).or_default(), Entry { id: edited.id, name: spec.name.clone() });
+            siblings.insert(if spec.replace { 0 } else { siblings.len() }, entry);
+        }
+        if made_from.is_empty() {
+            return self;
+        }
+        let (mut entries, mut pending) = (Vec::new(), self.entries);
+        pending.reverse();
+        while let Some(entry) = pending.pop() {
+            let made = made_from.remove(&entry.id).unwrap_or_default();
+            entries.extend((made.is_empty() || !edits.is_replaced(entry.id)).then_some(entry));
+            pending.extend(made.into_iter().rev());
+        }
+        Self { places: entries.iter().enumerate().map(|(place, entry)| (entry.id, place)).collect(), entries }
     }
 
     pub fn position(&self, id: ClipId) -> Option<usize> {
+        if !self.places.is_empty() {
+            return self.places.get(&id).copied();
+        }
         self.entries.binary_search_by_key(&id, |entry| entry.id).ok()
     }
 

@@ -5,6 +5,7 @@ mod bind;
 mod bodies;
 mod cache;
 mod clip_file;
+mod edits;
 mod folder;
 mod gait;
 mod listing;
@@ -21,9 +22,13 @@ mod survey;
 #[cfg(feature = "app")]
 pub use bind::Retargeted;
 pub use clip_file::{ClipId, Found};
+#[cfg(feature = "app")]
+pub use edits::RootEdit;
+pub use edits::{ClipSpec, EditRequest};
 pub use gait::Gait;
 #[cfg(feature = "app")]
-pub use listing::{Entry, Listing};
+pub use listing::Entry;
+pub use listing::Listing;
 pub use load::load;
 pub use model::Model;
 pub use parts::{Mesh, NodeId};

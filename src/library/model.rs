@@ -2,12 +2,14 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::clip_file::Found;
+use super::clip_file::{ClipId, Found};
+use super::edits::{EditFault, EditRequest, Edits};
 use super::listing::Listing;
 use super::pack::{Pack, lock};
 use crate::error::Result;
 use crate::formats::{self, Warning};
 use crate::model::Figure;
+use crate::text;
 
 /// A character or prop: its nodes, meshes and clips.
 ///
@@ -16,6 +18,7 @@ use crate::model::Figure;
 pub struct Model {
     pub(crate) figure: Arc<Figure>,
     pub(super) pack: Arc<Pack>,
+    pub(crate) edits: Arc<Edits>,
     views: Arc<Views>,
 }
 
@@ -57,7 +60,16 @@ impl<T> Memo<T> {
 
 impl Model {
     pub(super) fn new(figure: Arc<Figure>, pack: Pack) -> Self {
-        Self { figure, pack: Arc::new(pack), views: Arc::default() }
+        Self { figure, pack: Arc::new(pack), edits: Arc::default(), views: Arc::default() }
+    }
+
+    /// The same files with these edits in place of its own.
+    pub(crate) fn edited(self: &Arc<Self>, request: EditRequest) -> Result<Arc<Self>, EditFault> {
+        if self.edits.is_for(&request) {
+            return Ok(self.clone());
+        }
+        let edits = Edits::new(self, request)?.into();
+        Ok(Arc::new(Self { figure: self.figure.clone(), pack: self.pack.clone(), edits, views: Arc::default() }))
     }
 
     /// The names of the clips, in the order of their files. It reads any file that has not been read yet.
@@ -67,7 +79,10 @@ impl Model {
 
     /// A clip's length in seconds.
     pub fn clip_duration(&self, name: &str) -> Option<f32> {
-        let id = self.pack.look_up(name, None).ok()?;
+        let id = self.look_up(name, None).ok()?;
+        if let Some(edited) = self.edits.clip(id) {
+            return Some(edited.clip().duration);
+        }
         let summary = self.pack.summary(id.file).ok()?;
         // A cue takes an index in place of a name, but this never has.
         let is_index = name.parse::<usize>().is_ok() && self.listing().name_of(id) != Some(name);
@@ -97,12 +112,36 @@ impl Model {
 
     /// By name, or failing that by index. `tied_to` is the file that the name meant when it was stored.
     pub(crate) fn find_clip(&self, name: &str, tied_to: Option<&str>) -> Result<Found> {
-        self.pack.found(self.pack.look_up(name, tied_to)?)
+        self.clip(self.look_up(name, tied_to)?)
+    }
+
+    /// As [`Self::find_clip`], without keeping the clip.
+    pub(crate) fn look_up(&self, name: &str, tied_to: Option<&str>) -> Result<ClipId> {
+        if !self.edits.all().any(|(spec, _)| spec.from.is_some()) {
+            return self.pack.look_up(name, tied_to);
+        }
+        // The files know neither the new names nor the places that they take.
+        let by_index = || {
+            let (index, entries) = (name.parse::<usize>().ok()?, &self.whole().listing.entries);
+            Some(entries.iter().find(|entry| entry.name == name).or(entries.get(index))?.id)
+        };
+        self.edits.named(name).or_else(by_index).map_or_else(|| self.pack.look_up(name, tied_to), Ok).map_err(|error| {
+            let (listing, is_unknown) = (self.listing(), error.cause().starts_with("no clip named"));
+            if is_unknown {
+                text::unknown("clip", name, listing.entries.iter().map(|entry| &*entry.name))
+            } else {
+                error
+            }
+        })
+    }
+
+    pub(crate) fn clip(&self, id: ClipId) -> Result<Found> {
+        self.edits.clip(id).cloned().map_or_else(|| self.pack.found(id), Ok)
     }
 
     /// The clips as far as they are known without reading every file.
     pub(crate) fn listing(&self) -> Arc<Listing> {
-        self.views.listing.get(self.pack.surprises(), || Listing::new(&self.pack))
+        self.views.listing.get(self.pack.surprises(), || Listing::new(&self.pack).with_edits(&self.edits))
     }
 
     /// Of the files that have been read, grouped.

@@ -12,6 +12,7 @@ use super::clip_file::{ClipFile, ClipId, Found, Loaded, Role, Summary};
 use super::names::Numbering;
 use super::{Progress, Request, bind};
 use crate::animation::Clip;
+use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
 use crate::authoring::{bake, spline};
 use crate::error::{Error, Locate, Result, ensure, error};
@@ -78,6 +79,10 @@ impl Pack {
 
     pub fn feet(&self) -> Option<&Feet> {
         self.bodies.feet(&self.figure, &self.own)
+    }
+
+    pub fn mirror(&self) -> Option<&Mirror> {
+        self.bodies.mirror(&self.figure, &self.own)
     }
 
     pub fn is_modest(&self) -> bool {

@@ -6,17 +6,21 @@ use std::sync::Arc;
 
 use super::clip_file::{ClipId, Found, Loaded, Role, Summary};
 use super::{Model, Progress};
-use crate::error::{Locate, Result, error};
+use crate::error::{Locate, Result, ensure, error};
 use crate::formats::WarningKind;
 use crate::text;
 
 impl Model {
-    pub(crate) fn clip(&self, id: ClipId) -> Result<Found> {
-        self.pack.found(id)
-    }
-
     /// The name that finds a clip and no other.
     pub(crate) fn name_of(&self, id: ClipId) -> String {
+        // A clip that has been replaced is listed no more, but is still what its entry starts from.
+        let in_an_entry = self.edits.all().find_map(|(spec, edited)| match id {
+            _ if id.is_derived() => (edited.id == id).then_some(&spec.name),
+            _ => (spec.replace && edited.source == id).then_some(spec.source()),
+        });
+        if let Some(name) = in_an_entry {
+            return name.clone();
+        }
         let file = &self.pack.files[id.file];
         let take = file.takes().get(id.take).map_or("", String::as_str);
         // The model's own clips spare a large pack from being listed.
@@ -44,11 +48,6 @@ impl Model {
         }
     }
 
-    /// As [`Self::find_clip`], without keeping the clip.
-    pub(crate) fn look_up(&self, name: &str, tied_to: Option<&str>) -> Result<ClipId> {
-        self.pack.look_up(name, tied_to)
-    }
-
     /// The path of a clip's file below the folder that was given; `None` for the model's own clips.
     pub(crate) fn label_of(&self, id: ClipId) -> Option<&str> {
         (id.file > 0).then(|| self.pack.files[id.file].label.as_str())
@@ -60,7 +59,8 @@ impl Model {
 
     /// `None` until its file has been read.
     pub(crate) fn duration_of(&self, id: ClipId) -> Option<f32> {
-        self.pack.files[id.file].summary.get()?.as_ref().ok()?.durations.get(id.take).copied()
+        let in_its_file = || self.pack.files[id.file].summary.get()?.as_ref().ok()?.durations.get(id.take).copied();
+        self.edits.clip(id).map(|edited| edited.clip().duration).or_else(in_its_file)
     }
 
     pub(crate) fn first_clip(&self) -> Option<ClipId> {
@@ -74,11 +74,14 @@ impl Model {
 
     /// Whether [`Self::find_clip`] would answer without reading a file.
     pub(crate) fn has_at_hand(&self, name: &str, tied_to: Option<&str>) -> bool {
-        self.pack.already_looked_up(name, tied_to).is_some_and(|id| self.pack.at_hand(id.file).is_some())
+        let is_read = |id: ClipId| self.pack.at_hand(id.file).is_some();
+        self.edits.named(name).is_some() || self.pack.already_looked_up(name, tied_to).is_some_and(is_read)
     }
 
     pub(crate) fn clip_at_hand(&self, id: ClipId) -> Option<Found> {
-        self.pack.at_hand(id.file).filter(|file| id.take < file.clips.len()).map(|file| Found { id, file })
+        let in_its_file =
+            || self.pack.at_hand(id.file).filter(|file| id.take < file.clips.len()).map(|file| Found { id, file });
+        self.edits.clip(id).cloned().or_else(in_its_file)
     }
 
     /// The files whose clips are in memory.
@@ -121,11 +124,49 @@ impl Model {
         let files: Vec<usize> = self.pack.listed().map(|(file, _)| file).collect();
         let results = self.pack.visit(&files, progress, |file, loaded| {
             let ids = (0..loaded.clips.len()).map(|take| ClipId { file, take });
-            ids.map(|id| (id, visit(&Found { id, file: loaded.clone() }))).collect::<Vec<_>>()
+            let derived = self.edits.all().map(|(_, edited)| edited.id).filter(|id| id.is_derived() && id.file == file);
+            let found = |id: ClipId| self.edits.clip(id).cloned().unwrap_or_else(|| Found { id, file: loaded.clone() });
+            ids.chain(derived)
+                .filter(|&id| !self.edits.is_replaced(id))
+                .map(|id| (id, visit(&found(id))))
+                .collect::<Vec<_>>()
         });
         let listing = self.listing();
-        let named = |(id, result): (ClipId, T)| Some((listing.name_of(id)?.to_owned(), result));
-        results.into_iter().flatten().filter_map(named).collect()
+        let placed = |(id, result): (ClipId, T)| Some((listing.position(id)?, result));
+        let mut results: Vec<(usize, T)> = results.into_iter().flatten().filter_map(placed).collect();
+        results.sort_by_key(|(place, _)| *place);
+        results.into_iter().map(|(place, result)| (listing.entries[place].name.clone(), result)).collect()
+    }
+
+    /// The clips that some patterns choose, in the order of the list. `*` stands for any text, and passes over the
+    /// clips that are left out of the export.
+    pub(crate) fn matching(&self, patterns: &[String], progress: Progress) -> Result<Vec<ClipId>> {
+        if patterns.iter().any(|pattern| pattern.contains('*')) {
+            self.read_all(progress);
+        }
+        let (listing, mut chosen) = (self.listing(), BTreeSet::new());
+        for pattern in patterns {
+            if !pattern.contains('*') || listing.entries.iter().any(|entry| entry.name == *pattern) {
+                chosen.insert(self.look_up(pattern, None).at(|| "--clips matches nothing")?);
+                continue;
+            }
+            let fitting = || listing.entries.iter().filter(|entry| text::fits(pattern, &entry.name));
+            let exported: Vec<ClipId> = fitting().map(|entry| entry.id).filter(|&id| self.is_exported(id)).collect();
+            ensure!(
+                fitting().next().is_none() || !exported.is_empty(),
+                "{pattern:?} matches only clips with export = false"
+            );
+            let names = || text::list(listing.entries.iter().map(|entry| &entry.name));
+            ensure!(!exported.is_empty(), "the pattern {pattern:?} matches no clip; there are {}", names());
+            chosen.extend(exported);
+        }
+        let mut chosen: Vec<ClipId> = chosen.into_iter().collect();
+        chosen.sort_by_key(|&id| self.listing().position(id));
+        Ok(chosen)
+    }
+
+    pub(crate) fn is_exported(&self, id: ClipId) -> bool {
+        self.edits.of(id).is_none_or(|(spec, _)| spec.export != Some(false))
     }
 
     /// Every clip, or of a large pack those of some files from all over it.

@@ -21,14 +21,12 @@ pub struct Names {
 
 impl Actor {
     pub(super) fn add_locomotion(&mut self, spec: &ActorSpec) -> Result<(), Fault> {
-        for (index, clip) in spec.clip_notes.iter().enumerate() {
-            let mut add = || {
-                let is_new = spec.clip_notes[..index].iter().all(|earlier| earlier.name != clip.name);
-                require(is_new, "name", format_args!("the clip {:?} has two entries", clip.name))?;
-                let found = self.clips.index_of(&clip.name, &self.model).under("name")?;
-                clip.markers.as_ref().map_or(Ok(()), |markers| self.set_markers(found, markers)).under("markers")
-            };
-            add().under(index).under("clip")?;
+        for (index, (_, edited)) in self.model.clone().edits.all().enumerate() {
+            if let Some(markers) = &edited.markers {
+                let clip =
+                    self.clips.add(self.model.clip(edited.id).under("name").under(index).under("clip")?, &self.model);
+                self.set_markers(clip, markers).under("markers").under(index).under("clip")?;
+            }
         }
         for (index, space) in spec.spaces.iter().enumerate() {
             self.add_space(space).under(index).under("space")?;

@@ -154,6 +154,7 @@ impl Playback {
         // No space has this name.
         let name = "";
         actor.layers.iter_mut().for_each(Layer::clear);
+        actor.locomotion.heading = Default::default();
         actor.clips.name(name, found.clone(), &actor.model);
         actor.restart_travel();
         actor.cue(&self.cue(name), 0)?;

@@ -9,7 +9,7 @@ use super::{Actor, Cue, Scene};
 use crate::authoring::retarget::Contacts;
 use crate::error::{Error, Result};
 use crate::formats::files;
-use crate::library::{Model, Progress, Request};
+use crate::library::{EditRequest, Model, Progress, Request};
 use crate::text;
 
 /// Loads each model once, however many actors or shots ask for it.
@@ -79,6 +79,13 @@ impl ActorSpec {
         }
     }
 
+    /// The model with this actor's clip entries.
+    pub fn edited(&self, model: &Arc<Model>) -> Result<Arc<Model>, Fault> {
+        let request =
+            EditRequest { specs: self.clip_entries.clone(), files: self.clip_files.clone(), ground: self.up.ground() };
+        model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
+    }
+
     /// The key that a failure to load is reported at.
     fn key_at_fault(request: &Request, error: &Error) -> &'static str {
         match error.file() {
@@ -113,7 +120,7 @@ impl Scene {
                 let model = models
                     .get(request)
                     .or_else(|error| Err(error.clone()).under(ActorSpec::key_at_fault(request, &error)))?;
-                Actor::new(model, actor)
+                Actor::new(actor.edited(&model)?, actor)
             };
             actors.push(build().under(index).under("actor")?);
         }

@@ -157,6 +157,12 @@ impl Scene {
         })
     }
 
+    /// With no cues, and carried by nothing.
+    pub(crate) fn first_actor_alone(&self) -> Result<Self> {
+        let actors = vec![ActorSpec { attach: None, ..self.spec.actors[0].clone() }];
+        self.rebuilt(SceneSpec { actors, cues: Vec::new(), ..self.spec.clone() })
+    }
+
     pub(crate) fn bind_pose(&self, frame: &mut Frame) {
         self.fill(frame, Pose::show_bind_pose);
     }

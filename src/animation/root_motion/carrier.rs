@@ -55,6 +55,26 @@ impl Carrier {
     }
 }
 
+pub fn is_above(skeleton: &Skeleton, upper: usize, lower: usize) -> bool {
+    upper != lower && (upper == skeleton.whole_model() || skeleton.subtree(upper).contains(&lower))
+}
+
+/// `node`, and each topmost one that the clip moves beside it, such as an IK target.
+pub fn with_loose_nodes(skeleton: &Skeleton, clip: &Clip, node: usize) -> Vec<usize> {
+    let mut nodes = vec![node];
+    for track in clip.tracks().filter(|track| track.channel.property == Property::Translation && track.times.len() > 1)
+    {
+        let other = track.channel.node();
+        let is_related =
+            |known: usize| known == other || is_above(skeleton, known, other) || is_above(skeleton, other, known);
+        // Tracks come parents first, so only the latest can be above this one.
+        if !is_related(node) && !is_related(nodes[nodes.len() - 1]) {
+            nodes.push(other);
+        }
+    }
+    nodes
+}
+
 /// The hips, and the nodes that hold much of the skeleton.
 pub fn trunk(skeleton: &Skeleton) -> impl Iterator<Item = usize> {
     let hips = skeleton.nodes().iter().position(|node| node.role == "hips");

@@ -2,14 +2,17 @@
 
 mod carrier;
 mod ground;
+mod path;
 mod travel;
 mod turning;
 
 use serde::{Deserialize, Serialize};
 
 pub(super) use carrier::Carrier;
+pub use carrier::with_loose_nodes;
 pub use ground::{Ground, Stride};
-pub use travel::{Travel, mean_velocity};
+pub use path::{Way, mean_velocity};
+pub use travel::Travel;
 pub(super) use turning::Turning;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,55 +5,11 @@ use std::ops::{Add, Mul};
 use glam::{DMat3, DVec2, DVec3, Mat4, Vec3};
 
 use super::ground::turned;
-use super::{Carrier, Ground, Stride, Turning};
+use super::path::Path;
+use super::{Ground, Stride};
 use crate::animation::locomotion::NextStop;
 use crate::animation::timeline::started;
-use crate::animation::{Channel, Clip, Layer, Looping, Moment, Property, Rig, Skeleton, Source, Timing, Voice};
-
-/// One clip's own way over the ground.
-#[derive(Clone, Copy)]
-struct Path<'a> {
-    clip: &'a Clip,
-    carrier: &'a Carrier,
-    turning: Option<&'a Turning>,
-}
-
-impl<'a> Path<'a> {
-    fn of(clip: &'a Clip, carrier: Option<&'a Carrier>, turning: Option<&'a Turning>) -> Option<Self> {
-        Some(Self { clip, carrier: turning.map(|turning| &turning.carrier).or(carrier)?, turning })
-    }
-
-    fn at(&self, time: f64) -> Stride {
-        let turn = self.turning.map_or(0.0, |turning| turning.heading(time));
-        Stride { shift: self.carrier.offset(self.clip, time), turn }
-    }
-
-    /// The way between two unwrapped times, in three columns that can be mixed: a steady arc, and how far the clip is
-    /// off that arc before and after. So any number of laps costs what one does.
-    fn between(&self, timing: &Timing, times: [f64; 2]) -> DMat3 {
-        let back_to_start = self.at(timing.from).inverse();
-        let loops = timing.looping == Looping::Loop && timing.length > 0.0;
-        let lap = || back_to_start.then(self.at(timing.from + timing.length));
-        let each_second = if loops { lap().arc() / timing.length } else { DVec3::ZERO };
-        let [before, after] = times.map(|time| timing.wrapped(time)).map(|time| {
-            Stride::along(each_second * (timing.from - time)).then(back_to_start).then(self.at(time)).numbers()
-        });
-        DMat3::from_cols(each_second * (times[1] - times[0]), before, after)
-    }
-}
-
-/// Of a clip's root, in the axes that it starts in, as if it did not turn. 0 for a clip that stays in place.
-pub fn mean_velocity(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Vec3 {
-    let carrier = Carrier::find_both(skeleton, clip)[ground as usize];
-    let turning = carrier.and_then(|_| Turning::find(skeleton, clip, carrier, ground));
-    let Some(path) = Path::of(clip, carrier.as_ref(), turning.as_ref()).filter(|_| clip.duration > 0.0) else {
-        return Vec3::ZERO;
-    };
-    let (duration, steps) = (f64::from(clip.duration), (clip.duration * 30.0).clamp(16.0, 4096.0) as u32);
-    let place = |step: u32| path.at(duration * f64::from(step) / f64::from(steps));
-    let stride = |step: u32| place(step).inverse().then(place(step + 1)).arc().truncate();
-    ground.lift((0..steps).map(stride).sum::<DVec2>() / duration)
-}
+use crate::animation::{Channel, Layer, Looping, Moment, Property, Rig, Source, Voice};
 
 #[derive(Clone, Debug, Default)]
 pub struct Travel {

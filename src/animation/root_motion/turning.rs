@@ -6,7 +6,7 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{Mat4, Quat, Vec3, Vec4};
 
-use super::carrier::trunk;
+use super::carrier::{is_above, trunk, with_loose_nodes};
 use super::{Carrier, Ground};
 use crate::animation::lanes::Row;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, even_times, quat};
@@ -57,21 +57,16 @@ impl Turning {
             Some((node, headings(&track, clip.duration, follower(node)?.axis)?))
         })?;
 
-        let mut nodes = vec![node];
-        for track in clip.tracks().filter(|track| track.channel.property == Property::Translation) {
-            let other = track.channel.node();
-            let is_related =
-                |&known: &usize| known == other || is_above(skeleton, known, other) || is_above(skeleton, other, known);
-            if track.times.len() > 1 && !nodes.iter().any(is_related) {
-                nodes.push(other);
-            }
-        }
         Some(Self {
             carrier: carrier.unwrap_or_else(|| Carrier::at(skeleton, node, &world, ground)),
             ground,
             headings,
-            followers: nodes.into_iter().filter_map(follower).collect(),
+            followers: with_loose_nodes(skeleton, clip, node).into_iter().filter_map(follower).collect(),
         })
+    }
+
+    pub fn node(&self) -> Option<usize> {
+        Some(self.followers.first()?.node)
     }
 
     pub fn heading(&self, time: f64) -> f64 {
@@ -93,10 +88,6 @@ impl Turning {
             translation.write(pose, (pivot + back * (translation.read(pose).truncate() - pivot)).extend(0.0));
         }
     }
-}
-
-fn is_above(skeleton: &Skeleton, upper: usize, lower: usize) -> bool {
-    upper != lower && (upper == skeleton.whole_model() || skeleton.subtree(upper).contains(&lower))
 }
 
 /// How far a rotation has turned about `axis` since its start, if it ends upright and turned.

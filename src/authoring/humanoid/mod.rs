@@ -7,7 +7,8 @@ mod shape;
 mod table;
 
 use crate::animation::Skeleton;
-use names::{Words, is_segment_of};
+pub use names::Words;
+use names::is_segment_of;
 
 pub const SIDES: [&str; 2] = ["Left", "Right"];
 

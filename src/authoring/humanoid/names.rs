@@ -83,6 +83,14 @@ impl Words {
         names.iter().any(|name| self.words.iter().any(|word| word == name) || pair(name))
     }
 
+    /// What it has in common with its partner on the other side.
+    pub fn without_side(&self, keeps_number: bool) -> String {
+        let mut words: Vec<&str> = self.words.iter().map(String::as_str).collect();
+        words.retain(|word| !["l", "left", "r", "right"].contains(word));
+        words.pop_if(|last| !keeps_number && last.starts_with(char::is_numeric));
+        words.join(" ")
+    }
+
     pub fn is_helper(&self) -> bool {
         self.has(&HELPERS)
     }

@@ -8,6 +8,8 @@ mod skipped;
 mod takes;
 mod textures;
 mod visibility;
+#[cfg(feature = "app")]
+pub mod write;
 
 use glam::{Mat4, Vec3, Vec4};
 

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use super::limits::MAX_BYTES;
 use crate::error::{Locate, Result, ensure};
 #[cfg(feature = "app")]
-pub use writing::{relative, unused, write, write_with};
+pub use writing::{check_replaceable, relative, unused, write, write_with};
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     read_start(path, u64::MAX)

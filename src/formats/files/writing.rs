@@ -33,13 +33,19 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |file| Ok(file.write_all(bytes)?))
 }
 
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    let Ok(old) = fs::metadata(path) else { return Ok(()) };
+    ensure!(old.is_file(), "it exists and is not a regular file");
+    ensure!(!old.permissions().readonly(), "the file is read-only");
+    Ok(())
+}
+
 /// Writes beside `path` and renames over it, so that a failure leaves the old file as it was.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let write = || {
+    let write = || -> Result<()> {
         let path = resolved(path);
+        check_replaceable(&path)?;
         let old = fs::metadata(&path).ok();
-        ensure!(old.as_ref().is_none_or(|old| old.is_file()), "it exists and is not a regular file");
-        ensure!(old.as_ref().is_none_or(|old| !old.permissions().readonly()), "the file is read-only");
         fs::create_dir_all(folder_of(&path))?;
         // Made with `File`, since tempfile's own files are readable by their owner alone.
         let mut temporary =

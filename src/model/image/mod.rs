@@ -55,8 +55,17 @@ impl Image {
 
 #[cfg(feature = "app")]
 impl Image {
-    /// The media type, if it is one that core glTF allows.
-    pub fn core_media_type(&self) -> Option<&'static str> {
+    /// With its media type. PNG and JPEG stay as they are; the others become PNG, which every program reads.
+    pub fn portable(&self) -> Result<(Arc<[u8]>, &'static str)> {
+        if let Some(media_type) = self.core_media_type() {
+            return Ok((self.bytes.clone(), media_type));
+        }
+        let mut png = Vec::new();
+        self.decode()?.write_to(&mut Cursor::new(&mut png), ImageFormat::Png).map_err(crate::error::Error::new)?;
+        Ok((png.into(), "image/png"))
+    }
+
+    fn core_media_type(&self) -> Option<&'static str> {
         let format = image::guess_format(&self.bytes).ok().filter(|_| self.inserts.is_empty())?;
         matches!(format, ImageFormat::Png | ImageFormat::Jpeg).then(|| format.to_mime_type())
     }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Cue;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::{Transform, euler_zxy};
-use crate::library::Moment;
+use crate::library::{ClipSpec, Moment};
 use crate::model::skinning::Skinning;
 pub use layer::Layer;
 pub use space::{SampleSpec, Space};
@@ -72,17 +72,28 @@ impl SceneSpec {
             .flatten()
     }
 
-    /// The name of each clip that an actor needs.
+    /// The name of each clip that an actor needs from its files.
     #[cfg(feature = "app")]
     pub fn clips_of(&self, actor: usize) -> impl Iterator<Item = &String> {
         let cues = self.cues.iter().filter(move |cue| self.actor_of(cue) == Some(actor));
         let actor = &self.actors[actor];
         let played = cues.chain(&actor.actions).filter_map(|cue| cue.play.as_ref());
         let sampled = actor.spaces.iter().flat_map(|space| &space.samples).map(|sample| &sample.clip);
-        played
-            .filter(|name| !actor.has_space(name))
-            .chain(sampled)
-            .chain(actor.clip_notes.iter().map(|clip| &clip.name))
+        let edited = actor.clip_entries.iter().filter(|clip| clip.makes_a_clip() || clip.markers.is_some());
+        let all = played.filter(|name| !actor.has_space(name)).chain(sampled).chain(edited.map(ClipSpec::source));
+        all.filter(|name| !actor.clip_entries.iter().any(|clip| clip.from.is_some() && clip.name == **name))
+    }
+
+    /// Every place where the actor's cues, actions and spaces name a clip.
+    #[cfg(feature = "app")]
+    pub fn uses_of_clips(&mut self, actor: usize) -> impl Iterator<Item = &mut String> {
+        let is_its: Vec<bool> = self.cues.iter().map(|cue| self.actor_of(cue) == Some(actor)).collect();
+        let ActorSpec { actions, spaces, .. } = &mut self.actors[actor];
+        let space_names: Vec<String> = spaces.iter().map(|space| space.name.clone()).collect();
+        let cues = self.cues.iter_mut().zip(is_its).filter_map(|(cue, is_its)| is_its.then_some(cue));
+        let played =
+            cues.chain(actions).filter_map(|cue| cue.play.as_mut()).filter(move |name| !space_names.contains(name));
+        played.chain(spaces.iter_mut().flat_map(|space| &mut space.samples).map(|sample| &mut sample.clip))
     }
 
     /// Drops every mention of a parameter that none of the actor's spaces has any more.
@@ -264,7 +275,7 @@ pub struct ActorSpec {
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameters: BTreeMap<String, f64>,
     #[serde(default, rename = "clip", skip_serializing_if = "is_default")]
-    pub clip_notes: Vec<ClipSpec>,
+    pub clip_entries: Vec<ClipSpec>,
     #[serde(default, rename = "space", skip_serializing_if = "is_default")]
     pub spaces: Vec<Space>,
     #[serde(default, rename = "layer", skip_serializing_if = "is_default")]
@@ -296,6 +307,13 @@ impl ActorSpec {
         self.spaces.iter().any(|space| space.name == name)
     }
 
+    /// A space goes with its last sample.
+    #[cfg(feature = "app")]
+    pub fn keep_samples(&mut self, stays: impl Fn(&str) -> bool) {
+        self.spaces.iter_mut().for_each(|space| space.samples.retain(|sample| stays(&sample.clip)));
+        self.spaces.retain(|space| !space.samples.is_empty());
+    }
+
     pub fn placement(&self) -> Mat4 {
         transform(self.position, self.rotation, self.scale).matrix() * Mat4::from_quat(self.up.rotation())
     }
@@ -309,14 +327,6 @@ impl ActorSpec {
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
         [&mut self.model].into_iter().filter(|model| *model != BUILT_IN).chain(&mut self.clips).chain(&mut self.texture)
     }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ClipSpec {
-    pub name: String,
-    /// `None` is its footfalls.
-    pub markers: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -19,8 +19,8 @@ pub enum Command {
     View(View),
     Navigate(Navigate),
     Toggle(Overlay),
-    /// Puts the cursor in the list of clips.
-    SearchClips,
+    Ask(Form),
+    Export(Export),
     File(File),
     SelectActor(usize),
     NextActor,
@@ -118,6 +118,8 @@ pub enum Edit {
     RemoveActor,
     AddLayer,
     RemoveLayer(usize),
+    /// On these clips, by their listed names.
+    Clips(Vec<String>, ClipEdit),
     /// Of the selected clips.
     MakeSpace,
     RemoveSpace(usize),
@@ -127,6 +129,64 @@ pub enum Edit {
     EndGesture,
     Undo,
     Redo,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ClipEdit {
+    /// A new name for each.
+    Rename(Vec<String>),
+    Duplicate,
+    MirroredCopy,
+    /// To the range that the selected layer plays.
+    Trim,
+    /// At the time in the selected layer's clip.
+    Split,
+    /// On for all, unless all have it on.
+    Toggle(ClipSwitch),
+    Markers(Option<Vec<f64>>),
+    /// A copy goes, and a file's clip is as the file has it again.
+    Revert,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ClipSwitch {
+    Mirror,
+    CloseLoop,
+    InPlace,
+    RootBone,
+    LeaveOut,
+}
+
+/// Something to type or choose, which is the panels' own affair until it is done.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    SearchClips,
+    /// With no names, the selected clips or else the one that plays.
+    Rename(Vec<String>),
+    Export(Option<ExportKind>),
+    /// The answer of the desktop's dialog.
+    ExportTo(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ExportKind {
+    #[default]
+    Glb,
+    Fbx,
+    Bvh,
+    Gif,
+    Mp4,
+    ContactSheet,
+    SpriteSheet,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Export {
+    /// `convert` or `render` with its flags, for the scene as it is in the window.
+    Start(Vec<String>),
+    /// Asks the desktop's dialog for a path like this one.
+    Browse(PathBuf),
+    Cancel,
 }
 
 /// Changes how the scene is drawn.

@@ -83,6 +83,11 @@ impl Document {
         self.in_gesture = is_gesture;
     }
 
+    /// A change that failed is nothing to undo.
+    pub fn drop_idle_step(&mut self) {
+        self.undo.pop_if(|spec| *spec == self.scene.spec);
+    }
+
     pub fn end_gesture(&mut self) {
         self.in_gesture = false;
     }

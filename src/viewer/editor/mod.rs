@@ -2,6 +2,7 @@
 //!
 //! Each part owns its data and its methods. [`Editor`] only hands a command to the parts that it concerns.
 
+pub mod clip_edits;
 mod clock;
 pub mod command;
 pub mod cue_list;
@@ -10,6 +11,7 @@ pub mod document;
 mod drive;
 pub mod driving;
 mod edits;
+pub mod exporting;
 pub mod filing;
 mod focus;
 pub mod gaits;
@@ -28,11 +30,12 @@ use crate::model::skinning::Skinning;
 use crate::scene::spec::{ActorSpec, SceneSpec};
 use crate::scene::{Actor, Cue, Models, Opened, Pose, Scene};
 use clock::Clock;
-use command::{Command, CueChange, Drive, Edit, Overlay};
+use command::{ClipEdit, Command, CueChange, Drive, Edit, Export, Overlay};
 use cues::{Cued, Cueing};
 use document::Document;
 pub use document::Origin;
 use driving::Driving;
+use exporting::Exporting;
 use filing::{Filing, Work};
 use focus::Focus;
 use jobs::space::NewSpace;
@@ -62,6 +65,7 @@ pub struct Editor {
     pub overlays: Overlays,
     pub notices: Notices,
     pub filing: Filing,
+    pub exporting: Exporting,
     /// Commands that wait, in order, while the clip that the first one cues is being read.
     waiting: Vec<Command>,
 }
@@ -86,6 +90,7 @@ impl Editor {
             overlays: Overlays::default(),
             notices: Notices::default(),
             filing: Filing::default(),
+            exporting: Exporting::default(),
             waiting: Vec::new(),
         };
         editor.greet();
@@ -145,8 +150,11 @@ impl Editor {
             Command::View(view) => self.stage.apply(view, focus, notices),
             Command::Navigate(navigate) => self.stage.navigate(navigate, focus, notices),
             Command::Toggle(overlay) => self.overlays.toggle(overlay, notices),
-            // The cursor is the panels' own affair.
-            Command::SearchClips => {}
+            Command::Ask(_) | Command::Export(Export::Browse(_)) => {}
+            Command::Export(Export::Start(arguments)) => {
+                self.exporting.start(&arguments, &self.document).unwrap_or_else(|error| notices.fail(error));
+            }
+            Command::Export(Export::Cancel) => self.exporting.cancel(),
             Command::File(file) => {
                 self.filing.apply(file, Work { document: &mut self.document, notices, stage: &self.stage, time });
             }
@@ -168,7 +176,10 @@ impl Editor {
     pub fn finish(&mut self, done: Result<Done>) {
         self.notices.clear_error();
         match done {
-            Err(error) => self.notices.fail(error),
+            Err(error) => {
+                self.document.drop_idle_step();
+                self.notices.fail(error);
+            }
             Ok(Done::Fetched(scene)) => self.go_on(scene),
             Ok(Done::Opened(opened, origin)) => self.open(opened, origin),
             Ok(Done::Rebuilt(scene)) => self.replace_scene(|document| document.replace(scene)),
@@ -253,6 +264,7 @@ impl Editor {
                 self.notices.say(format!("Added “{name}”: click a clip to play it there"));
             }
             Edit::RemoveLayer(layer) => self.change(edits::without_layer(self.focus().on_layer(layer)), false),
+            Edit::Clips(clips, edit) => self.edit_clips(&clips, &edit),
             Edit::MakeSpace => {
                 let (clips, layer) = (self.selection.clips().to_vec(), self.selection.layer());
                 self.filing.queue(Job::MakeSpace(NewSpace { clips, layer, time: self.clock.time() }));
@@ -272,6 +284,27 @@ impl Editor {
             Edit::Undo => self.step(true, "Undone", "Nothing to undo"),
             Edit::Redo => self.step(false, "Redone", "Nothing to redo"),
         }
+    }
+
+    fn edit_clips(&mut self, clips: &[String], edit: &ClipEdit) {
+        let Ok(outcome) = clip_edits::apply(edit, clips, self.focus()).inspect_err(|error| self.notices.fail(error))
+        else {
+            return;
+        };
+        self.notices.clear_error();
+        self.change(outcome.spec, matches!(edit, ClipEdit::Markers(_)));
+        if self.notices.error().is_none() && !outcome.said.is_empty() {
+            self.notices.say(outcome.said);
+            if clips == self.selection.clips() {
+                self.selection.select_clips(outcome.clips);
+            }
+        }
+    }
+
+    /// The selected clips, or else the one that plays.
+    pub fn clips_in_hand(&self) -> Vec<String> {
+        let playing = || Some(self.selected().model.listing().entries[self.focus().place_in_list()?].name.clone());
+        if self.selection.clips().is_empty() { playing().into_iter().collect() } else { self.selection.clips().into() }
     }
 
     fn set_actor(&mut self, actor: ActorSpec) {
@@ -314,7 +347,10 @@ impl Editor {
         }
         match self.scene().rebuilt(spec) {
             Ok(scene) => self.replace_scene(|document| document.replace(scene)),
-            Err(error) => self.notices.fail(error),
+            Err(error) => {
+                self.document.drop_idle_step();
+                self.notices.fail(error);
+            }
         }
     }
 

@@ -11,6 +11,8 @@ const FOR_EACH_LETTER: Duration = Duration::from_millis(55);
 pub struct Notices {
     said: Option<(String, Instant)>,
     error: Option<String>,
+    /// Whether that is no error, but news that should not be missed.
+    is_a_report: bool,
 }
 
 impl Notices {
@@ -33,6 +35,17 @@ impl Notices {
 
     pub fn fail(&mut self, error: impl Display) {
         self.error = Some(error.to_string());
+        self.is_a_report = false;
+    }
+
+    /// It stays as an error does.
+    pub fn report(&mut self, text: String) {
+        self.error = Some(text);
+        self.is_a_report = true;
+    }
+
+    pub fn is_a_report(&self) -> bool {
+        self.is_a_report
     }
 
     pub fn error(&self) -> Option<&str> {

@@ -69,11 +69,15 @@ impl Selection {
     pub fn carry_over(&mut self, old: &Figure, scene: &Scene) {
         self.actor = self.actor.min(scene.actors.len() - 1);
         self.select_layer(self.layer, scene);
+        if !self.clips.is_empty() {
+            let listing = scene.actors[self.actor].model.listing();
+            let listed: std::collections::HashSet<&String> = listing.entries.iter().map(|entry| &entry.name).collect();
+            self.clips.retain(|name| listed.contains(name));
+        }
         let new = &*scene.actors[self.actor].model.figure;
         if !std::ptr::eq(old, new) {
             self.bone = self.bone.and_then(|node| new.skeleton.find(old.skeleton.name(node)));
             self.vertex = None;
-            self.clips.clear();
         }
     }
 }

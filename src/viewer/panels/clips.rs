@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use egui::{Align2, Key, ScrollArea, Ui, vec2};
 
-use super::Desk;
-use super::theme;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
+use super::{Desk, clip_menu, theme};
 use crate::library::{ClipId, Entry, Listing, Model};
 use crate::text;
 use crate::viewer::editor::command::{Command, CueChange, Edit, File, Purpose};
@@ -35,6 +34,8 @@ enum Row {
     /// The file or folder that this clip and the next come from.
     Heading(usize),
     Clip(usize),
+    /// What the clip above was made from, and how.
+    History(usize),
 }
 
 impl Matches {
@@ -56,6 +57,7 @@ impl Matches {
                 rows.push(Row::Heading(place));
             }
             rows.push(Row::Clip(place));
+            rows.extend(model.edits.clip(entries[place].id).map(|_| Row::History(place)));
         }
         Self { listing, search: search.into(), rows }
     }
@@ -85,7 +87,12 @@ impl Matches {
 fn heading<'a>(model: &'a Model, entry: &Entry) -> &'a str {
     let file = model.file_name_of(entry.id);
     let label = model.label_of(entry.id).unwrap_or(file);
-    let name = entry.name.rsplit('/').next().unwrap_or_default();
+    // A new clip goes where its source does.
+    let (mut name, mut id) = (&entry.name, entry.id);
+    while let Some((spec, edited)) = model.edits.of(id).filter(|_| id.is_derived()) {
+        (name, id) = (spec.source(), edited.source);
+    }
+    let name = name.rsplit('/').next().unwrap_or_default();
     let is_named_after_it = file.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.rfind('.') == Some(0));
     if is_named_after_it { &label[..label.len() - file.len()] } else { label }
 }
@@ -161,6 +168,7 @@ impl ClipList {
                         self.in_view.push(entry.id);
                         clip_row(ui, desk, matches, place, playing.contains(&entry.id));
                     }
+                    Row::History(place) => history_row(ui, &actor.model, &listing.entries[place]),
                     Row::Heading(place) => heading_row(ui, heading(&actor.model, &listing.entries[place])),
                 }
             }
@@ -197,7 +205,13 @@ fn selection_bar(ui: &mut Ui, desk: &mut Desk) {
             ui.label(format!("{count} selected"));
             desk.button(ui, "Clear", "Select nothing  (Escape)", Command::SelectClips(Vec::new()));
         });
-        make_space_button(ui, desk);
+        ui.horizontal_wrapped(|ui| {
+            let clips = desk.editor.selection.clips();
+            ui.menu_button("Edit", |ui| clip_menu::show(ui, desk, clips))
+                .response
+                .on_hover_text("Rename, trim, mirror and more");
+            make_space_button(ui, desk);
+        });
     });
 }
 
@@ -245,6 +259,21 @@ fn heading_row(ui: &mut Ui, heading: &str) {
     }
 }
 
+fn history_row(ui: &mut Ui, model: &Model, entry: &Entry) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::hover());
+    let history = model.edits.of(entry.id).map(|(spec, _)| clip_menu::history(spec)).unwrap_or_default();
+    clipped_text(
+        ui,
+        rect.left_top() + vec2(18.0, 1.0),
+        Align2::LEFT_TOP,
+        &history,
+        11.0,
+        theme::FAINT,
+        rect.width() - 24.0,
+    );
+    response.on_hover_text(history);
+}
+
 fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playing: bool) {
     let (model, entry) = (&desk.editor.selected().model, &matches.listing.entries[place]);
     let (rect, response) = widgets::list_row(ui, playing);
@@ -260,12 +289,20 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playi
     }
     let faint = |at: egui::Pos2, align: Align2, text: &str| clipped_text(ui, at, align, text, 11.0, theme::FAINT, 60.0);
     let duration = model.duration_of(entry.id).map_or("…".to_owned(), |seconds| format!("{seconds:.2} s"));
+    let is_exported = model.is_exported(entry.id);
+    let duration = if is_exported { duration } else { "left out".to_owned() };
     let duration = faint(rect.right_center() - vec2(10.0, 0.0), Align2::RIGHT_CENTER, &duration);
     let key = (place < 9).then(|| (place + 1).to_string());
     if let Some(key) = &key {
         faint(rect.left_center() + vec2(5.0, 0.0), Align2::LEFT_CENTER, key);
     }
-    let color = if playing { theme::ACCENT } else { theme::TEXT };
+    let color = if playing {
+        theme::ACCENT
+    } else if is_exported {
+        theme::TEXT
+    } else {
+        theme::FAINT
+    };
     let name = widgets::shortened(ui, &entry.name, 13.0, duration.left() - rect.left() - 22.0);
     clipped_text(ui, rect.left_center() + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 13.0, color, rect.width());
     let file = model.label_of(entry.id).unwrap_or(model.file_name_of(entry.id));
@@ -277,7 +314,7 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playi
         )
     });
     let tip = format!(
-        "{}\n{file}{size}\nClick to play  ({}Up, Down). Ctrl+click or Shift+click to select",
+        "{}\n{file}{size}\nClick to play  ({}Up, Down). Ctrl+click or Shift+click to select, right-click to edit",
         entry.name,
         key.map_or(String::new(), |key| key + ", ")
     );
@@ -286,6 +323,9 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playi
         false => with_all(selected, [&entry.name].into_iter()),
     };
     response.context_menu(|ui| {
+        let alone = [entry.name.clone()];
+        clip_menu::show(ui, desk, if selected.contains(&entry.name) { selected } else { &alone });
+        ui.separator();
         let title = if selected.contains(&entry.name) { "Deselect" } else { "Select" };
         desk.button(ui, title, "Ctrl+click does the same", Command::SelectClips(toggled()));
         let all = with_all(selected, matches.clips().map(|entry| &entry.name));

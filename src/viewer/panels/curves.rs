@@ -2,11 +2,11 @@
 
 use egui::Ui;
 use egui_plot::{Line, Plot, VLine};
-use glam::{EulerRot, Vec3};
+use glam::{Vec3, Vec3Swizzles};
 
 use super::theme;
 use super::widgets;
-use crate::animation::{Channel, Property, Track, quat};
+use crate::animation::{Channel, Property, Track, euler, quat};
 use crate::viewer::editor::Editor;
 
 const SAMPLES: usize = 160;
@@ -52,19 +52,12 @@ pub fn show(ui: &mut Ui, editor: &Editor, node: usize) {
 
 /// Angles are unwound, so that a curve does not jump at 180°.
 fn sampled(track: &Track, duration: f32) -> Vec<(f32, Vec3)> {
-    let mut previous = Vec3::ZERO;
-    let point = |sample: usize| {
-        let time = duration * sample as f32 / SAMPLES as f32;
-        if !track.channel.is_rotation() {
-            return (time, track.sample(time).truncate());
-        }
-        let (y, x, z) = quat(track.sample(time)).to_euler(EulerRot::YXZ);
-        let degrees = Vec3::new(x, y, z).map(f32::to_degrees);
-        let unwound = |angles: Vec3| angles - ((angles - previous) / 360.0).round() * 360.0;
-        let (direct, flipped) =
-            (unwound(degrees), unwound(Vec3::new(180.0 - degrees.x, degrees.y + 180.0, degrees.z + 180.0)));
-        previous = if direct.distance(previous) <= flipped.distance(previous) { direct } else { flipped };
-        (time, previous)
+    let times = || (0..=SAMPLES).map(|sample| duration * sample as f32 / SAMPLES as f32);
+    let values: Vec<Vec3> = if track.channel.is_rotation() {
+        let angles = euler::unwound([1, 0, 2], times().map(|time| quat(track.sample(time))));
+        angles.map(|angles| angles.yxz().as_vec3().map(f32::to_degrees)).collect()
+    } else {
+        times().map(|time| track.sample(time).truncate()).collect()
     };
-    (0..=SAMPLES).map(point).filter(|(_, value)| value.is_finite()).collect()
+    times().zip(values).filter(|(_, value)| value.is_finite()).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Id, Key, Modal, RichText, Ui};
+use egui::{Id, Key, RichText, Ui};
 
 use super::{Desk, widgets};
 use super::{keys, theme};
@@ -18,14 +18,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, typed_path: &mut Option<String>) {
     if editor.filing.prompt().is_none() && !editor.overlays.shows(Overlay::Help) {
         return;
     }
-    let frame = egui::Frame::popup(ui.style()).inner_margin(16);
     let id = Id::unique(("dialog", editor.filing.prompt().map(std::mem::discriminant)));
-    let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| match editor.filing.prompt() {
+    let is_closed = widgets::modal(ui, id, |ui| match editor.filing.prompt() {
         Some(Prompt::Unsaved(_)) => unsaved(ui, desk),
         Some(Prompt::Path(purpose)) => path(ui, desk, *purpose, typed_path),
         None => help(ui),
     });
-    if modal.should_close() {
+    if is_closed {
         desk.send(Command::Dismiss);
     }
 }

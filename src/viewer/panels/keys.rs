@@ -4,7 +4,7 @@ use egui::{Event, Key, Modifiers};
 
 use crate::render::Show;
 use crate::viewer::editor::command::{
-    Command, CueChange, Drive, Edit, File, Navigate, Overlay, Purpose, Transport, View,
+    Command, CueChange, Drive, Edit, File, Form, Navigate, Overlay, Purpose, Transport, View,
 };
 use crate::viewer::editor::{Editor, key_names};
 
@@ -86,7 +86,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         "General",
         &[
             plain(Key::Tab, Command::NextActor, "Next actor"),
-            plain(Key::Slash, Command::SearchClips, "Search the clips"),
+            plain(Key::Slash, Command::Ask(Form::SearchClips), "Search the clips"),
+            plain(Key::F2, Command::Ask(Form::Rename(Vec::new())), "Rename the clip"),
             plain(Key::Escape, Command::Dismiss, "Close, deselect"),
             plain(Key::P, Command::File(File::Screenshot), "Screenshot"),
             plain(Key::H, Command::Toggle(Overlay::Help), "This help"),
@@ -95,6 +96,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             control_shift(Key::O, Command::File(File::Ask(Purpose::AddClips)), "Add clips"),
             control(Key::S, Command::File(File::Save), "Save the scene"),
             control_shift(Key::S, Command::File(File::Ask(Purpose::SaveAs)), "Save as"),
+            control(Key::E, Command::Ask(Form::Export(None)), "Export"),
             control(Key::T, Command::File(File::AddToSuite), "Add the view to the tests"),
             control(Key::Z, Command::Edit(Edit::Undo), "Undo"),
             control_shift(Key::Z, Command::Edit(Edit::Redo), "Redo"),

@@ -2,14 +2,17 @@
 
 mod advice;
 mod bone;
+mod clip_menu;
 mod clips;
 mod curves;
 mod desk;
 mod dialogs;
+mod export;
 pub mod keys;
 mod layers;
 mod model;
 mod readings;
+mod rename;
 mod space;
 pub mod theme;
 mod timeline;
@@ -22,7 +25,7 @@ mod widgets;
 use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
 use super::editor::Editor;
-use super::editor::command::{Command, Edit};
+use super::editor::command::{Command, Edit, Form};
 use crate::library::ClipId;
 use desk::Desk;
 use readings::Readings;
@@ -48,11 +51,25 @@ pub struct Panels {
     mask: tree::Tree,
     timeline: timeline::Timeline,
     typed_path: Option<String>,
+    rename: Option<rename::Rename>,
+    export: export::ExportForm,
 }
 
 impl Panels {
-    pub fn search_clips(&mut self) {
-        self.clips.wants_search = true;
+    pub fn ask(&mut self, form: Form, editor: &Editor) {
+        match form {
+            Form::SearchClips => self.clips.wants_search = true,
+            Form::Rename(clips) => {
+                self.rename = rename::Rename::of(if clips.is_empty() { editor.clips_in_hand() } else { clips })
+            }
+            Form::Export(kind) => self.export.open(kind, editor),
+            Form::ExportTo(path) => self.export.set_path(&path),
+        }
+    }
+
+    /// Whether one covers the window, and has the keys.
+    pub fn has_a_form(&self) -> bool {
+        self.rename.is_some() || self.export.is_open()
     }
 
     /// The clips whose rows are in view.
@@ -88,6 +105,8 @@ impl Panels {
             self.tab = Tab::Bones;
         }
         dialogs::show(ui, desk, &mut self.typed_path);
+        self.rename.take_if(|rename| !rename.show(ui, desk));
+        self.export.show(ui, desk);
 
         if ui.input(|input| input.pointer.any_released()) {
             desk.send(Command::Edit(Edit::EndGesture));

@@ -9,14 +9,14 @@ use super::keys;
 use crate::formats::files;
 use crate::render::Show;
 use crate::viewer::editor::command::VIEWPOINTS;
-use crate::viewer::editor::command::{Command, Drive, Edit, File, Navigate, Overlay, Purpose, View};
+use crate::viewer::editor::command::{Command, Drive, Edit, File, Form, Navigate, Overlay, Purpose, View};
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
     let editor = desk.editor;
     ui.horizontal(|ui| {
         ui.menu_button("File", |ui| file_menu(ui, desk, recent))
             .response
-            .on_hover_text("Open, save, screenshots and tests");
+            .on_hover_text("Open, save, export, screenshots and tests");
         for (title, back, command) in [("Undo", true, Edit::Undo), ("Redo", false, Edit::Redo)] {
             desk.wire(
                 ui.add_enabled(editor.document.can_step(back), Button::new(title)),
@@ -82,6 +82,14 @@ fn file_menu(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         ("Quit", "Close the window", File::Close),
     ];
     for (title, tip, file) in items {
+        if file == File::Screenshot {
+            let menu = ui.menu_button("Export", |ui| {
+                for (kind, title, _, tip) in super::export::KINDS {
+                    desk.button(ui, format!("{title}…"), tip, Command::Ask(Form::Export(Some(kind))));
+                }
+            });
+            menu.response.on_hover_text("Clips or the scene, for a game or to show  (Ctrl+E)");
+        }
         let command = Command::File(file);
         desk.wire(ui.add(Button::new(title).shortcut_text(keys::label_of(&command).unwrap_or_default())), tip, command);
     }

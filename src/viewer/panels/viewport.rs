@@ -56,9 +56,11 @@ impl Viewport {
         self.advice.show(ui, desk, view);
         figures(ui, view, desk.editor, readings);
         notice(ui, view, desk.editor, readings);
+        super::export::progress(ui, desk, view);
         if let Some(error) = desk.editor.notices.error() {
             let text: String = error.chars().take(900).collect();
-            let rect = plate(ui, view, Align2::CENTER_TOP, &text, FontId::proportional(13.0), theme::ERROR);
+            let color = if desk.editor.notices.is_a_report() { theme::TEXT } else { theme::ERROR };
+            let rect = plate(ui, view, Align2::CENTER_TOP, &text, FontId::proportional(13.0), color);
             let response = ui.interact(rect, ui.scope_id().with("error"), Sense::click());
             desk.wire(response, "Click to dismiss", Command::Dismiss);
         }

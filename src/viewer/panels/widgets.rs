@@ -11,6 +11,11 @@ pub fn heading(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title.to_uppercase()).small().extra_letter_spacing(0.8).color(theme::FAINT));
 }
 
+/// Covers the window. Returns whether the user has asked to close it.
+pub fn modal(ui: &Ui, id: egui::Id, contents: impl FnOnce(&mut Ui)) -> bool {
+    egui::Modal::new(id).frame(egui::Frame::popup(ui.style()).inner_margin(16)).show(ui.ctx(), contents).should_close()
+}
+
 pub fn hint(ui: &mut Ui, text: &str) {
     ui.add(egui::Label::new(RichText::new(text).color(theme::FAINT)).wrap());
 }

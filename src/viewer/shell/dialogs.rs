@@ -1,12 +1,12 @@
 //! The desktop's file dialogs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::time::{Duration, Instant};
 
 use super::mailbox::{Mailbox, Message};
 use crate::formats::files;
-use crate::viewer::editor::command::{Command, File, Purpose};
+use crate::viewer::editor::command::{Command, File, Form, Purpose};
 
 /// No one cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(700);
@@ -36,5 +36,24 @@ pub fn ask(purpose: Purpose, suggested: &Path, mailbox: Mailbox) {
             None => return,
         };
         mailbox.send(Message::Command(Command::File(answer)));
+    });
+}
+
+/// The path in the export's form can be typed too, so no dialog is no loss.
+pub fn ask_where_to_export(suggested: &Path, mailbox: Mailbox) {
+    let (suggested, name) = (files::resolved(suggested), files::name(suggested));
+    let dialog = rfd::AsyncFileDialog::new().set_directory(files::folder_of(&suggested)).set_title("Export to");
+    // No dialog takes a name with a `*`.
+    let chosen: Pin<Box<dyn Future<Output = Option<PathBuf>> + Send>> = if name.contains('*') {
+        let asking = dialog.pick_folder();
+        Box::pin(async move { asking.await.map(|folder| folder.path().join(name)) })
+    } else {
+        let asking = dialog.set_file_name(name).save_file();
+        Box::pin(async move { asking.await.map(|file| file.path().into()) })
+    };
+    std::thread::spawn(move || {
+        if let Some(path) = pollster::block_on(chosen) {
+            mailbox.send(Message::Command(Command::Ask(Form::ExportTo(path))));
+        }
     });
 }

@@ -14,6 +14,7 @@ pub enum Message {
     /// A file has been read ahead.
     Read,
     Finished(Box<Result<Done>>),
+    Exported(Result<String>),
     Changed(PathBuf),
     Command(Command),
     #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]

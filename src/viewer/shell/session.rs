@@ -14,7 +14,7 @@ use crate::export::options::PictureOptions;
 use crate::formats::files;
 use crate::library::Model;
 use crate::scene::{Opened, Scene};
-use crate::viewer::editor::command::{Command, Purpose};
+use crate::viewer::editor::command::{Command, Export, Purpose};
 use crate::viewer::editor::filing::Effect;
 use crate::viewer::editor::jobs::{Base, Done, Job};
 use crate::viewer::editor::{Editor, Origin, Start};
@@ -138,7 +138,11 @@ impl Session {
             Message::Finished(done) => self.finish(*done),
             Message::Changed(path) if self.calls_for_reload(&path) => self.reload_at = Some(Instant::now() + SETTLE),
             Message::Changed(_) => {}
-            Message::Command(command) => self.editor.apply(command),
+            Message::Command(command) => self.dispatch(command),
+            Message::Exported(done) => {
+                let known = self.editor.scene().warnings();
+                self.editor.exporting.finish(done, &known, &mut self.editor.notices);
+            }
             Message::Gamepad(stick) => self.panels.readings.gamepad = stick,
             Message::Fonts(fonts) => fonts::install(&self.context, fonts),
         }
@@ -191,12 +195,10 @@ impl Session {
         self.typeahead.release(&mut input.events);
         let typing = self.context.text_edit_focused()
             || egui::Popup::is_any_open(&self.context)
-            || self.editor.filing.prompt().is_some();
+            || self.editor.filing.prompt().is_some()
+            || self.panels.has_a_form();
         for command in keys::take_commands(&mut input.events, &self.editor, typing) {
-            match command {
-                Command::SearchClips => self.panels.search_clips(),
-                command => self.editor.apply(command),
-            }
+            self.dispatch(command);
         }
         // Until the panels have been laid out once, the view has no shape to frame for.
         if self.panels.viewport.rect().is_some() {
@@ -208,10 +210,11 @@ impl Session {
         self.editor.stage.resize([size.x, size.y].map(|side| (side.round() as u32).max(1)), output.pixels_per_point);
         let has_changes = !commands.is_empty() || self.editor.stage.navigation.wants_framing();
         if has_changes {
-            commands.into_iter().for_each(|command| self.editor.apply(command));
+            commands.into_iter().for_each(|command| self.dispatch(command));
             self.editor.tick(0.0);
         }
         self.start_next_job();
+        self.start_export();
         #[cfg(feature = "gamepad")]
         if self.editor.driving.is_on() {
             self.gamepads.call_once(|| super::gamepad::listen(self.mailbox.clone()));
@@ -219,7 +222,7 @@ impl Session {
         self.keep_up_with_the_files();
         self.reader.keep_ahead_of(&self.editor, self.panels.clips_in_view());
         let is_behind = has_changes || self.typeahead.is_holding();
-        if is_behind || self.panels.readings.loading.is_some() {
+        if is_behind || self.panels.readings.loading.is_some() || self.editor.exporting.progress().is_some() {
             // The panels were laid out before the change.
             let soon = if is_behind { Duration::ZERO } else { SETTLE };
             output
@@ -228,6 +231,25 @@ impl Session {
                 .for_each(|viewport| viewport.repaint_delay = viewport.repaint_delay.min(soon));
         }
         (output, self.editor.filing.take_effects())
+    }
+
+    fn dispatch(&mut self, command: Command) {
+        match command {
+            Command::Ask(form) => self.panels.ask(form, &self.editor),
+            Command::Export(Export::Browse(path)) => dialogs::ask_where_to_export(&path, self.mailbox.clone()),
+            command => self.editor.apply(command),
+        }
+    }
+
+    /// Beside the jobs, so that it holds up no loading.
+    fn start_export(&mut self) {
+        let (Some(job), mailbox) = (self.editor.exporting.take_job(), self.mailbox.clone()) else { return };
+        std::thread::spawn(move || {
+            let done = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job.run()));
+            mailbox.send(Message::Exported(
+                done.unwrap_or_else(|_| Err(error!("the export crashed; please report this file"))),
+            ));
+        });
     }
 
     fn start_next_job(&mut self) {

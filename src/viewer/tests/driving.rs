@@ -43,11 +43,11 @@ fn a_marker_is_dragged_along_the_clip_and_undone() {
     let row = driver.texts.iter().find(|(text, ..)| text.starts_with("steps · 1.1")).unwrap().1.center().y;
     let at = |share: f32| Pos2::new(131.0 + share * (1005.0 - 131.0), row);
     driver.drag(at(0.5), at(0.625));
-    let note = &driver.editor().selected_spec().clip_notes[0];
+    let note = &driver.editor().selected_spec().clip_entries[0];
     // Frame 20 of 32.
     assert_eq!((note.name.as_str(), note.markers.as_deref()), ("Walk", Some(&[0.0, 0.6666][..])));
     driver.press_with(Modifiers::COMMAND, Key::Z);
-    assert!(driver.editor().selected_spec().clip_notes.is_empty());
+    assert!(driver.editor().selected_spec().clip_entries.is_empty());
 }
 
 #[test]

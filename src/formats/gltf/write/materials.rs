@@ -1,13 +1,12 @@
 //! Writes materials, textures and images.
 
 use std::collections::BTreeSet;
-use std::io::Cursor;
 
 use glam::{Vec2, Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::binary::Binary;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Alpha, Figure, Image, Material, Sampler, Texture, Wrap};
 
 #[derive(Default)]
@@ -21,14 +20,9 @@ pub struct Writer {
     samplers: Vec<Value>,
 }
 
-/// PNG and JPEG are copied as they are; the others become PNG, which every player reads.
 fn image(source: &Image, binary: &mut Binary) -> Result<Value> {
-    let mut png = Vec::new();
-    if source.core_media_type().is_none() {
-        source.decode()?.write_to(&mut Cursor::new(&mut png), image::ImageFormat::Png).map_err(Error::new)?;
-    }
-    let view = binary.view(if png.is_empty() { &source.bytes } else { &png }, None);
-    Ok(json!({"name": source.name, "bufferView": view, "mimeType": source.core_media_type().unwrap_or("image/png")}))
+    let (bytes, media_type) = source.portable()?;
+    Ok(json!({"name": source.name, "bufferView": binary.view(&bytes, None), "mimeType": media_type}))
 }
 
 impl Writer {

@@ -14,14 +14,21 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
     for (index, model) in loaded.iter().enumerate() {
         base.actors[index].keep_meanings(&mut spec.actors[index], model);
         let tied = spec.actors[index].clone();
-        let find = |clip: &str| model.find_clip(clip, tied.file_of(clip)).ok();
         // A file that is there but cannot be read is being written: the old scene stays until it can.
-        for (_, found) in base.actors[index].clips.named() {
-            base.actors[index].model.label_of(found.id).map_or(Ok(()), |label| model.require_file(label))?;
+        for (_, id) in base.actors[index].clips_of_files() {
+            base.actors[index].model.label_of(id).map_or(Ok(()), |label| model.require_file(label))?;
         }
+        // Edits are someone's work: if they no longer apply, that is an error, and they stay.
+        spec.actors[index].clip_entries.retain(|entry| {
+            let duration = || Some(model.find_clip(&entry.name, tied.file_of(&entry.name)).ok()?.clip().duration);
+            let fits = |duration: f32| entry.markers.iter().flatten().all(|&marker| marker <= duration.into());
+            entry.makes_a_clip() || duration().is_some_and(fits)
+        });
+        let model = &spec.actors[index].edited(model)?;
+        let find = |clip: &str| model.find_clip(clip, tied.file_of(clip)).ok();
         let had_cues = spec.cues.iter().any(|cue| base.spec.actor_of(cue) == Some(index));
         forget_missing_nodes(&mut spec.actors[index], model);
-        forget_missing_clips(&mut spec.actors[index], |clip| Some(find(clip)?.clip().duration));
+        spec.actors[index].keep_samples(|clip| find(clip).is_some());
         spec.forget_unused_parameters(index);
         let spaces = spec.actors[index].clone();
         let is_playable =
@@ -48,16 +55,6 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         "Reloaded, without the cues and settings for clips or bones that are gone"
     };
     Ok(Done::Reloaded { scene: build(spec, &base.folder, models)?, asked_with: base.spec.clone(), said: said.into() })
-}
-
-/// Markers past the end of a clip that has become shorter give way to its footfalls.
-fn forget_missing_clips(actor: &mut ActorSpec, duration_of: impl Fn(&str) -> Option<f32>) {
-    actor.clip_notes.retain(|clip| {
-        let fits = |duration: f32| clip.markers.iter().flatten().all(|&marker| marker <= duration.into());
-        duration_of(&clip.name).is_some_and(fits)
-    });
-    actor.spaces.iter_mut().for_each(|space| space.samples.retain(|sample| duration_of(&sample.clip).is_some()));
-    actor.spaces.retain(|space| !space.samples.is_empty());
 }
 
 fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {

@@ -3,8 +3,8 @@
 use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::axis::Axis;
-use crate::scene::spec::ClipSpec;
 use crate::viewer::editor::Editor;
+use crate::viewer::editor::command::{ClipEdit, Command, Edit};
 use crate::viewer::editor::cue_list::tidy;
 use crate::viewer::panels::widgets::clipped_text;
 use crate::viewer::panels::{Desk, theme};
@@ -92,10 +92,6 @@ fn with_another(markers: &[f64], time: f64, duration: f64) -> Vec<f64> {
 
 fn set(desk: &mut Desk, clip: usize, markers: Option<Vec<f64>>) {
     let actor = desk.editor.selected();
-    let id = actor.clips.found(clip).id;
-    desk.edit_actor(|_, spec| {
-        let means_it = |name: &str| actor.clips.named().any(|(known, found)| known == name && found.id == id);
-        spec.clip_notes.retain(|note| !means_it(&note.name));
-        spec.clip_notes.extend(markers.is_some().then(|| ClipSpec { name: actor.model.name_of(id), markers }));
-    });
+    let clips = vec![actor.model.name_of(actor.clips.found(clip).id)];
+    desk.send(Command::Edit(Edit::Clips(clips, ClipEdit::Markers(markers))));
 }

@@ -1,5 +1,8 @@
 //! Biovision motion capture (.bvh).
 
+#[cfg(feature = "app")]
+pub mod write;
+
 use glam::{Quat, Vec3, Vec4};
 
 use super::reading::Reading;
@@ -36,7 +39,10 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Node>, Vec<Column>)> {
         match (word.to_ascii_uppercase().as_str(), open.last().copied()) {
             ("ROOT" | "JOINT" | "END", parent) => {
                 ensure!(nodes.len() < Skeleton::MAX_NODES, "more joints than the limit of 65,535 nodes");
-                let (name, rest) = words.rest.split_at(words.rest.find('{').unwrap_or(words.rest.len()));
+                // A name may hold braces itself, if its block opens on a line of its own.
+                let opens_below = words.lines.clone().map(str::trim).find(|line| !line.is_empty()) == Some("{");
+                let brace = words.rest.find('{').filter(|_| !opens_below);
+                let (name, rest) = words.rest.split_at(brace.unwrap_or(words.rest.len()));
                 let end_name = parent
                     .filter(|_| word.eq_ignore_ascii_case("End"))
                     .map(|parent| format!("{:.200}_End", nodes[parent].name));
@@ -102,7 +108,7 @@ fn motion(words: &mut Words, nodes: &[Node], columns: &[Column], reading: &mut R
     }
     for frame in 0..frames {
         ensure!(words.next_line(), "the file is cut off after {frame} of its {frames} frames");
-        let found = words.rest.split_whitespace().count();
+        let found = words.rest.split(is_gap).filter(|word| !word.is_empty()).count();
         ensure!(
             found == columns.len(),
             "frame {frame} has {found} numbers, but the joints have {} channels",
@@ -149,8 +155,8 @@ impl<'a> Words<'a> {
             .lines
             .by_ref()
             .inspect(|_| self.line += 1)
-            .map(|line| line.trim_matches(is_gap))
-            .find(|line| !line.is_empty());
+            .find(|line| !line.trim_matches(is_gap).is_empty())
+            .map(|line| line.trim_start_matches(is_gap).trim_end_matches(|letter| is_gap(letter) && letter != ':'));
         self.rest = found.unwrap_or("");
         found.is_some()
     }

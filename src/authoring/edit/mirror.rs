@@ -1,0 +1,157 @@
+//! Left for right, about the body's own middle plane.
+//!
+//! A symmetric pose of the rig tells how each bone's axes relate to its partner's. From there every key is mapped
+//! alike, so the keys and their curves stay as they were made, and each bone keeps its own length.
+
+use glam::{Mat3, Mat4, Quat, Vec3, Vec4};
+
+use super::morphs::swapped_weights;
+use super::sides;
+use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
+use crate::authoring::posture::nearest_axis;
+use crate::authoring::standing::Body;
+use crate::model::{Bounds, Figure};
+
+/// How one node takes its partner's keys.
+#[derive(Clone, Debug)]
+struct Reflected {
+    partner: usize,
+    /// The partner's transform in the symmetric pose, and its own.
+    from: Transform,
+    to: Transform,
+    translation: Mat3,
+    /// Before and after the partner's rotation.
+    rotation: [Quat; 2],
+    /// Which of the partner's axes each of its own is.
+    scale: Mat3,
+}
+
+impl Reflected {
+    fn apply(&self, property: Property, value: Vec4) -> Vec4 {
+        match property {
+            Property::Translation => {
+                (self.to.translation + self.translation * (value.truncate() - self.from.translation)).extend(0.0)
+            }
+            Property::Rotation => (self.rotation[0] * Quat::from_vec4(value) * self.rotation[1]).into(),
+            Property::Scale => (self.to.scale * (self.scale * (value.truncate() / self.from.scale))).extend(0.0),
+            Property::Weights(_) | Property::Visibility => value,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Mirror {
+    /// For each node and the whole model; `None` for what only one side has, which keeps its keys.
+    nodes: Vec<Option<Reflected>>,
+}
+
+/// A pose that is meant to be symmetric, with its middle plane.
+struct Reference {
+    world: Vec<Mat4>,
+    reflection: Mat4,
+    partners: Vec<usize>,
+    /// How far its pairs are from each other's reflections.
+    error: f32,
+}
+
+impl Reference {
+    fn new(skeleton: &Skeleton, world: Vec<Mat4>, mut partners: Vec<usize>) -> Self {
+        let places: Vec<Vec3> = world.iter().map(|matrix| matrix.w_axis.truncate()).collect();
+        let pairs = |partners: &[usize]| -> Vec<[Vec3; 2]> {
+            (0..places.len())
+                .filter(|&node| node < partners[node])
+                .map(|node| [places[node], places[partners[node]]])
+                .collect()
+        };
+        let named = pairs(&partners);
+        let widest =
+            named.iter().map(|[a, b]| a - b).fold(Vec3::ZERO, |a, b| if b.length() > a.length() { b } else { a });
+        let across =
+            named.iter().map(|[a, b]| (a - b) * (a - b).dot(widest).signum()).sum::<Vec3>().normalize_or(Vec3::X);
+        let normal = nearest_axis(across).filter(|axis| axis.dot(across) > 0.98).unwrap_or(across);
+        let bounds: Bounds = places.iter().copied().collect();
+        let middle = match named.len() {
+            0 => bounds.center(),
+            count => named.iter().map(|[a, b]| a.midpoint(*b)).sum::<Vec3>() / count as f32,
+        };
+        let flip = Mat3::from_cols(Vec3::X.reflect(normal), Vec3::Y.reflect(normal), Vec3::Z.reflect(normal));
+        let reflection = Mat4::from_mat3_translation(flip, normal * 2.0 * middle.dot(normal));
+        sides::add_by_place(&mut partners, skeleton, &places, reflection, 0.01 * bounds.size());
+        let error = pairs(&partners).iter().map(|[a, b]| reflection.transform_point3(*a).distance(*b)).sum();
+        Self { world, reflection, partners, error }
+    }
+
+    fn reflected(&self, skeleton: &Skeleton, node: usize) -> Option<Reflected> {
+        let partner = self.partners.get(node).copied().unwrap_or(node);
+        let world = |node: Option<usize>| node.and_then(|node| self.world.get(node).copied()).unwrap_or(Mat4::IDENTITY);
+        let local = |node: usize| {
+            // The scale keeps the signs that the file gave it.
+            let signs = skeleton.nodes().get(node).map_or(Vec3::ONE, |node| node.rest.scale.signum());
+            let local = Transform::from_matrix(
+                world(skeleton.parent(node)).inverse() * world(Some(node)) * Mat4::from_scale(signs),
+            );
+            Transform { scale: local.scale.abs() * signs, ..local }
+        };
+        let (from, to) = (local(partner), local(node));
+        let translation =
+            Mat3::from_mat4(world(skeleton.parent(node)).inverse() * self.reflection * world(skeleton.parent(partner)));
+        // A reflection and the turn that is its negative do the same to a rotation.
+        let before = Transform::from_matrix(Mat4::from_mat3(translation * translation.determinant().signum())).rotation;
+        let after = (before * from.rotation).inverse() * to.rotation;
+        let axes = Mat3::from_quat(after.inverse());
+        let scale = Mat3::from_cols(axes.x_axis * axes.x_axis, axes.y_axis * axes.y_axis, axes.z_axis * axes.z_axis);
+        let is_sound = from.is_finite() && to.is_finite() && translation.is_finite() && from.scale.recip().is_finite();
+        is_sound.then_some(Reflected { partner, from, to, translation, rotation: [before, after], scale })
+    }
+}
+
+impl Mirror {
+    /// `None` if the figure has no left and right, in bones or in morph targets.
+    pub fn new(figure: &Figure, body: &Body) -> Option<Self> {
+        let skeleton = &figure.skeleton;
+        let mut partners = sides::by_name(skeleton.names());
+        body.bones.iter().for_each(|bones| sides::add_limbs(&mut partners, bones));
+        let mut reference = Reference::new(skeleton, body.standing.rest_world(), partners.clone());
+        if body.bones.is_err() && !figure.skins.is_empty() {
+            let bound = Reference::new(skeleton, figure.bind_world(), partners);
+            reference = if bound.error < 0.5 * reference.error { bound } else { reference };
+        }
+        let is_paired = |partners: &[usize]| partners.iter().enumerate().any(|(own, &partner)| own != partner);
+        let mut morphs =
+            skeleton.nodes().iter().map(|node| sides::by_name(node.morph_names.iter().map(String::as_str)));
+        if !is_paired(&reference.partners) && !morphs.any(|partners| is_paired(&partners)) {
+            return None;
+        }
+        let mut is_in_a_limb = vec![false; skeleton.len() + 1];
+        let mut reflect = |node: usize| {
+            let is_paired = reference.partners.get(node).is_some_and(|&partner| partner != node);
+            let is_lone = !is_paired && skeleton.parent(node).is_some_and(|parent| is_in_a_limb[parent]);
+            is_in_a_limb[node] = is_paired || is_lone;
+            reference.reflected(skeleton, node).filter(|_| !is_lone)
+        };
+        Some(Self { nodes: (0..=skeleton.len()).map(&mut reflect).collect() })
+    }
+
+    pub fn apply(&self, skeleton: &Skeleton, clip: &Clip) -> Clip {
+        let mut tracks = Vec::new();
+        for (node, reflected) in self.nodes.iter().enumerate() {
+            let partner = reflected.as_ref().map_or(node, |reflected| reflected.partner);
+            for property in Property::TRANSFORM.into_iter().chain([Property::Visibility]) {
+                let (channel, theirs) = (Channel::new(node, property), Channel::new(partner, property));
+                let map = |value: Vec4| reflected.as_ref().map_or(value, |reflected| reflected.apply(property, value));
+                // A model that rests in a pose has that pose to mirror, where the clip leaves a bone alone.
+                let at_rest = || {
+                    let (own, value) = (skeleton.rest_value(channel), map(skeleton.rest_value(theirs)));
+                    let is_same = |value: Vec4| value.abs_diff_eq(own, 1e-4 * own.abs().max_element().max(1.0));
+                    let differs = !is_same(value) && !(channel.is_rotation() && is_same(-value));
+                    (differs && property != Property::Visibility).then(|| Track::constant(channel, value))
+                };
+                tracks.extend(clip.track(theirs).map(|track| Track { channel, ..track.mapped(map) }).or_else(at_rest));
+            }
+            if node < skeleton.len() {
+                tracks.extend(swapped_weights(skeleton, clip, node, partner));
+            }
+        }
+        clip.with_tracks(tracks)
+    }
+}

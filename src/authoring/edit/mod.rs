@@ -1,0 +1,15 @@
+//! What an animator does to a clip that is nearly right. Each gives an ordinary clip.
+
+mod looping;
+mod mirror;
+mod morphs;
+mod root;
+mod sides;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+pub use looping::closed;
+pub use mirror::Mirror;
+pub use root::{in_place, on_the_root_bone};
+pub use timing::{at_speed, trimmed};

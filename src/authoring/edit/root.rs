@@ -1,0 +1,89 @@
+//! Takes a clip's travel out of its keys, or moves it from the hips to the root.
+
+use glam::{DVec2, Mat4};
+
+use crate::animation::root_motion::{Ground, Stride, Way, with_loose_nodes};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, even_times};
+use crate::model::Figure;
+
+const MAX_KEYS: f32 = 1e5;
+
+/// It stays on its spot, and keeps its height.
+pub fn in_place(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
+    let Some(way) = Way::of(skeleton, clip, ground, false) else { return clip.clone() };
+    let nodes = with_loose_nodes(skeleton, clip, way.carrier());
+    rekeyed(skeleton, clip, &nodes, &[Property::Translation], |time, world| {
+        let back = Mat4::from_translation(-ground.lift(way.at(time.into()).shift));
+        nodes.iter().map(|&node| back * world[node]).collect()
+    })
+}
+
+/// Every bone stays where it was, but the root goes along under the hips and turns with them.
+pub fn on_the_root_bone(figure: &Figure, clip: &Clip, ground: Ground) -> Clip {
+    let skeleton = &figure.skeleton;
+    let Some(way) = Way::of(skeleton, clip, ground, true) else { return clip.clone() };
+    let depth = |&node: &usize| if node == skeleton.whole_model() { 0 } else { 1 + skeleton.ancestors(node).count() };
+    let hips = way.turner().into_iter().chain([way.carrier()]).max_by_key(depth).unwrap_or(way.carrier());
+    let heights: Vec<f32> = clip.world(skeleton, 0.0).iter().map(|at| at.w_axis.truncate().dot(ground.up())).collect();
+    let tallest = heights.iter().copied().fold(0.0, f32::max);
+    // What carries the clip along the ground is a root already.
+    if heights.get(hips).is_none_or(|height| height.abs() < 1e-3 * tallest) {
+        return clip.clone();
+    }
+    let bones = figure.bones();
+    let topmost_bone = skeleton.ancestors(hips).filter(|&node| bones[node] && !figure.skins.is_empty()).last();
+    let root = topmost_bone.or(skeleton.parent(hips)).unwrap_or(skeleton.whole_model());
+    let mut nodes = with_loose_nodes(skeleton, clip, hips);
+    nodes.retain(|&node| root == skeleton.whole_model() || skeleton.subtree(root).contains(&node));
+    nodes.insert(0, root);
+
+    let on_the_spot = |offset: DVec2| Stride { shift: way.home() + offset, turn: 0.0 };
+    let mut start = None;
+    rekeyed(skeleton, clip, &nodes, &[Property::Translation, Property::Rotation], |time, world| {
+        let place = way.at(time.into());
+        // Less any travel that the root had at the start.
+        let own = if way.carrier() == hips { DVec2::ZERO } else { way.at(0.0).shift };
+        let moved = Stride { turn: place.turn, ..on_the_spot(place.shift) }.then(on_the_spot(own).inverse());
+        let root_world = moved.matrix(ground) * *start.get_or_insert(world[root]);
+        [root_world].into_iter().chain(nodes[1..].iter().map(|&node| world[node])).collect()
+    })
+}
+
+/// Keys these nodes, parents first, to stand where `placed` says. It is given the clip's world matrices, and then the
+/// whole model's.
+fn rekeyed(
+    skeleton: &Skeleton,
+    clip: &Clip,
+    nodes: &[usize],
+    properties: &[Property],
+    mut placed: impl FnMut(f32, &[Mat4]) -> Vec<Mat4>,
+) -> Clip {
+    let mut times = even_times(clip.duration, clip.frame_rate().min(MAX_KEYS / clip.duration));
+    let own = |track: &Track| nodes.contains(&track.channel.node()) && track.times.len() > 1;
+    times.extend(clip.tracks().filter(own).flat_map(|track| track.times.into_owned()));
+    times.sort_by(f32::total_cmp);
+    times.dedup_by(|later, kept| *later - *kept < 1e-4);
+    let mut keys = vec![Vec::new(); nodes.len()];
+    for &time in &times {
+        let mut locals = clip.locals(skeleton, time);
+        let mut world = skeleton.model_space(&locals);
+        world.push(locals[skeleton.whole_model()].matrix());
+        for ((&node, wanted), keys) in nodes.iter().zip(placed(time, &world)).zip(&mut keys) {
+            let above =
+                skeleton.ancestors(node).chain((node != skeleton.whole_model()).then_some(skeleton.whole_model()));
+            let parent = above.fold(Mat4::IDENTITY, |below, above| locals[above].matrix() * below);
+            let (local, scale) = (parent.inverse() * wanted, locals[node].scale);
+            let unscaled = Transform::from_matrix(local * Mat4::from_scale(scale.recip()));
+            locals[node] = Some(Transform { scale, ..unscaled }).filter(Transform::is_finite).unwrap_or(locals[node]);
+            keys.push(locals[node]);
+        }
+    }
+    let track = |(&node, keys): (&usize, &Vec<Transform>), property: Property| {
+        let values = keys.iter().map(|key| key.value(property)).collect();
+        Track::new(Channel::new(node, property), Interpolation::Linear, &times, values)
+    };
+    let new = properties.iter().flat_map(|&property| nodes.iter().zip(&keys).map(move |keyed| (keyed, property)));
+    let mut changed = clip.with_tracks(clip.tracks().chain(new.map(|(keyed, property)| track(keyed, property))));
+    changed.inherited_rate = Some(clip.frame_rate());
+    changed
+}

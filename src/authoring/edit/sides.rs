@@ -1,0 +1,62 @@
+//! Pairs each left thing with its right one.
+
+use std::collections::HashMap;
+
+use glam::{Mat4, Vec3};
+
+use crate::animation::Skeleton;
+use crate::authoring::humanoid::{Humanoid, Words};
+
+/// Each item's partner, or itself. Those with no partner by their whole name try without a trailing number, which
+/// exporters add to make names unique.
+pub fn by_name<'a>(names: impl Iterator<Item = &'a str>) -> Vec<usize> {
+    let words: Vec<Words> = names.map(Words::new).collect();
+    let mut partners: Vec<usize> = (0..words.len()).collect();
+    for keeps_number in [true, false] {
+        let mut alike: HashMap<String, [Vec<usize>; 2]> = HashMap::new();
+        for (index, words) in words.iter().enumerate().filter(|(index, _)| partners[*index] == *index) {
+            if let Some(side) = words.side {
+                alike.entry(words.without_side(keeps_number)).or_default()[side].push(index);
+            }
+        }
+        for [left, right] in alike.into_values().filter(|[left, right]| keeps_number || left.len() == right.len()) {
+            left.into_iter().zip(right).for_each(|(left, right)| [partners[left], partners[right]] = [right, left]);
+        }
+    }
+    partners
+}
+
+/// Pairs the limbs that the body map knows, whatever they are called.
+pub fn add_limbs(partners: &mut [usize], body: &Humanoid) {
+    let [left, right] = &body.sides;
+    let limbs = left.arm.into_iter().zip(right.arm).chain(left.leg.into_iter().zip(right.leg));
+    let fingers = left
+        .fingers
+        .iter()
+        .zip(&right.fingers)
+        .flat_map(|(left, right)| left.iter().copied().zip(right.iter().copied()));
+    for (left, right) in limbs.chain(left.shoulder.zip(right.shoulder)).chain(left.toes.zip(right.toes)).chain(fingers)
+    {
+        if partners[left] == left && partners[right] == right {
+            [partners[left], partners[right]] = [right, left];
+        }
+    }
+}
+
+/// Pairs what is left by where it lies: under parents that are partners, and each at the other's reflection.
+pub fn add_by_place(partners: &mut [usize], skeleton: &Skeleton, places: &[Vec3], reflection: Mat4, tolerance: f32) {
+    /// Comparing all the siblings of a very wide node would take long.
+    const MOST_SIBLINGS: usize = 256;
+    for node in 0..skeleton.len() {
+        let Some(parent) = skeleton.parent(node).filter(|_| partners[node] == node) else { continue };
+        let image = reflection.transform_point3(places[node]);
+        let free = skeleton.children(partners[parent]).take(MOST_SIBLINGS).filter(|&other| partners[other] == other);
+        let is_alike = |other: &usize| skeleton.subtree(*other).len() == skeleton.subtree(node).len();
+        let nearest =
+            free.filter(is_alike).min_by(|&a, &b| places[a].distance(image).total_cmp(&places[b].distance(image)));
+        let is_on_the_plane = partners[parent] == parent && image.distance(places[node]) < tolerance;
+        if let Some(other) = nearest.filter(|&other| !is_on_the_plane && places[other].distance(image) < tolerance) {
+            [partners[node], partners[other]] = [other, node];
+        }
+    }
+}

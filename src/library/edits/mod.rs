@@ -1,0 +1,75 @@
+//! The clips that a scene makes out of a model's own. They are made again whenever the files are read again.
+
+mod making;
+mod spec;
+
+use std::collections::BTreeMap;
+
+use super::clip_file::{ClipId, Found};
+use crate::animation::root_motion::Ground;
+use crate::error::Error;
+pub use spec::{ClipSpec, RootEdit};
+
+/// Everything that decides what the edits give.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct EditRequest {
+    pub specs: Vec<ClipSpec>,
+    /// The file that each name meant when it was stored.
+    pub files: BTreeMap<String, String>,
+    pub ground: Ground,
+}
+
+/// What is wrong with an entry, and at which of its keys.
+pub struct EditFault {
+    pub entry: usize,
+    pub key: &'static str,
+    pub error: Error,
+}
+
+/// What one entry has come to.
+#[derive(Clone, Debug)]
+pub struct Edited {
+    /// Of the clip that the entry's name means.
+    pub id: ClipId,
+    pub source: ClipId,
+    /// The source, which is held so that the next edit need not read it again, and the result.
+    /// `None` if the entry only annotates.
+    made: Option<[Found; 2]>,
+    /// Its own, or those that it has from its source.
+    pub markers: Option<Vec<f64>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Edits {
+    request: EditRequest,
+    /// One for each spec.
+    entries: Vec<Edited>,
+}
+
+impl Edits {
+    pub fn is_for(&self, request: &EditRequest) -> bool {
+        self.request == *request || (self.entries.is_empty() && request.specs.is_empty())
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = (&ClipSpec, &Edited)> {
+        self.request.specs.iter().zip(&self.entries)
+    }
+
+    pub fn of(&self, id: ClipId) -> Option<(&ClipSpec, &Edited)> {
+        self.all().find(|(_, edited)| edited.id == id)
+    }
+
+    /// The new clip of this name.
+    pub fn named(&self, name: &str) -> Option<ClipId> {
+        self.all().find(|(spec, _)| spec.from.is_some() && spec.name == name).map(|(_, edited)| edited.id)
+    }
+
+    /// What takes the place of a file's clip, or a new clip.
+    pub fn clip(&self, id: ClipId) -> Option<&Found> {
+        self.of(id)?.1.made.as_ref().map(|[_, result]| result)
+    }
+
+    pub fn is_replaced(&self, id: ClipId) -> bool {
+        self.all().any(|(spec, edited)| spec.replace && edited.source == id)
+    }
+}

@@ -1,0 +1,77 @@
+//! A clip's entry in a scene file.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RootEdit {
+    InPlace,
+    RootBone,
+}
+
+fn is_false(value: &bool) -> bool {
+    !value
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ClipSpec {
+    pub name: String,
+    /// Makes it a new clip. A file's clip is taken as the file has it.
+    pub from: Option<String>,
+    /// It is listed and exported in place of `from`: a rename.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub replace: bool,
+    pub range: Option<[f64; 2]>,
+    pub speed: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub mirror: bool,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub close_loop: bool,
+    pub root_motion: Option<RootEdit>,
+    /// In the edited clip. `None` is its source's, or else its footfalls.
+    pub markers: Option<Vec<f64>>,
+    /// `false` leaves it out of what a pattern with `*` chooses.
+    pub export: Option<bool>,
+}
+
+impl ClipSpec {
+    /// Only what changes its keys.
+    pub fn key_edits(&self) -> Self {
+        Self { name: String::new(), from: None, replace: false, markers: None, export: None, ..self.clone() }
+    }
+
+    pub fn changes_keys(&self) -> bool {
+        self.key_edits() != Self::default()
+    }
+
+    /// Whether it has more to say than markers and whether to export.
+    pub fn makes_a_clip(&self) -> bool {
+        self.from.is_some() || self.changes_keys()
+    }
+
+    /// The clip that it starts from.
+    pub fn source(&self) -> &String {
+        self.from.as_ref().unwrap_or(&self.name)
+    }
+
+    /// Markers of its source, which lasts `duration`, in the edited clip.
+    pub fn carried(&self, markers: &[f64], duration: f64) -> Vec<f64> {
+        let ([from, to], speed) = (self.range.unwrap_or([0.0, duration]), self.speed.unwrap_or(1.0));
+        let moved = |marker: &f64| if speed < 0.0 { to - marker } else { marker - from } / speed.abs();
+        let mut kept: Vec<(usize, f64)> = markers
+            .iter()
+            .enumerate()
+            .filter(|(_, marker)| (from..=to).contains(*marker))
+            .map(|(place, at)| (place, moved(at)))
+            .collect();
+        if speed < 0.0 {
+            kept.reverse();
+        }
+        kept.dedup_by(|later, earlier| ((later.1 - earlier.1).abs() - (to - from) / speed.abs()).abs() < 1e-6);
+        // They start with a left foot, which in a mirror is what was the right.
+        let first_left = kept.iter().position(|(place, _)| place % 2 == usize::from(self.mirror)).unwrap_or(0);
+        kept.rotate_left(first_left);
+        kept.into_iter().map(|(_, at)| (at * 1e6).round() / 1e6).collect()
+    }
+}

@@ -1,0 +1,128 @@
+//! An export from the window. It is the very command that the window shows, run on a thread.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use clap::Parser;
+
+use super::document::Document;
+use super::notices::Notices;
+use crate::error::{Error, Result, ensure};
+use crate::export::convert::ConvertOptions;
+use crate::export::delivery::Watch;
+use crate::export::options::PictureOptions;
+use crate::export::render::{RenderOptions, Shoot};
+use crate::render::Gpu;
+use crate::scene::{Opened, Playback, Source};
+use crate::text;
+
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+enum Order {
+    Convert(ConvertOptions),
+    Render {
+        #[command(flatten)]
+        options: RenderOptions,
+        #[command(flatten)]
+        picture: PictureOptions,
+    },
+}
+
+#[derive(Default)]
+struct Progress {
+    /// What it is doing, and what share of that is done.
+    step: Mutex<(&'static str, f32)>,
+    warnings: Mutex<Vec<String>>,
+    is_cancelled: AtomicBool,
+}
+
+impl Watch for Progress {
+    fn step(&self, doing: &'static str, done: usize, total: usize) -> Result<()> {
+        *self.step.lock().unwrap_or_else(PoisonError::into_inner) =
+            (doing, (done as f32 / total.max(1) as f32).min(1.0));
+        ensure!(!self.is_cancelled.load(Ordering::Relaxed), "cancelled");
+        Ok(())
+    }
+
+    fn warn(&self, warning: String) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+}
+
+pub struct ExportJob {
+    order: Order,
+    opened: Opened,
+    progress: Arc<Progress>,
+}
+
+impl ExportJob {
+    /// Returns what it wrote, in words.
+    pub fn run(self) -> Result<String> {
+        let (opened, playback, watch) = (&self.opened, &Playback::default(), &*self.progress);
+        match &self.order {
+            Order::Convert(options) => {
+                options.check(playback)?;
+                Ok(options.run(opened, playback, watch)?.join("\n"))
+            }
+            Order::Render { options, picture } => {
+                options.check(playback, picture)?;
+                options.run(&Shoot { opened, playback, picture, watch }, Gpu::headless())?;
+                Ok(options.output.iter().map(|output| format!("wrote {}", output.display())).collect())
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Exporting {
+    running: Option<Arc<Progress>>,
+    /// Waiting for the window to give it a thread.
+    job: Option<ExportJob>,
+}
+
+impl Exporting {
+    /// What the running export is doing, and what share of that is done.
+    pub fn progress(&self) -> Option<(&'static str, f32)> {
+        Some(*self.running.as_ref()?.step.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn start(&mut self, arguments: &[String], document: &Document) -> Result<()> {
+        ensure!(self.running.is_none(), "an export is running; wait for it, or cancel it");
+        let order = Order::try_parse_from(arguments)
+            .map_err(|error| Error::new(error.to_string().lines().next().unwrap_or_default()))?;
+        // A scene that has no file yet is exported as that file would be.
+        let source =
+            document.source.clone().unwrap_or_else(|| Source { path: document.suggested_path(), text: String::new() });
+        let progress = self.running.insert(Arc::default()).clone();
+        self.job =
+            Some(ExportJob { order, opened: Opened { scene: document.scene.clone(), source: Some(source) }, progress });
+        Ok(())
+    }
+
+    pub fn take_job(&mut self) -> Option<ExportJob> {
+        self.job.take()
+    }
+
+    pub fn cancel(&self) {
+        self.running.iter().for_each(|progress| progress.is_cancelled.store(true, Ordering::Relaxed));
+    }
+
+    /// `known` is what the window has warned of already.
+    pub fn finish(&mut self, done: Result<String>, known: &[String], notices: &mut Notices) {
+        let Some(progress) = self.running.take() else { return };
+        let mut warnings = std::mem::take(&mut *progress.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        warnings.retain(|warning| !known.contains(warning));
+        match done.map(|said| said.replacen("wrote", "Wrote", 1)) {
+            Err(_) if progress.is_cancelled.load(Ordering::Relaxed) => {
+                notices.say("Export cancelled; no file was written")
+            }
+            Err(error) => notices.fail(error),
+            Ok(said) if warnings.is_empty() => notices.say(said),
+            Ok(said) => notices.report(format!(
+                "{said}, with {}:\n{}",
+                text::count(warnings.len(), "warning"),
+                warnings.join("\n")
+            )),
+        }
+    }
+}
