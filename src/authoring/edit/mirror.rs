@@ -50,7 +50,7 @@ struct Reference {
     world: Vec<Mat4>,
     reflection: Mat4,
     partners: Vec<usize>,
-    /// How far its pairs are from each other's reflections.
+    /// How far it is from its own reflection.
     error: f32,
 }
 
@@ -77,8 +77,35 @@ impl Reference {
         let flip = Mat3::from_cols(Vec3::X.reflect(normal), Vec3::Y.reflect(normal), Vec3::Z.reflect(normal));
         let reflection = Mat4::from_mat3_translation(flip, normal * 2.0 * middle.dot(normal));
         sides::add_by_place(&mut partners, skeleton, &places, reflection, 0.01 * bounds.size());
-        let error = pairs(&partners).iter().map(|[a, b]| reflection.transform_point3(*a).distance(*b)).sum();
+        let has_an_image = |&node: &usize| {
+            partners[node] != node || skeleton.ancestors(node).take(32).all(|above| partners[above] == above)
+        };
+        let off = |node: usize| reflection.transform_point3(places[node]).distance(places[partners[node]]);
+        let error = (0..places.len()).filter(has_an_image).map(off).sum();
         Self { world, reflection, partners, error }
+    }
+
+    /// Swings each bone of one side to point as its partner's reflection does. A model may have been built mid-stride.
+    fn even_out(&mut self, skeleton: &Skeleton) {
+        for node in (0..skeleton.len()).filter(|&node| node < self.partners[node]) {
+            let partner = self.partners[node];
+            let has_its_like = |child: &usize| skeleton.parent(self.partners[*child]) == Some(partner);
+            let Some(child) =
+                skeleton.children(node).filter(has_its_like).max_by_key(|&child| skeleton.subtree(child).len())
+            else {
+                continue;
+            };
+            let span = |from: usize, to: usize| (self.world[to].w_axis - self.world[from].w_axis).truncate();
+            let (wanted, own) =
+                (self.reflection.transform_vector3(span(node, child)), span(partner, self.partners[child]));
+            // Bones of unlike lengths are unlike by design.
+            if (wanted.length() / own.length() - 1.0).abs() < 0.05 && own.angle_between(wanted) > 0.01 {
+                let origin = self.world[partner].w_axis.truncate();
+                let swing = Quat::from_rotation_arc(own.normalize(), wanted.normalize());
+                let swing = Mat4::from_rotation_translation(swing, origin - swing * origin);
+                self.world[skeleton.subtree(partner)].iter_mut().for_each(|matrix| *matrix = swing * *matrix);
+            }
+        }
     }
 
     fn reflected(&self, skeleton: &Skeleton, node: usize) -> Option<Reflected> {
@@ -105,17 +132,38 @@ impl Reference {
     }
 }
 
+/// The standing pose may have been put upright by moving what holds the body. Clips leave that where it rests.
+fn standing(skeleton: &Skeleton, body: &Body, partners: &[usize]) -> Vec<Mat4> {
+    let (mut world, rest) = (body.standing.rest_world(), skeleton.rest_world());
+    let mut is_of_the_body: Vec<bool> = Vec::with_capacity(skeleton.len());
+    for node in 0..skeleton.len() {
+        let is_the_hips = body.bones.as_ref().is_ok_and(|bones| bones.hips == node);
+        is_of_the_body.push(
+            is_the_hips || partners[node] != node || skeleton.parent(node).is_some_and(|parent| is_of_the_body[parent]),
+        );
+        if !is_of_the_body[node] {
+            world[node] = rest[node];
+        }
+    }
+    world
+}
+
 impl Mirror {
     /// `None` if the figure has no left and right, in bones or in morph targets.
     pub fn new(figure: &Figure, body: &Body) -> Option<Self> {
         let skeleton = &figure.skeleton;
         let mut partners = sides::by_name(skeleton.names());
         body.bones.iter().for_each(|bones| sides::add_limbs(&mut partners, bones));
-        let mut reference = Reference::new(skeleton, body.standing.rest_world(), partners.clone());
-        if body.bones.is_err() && !figure.skins.is_empty() {
-            let bound = Reference::new(skeleton, figure.bind_world(), partners);
-            reference = if bound.error < 0.5 * reference.error { bound } else { reference };
+        let mut reference = Reference::new(skeleton, standing(skeleton, body, &partners), partners.clone());
+        // A guessed standing pose can be less symmetric than the file's own poses. Those may be turned, though.
+        for world in [skeleton.rest_world(), figure.bind_world()] {
+            let other = Reference::new(skeleton, world, partners.clone());
+            let faces_alike = body.bones.is_err() || other.reflection.x_axis == reference.reflection.x_axis;
+            if faces_alike && other.error < 0.7 * reference.error {
+                reference = other;
+            }
         }
+        reference.even_out(skeleton);
         let is_paired = |partners: &[usize]| partners.iter().enumerate().any(|(own, &partner)| own != partner);
         let mut morphs =
             skeleton.nodes().iter().map(|node| sides::by_name(node.morph_names.iter().map(String::as_str)));
