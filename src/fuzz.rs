@@ -95,6 +95,10 @@ fn exercise(given: &[PathBuf]) -> bool {
             drop(batch::split(primitive, model.figure.parts[part].skin.is_some(), batch::MIN_BONE_CAP))
         });
         _ = formats::write_glb(&model.figure, &clips, glam::Quat::IDENTITY);
+        let short: Vec<_> =
+            clips.iter().filter(|clip| clip.duration < 10.0 && clip.key_count() < 1000).take(2).cloned().collect();
+        _ = formats::write_fbx(&model.figure, &short, glam::Quat::IDENTITY);
+        short.iter().for_each(|clip| _ = formats::write_bvh(&model.figure, clip, glam::Quat::IDENTITY));
     }
     crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration(), true), 1.0);
     for actor in &scene.actors {

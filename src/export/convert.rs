@@ -109,7 +109,7 @@ impl ConvertOptions {
         for (done, (output, clips)) in files.iter().enumerate() {
             watch.step("writing", done, files.len())?;
             let (bytes, lost) = format.encode(&product, clips).in_file(output)?;
-            delivery.add(output, |path| Ok(std::fs::write(path, &bytes)?))?;
+            delivery.add_bytes(output, &bytes)?;
             size += bytes.len();
             losses.extend(lost);
         }

@@ -69,6 +69,10 @@ impl Delivery {
         })
     }
 
+    pub fn add_bytes(&self, output: &Path, bytes: &[u8]) -> Result<()> {
+        self.add(output, |path| std::fs::write(path, bytes).at(|| "cannot write").in_file(output))
+    }
+
     pub fn finish<'a>(self, inputs: impl IntoIterator<Item = &'a PathBuf>, watch: &dyn Watch) -> Result<()> {
         let mut names =
             self.waiting.path().read_dir()?.map(|entry| Ok(entry?.file_name())).collect::<Result<Vec<_>>>()?;

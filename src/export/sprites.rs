@@ -177,6 +177,6 @@ impl<'a> Sheet<'a> {
         });
         let atlas: Value = json!({"frames": frames, "animations": animations, "meta": meta});
         delivery.add(output, |path| picture::write_png(path, &sheet))?;
-        delivery.add(&output.with_extension("json"), |path| Ok(std::fs::write(path, format!("{atlas:#}\n"))?))
+        delivery.add_bytes(&output.with_extension("json"), format!("{atlas:#}\n").as_bytes())
     }
 }

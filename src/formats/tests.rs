@@ -244,6 +244,49 @@ proptest! {
     }
 
     #[test]
+    fn an_fbx_reads_back_as_it_was_written(clip in strategies::clip(EVERY_KIND)) {
+        let (fbx, losses) = write_fbx(&crate::model::Figure::bare(strategies::chain()), std::slice::from_ref(&clip), Quat::IDENTITY).unwrap();
+        let read = from_bytes(&fbx).unwrap().0;
+        prop_assert!(losses.is_empty() && (read.clips[0].duration - 2.0).abs() < 1e-5);
+        assert_same_motion(&clip, &read, 0.02)?;
+    }
+
+    #[test]
+    fn a_bvh_reads_back_with_its_joints_in_place_and_no_flips(
+        clip in strategies::clip(&[Interpolation::Linear, Interpolation::Cubic]),
+        name in "[ -~]{0,6}",
+    ) {
+        let mut nodes = strategies::chain().nodes().to_vec();
+        nodes[2].name = format!("{{a{name}:");
+        let figure = crate::model::Figure::bare(crate::animation::Skeleton::new(nodes).unwrap());
+        let (bvh, _) = write_bvh(&figure, &clip, Quat::IDENTITY).unwrap();
+        let read = from_bytes(&bvh).unwrap().0;
+        prop_assert!(read.figure.skeleton.names().take(4).eq(figure.skeleton.names()));
+        for time in [0.0, 0.5, 1.5, 2.0] {
+            for (old, new) in clip.world(&figure.skeleton, time).iter().zip(read.clips[0].world(&read.figure.skeleton, time)) {
+                prop_assert!(old.w_axis.abs_diff_eq(new.w_axis, 1e-3), "{} {}", old.w_axis, new.w_axis);
+            }
+        }
+        let text = String::from_utf8(bvh).unwrap();
+        let numbers = |line: &str| line.split(' ').map(|number| number.parse().unwrap()).collect::<Vec<f32>>();
+        let frames: Vec<Vec<f32>> = text.lines().skip_while(|line| !line.starts_with("Frame Time")).skip(1).map(numbers).collect();
+        prop_assert!(frames.windows(2).all(|pair| pair[0].iter().zip(&pair[1]).all(|(a, b)| (a - b).abs() <= 180.01)));
+    }
+
+    #[test]
+    fn euler_angles_give_their_rotation_and_follow_it_through_the_pole(
+        order in Just([0, 1, 2]).prop_shuffle(),
+        start in prop::array::uniform3(-1.0..1.0_f64),
+        passes_exactly: bool,
+    ) {
+        use crate::animation::euler;
+        let start = glam::DVec3::from(start) * glam::DVec3::new(1.0, f64::from(!passes_exactly), 1.0);
+        let path: Vec<glam::DVec3> = (0..80).map(|step| start + glam::DVec3::Y * f64::from(step) * std::f64::consts::PI / 20.0).collect();
+        let found = euler::unwound(order, path.iter().map(|angles| euler::rotation(order, *angles).as_quat()));
+        prop_assert!(found.zip(&path).all(|(found, expected)| found.abs_diff_eq(*expected, 0.01)));
+    }
+
+    #[test]
     fn both_forms_of_a_sequence_read_back_as_they_were_written(clip in strategies::clip(&[Interpolation::Step, Interpolation::Linear])) {
         for (bytes, losses) in [write_sequence_xml, write_xnb].map(|write| write(&clip, &strategies::chain())) {
             prop_assert!(losses.is_empty());

@@ -166,7 +166,7 @@ fn sliding_and_sinking_feet_are_notes_until_a_limit_is_set() {
     folder.run("check synced.toml --max-below-floor 3").exits(0);
 
     folder.write("drive.toml", DRIVE);
-    folder.run("check drive.toml --max-foot-slide 10").exits(1).says("the space move at speed=0.");
+    folder.run("check drive.toml --max-below-floor 2").exits(1).says("the space move at speed=0.");
     folder.run("check arm.gltf --max-foot-slide 10").exits(2).says("humanoid");
 
     let info = folder.run("info drive.toml --json").exits(0).json();

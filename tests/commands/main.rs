@@ -2,6 +2,7 @@
 
 mod check_and_diff;
 mod convert;
+mod edits;
 mod fbx;
 mod gltf;
 mod layers;

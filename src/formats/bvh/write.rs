@@ -182,7 +182,9 @@ fn hierarchy(joints: &[Joint], names: &[String], size: f32, out: &mut String, co
             let rotations = order.map(|axis| ["Xrotation", "Yrotation", "Zrotation"][axis]).join(" ");
             line(depth, &format!("{} {}", if depth == 0 { "ROOT" } else { "JOINT" }, names[index]));
             line(depth, "{");
-            line(depth + 1, &offset(joint.offset));
+            // Some readers add position channels to the offset, and others replace it. They agree if it is 0.
+            let is_the_top = index < 3 && joints[index + 1..].iter().all(|later| later.parent >= Some(index));
+            line(depth + 1, &offset(if slides && is_the_top { Vec3::ZERO } else { joint.offset }));
             line(
                 depth + 1,
                 &format!("CHANNELS {} {rotations}", if slides { "6 Xposition Yposition Zposition" } else { "3" }),

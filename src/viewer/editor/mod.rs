@@ -152,6 +152,7 @@ impl Editor {
             Command::Toggle(overlay) => self.overlays.toggle(overlay, notices),
             Command::Ask(_) | Command::Export(Export::Browse(_)) => {}
             Command::Export(Export::Start(arguments)) => {
+                notices.clear_error();
                 self.exporting.start(&arguments, &self.document).unwrap_or_else(|error| notices.fail(error));
             }
             Command::Export(Export::Cancel) => self.exporting.cancel(),
@@ -292,10 +293,12 @@ impl Editor {
             return;
         };
         self.notices.clear_error();
+        // Asked first: a renamed clip drops out of the selection.
+        let is_selection = clips == self.selection.clips();
         self.change(outcome.spec, matches!(edit, ClipEdit::Markers(_)));
         if self.notices.error().is_none() && !outcome.said.is_empty() {
             self.notices.say(outcome.said);
-            if clips == self.selection.clips() {
+            if is_selection {
                 self.selection.select_clips(outcome.clips);
             }
         }

@@ -266,7 +266,9 @@ impl ExportForm {
             kind => {
                 numbers(ui, &mut self.size, &sizes, "px", "The side of one frame");
                 if kind == ExportKind::SpriteSheet {
+                    ui.separator();
                     numbers(ui, &mut self.directions, &DIRECTIONS, "sides", "How many ways the character faces");
+                    ui.separator();
                     numbers(ui, &mut self.rate, &RATES, "fps", "Frames a second");
                 }
             }
@@ -286,7 +288,6 @@ fn numbers(ui: &mut Ui, chosen: &mut usize, offered: &[u32], unit: &str, tip: &s
         .into_iter()
         .for_each(|index| _ = ui.selectable_value(chosen, index, offered[index].to_string()).on_hover_text(tip));
     ui.label(RichText::new(unit).color(theme::FAINT));
-    ui.add_space(6.0);
 }
 
 /// As a POSIX shell and PowerShell both take it.

@@ -1,5 +1,6 @@
 //! Drives the real panels with no window: by keys, and by clicking on the text that they paint.
 
+mod clips;
 mod driving;
 mod editing;
 mod packs;
