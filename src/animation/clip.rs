@@ -111,6 +111,7 @@ impl Clip {
     }
 
     /// Every time at which some moving track has a key, in order.
+    #[cfg(feature = "app")]
     pub fn key_times(&self) -> Vec<f32> {
         let mut times: Vec<f32> = self.timelines.iter().flat_map(|timeline| timeline.times.iter().copied()).collect();
         times.sort_by(f32::total_cmp);

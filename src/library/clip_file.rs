@@ -25,6 +25,7 @@ impl ClipId {
         Self { file, take: Self::FIRST_DERIVED + entry }
     }
 
+    #[cfg(feature = "app")]
     pub fn is_derived(self) -> bool {
         self.take >= Self::FIRST_DERIVED
     }

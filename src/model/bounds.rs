@@ -1,6 +1,8 @@
 //! Axis-aligned boxes.
 
-use glam::{BVec3, Mat4, Vec3};
+use glam::Vec3;
+#[cfg(feature = "app")]
+use glam::{BVec3, Mat4};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -20,10 +22,6 @@ impl Bounds {
         if point.is_finite() { Self { min: self.min.min(point), max: self.max.max(point) } } else { self }
     }
 
-    pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
-    }
-
     pub fn center(&self) -> Vec3 {
         self.min.midpoint(self.max)
     }
@@ -31,6 +29,13 @@ impl Bounds {
     /// The length of the diagonal.
     pub fn size(&self) -> f32 {
         if self.is_empty() { 0.0 } else { self.min.distance(self.max) }
+    }
+}
+
+#[cfg(feature = "app")]
+impl Bounds {
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     pub fn corners(&self) -> [Vec3; 8] {

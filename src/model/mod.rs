@@ -2,7 +2,6 @@
 
 #[cfg(feature = "app")]
 pub mod batch;
-#[cfg(feature = "app")]
 mod bounds;
 mod figure;
 mod image;
@@ -13,7 +12,6 @@ mod metadata;
 pub mod posed;
 pub mod skinning;
 
-#[cfg(feature = "app")]
 pub use bounds::Bounds;
 pub use figure::{Figure, Part, Skin};
 pub use image::{Image, Insert, Level};

@@ -103,13 +103,14 @@ fn an_fbx_keeps_the_skin_the_morphs_the_texture_and_each_take() {
             assert_same_points(&new, &old, 1e-3);
         }
     }
-    for file in ["arm.gltf", "arm2.fbx"] {
-        folder.run("convert arm.gltf -o arm2.fbx").exits(0);
-        folder.run(&format!("render {file} --clip Bend --time 0.5 --size 96 --no-ground -o {file}.png")).exits(0);
+    folder.run("convert arm.gltf -o arm2.fbx").exits(0).says("hard pixels");
+    folder.run(&format!("render arm2.fbx --clip Bend --time 0 {FLAT} -o arm.png")).exits(0);
+    folder.run(&format!("render arm.gltf --clip Bend --time 0 {FLAT} -o old.png")).exits(0);
+    let [old, new] = ["old.png", "arm.png"].map(|name| folder.picture(name));
+    let bright_channels = |pixel: image::Rgba<u8>| pixel.0.map(|level| level > 190);
+    for middle_of_a_texel in [(48, 37), (51, 37), (48, 62), (51, 62)] {
+        assert_eq!(bright_channels(new[middle_of_a_texel]), bright_channels(old[middle_of_a_texel]));
     }
-    let [old, new] = ["arm.gltf.png", "arm2.fbx.png"].map(|name| folder.picture(name));
-    let brightest = |pixel: &image::Rgba<u8>| (0..3).max_by_key(|&channel| pixel[channel] / 32);
-    assert!(old.pixels().zip(new.pixels()).filter(|(old, new)| brightest(old) != brightest(new)).count() < 60);
 }
 
 #[test]

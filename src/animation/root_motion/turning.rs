@@ -109,6 +109,6 @@ fn headings(track: &Track, duration: f32, axis: Vec3) -> Option<Track<'static>> 
     let less = |turn: f32| headings.iter().zip(&times).map(move |(heading, time)| heading - turn * time / duration);
     let sway = (less(heading).fold(0.0, f32::max) - less(heading).fold(0.0, f32::min)) / 2.0;
     let values = less(spin).map(|heading| Vec4::X * heading).collect();
-    ((heading - spin).abs() > sway.max(LEAST_TURN[0]).min(LEAST_TURN[1]))
+    ((heading - spin).abs() > sway.clamp(LEAST_TURN[0], LEAST_TURN[1]))
         .then(|| Track::new(Channel::new(0, Property::Translation), Interpolation::Linear, times.clone(), values))
 }

@@ -191,8 +191,8 @@ impl Mirror {
                 let at_rest = || {
                     let (own, value) = (skeleton.rest_value(channel), map(skeleton.rest_value(theirs)));
                     let is_same = |value: Vec4| value.abs_diff_eq(own, 1e-4 * own.abs().max_element().max(1.0));
-                    let differs = !is_same(value) && !(channel.is_rotation() && is_same(-value));
-                    (differs && property != Property::Visibility).then(|| Track::constant(channel, value))
+                    let is_symmetric = is_same(value) || (channel.is_rotation() && is_same(-value));
+                    (!is_symmetric && property != Property::Visibility).then(|| Track::constant(channel, value))
                 };
                 tracks.extend(clip.track(theirs).map(|track| Track { channel, ..track.mapped(map) }).or_else(at_rest));
             }

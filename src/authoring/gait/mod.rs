@@ -32,6 +32,7 @@ pub struct Contact {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "app"), allow(dead_code))]
 pub struct Gait {
     /// By their start. Empty unless the model is a humanoid.
     pub contacts: Vec<Contact>,

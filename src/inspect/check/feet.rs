@@ -103,26 +103,25 @@ impl<'a> Judge<'a> {
 
     fn findings(&self, Worst([slide, depth]): Worst) -> Vec<Finding> {
         let to_centimetres = self.actor.placement.transform_vector3(self.feet.ground.up()).length() * 100.0;
-        let kinds = [
-            (slide, "foot-slide", NOTED_SLIDE, self.limits.max_foot_slide, ["slides", "while it is planted, by"]),
-            (depth, "below-floor", NOTED_DEPTH, self.limits.max_below_floor, ["is", "below the floor at"]),
-        ];
-        let judge =
-            |(worst, code, noted, limit, [verb, rest]): (Option<(Fault, String)>, _, f32, Option<f32>, [&str; 2])| {
-                let (fault, place) = worst?;
-                let centimetres = (fault.distance * to_centimetres * 10.0).round() / 10.0;
-                let broken = limit.filter(|limit| centimetres > *limit);
-                let node = self.actor.model.figure.skeleton.name(self.feet.ankles[fault.foot]);
-                let over = broken.map_or(String::new(), |limit| format!(", over the limit of {limit} cm"));
-                let message = format!("{place}{node} {verb} {centimetres:.1} cm {rest} {:.2} s{over}", fault.time);
-                (broken.is_some() || fault.distance > noted * self.feet.leg).then(|| Finding {
-                    node: Some(node.into()),
-                    time: Some(fault.time as f32),
-                    centimetres: Some(centimetres),
-                    ..Finding::new(if broken.is_some() { Severity::Error } else { Severity::Note }, code, message)
-                })
-            };
-        kinds.into_iter().filter_map(judge).collect()
+        let judge = |worst: Option<(Fault, String)>, code, noted: f32, limit: Option<f32>, [verb, rest]: [&str; 2]| {
+            let (fault, place) = worst?;
+            let centimetres = (fault.distance * to_centimetres * 10.0).round() / 10.0;
+            let broken = limit.filter(|limit| centimetres > *limit);
+            let node = self.actor.model.figure.skeleton.name(self.feet.ankles[fault.foot]);
+            let over = broken.map_or(String::new(), |limit| format!(", over the limit of {limit} cm"));
+            let message = format!("{place}{node} {verb} {centimetres:.1} cm {rest} {:.2} s{over}", fault.time);
+            (broken.is_some() || fault.distance > noted * self.feet.leg).then(|| Finding {
+                node: Some(node.into()),
+                time: Some(fault.time as f32),
+                centimetres: Some(centimetres),
+                ..Finding::new(if broken.is_some() { Severity::Error } else { Severity::Note }, code, message)
+            })
+        };
+        let sliding =
+            judge(slide, "foot-slide", NOTED_SLIDE, self.limits.max_foot_slide, ["slides", "while it is planted, by"]);
+        let sinking =
+            judge(depth, "below-floor", NOTED_DEPTH, self.limits.max_below_floor, ["is", "below the floor at"]);
+        sliding.into_iter().chain(sinking).collect()
     }
 }
 

@@ -46,7 +46,8 @@ impl<'a> Materials<'a> {
             }
         }
         let is_tinted = color.is_some() && !material.base_color.truncate().abs_diff_eq(Vec3::ONE, 0.01);
-        if is_tinted || surface.or(occlusion).is_some() || material.metallic > 0.5 || material.unlit {
+        let is_pixelated = color.is_some_and(|texture| texture.sampler.nearest_magnified);
+        if is_tinted || is_pixelated || surface.or(occlusion).is_some() || material.metallic > 0.5 || material.unlit {
             self.simplified.push(name);
         }
         *self.written.entry(index).or_insert(id)
@@ -108,7 +109,7 @@ impl<'a> Materials<'a> {
     pub fn losses(self) -> impl Iterator<Item = String> {
         let kinds = [
             (
-                "FBX has Phong materials; left out the metal, the occlusion, the tint or the unlit look of",
+                "FBX has Phong materials; left out the metal, the occlusion, the tint, the hard pixels or the unlit look of",
                 self.simplified,
             ),
             ("left out the textures that could not be decoded:", self.broken),
