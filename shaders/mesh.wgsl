@@ -3,11 +3,13 @@
 // Mirrors `Shading` in src/render/variant.rs.
 const MATERIAL = 0u;
 const UNLIT = 1u;
-const WEIGHTS = 2u;
-const TINTED = 3u;
-const NORMALS = 4u;
-const FLAT_TINT = 5u;
-const GHOST = 6u;
+const TOON = 2u;
+const OUTLINE = 3u;
+const WEIGHTS = 4u;
+const TINTED = 5u;
+const NORMALS = 6u;
+const FLAT_TINT = 7u;
+const GHOST = 8u;
 
 // Mirrors `Coverage`, and `SOLID_ALPHA` in src/render/transparency.rs.
 const SOLID = 1u;
@@ -15,36 +17,12 @@ const FAINT = 2u;
 const SOLID_ALPHA = 0.99;
 
 override SHADING: u32 = 0u;
-// One bit for each of the material's textures.
-override MAPS: u32 = 0u;
 override HAS_NORMALS: bool = true;
 override HAS_TANGENTS: bool = false;
 override HAS_COLORS: bool = false;
 override ALPHA_MASK: bool = false;
 override ALPHA_BLEND: bool = false;
 override COVERAGE: u32 = 0u;
-
-struct Material {
-    base_color: vec4f,
-    // w: the alpha cutoff.
-    emissive: vec4f,
-    // Metallic, roughness, normal scale, occlusion strength.
-    factors: vec4f,
-    // For each texture, the rows that make u and v from both UV sets, and then an offset.
-    uv_rows: array<vec4f, 15>,
-}
-
-@group(2) @binding(0) var<uniform> material: Material;
-@group(2) @binding(1) var base_color_map: texture_2d<f32>;
-@group(2) @binding(2) var base_color_sampler: sampler;
-@group(2) @binding(3) var metallic_roughness_map: texture_2d<f32>;
-@group(2) @binding(4) var metallic_roughness_sampler: sampler;
-@group(2) @binding(5) var normal_map: texture_2d<f32>;
-@group(2) @binding(6) var normal_sampler: sampler;
-@group(2) @binding(7) var occlusion_map: texture_2d<f32>;
-@group(2) @binding(8) var occlusion_sampler: sampler;
-@group(2) @binding(9) var emissive_map: texture_2d<f32>;
-@group(2) @binding(10) var emissive_sampler: sampler;
 
 struct Surface {
     @builtin(position) clip: vec4f,
@@ -60,7 +38,10 @@ struct Surface {
 
 @vertex
 fn mesh_vertex(vertex: Vertex) -> Surface {
-    let deformed = deform(vertex);
+    var deformed = deform(vertex);
+    if SHADING == OUTLINE {
+        deformed.position += deformed.normal * outline_width(deformed.position, vertex.uvs);
+    }
     var surface: Surface;
     surface.clip = globals.view_projection * vec4f(deformed.position, 1.0);
     surface.to_eye = globals.eye.xyz - deformed.position * globals.eye.w;
@@ -79,14 +60,6 @@ fn mesh_vertex(vertex: Vertex) -> Surface {
         surface.clip.z *= 1.0005;
     }
     return surface;
-}
-
-fn has_map(slot: u32) -> bool {
-    return (MAPS & (1u << slot)) != 0u;
-}
-
-fn map_uv(slot: u32, uvs: vec4f) -> vec2f {
-    return vec2f(dot(material.uv_rows[slot * 3u], uvs), dot(material.uv_rows[slot * 3u + 1u], uvs)) + material.uv_rows[slot * 3u + 2u].xy;
 }
 
 fn surface_normal(surface: Surface, front_facing: bool) -> vec3f {
@@ -147,14 +120,22 @@ fn mesh_fragment(surface: Surface, @builtin(front_facing) front_facing: bool) ->
     if has_map(0u) {
         color *= textureSample(base_color_map, base_color_sampler, map_uv(0u, surface.uvs));
     }
-    if has_map(1u) {
+    if has_map(1u) && SHADING == MATERIAL {
         factors *= textureSample(metallic_roughness_map, metallic_roughness_sampler, map_uv(1u, surface.uvs)).bg;
     }
-    if has_map(3u) {
+    if has_map(3u) && SHADING == MATERIAL {
         occlusion = mix(1.0, textureSample(occlusion_map, occlusion_sampler, map_uv(3u, surface.uvs)).r, material.factors.w);
     }
     if has_map(4u) {
         emissive *= textureSample(emissive_map, emissive_sampler, map_uv(4u, surface.uvs)).rgb;
+    }
+    // Before any discard, as it reads textures.
+    if SHADING == TOON || SHADING == OUTLINE {
+        // An outline shows its back faces, and is lit as the front that it was pushed out from.
+        color = vec4f(toon_light(color.rgb, select(normal, -normal, SHADING == OUTLINE), to_eye, surface.uvs) + emissive, color.a);
+    }
+    if SHADING == OUTLINE {
+        color = vec4f(material.outline.rgb * mix(vec3f(1.0), color.rgb, material.outline.w), color.a);
     }
     if ALPHA_MASK && color.a < material.emissive.w {
         discard;

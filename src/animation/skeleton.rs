@@ -16,6 +16,8 @@ pub struct Node {
     pub morph_weights: Vec<f32>,
     /// Their names, for binding; empty if the file gives none.
     pub morph_names: Vec<String>,
+    /// Its weights are no mesh's, but those of a VRM's expressions.
+    pub holds_expressions: bool,
     /// Its name in the file's VRM humanoid table, such as "leftUpperArm"; empty if it has none.
     pub role: String,
     pub visible: bool,
@@ -31,6 +33,7 @@ impl Node {
             rest,
             morph_weights: Vec::new(),
             morph_names: Vec::new(),
+            holds_expressions: false,
             role: String::new(),
             visible: true,
             inherits_visibility: true,
@@ -120,6 +123,11 @@ impl Skeleton {
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.names().position(|known| known == name)
+    }
+
+    /// The node that holds the expressions.
+    pub fn face(&self) -> Option<usize> {
+        self.nodes.iter().position(|node| node.holds_expressions)
     }
 
     pub fn parent(&self, node: usize) -> Option<usize> {

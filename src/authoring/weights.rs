@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 
-use crate::animation::{Channel, Interpolation, Property, Track, even_times};
+use crate::animation::{Channel, Clip, Interpolation, Property, Track, even_times};
 
 /// Keys a second for a cubic curve that has to share its keys with other weights.
 const CUBIC_RATE: f32 = 120.0;
@@ -15,7 +15,12 @@ pub struct Weight<'a> {
     pub slot: usize,
 }
 
-impl Weight<'_> {
+impl<'a> Weight<'a> {
+    /// Of a node's morph target; `None` if the clip does not key it.
+    pub fn of(clip: &'a Clip, node: usize, target: usize) -> Option<Self> {
+        Some(Self { track: clip.track(Channel::new(node, Property::Weights((target / 4) as u16)))?, slot: target % 4 })
+    }
+
     pub fn moves(&self) -> bool {
         (1..self.track.times.len()).any(|key| (self.track.key(key) - self.track.key(0))[self.slot].abs() > 1e-4)
     }

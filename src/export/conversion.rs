@@ -1,5 +1,6 @@
 //! What `convert` writes: a model with its clips as they are, or recordings of what a scene shows.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -9,6 +10,8 @@ use rayon::prelude::*;
 
 use super::delivery::{Watch, counting};
 use crate::animation::{Clip, Property, Track, Transform};
+use crate::authoring::avatar;
+use crate::authoring::standing::Body;
 use crate::error::{Result, bail, ensure};
 use crate::formats::files;
 use crate::formats::limits::MAX_BYTES;
@@ -36,6 +39,8 @@ pub struct Product {
     pub clips: Vec<Arc<Clip>>,
     /// The turn that makes it Y up.
     pub upright: Quat,
+    /// The first actor's.
+    model: Arc<Model>,
     /// Each has a node of its own above its model.
     recorded_actors: usize,
     /// What it lacks of what was asked for.
@@ -55,10 +60,10 @@ impl Conversion<'_> {
             (records && source.is_none() && scene.actors.len() > 1).then(|| scene.first_actor_alone()).transpose()?;
         let scene = alone.as_ref().unwrap_or(scene);
         let mut product = if records {
-            Product::new(record::merged(scene)?, Quat::IDENTITY)
+            Product::new(&actor.model, record::merged(scene)?, Quat::IDENTITY)
         } else {
             let left_out: Vec<bool> = actor.hiding.chosen.iter().map(|hidden| *hidden == Some(true)).collect();
-            Product::new(Figure::clone(&actor.model.figure).without_parts(&left_out), actor.up.rotation())
+            Product::new(&actor.model, Figure::clone(&actor.model.figure).without_parts(&left_out), actor.up.rotation())
         };
         match source {
             Some(source) => {
@@ -135,13 +140,34 @@ impl Conversion<'_> {
 }
 
 impl Product {
-    fn new(figure: Figure, upright: Quat) -> Self {
-        Self { figure, clips: Vec::new(), upright, recorded_actors: 0, losses: BTreeSet::new() }
+    fn new(model: &Arc<Model>, figure: Figure, upright: Quat) -> Self {
+        Self { model: model.clone(), figure, clips: Vec::new(), upright, recorded_actors: 0, losses: BTreeSet::new() }
     }
 
     fn add(&mut self, clip: Arc<Clip>, losses: Vec<String>) {
         self.clips.push(clip);
         self.losses.extend(losses);
+    }
+
+    pub fn body(&self) -> Result<Cow<'_, Body>> {
+        ensure!(
+            self.recorded_actors <= 1,
+            "this format holds one character, and the scene has several; choose a clip with --clips"
+        );
+        Ok(match self.recorded_actors {
+            0 => Cow::Borrowed(self.model.body()),
+            _ => Cow::Owned(Body::new(&self.figure, &self.clips.iter().map(|clip| &**clip).collect::<Vec<_>>(), None)),
+        })
+    }
+
+    /// A recording has a VRM's expressions and constraints as plain keys already.
+    pub fn key_the_avatar(&mut self) {
+        let figure = &self.figure;
+        self.clips.par_iter_mut().for_each(|clip| {
+            if let Some(plain) = avatar::as_plain_keys(figure, clip) {
+                *clip = plain.into();
+            }
+        });
     }
 
     /// Leaves the nodes, and the skins that tell an importer which of them are bones.

@@ -14,12 +14,13 @@ use crate::authoring::reduce::reduce;
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, files};
 use crate::library::ClipId;
+use crate::model::avatar::Vrm;
 use crate::scene::{Opened, Playback};
 use crate::text;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ConvertOptions {
-    /// A .glb, .fbx, .bvh, .Animation or .xnb file; a * in its name writes one file for each clip
+    /// A .glb, .vrm, .fbx, .vrma, .bvh, .Animation or .xnb file; a * in its name writes one file for each clip
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Write the model with the clips that match, from a scene too; * is any text. Repeat it for more
@@ -42,6 +43,8 @@ pub struct ConvertOptions {
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Glb,
+    Vrm,
+    Vrma,
     Fbx,
     Bvh,
     Sequence,
@@ -52,22 +55,29 @@ impl Format {
     fn of(output: &Path) -> Result<Self> {
         match &*files::extension(output) {
             "glb" => Ok(Self::Glb),
+            "vrm" => Ok(Self::Vrm),
+            "vrma" => Ok(Self::Vrma),
             "fbx" => Ok(Self::Fbx),
             "bvh" => Ok(Self::Bvh),
             "animation" => Ok(Self::Sequence),
             "xnb" => Ok(Self::Xnb),
-            _ => Err(error!("convert writes .glb, .fbx, .bvh, .Animation and .xnb")).in_file(output),
+            _ => Err(error!("convert writes .glb, .vrm, .fbx, .vrma, .bvh, .Animation and .xnb")).in_file(output),
         }
     }
 
     fn holds_one_clip(self) -> bool {
-        !matches!(self, Self::Glb | Self::Fbx)
+        !matches!(self, Self::Glb | Self::Vrm | Self::Fbx)
     }
 
     /// Also returns what it could not hold.
-    fn encode(self, Product { figure, upright, .. }: &Product, clips: &[Arc<Clip>]) -> Result<(Vec<u8>, Vec<String>)> {
+    fn encode(
+        self,
+        product @ Product { figure, upright, .. }: &Product,
+        clips: &[Arc<Clip>],
+    ) -> Result<(Vec<u8>, Vec<String>)> {
         match self {
-            Self::Glb => formats::write_glb(figure, clips, *upright),
+            Self::Glb | Self::Vrm => formats::write_glb(figure, clips, *upright),
+            Self::Vrma => formats::write_vrma(figure, &*product.body()?, &clips[0]),
             Self::Fbx => formats::write_fbx(figure, clips, *upright),
             Self::Bvh => formats::write_bvh(figure, &clips[0], *upright),
             Self::Sequence => Ok(formats::write_sequence_xml(&clips[0], &figure.skeleton)),
@@ -88,6 +98,11 @@ impl ConvertOptions {
     /// Returns what to tell of it.
     pub fn run(&self, opened: &Opened, playback: &Playback, watch: &dyn Watch) -> Result<Vec<String>> {
         let format = Format::of(&self.output)?;
+        let is_a_vrm = matches!(opened.scene.actors[0].model.figure.avatar.vrm, Some(Vrm::Old | Vrm::Current));
+        ensure!(
+            format != Format::Vrm || (is_a_vrm && !self.no_mesh),
+            "a .vrm is written from a VRM, with its meshes; write .glb, or .vrma for a clip"
+        );
         let chosen = self.chosen(opened, playback, format, watch)?;
         if format.holds_one_clip() {
             delivery::require_room(&self.output, chosen.as_ref().map_or(1, Vec::len))?;
@@ -97,9 +112,12 @@ impl ConvertOptions {
         if matches!(format, Format::Sequence | Format::Xnb) {
             product.drop_placement();
         }
+        if format != Format::Vrma {
+            product.key_the_avatar();
+        }
         let mut unreduced = self.reduce.map(|_| product.clips.clone());
         let error = self.reduce.map(|allowed| reduce_all(&mut product, allowed, watch)).transpose()?;
-        if self.no_mesh {
+        if self.no_mesh && format != Format::Vrma {
             product.drop_meshes();
             unreduced.iter_mut().flatten().for_each(|clip| *clip = super::conversion::without_morphs(clip).into());
         }
@@ -140,7 +158,8 @@ impl ConvertOptions {
         let (model, actor) = (&opened.scene.actors[0].model, &opened.scene.spec.actors[0]);
         let progress = delivery::counting(watch, model.file_count());
         // The older formats record a scene's --clip, as they always have.
-        let is_plain = delivery::is_for_each_clip(&self.output) || matches!(format, Format::Fbx | Format::Bvh);
+        let is_plain = delivery::is_for_each_clip(&self.output)
+            || matches!(format, Format::Fbx | Format::Bvh | Format::Vrm | Format::Vrma);
         Ok(match playback.clip.first() {
             Some(name) if is_plain && !actor.has_space(name) => Some(vec![model.look_up(name, actor.file_of(name))?]),
             None if !self.clips.is_empty() => Some(model.matching(&self.clips, &progress)?),

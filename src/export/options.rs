@@ -117,7 +117,7 @@ impl PictureOptions {
         let given =
             self.camera.map(|[x, y, z, target @ ..]| CameraSpec { eye: [x, y, z], target, ..Camera::default().into() });
         let fixed = given.or(scene.spec.camera.filter(|_| crowd.is_none()));
-        let mut camera = fixed.unwrap_or_else(|| Camera::default().into());
+        let mut camera = fixed.unwrap_or_else(|| Camera::facing(scene).into());
         (camera.fov, camera.orthographic) = (self.fov.unwrap_or(camera.fov), camera.orthographic || self.orthographic);
         camera.fault().map_or(Ok(()), |fault| Err(Error::new(fault)))?;
         look.camera = camera.into();

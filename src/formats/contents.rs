@@ -2,7 +2,7 @@
 
 use super::detect::detect;
 use super::reading::Reading;
-use super::{Format, bvh, fbx, files, gltf, xna};
+use super::{Format, bvh, collada, directx, fbx, files, gltf, xna};
 use crate::animation::{Clip, Skeleton};
 use crate::error::{Result, bail};
 use crate::model::Figure;
@@ -18,8 +18,8 @@ pub struct Contents {
 pub enum ClipFile {
     /// On a skeleton of the file's own.
     Rigged(Box<Contents>),
-    /// The clip's node numbers index `bones`.
-    Named { bones: Vec<String>, clip: Clip },
+    /// The clips' node numbers index `bones`.
+    Named { bones: Vec<String>, clips: Vec<Clip> },
     /// Already on the nodes of the skeleton that was given.
     Numbered(Vec<Clip>),
 }
@@ -30,6 +30,8 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::Gltf => gltf::read(bytes, reading),
         Format::Fbx => fbx::read(bytes, reading),
         Format::Bvh => bvh::read(&files::decode_text(bytes), reading),
+        Format::DirectX => Ok(directx::read(bytes, reading)?.0),
+        Format::Collada => collada::read(&files::decode_text(bytes), reading),
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),
         Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
         Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
@@ -41,10 +43,19 @@ pub fn read_clips(bytes: &[u8], skeleton: &Skeleton, reading: &mut Reading) -> R
     let loose = match detect(bytes, &reading.path)? {
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), Some(skeleton), reading)?,
         Format::Xnb => xna::read_xnb(bytes, reading)?,
+        Format::DirectX => {
+            let (contents, has_keys_alone) = directx::read(bytes, reading)?;
+            let bones = contents.figure.skeleton.names().map(str::to_owned).collect();
+            return Ok(if has_keys_alone {
+                ClipFile::Named { bones, clips: contents.clips }
+            } else {
+                ClipFile::Rigged(contents.into())
+            });
+        }
         _ => return Ok(ClipFile::Rigged(Box::new(read(bytes, reading)?))),
     };
     Ok(match loose {
         xna::Clips::Bound { clips, .. } => ClipFile::Numbered(clips),
-        xna::Clips::Named { bones, clip } => ClipFile::Named { bones, clip },
+        xna::Clips::Named { bones, clip } => ClipFile::Named { bones, clips: vec![clip] },
     })
 }

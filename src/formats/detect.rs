@@ -10,6 +10,8 @@ pub enum Format {
     Gltf,
     Fbx,
     Bvh,
+    DirectX,
+    Collada,
     XnaXml,
     Xnb,
     Scene,
@@ -17,7 +19,7 @@ pub enum Format {
 
 impl Format {
     pub fn has_skeleton(self) -> bool {
-        matches!(self, Self::Gltf | Self::Fbx | Self::Bvh)
+        matches!(self, Self::Gltf | Self::Fbx | Self::Bvh | Self::DirectX | Self::Collada)
     }
 }
 
@@ -45,6 +47,8 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
         {
             Format::Fbx
         }
+        _ if text.starts_with("xof ") => Format::DirectX,
+        _ if text.starts_with('<') && text.contains("<COLLADA") => Format::Collada,
         _ if text.starts_with('{') => Format::Gltf,
         _ if text.get(..9).is_some_and(|word| word.eq_ignore_ascii_case("HIERARCHY")) => Format::Bvh,
         _ if text.starts_with('<') && (text.contains("<AnimationSequence") || text.contains("<XnaContent")) => {
@@ -66,10 +70,10 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
                 bail!("this is an image; to dress a model with it, give it to --texture")
             }
             None if text.starts_with('<') => {
-                bail!("this is XML or HTML, but neither an XNA AnimationSequence nor XnaContent")
+                bail!("this is XML or HTML, but neither COLLADA, an XNA AnimationSequence nor XnaContent")
             }
             None => bail!(
-                "not a format that rigview reads: glTF, GLB, VRM, FBX, BVH, XNA .Animation or .xnb, or a scene in TOML"
+                "not a format that rigview reads: glTF, GLB, VRM, FBX, COLLADA, .x, BVH, XNA .Animation or .xnb, or a scene in TOML"
             ),
         },
     })
@@ -79,8 +83,6 @@ fn other_format(bytes: &[u8], text: &str, extension: &str) -> Option<&'static st
     let is_obj = || text.lines().filter(|line| line.starts_with("v ") || line.starts_with("mtllib ")).nth(1).is_some();
     Some(match extension {
         _ if extension == "blend" || bytes.starts_with(b"BLENDER") => "a Blender file (.blend)",
-        _ if bytes.starts_with(b"xof ") => "a DirectX file (.x)",
-        _ if extension == "dae" || text.contains("<COLLADA") => "a COLLADA file (.dae)",
         _ if extension.starts_with("usd") || bytes.starts_with(b"PXR-USDC") || text.starts_with("#usda") => {
             "a USD file"
         }

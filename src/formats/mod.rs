@@ -1,21 +1,27 @@
 //! One module a format, each from one file to a figure and its clips, or back. Knows nothing of other files' rigs.
 
 mod bvh;
+mod collada;
 mod contents;
 mod detect;
+mod directx;
 mod fbx;
 pub mod files;
 mod gltf;
 pub mod limits;
+mod matrices;
 mod peek;
+mod phong;
+mod polygons;
 mod reading;
 #[cfg(all(test, feature = "app"))]
 mod tests;
 mod warning;
+mod xml;
 mod xna;
 
 #[cfg(feature = "app")]
-pub use self::gltf::write_glb;
+pub use self::gltf::{write_glb, write_vrma};
 #[cfg(feature = "app")]
 pub use bvh::write::write as write_bvh;
 pub use contents::{ClipFile, Contents, read, read_clips};

@@ -32,6 +32,9 @@ pub fn peek(path: &Path) -> Option<Vec<String>> {
             let start = files::read_start(path, 1024).ok()?;
             named_after_it().filter(|_| files::decode_text(&start).contains("<AnimationSequence"))
         }
-        Format::Scene => None,
+        Format::Collada => {
+            named_after_it().filter(|_| files::read_text(path).is_ok_and(|text| !text.contains("<animation_clip")))
+        }
+        Format::DirectX | Format::Scene => None,
     }
 }

@@ -15,6 +15,8 @@ pub struct Reading {
     pub path: PathBuf,
     /// Meshes and materials will be thrown away, so need not be read.
     pub clips_only: bool,
+    /// A .x file gets a root that turns its mirrored Z back up.
+    pub turns_over: bool,
     pub budget: Budget,
     pub warnings: Vec<Warning>,
     pub files: Vec<PathBuf>,
@@ -85,18 +87,19 @@ impl Reading {
         files::read(&path).map_err(|error| error!("{error}"))
     }
 
+    /// Fails if it is past a limit.
+    pub fn admit(&mut self, Image { name, size: (width, height), .. }: &Image) -> Result<()> {
+        ensure!(
+            *width.max(height) <= MAX_TEXTURE_SIDE,
+            "texture {name} is {width}×{height}, past the limit of 16,384 for a texture side"
+        );
+        self.budget.spend_bytes(u64::from(*width) * u64::from(*height), 4)
+    }
+
     /// An image that is missing or unreadable is a warning; one past a limit is an error.
     pub fn image(&mut self, name: &str, bytes: Result<Arc<[u8]>>) -> Result<Option<Image>> {
         match bytes.and_then(|bytes| Image::new(name.to_owned(), bytes)) {
-            Ok(image) => {
-                let (width, height) = image.size;
-                ensure!(
-                    width.max(height) <= MAX_TEXTURE_SIDE,
-                    "texture {name} is {width}×{height}, past the limit of 16,384 for a texture side"
-                );
-                self.budget.spend_bytes(u64::from(width) * u64::from(height), 4)?;
-                Ok(Some(image))
-            }
+            Ok(image) => self.admit(&image).map(|()| Some(image)),
             Err(error) => {
                 // Nothing more to spend; this only brings out a limit that reading the file passed.
                 self.budget.spend_bytes(0, 0)?;

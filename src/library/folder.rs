@@ -11,9 +11,9 @@ use crate::error::{Error, Locate, Result, error};
 use crate::formats::{Format, files, sniff};
 
 /// Taken by their extension alone, so that a broken clip is reported and not passed over.
-const CLIPS: [&str; 6] = ["bvh", "fbx", "glb", "gltf", "animation", "xnb"];
+const CLIPS: [&str; 9] = ["bvh", "fbx", "glb", "gltf", "vrma", "dae", "x", "animation", "xnb"];
 /// What lies beside clips by the thousand, and is not worth opening.
-const NEVER_CLIPS: [&str; 8] = ["json", "meta", "import", "png", "jpg", "jpeg", "tga", "bin"];
+const NEVER_CLIPS: [&str; 9] = ["json", "meta", "import", "png", "jpg", "jpeg", "tga", "dds", "bin"];
 
 #[derive(Default)]
 pub struct Listed {

@@ -27,6 +27,11 @@ impl Model {
         Ok(Gait { footfalls: gait.markers.clone(), velocity: gait.velocity.into() })
     }
 
+    #[cfg(feature = "app")]
+    pub(crate) fn body(&self) -> &crate::authoring::standing::Body {
+        self.pack.body()
+    }
+
     /// `None` unless it is a humanoid.
     pub(crate) fn feet(&self) -> Option<&Feet> {
         self.pack.feet()

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::clip_file::{ClipFile, Role};
 use super::pack::Pack;
 use super::{Model, Progress, Request, folder};
-use crate::error::{Locate, Result, bail, ensure};
+use crate::error::{Locate, Result, ensure};
 use crate::formats::{self, Contents, Reading, Warning, files};
-use crate::model::{Figure, Material, Texture};
+use crate::model::{Figure, Image, Material, Texture};
 
 const BUILT_IN: &[u8] = include_bytes!("../../assets/character.glb");
 /// So few files of so few bytes are read at once, which brings out their warnings at no cost.
@@ -16,7 +16,7 @@ const FEW_FILES: usize = 16;
 const FEW_BYTES: u64 = 1 << 20;
 
 impl Model {
-    /// Loads a glTF, GLB, VRM, FBX or BVH file with the clips in it.
+    /// Loads a glTF, GLB, VRM, FBX, COLLADA, .x or BVH file with the clips in it.
     ///
     /// # Errors
     /// If the file is missing, broken or past a limit.
@@ -62,8 +62,11 @@ impl Model {
 
 /// Reads the model and the clip files that are named outright. Those in folders wait until they are needed.
 pub fn load(request: &Request, progress: Progress) -> Result<Model> {
-    let mut reading =
-        Reading { path: request.model.clone().unwrap_or_else(|| "built-in".into()), ..Reading::default() };
+    let mut reading = Reading {
+        path: request.model.clone().unwrap_or_else(|| "built-in".into()),
+        turns_over: request.turns_over,
+        ..Reading::default()
+    };
     progress(&reading.path);
     let mut contents = read_model(request, &mut reading).in_file(&reading.path)?;
     if let Some(texture) = &request.texture {
@@ -115,9 +118,8 @@ fn read_model(request: &Request, reading: &mut Reading) -> Result<Contents> {
 fn dress(figure: &mut Figure, texture: &Path, reading: &mut Reading) -> Result<()> {
     let bytes = files::read(texture)?;
     reading.files.push(texture.into());
-    let Some(image) = reading.image(&files::name(texture), Ok(bytes.into()))? else {
-        bail!("not an image that rigview reads")
-    };
+    let image = Image::new(files::name(texture), bytes.into())?;
+    reading.admit(&image)?;
     let plain = figure.materials.len();
     figure.materials.push(Material::default());
     for primitive in figure.meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {

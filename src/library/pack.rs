@@ -14,6 +14,7 @@ use super::{Progress, Request, bind};
 use crate::animation::Clip;
 use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
+use crate::authoring::standing::Body;
 use crate::authoring::{bake, spline};
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::formats::{self, Contents, Reading, Warning, WarningKind, files};
@@ -75,6 +76,10 @@ impl Pack {
     /// The files whose clips are listed.
     pub fn listed(&self) -> impl Iterator<Item = (usize, &ClipFile)> {
         self.files.iter().enumerate().filter(|(_, file)| file.role != Role::Repeat)
+    }
+
+    pub fn body(&self) -> &Body {
+        self.bodies.of_model(&self.figure, &self.own)
     }
 
     pub fn feet(&self) -> Option<&Feet> {
@@ -214,9 +219,14 @@ impl Pack {
     }
 
     fn read(&self, file: &ClipFile) -> Result<(Summary, Loaded)> {
-        let mut reading = Reading { path: file.path.clone(), clips_only: true, ..Reading::default() };
+        let mut reading = Reading {
+            path: file.path.clone(),
+            clips_only: true,
+            turns_over: self.request.turns_over,
+            ..Reading::default()
+        };
         let read = formats::read_clips(&files::read(&file.path)?, &self.figure.skeleton, &mut reading)?;
-        let bodies = |source: &Contents| (self.bodies.of_source(source), self.bodies.of_model(&self.figure, &self.own));
+        let bodies = |source: &Contents| (self.bodies.of_source(source), self.body());
         let bound = bind::bind(read, &self.figure, bodies, &self.request, &mut reading)?;
         if bound.clips.is_empty() {
             ensure!(

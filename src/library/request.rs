@@ -25,6 +25,8 @@ pub struct Request {
     /// Files and folders.
     pub clips: Vec<PathBuf>,
     pub texture: Option<PathBuf>,
+    /// The model is a .x file whose own Z is up. Mirroring would leave it on its head.
+    pub turns_over: bool,
     pub spline: bool,
     pub bake: Option<f64>,
     /// `None` decides by the skeletons.

@@ -8,6 +8,7 @@ use glam::Mat4;
 
 #[cfg(feature = "app")]
 use super::Bounds;
+use super::avatar::Avatar;
 use super::{Image, Material, Mesh, Metadata, Primitive};
 use crate::animation::{Binding, Bindings, Skeleton, Transform, to_skin_matrix};
 use crate::error::Result;
@@ -41,6 +42,7 @@ pub struct Figure {
     pub materials: Vec<Material>,
     pub images: Vec<Image>,
     pub metadata: Metadata,
+    pub avatar: Avatar,
     /// The joints of every skin, then one entry for each rigid part.
     bindings: Bindings,
     part_bindings: Vec<Range<usize>>,
@@ -75,6 +77,7 @@ impl Figure {
             materials: Vec::new(),
             images: Vec::new(),
             metadata: Metadata::default(),
+            avatar: Avatar::default(),
             part_bindings,
             #[cfg(feature = "app")]
             binding_bounds: OnceLock::new(),
@@ -136,6 +139,14 @@ impl Figure {
         self.parts.iter().flat_map(|part| {
             self.meshes[part.mesh].morph_names.iter().map(String::as_str).zip(self.skeleton.weight_range(part.node))
         })
+    }
+
+    /// The same for each expression of a VRM, and for its gaze.
+    pub fn expressions(&self) -> impl Iterator<Item = (&str, usize)> + Clone {
+        let named = |node: usize| {
+            self.skeleton.nodes()[node].morph_names.iter().map(String::as_str).zip(self.skeleton.weight_range(node))
+        };
+        self.skeleton.face().into_iter().flat_map(named)
     }
 
     /// Whether each node is drawn as a bone: the joints of skins, or with no skin every node.

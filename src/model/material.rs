@@ -1,4 +1,4 @@
-//! Metallic-roughness materials.
+//! Metallic-roughness and toon materials.
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -63,6 +63,31 @@ pub struct Material {
     pub unlit: bool,
     /// Indexed by the constants below.
     pub textures: [Option<Texture>; 5],
+    /// Takes the place of metal and roughness in the picture. The rest stays for programs that lack it.
+    pub toon: Option<Box<Toon>>,
+}
+
+/// VRM's MToon.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Toon {
+    pub shade: Vec3,
+    /// Moves the border between lit and shade; above 0, more is lit.
+    pub shift: f32,
+    /// 1 makes that border a line.
+    pub hardness: f32,
+    pub matcap: Vec3,
+    pub rim: Vec3,
+    pub rim_power: f32,
+    pub rim_lift: f32,
+    pub outline: Vec3,
+    /// In metres, or as a share of half the picture's height.
+    pub outline_width: f32,
+    pub outline_is_on_screen: bool,
+    /// How much the shaded surface tints the outline.
+    pub outline_tint: f32,
+    pub shade_texture: Option<Texture>,
+    pub matcap_texture: Option<Texture>,
+    pub width_texture: Option<Texture>,
 }
 
 impl Material {
@@ -71,6 +96,15 @@ impl Material {
     pub const NORMAL: usize = 2;
     pub const OCCLUSION: usize = 3;
     pub const EMISSIVE: usize = 4;
+
+    #[cfg(feature = "app")]
+    pub fn textures_mut(&mut self) -> impl Iterator<Item = &mut Texture> {
+        let toon = self
+            .toon
+            .iter_mut()
+            .flat_map(|toon| [&mut toon.shade_texture, &mut toon.matcap_texture, &mut toon.width_texture]);
+        self.textures.iter_mut().chain(toon).flatten()
+    }
 }
 
 /// For meshes with no material: matt grey, on which form reads better than on glTF's white metal.
@@ -88,6 +122,7 @@ impl Default for Material {
             double_sided: false,
             unlit: false,
             textures: [None; 5],
+            toon: None,
         }
     }
 }

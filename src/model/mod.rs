@@ -1,5 +1,6 @@
 //! Meshes, materials and skins, and their splitting by the bone cap. Knows nothing of files or the GPU.
 
+pub mod avatar;
 #[cfg(feature = "app")]
 pub mod batch;
 mod bounds;
@@ -15,6 +16,6 @@ pub mod skinning;
 pub use bounds::Bounds;
 pub use figure::{Figure, Part, Skin};
 pub use image::{Image, Insert, Level};
-pub use material::{Alpha, Material, Sampler, Texture, Wrap};
+pub use material::{Alpha, Material, Sampler, Texture, Toon, Wrap};
 pub use mesh::{InfluenceFaults, Mesh, MorphTarget, Primitive, Topology};
 pub use metadata::{Metadata, Reference};

@@ -4,6 +4,7 @@ use glam::camera::rh::{proj::directx, view};
 use glam::{Mat4, Quat, Vec2, Vec3};
 
 use crate::model::Bounds;
+use crate::scene::Scene;
 use crate::scene::spec::{self, CameraSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +29,11 @@ impl Default for Camera {
 }
 
 impl Camera {
+    /// The default, turned to the front of the first actor's model.
+    pub fn facing(scene: &Scene) -> Self {
+        Self { eye: scene.front() * Self::default().eye, ..Self::default() }
+    }
+
     pub fn distance(&self) -> f32 {
         self.eye.distance(self.target)
     }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
-use super::layouts::UNIFORM_PALETTE_BYTES;
+use super::layouts::{Layouts, UNIFORM_PALETTE_BYTES};
 use super::meshes::{GpuBatch, GpuFigure};
 use super::variant::{Deform, Shading, Surface};
 use super::vertex::Instance;
-use super::{Look, PaletteMode, Show, color, transparency};
+use super::{Gpu, Look, PaletteMode, Show, color, transparency};
 use crate::animation::{SkinMatrix, to_mat4};
+use crate::error::Result;
 use crate::model::posed::{Posed, dual_quaternion};
 use crate::model::skinning::Skinning;
 use crate::model::{Alpha, Figure, Topology};
@@ -32,6 +33,7 @@ pub struct Group<'a> {
 pub struct Draw {
     pub figure: Rc<GpuFigure>,
     pub batch: Rc<GpuBatch>,
+    pub material: wgpu::BindGroup,
     pub deform: Deform,
     pub surface: Surface,
     /// Where its uniform palette starts, in bytes.
@@ -54,6 +56,8 @@ pub struct DrawList {
 
 /// What stays the same for all the draws of a frame.
 pub struct Context<'a> {
+    pub gpu: &'a Gpu,
+    pub layouts: &'a Layouts,
     pub look: &'a Look,
     pub skinning: Skinning,
     pub uniform_alignment: usize,
@@ -70,7 +74,7 @@ impl DrawList {
         self.sorted_indices.clear();
     }
 
-    pub fn add(&mut self, group: &Group, gpu_figure: &Rc<GpuFigure>, context: &Context) {
+    pub fn add(&mut self, group: &Group, gpu_figure: &Rc<GpuFigure>, context: &Context) -> Result<()> {
         let (figure, mode) = (group.figure, gpu_figure.palette.mode);
         let first_bone = self.palettes.len() / size_of::<SkinMatrix>();
         // A rigid part keeps its matrix even among dual quaternions, which cannot shear.
@@ -128,10 +132,11 @@ impl DrawList {
                 let draw = Draw {
                     figure: gpu_figure.clone(),
                     batch: batch.clone(),
+                    material: material(gpu_figure, batch, &members[0], context)?,
                     deform,
                     surface: surface(gpu_figure, batch, group, context.look, faces_to_cull(bones.clone())),
                     palette_offset: (mode != PaletteMode::Storage)
-                        .then(|| self.push_uniform_palette(bones, deform, context.uniform_alignment)),
+                        .then(|| self.push_uniform_palette(bones.clone(), deform, context.uniform_alignment)),
                     instances: start..self.instances.len(),
                     distance: center.distance(context.look.camera.eye),
                     sorted: None,
@@ -140,6 +145,9 @@ impl DrawList {
                 {
                     self.push_wireframe(&draw);
                 }
+                if context.is_picture {
+                    self.draws.extend(outline(&draw, faces_to_cull(bones)));
+                }
                 if draw.surface.alpha_blend && group.ghost.is_none() && context.is_picture {
                     self.push_blended(draw, group, part, context);
                 } else {
@@ -147,6 +155,7 @@ impl DrawList {
                 }
             }
         }
+        Ok(())
     }
 
     /// A crowd's triangles are not sorted: that would skin every member on the CPU.
@@ -206,6 +215,25 @@ impl DrawList {
     }
 }
 
+/// As the expressions of a VRM leave it.
+fn material(figure: &GpuFigure, batch: &GpuBatch, member: &Posed, context: &Context) -> Result<wgpu::BindGroup> {
+    let plain = &figure.materials[&batch.material];
+    let face = member.figure.avatar.face.as_ref().zip(batch.material);
+    match face.and_then(|(face, index)| face.dressed(index, &plain.source, member.morph_weights)) {
+        Some(dressed) => plain.changed_to(&dressed, context.gpu, &context.layouts.material),
+        None => Ok(plain.bind_group.clone()),
+    }
+}
+
+/// A toon's outline is its back faces, pushed out along the normals.
+fn outline(draw: &Draw, back_faces: Option<wgpu::Face>) -> Option<Draw> {
+    let toon = draw.figure.materials[&draw.batch.material].source.toon.as_ref()?;
+    let is_outlined = toon.outline_width > 0.0 && draw.surface.shading == Shading::Toon && draw.surface.has_normals;
+    let cull = Some(if back_faces? == wgpu::Face::Back { wgpu::Face::Front } else { wgpu::Face::Back });
+    let surface = Surface { shading: Shading::Outline, cull, ..draw.surface };
+    is_outlined.then(|| Draw { surface, ..draw.clone() })
+}
+
 /// Mirroring bones turn faces inside out. Where only some do, neither side can be culled.
 fn faces_to_cull<'a>(bones: impl Iterator<Item = &'a SkinMatrix>) -> Option<wgpu::Face> {
     let (mut plain, mut mirrored) = (false, false);
@@ -244,7 +272,9 @@ fn surface(
         }
         Some((_, shading)) => Surface { shading, ..plain },
         None => Surface {
-            shading: if material.source.unlit || !(is_solid || batch.has_normals) {
+            shading: if material.source.toon.is_some() && is_solid {
+                Shading::Toon
+            } else if material.source.unlit || !(is_solid || batch.has_normals) {
                 Shading::Unlit
             } else {
                 Shading::Material

@@ -31,8 +31,8 @@ impl Layouts {
         Self {
             globals: gpu.layout(ShaderStages::VERTEX_FRAGMENT, [UNIFORM, texture_binding(TextureSampleType::Uint)]),
             material: gpu.layout(
-                ShaderStages::FRAGMENT,
-                [UNIFORM].into_iter().chain([FILTERED_TEXTURE; 5].into_iter().flatten()),
+                ShaderStages::VERTEX_FRAGMENT,
+                [UNIFORM].into_iter().chain([FILTERED_TEXTURE; super::materials::SLOTS].into_iter().flatten()),
             ),
             morph_offsets: gpu
                 .layout(ShaderStages::VERTEX, [texture_binding(TextureSampleType::Float { filterable: false })]),

@@ -7,13 +7,50 @@ use rayon::prelude::*;
 
 use super::{Gpu, textures};
 use crate::error::Result;
-use crate::model::{Alpha, Figure, Material, Sampler, Wrap};
+use crate::model::{Alpha, Figure, Material, Sampler, Texture, Wrap};
 
 pub struct GpuMaterial {
     pub source: Material,
     pub bind_group: wgpu::BindGroup,
     /// One bit for each texture that could be decoded.
     pub maps: u8,
+    textures: Vec<(wgpu::TextureView, wgpu::Sampler)>,
+}
+
+pub const SLOTS: usize = 6;
+
+impl GpuMaterial {
+    /// Its textures with the numbers of another material.
+    pub fn changed_to(
+        &self,
+        material: &Material,
+        gpu: &Gpu,
+        layout: &wgpu::BindGroupLayout,
+    ) -> Result<wgpu::BindGroup> {
+        bind(material, &self.textures, gpu, layout)
+    }
+}
+
+fn bind(
+    material: &Material,
+    textures: &[(wgpu::TextureView, wgpu::Sampler)],
+    gpu: &Gpu,
+    layout: &wgpu::BindGroupLayout,
+) -> Result<wgpu::BindGroup> {
+    let buffer = gpu.buffer(bytemuck::cast_slice(&uniforms(material)), wgpu::BufferUsages::UNIFORM)?;
+    let pairs = textures.iter().flat_map(|(view, sampler)| {
+        [wgpu::BindingResource::TextureView(view), wgpu::BindingResource::Sampler(sampler)]
+    });
+    Ok(gpu.bind(layout, [buffer.as_entire_binding()].into_iter().chain(pairs)))
+}
+
+/// The textures in the shader's order. A toon has its shade and its matcap in place of metal and occlusion.
+fn slots(material: &Material) -> [Option<Texture>; SLOTS] {
+    let [color, metal, normal, occlusion, emissive] = material.textures;
+    match &material.toon {
+        Some(toon) => [color, toon.shade_texture, normal, toon.matcap_texture, emissive, toon.width_texture],
+        None => [color, metal, normal, occlusion, emissive, None],
+    }
 }
 
 /// By the model's index, with `None` for the default material. Only those in use are loaded.
@@ -26,13 +63,16 @@ pub fn upload(
     let used: BTreeSet<Option<usize>> = figure.primitives().map(|(_, primitive)| primitive.material).collect();
     let material = |index: Option<usize>| index.map_or_else(Material::default, |index| figure.materials[index].clone());
     let image_in = |material: &Material, slot: usize| {
-        material.textures[slot]
-            .map(|texture| (texture.image, matches!(slot, Material::BASE_COLOR | Material::EMISSIVE)))
+        let is_color = match slot {
+            Material::METALLIC_ROUGHNESS | Material::OCCLUSION => material.toon.is_some(),
+            _ => matches!(slot, Material::BASE_COLOR | Material::EMISSIVE),
+        };
+        slots(material)[slot].map(|texture| (texture.image, is_color))
     };
     let wanted: BTreeSet<(usize, bool)> = used
         .iter()
         .map(|&index| material(index))
-        .flat_map(|material| (0..5).filter_map(move |slot| image_in(&material, slot)))
+        .flat_map(|material| (0..SLOTS).filter_map(move |slot| image_in(&material, slot)))
         .collect();
 
     let max_side = gpu.max_texture_side();
@@ -57,25 +97,21 @@ pub fn upload(
 
     let upload_one = |index: Option<usize>| {
         let source = material(index);
-        let slots = [0, 1, 2, 3, 4].map(|slot| image_in(&source, slot).and_then(|image| views.get(&image)));
+        let found: [_; SLOTS] = std::array::from_fn(|slot| image_in(&source, slot).and_then(|image| views.get(&image)));
         let samplers =
-            source.textures.map(|texture| shared_sampler(texture.map(|texture| texture.sampler).unwrap_or_default()));
-        let buffer = gpu.buffer(bytemuck::cast_slice(&uniforms(&source)), wgpu::BufferUsages::UNIFORM)?;
-        let pairs = slots.iter().zip(&samplers).flat_map(|(view, sampler)| {
-            [wgpu::BindingResource::TextureView(view.unwrap_or(&unused)), wgpu::BindingResource::Sampler(sampler)]
-        });
-        let bind_group = gpu.bind(layout, [buffer.as_entire_binding()].into_iter().chain(pairs));
-        let maps = slots.iter().enumerate().map(|(slot, view)| u8::from(view.is_some()) << slot).sum();
-        Ok((index, GpuMaterial { source, bind_group, maps }))
+            slots(&source).map(|texture| shared_sampler(texture.map(|texture| texture.sampler).unwrap_or_default()));
+        let textures: Vec<_> = found.iter().map(|view| view.unwrap_or(&unused).clone()).zip(samplers).collect();
+        let maps = found.iter().enumerate().map(|(slot, view)| u8::from(view.is_some()) << slot).sum();
+        Ok((index, GpuMaterial { bind_group: bind(&source, &textures, gpu, layout)?, source, maps, textures }))
     };
     used.iter().copied().map(upload_one).collect()
 }
 
-/// Mirrors `Material` in `shaders/mesh.wgsl`.
+/// Mirrors `Material` in `shaders/material.wgsl`.
 fn uniforms(material: &Material) -> Vec<Vec4> {
     let cutoff = if let Alpha::Mask { cutoff } = material.alpha { cutoff } else { 0.0 };
     let factors = Vec4::new(material.metallic, material.roughness, material.normal_scale, material.occlusion_strength);
-    let uv_rows = material.textures.iter().flat_map(|texture| {
+    let uv_rows = slots(material).into_iter().flat_map(|texture| {
         let Some(texture) = texture else { return [Vec4::ZERO; 3] };
         let transform = texture.uv_transform();
         let row = |index: usize| {
@@ -84,7 +120,16 @@ fn uniforms(material: &Material) -> Vec<Vec4> {
         };
         [row(0), row(1), transform.translation.extend(0.0).extend(0.0)]
     });
-    [material.base_color, material.emissive.extend(cutoff), factors].into_iter().chain(uv_rows).collect()
+    let toon = material.toon.as_ref().map_or([Vec4::ZERO; 5], |toon| {
+        [
+            toon.shade.extend(toon.shift),
+            toon.matcap.extend(toon.hardness),
+            toon.rim.extend(toon.rim_power),
+            toon.outline.extend(toon.outline_tint),
+            Vec4::new(toon.rim_lift, toon.outline_width, f32::from(toon.outline_is_on_screen), 0.0),
+        ]
+    });
+    [material.base_color, material.emissive.extend(cutoff), factors].into_iter().chain(toon).chain(uv_rows).collect()
 }
 
 fn sampler(gpu: &Gpu, source: Sampler) -> wgpu::Sampler {

@@ -107,7 +107,7 @@ impl<'a> Program<'a> {
 
 fn source(key: Key) -> String {
     let (deform, own) = match key {
-        Key::Mesh { deform, .. } => (deform, wgsl!("light", "mesh")),
+        Key::Mesh { deform, .. } => (deform, wgsl!("light", "material", "toon", "mesh")),
         Key::Shadow { deform } => (deform, wgsl!("shadow")),
         Key::Capture { deform, .. } => (deform, wgsl!("capture")),
         Key::Blur { .. } | Key::Ground { .. } => return wgsl!("globals", "ground").into(),

@@ -112,7 +112,10 @@ impl Renderer {
         if let Some(ground) = &ground {
             let casters = draws
                 .iter()
-                .filter(|draw| draw.surface.topology == Topology::Triangles && draw.surface.shading != Shading::Ghost)
+                .filter(|draw| {
+                    draw.surface.topology == Topology::Triangles
+                        && !matches!(draw.surface.shading, Shading::Ghost | Shading::Outline)
+                })
                 .filter(|draw| draw.surface.coverage != Coverage::Faint);
             self.record(&mut ground.begin_shadow(&mut encoder), &shared, casters, |draw| Key::Shadow {
                 deform: draw.deform,
@@ -179,17 +182,20 @@ impl Renderer {
             self.report_lack("this adapter's vertex stage has no storage buffers; using the packed palette");
             palette = Palette { mode: PaletteMode::Packed, cap: palette.cap.min(Palette::of(PaletteMode::Packed).cap) };
         }
-        let context = Context {
-            look,
-            skinning,
-            is_picture,
-            uniform_alignment: self.gpu.device.limits().min_uniform_buffer_offset_alignment as usize,
-        };
         self.list.clear();
         self.figures.retain(|figure| figure.source.strong_count() > 0);
         for group in groups {
             let figure = self.figure(group.figure, palette)?;
-            self.list.add(group, &figure, &context);
+            let uniform_alignment = self.gpu.device.limits().min_uniform_buffer_offset_alignment as usize;
+            let context = Context {
+                gpu: &self.gpu,
+                layouts: &self.pipelines.layouts,
+                look,
+                skinning,
+                is_picture,
+                uniform_alignment,
+            };
+            self.list.add(group, &figure, &context)?;
         }
         self.list.finish();
         Ok(palette.mode)
@@ -256,7 +262,7 @@ impl Renderer {
             let (batch, instances) = (&draw.batch, 0..draw.instances.len() as u32);
             pass.set_pipeline(self.pipelines.get(key(draw)));
             pass.set_bind_group(1, &shared.palettes, draw.palette_offset.as_slice());
-            pass.set_bind_group(2, &draw.figure.materials[&batch.material].bind_group, &[]);
+            pass.set_bind_group(2, &draw.material, &[]);
             pass.set_bind_group(3, &draw.figure.morph_offsets, &[]);
             pass.set_vertex_buffer(0, batch.vertices.slice(..));
             // An offset into the buffer, as OpenGL ES has no first instance.

@@ -9,6 +9,8 @@ pub enum Shading {
     #[default]
     Material,
     Unlit,
+    Toon,
+    Outline,
     Weights,
     Tinted,
     Normals,

@@ -13,7 +13,7 @@ use super::toml_file::{Fault, Under, require};
 use crate::animation::locomotion::Locomotion;
 use crate::animation::root_motion::{Ground, RootMotion, Travel};
 use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::library::Model;
 use crate::text;
 
@@ -34,6 +34,8 @@ pub struct Actor {
     pub(super) goals: Vec<Goal>,
     /// Indices into the flat list of morph weights, with the weight to show.
     pub(super) morphs: Vec<(usize, f32)>,
+    /// The same for a VRM's expressions.
+    pub(super) expressions: Vec<(usize, f32)>,
     pub root_motion: RootMotion,
     /// Set if the clips' turns are taken out of their poses, and go into the travel.
     pub(super) unturned: Option<Ground>,
@@ -60,6 +62,7 @@ impl Actor {
             overrides: Vec::new(),
             goals: Vec::new(),
             morphs: Vec::new(),
+            expressions: Vec::new(),
             root_motion: RootMotion::Authored,
             unturned: None,
             travel: Travel::default(),
@@ -93,6 +96,9 @@ impl Actor {
         }
         for (name, &weight) in &spec.morphs {
             actor.set_morph(name, weight as f32).under(name).under("morphs")?;
+        }
+        for (name, &weight) in &spec.expressions {
+            actor.set_expression(name, weight).under(name).under("expressions")?;
         }
         for index in 0..spec.actions.len() {
             actor.check_action(&spec.actions[index], &spec.actions[..index]).under(index).under("action")?;
@@ -146,11 +152,20 @@ impl Actor {
         };
         self.overrides.push((node, to_skin_matrix(&weighted.matrix())));
 
-        let (skeleton, aim) = (&self.model.figure.skeleton, |target| Aim { target: spec::vector(target), weight });
+        let (figure, aim) = (&self.model.figure, |target| Aim { target: spec::vector(target), weight });
         if let Some(target) = spec.reach {
-            self.goals.push(Goal::reach(skeleton, node, self.up, aim(target)).under("reach")?);
+            self.goals.push(Goal::reach(figure, node, self.up, aim(target)).under("reach")?);
         }
-        self.goals.extend(spec.look_at.map(|target| Goal::look_at(skeleton, node, self.up, aim(target))));
+        self.goals.extend(spec.look_at.map(|target| Goal::look_at(figure, node, self.up, aim(target))));
+        Ok(())
+    }
+
+    fn set_expression(&mut self, name: &str, weight: f64) -> Result<()> {
+        ensure!((0.0..=1.0).contains(&weight), "{name} is {weight}, and must be from 0 to 1");
+        let all = self.model.figure.expressions();
+        let unknown = || text::unknown("expression", name, all.clone().map(|(known, _)| known));
+        let (_, index) = all.clone().find(|(known, _)| *known == name).ok_or_else(unknown)?;
+        self.expressions.push((index, weight as f32));
         Ok(())
     }
 

@@ -205,8 +205,8 @@ impl Character {
         ensure!(aim.target.is_finite(), "the target is not finite");
         match goals.iter_mut().find(|goal| goal.node == node && goal.limb.is_some() == reaches) {
             Some(goal) => goal.aim = aim,
-            None if reaches => goals.push(Goal::reach(&figure.skeleton, node, Up::Y, aim)?),
-            None => goals.push(Goal::look_at(&figure.skeleton, node, Up::Y, aim)),
+            None if reaches => goals.push(Goal::reach(figure, node, Up::Y, aim)?),
+            None => goals.push(Goal::look_at(figure, node, Up::Y, aim)),
         }
         self.pose.placed.reserve_for(&self.actor);
         Ok(())

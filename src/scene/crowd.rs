@@ -67,7 +67,8 @@ fn playing(actor: &Actor, blend: &[Found]) -> Actor {
 
 fn with_abreast(actor: Actor) -> (Actor, Option<Abreast>) {
     let blend: Vec<usize> = actor.layers.iter().flat_map(Layer::plays).filter_map(|play| play.source.clip()).collect();
-    let abreast = Abreast::new(&actor.rig(), &blend).filter(|_| actor.unturned.is_none());
+    let is_plain = actor.unturned.is_none() && actor.model.figure.avatar.vrm.is_none();
+    let abreast = Abreast::new(&actor.rig(), &blend).filter(|_| is_plain);
     (actor, abreast)
 }
 

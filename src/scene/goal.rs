@@ -3,10 +3,10 @@
 use glam::{Mat4, Quat, Vec3};
 
 use super::spec::Up;
-use crate::animation::Skeleton;
 use crate::animation::ik::{swing, two_bone};
 use crate::authoring::humanoid;
 use crate::error::{Result, error};
+use crate::model::Figure;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Aim {
@@ -25,23 +25,28 @@ pub struct Goal {
     side: Vec3,
 }
 
-fn forward(rest: &Mat4, up: Up) -> Vec3 {
-    rest.inverse().transform_vector3(up.rotation().inverse() * Vec3::Z)
+fn forward(rest: &Mat4, figure: &Figure, up: Up) -> Vec3 {
+    rest.inverse().transform_vector3(up.rotation().inverse() * figure.avatar.front() * Vec3::Z)
 }
 
 impl Goal {
-    pub fn look_at(skeleton: &Skeleton, node: usize, up: Up, aim: Aim) -> Self {
-        Self { node, aim, limb: None, side: forward(&skeleton.rest_world()[node], up) }
+    pub fn look_at(figure: &Figure, node: usize, up: Up, aim: Aim) -> Self {
+        Self { node, aim, limb: None, side: forward(&figure.skeleton.rest_world()[node], figure, up) }
     }
 
-    pub fn reach(skeleton: &Skeleton, node: usize, up: Up, aim: Aim) -> Result<Self> {
-        let limb =
-            humanoid::limb_above(skeleton, node).ok_or_else(|| error!("reach needs two bones above the node"))?;
-        let rest = skeleton.rest_world();
+    pub fn reach(figure: &Figure, node: usize, up: Up, aim: Aim) -> Result<Self> {
+        let limb = humanoid::limb_above(&figure.skeleton, node)
+            .ok_or_else(|| error!("reach needs two bones above the node"))?;
+        let rest = figure.skeleton.rest_world();
         // Knees bend forwards and elbows back; a limb that ends well above the ground is an arm.
         let height = |matrix: &Mat4| matrix.w_axis.truncate().dot(up.axis());
         let is_arm = height(&rest[node]) > rest.iter().map(height).fold(0.0, f32::max) * 0.3;
-        Ok(Self { node, aim, limb: Some(limb), side: forward(&rest[limb[0]], up) * if is_arm { -1.0 } else { 1.0 } })
+        Ok(Self {
+            node,
+            aim,
+            limb: Some(limb),
+            side: forward(&rest[limb[0]], figure, up) * if is_arm { -1.0 } else { 1.0 },
+        })
     }
 
     /// The nodes to turn in world space, in order.

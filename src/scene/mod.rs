@@ -1,6 +1,7 @@
 //! Actors and cues, the scene file, and the function from a scene and a time to a frame of palettes.
 
 mod actor;
+mod avatar;
 mod character;
 #[cfg(feature = "app")]
 pub mod crowd;

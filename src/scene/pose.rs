@@ -32,6 +32,9 @@ impl Placed {
                 evaluator.place(rig.skeleton, &placement, &self.overrides, &mut self.world);
             }
         }
+        if actor.model.figure.avatar.turned_count() > 0 {
+            actor.turn_avatar(self, evaluator, &placement);
+        }
     }
 
     /// Adds the override that turns a node about its own origin.
@@ -45,7 +48,8 @@ impl Placed {
 
     /// Makes room for all that this actor may add, so that no frame has to.
     pub fn reserve_for(&mut self, actor: &Actor) {
-        self.overrides.reserve((actor.overrides.len() + 2 * actor.goals.len()).saturating_sub(self.overrides.len()));
+        let most = actor.overrides.len() + 2 * actor.goals.len() + actor.model.figure.avatar.turned_count();
+        self.overrides.reserve(most.saturating_sub(self.overrides.len()));
     }
 
     /// A node's mixed transform with its overrides.
@@ -164,6 +168,7 @@ impl Actor {
     pub(super) fn weigh_morphs(&self, evaluator: &Evaluator, weights: &mut [f32]) {
         let mixed = evaluator.morph_weights(&self.model.figure.skeleton);
         weights[..mixed.len()].copy_from_slice(mixed);
+        self.express(weights);
         self.morphs.iter().for_each(|&(index, weight)| weights[index] = weight);
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::spec::{ActorSpec, BUILT_IN, SceneSpec};
+use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
 use crate::authoring::retarget::Contacts;
@@ -68,6 +68,7 @@ impl ActorSpec {
             model: (self.model != BUILT_IN).then(|| path(&self.model)),
             clips: self.clips.iter().map(path).collect(),
             texture: self.texture.as_ref().map(path),
+            turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
             spline: self.spline,
             bake: self.bake,
             retarget: self.retarget,

@@ -144,6 +144,11 @@ impl Pose {
 }
 
 impl Scene {
+    /// From +Z to where the first actor's format says its front is.
+    pub fn front(&self) -> glam::Quat {
+        self.actors[0].model.figure.avatar.front()
+    }
+
     /// Nothing at all, for a window to hold until its files have loaded.
     pub(crate) fn empty() -> Result<Self> {
         let (spec, actor) = (SceneSpec::of(ActorSpec::new(String::new())), Actor::at_rest(Model::empty()?.into()));

@@ -13,7 +13,7 @@ pub fn read(skeleton: &Skeleton) -> Option<Humanoid> {
     roles.retain(|_, node| skeleton.subtree(hips).contains(node));
     let side = |side: &str| {
         let bone = |role: &str| roles.get(format!("{side}{role}").as_str()).copied();
-        // Version 0 calls the thumb's bones as the fingers', and version 1 starts it at the metacarpal.
+        // A thumb starts at the metacarpal, and has no intermediate bone.
         let finger = |finger: &str| {
             ["Metacarpal", "Proximal", "Intermediate", "Distal"]
                 .iter()

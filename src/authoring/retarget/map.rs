@@ -1,5 +1,7 @@
 //! Pairs the bones of two skeletons.
 
+use std::collections::HashMap;
+
 use crate::animation::Skeleton;
 use crate::authoring::humanoid::Humanoid;
 
@@ -34,6 +36,21 @@ pub fn guess(source: &Humanoid, target: &Humanoid) -> Vec<Link> {
         links.extend(from.fingers.iter().zip(&to.fingers).flat_map(|(from, to)| aimed(from, to)));
     }
     links
+}
+
+/// Both stand in VRM's T pose, so no bone is aimed.
+pub fn by_roles(source: &Skeleton, target: &Skeleton) -> Vec<Link> {
+    let with_roles = |skeleton: &Skeleton| -> HashMap<String, usize> {
+        skeleton
+            .nodes()
+            .iter()
+            .zip(0..)
+            .filter(|(node, _)| !node.role.is_empty())
+            .map(|(node, index)| (node.role.clone(), index))
+            .collect()
+    };
+    let sources = with_roles(source);
+    with_roles(target).into_iter().filter_map(|(role, bone)| Some(Link::new(*sources.get(&role)?, bone))).collect()
 }
 
 /// Bone for bone, each aimed at the next.

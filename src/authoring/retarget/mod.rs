@@ -7,6 +7,8 @@
 mod contacts;
 mod map;
 mod review;
+#[cfg(feature = "app")]
+pub mod t_pose;
 #[cfg(test)]
 mod tests;
 
@@ -52,6 +54,17 @@ impl Stance {
         }
     }
 
+    /// VRM players scale the hips' position by their height.
+    fn of_avatar(rest: &Posture, body: &Humanoid) -> Self {
+        let (plain, height) = (Self::of_humanoid(rest, body), rest.positions[body.hips].y);
+        let is_upright = (plain.facing * Vec3::Y).y > 0.9 && height > plain.leg_length * 0.5;
+        if is_upright {
+            Self { pivots: [body.hips; 2], standing: Vec3::Y * height, leg_length: height, ..plain }
+        } else {
+            plain
+        }
+    }
+
     /// For other creatures: the topmost mapped bone travels, in proportion to the body's size.
     fn of_creature(rest: &Posture, bones: &[usize]) -> Self {
         let leg_length = bones.iter().map(|&bone| rest.span(bones[0], bone).length()).sum();
@@ -89,6 +102,8 @@ pub struct Retargeter {
     pub standing: [Vec<Mat4>; 2],
     /// The target's node that carries the travel.
     root: usize,
+    /// On a VRM.
+    plays_a_vrma: bool,
     /// Each hand or foot of the target that hangs apart from its limb, with its lower bone and its place in that bone's axes.
     loose_ends: Vec<([usize; 2], Vec3)>,
     /// For each link whose source bone does not carry the joint that it points at, the way there in the target bone's axes.
@@ -100,12 +115,21 @@ impl Retargeter {
     /// Without two humanoids it is the whole map. `None` if no bone is mapped.
     pub fn new(source: &Body, target: &Body, by_hand: &[(usize, Option<usize>)]) -> Option<Self> {
         let bodies = source.bones.as_ref().ok().zip(target.bones.as_ref().ok());
+        let is_by_roles = (source.is_vrma || target.is_vrma) && source.has_vrm_table() && target.has_vrm_table();
+        let plays_a_vrma = is_by_roles && source.is_vrma;
         let (source, target) = (&source.standing, &target.standing);
         let (source_rest, target_rest) = (Posture::at_rest(source), Posture::at_rest(target));
-        let guessed = bodies.as_ref().map_or_else(Vec::new, |(source, target)| map::guess(source, target));
+        let guessed = match bodies {
+            Some(_) if is_by_roles => map::by_roles(source, target),
+            Some((from, to)) => map::guess(from, to),
+            None => Vec::new(),
+        };
         let links = map::corrected(guessed, by_hand, target);
         links.first()?;
         let (source_stance, target_stance) = match &bodies {
+            Some((from, to)) if is_by_roles => {
+                (Stance::of_avatar(&source_rest, from), Stance::of_avatar(&target_rest, to))
+            }
             Some((from, to)) => (Stance::of_humanoid(&source_rest, from), Stance::of_humanoid(&target_rest, to)),
             None => {
                 let (from, to): (Vec<usize>, Vec<usize>) = links.iter().map(|link| (link.source, link.target)).unzip();
@@ -166,6 +190,7 @@ impl Retargeter {
                 .iter()
                 .flat_map(|(from, to)| [0, 1].map(|side| [from.sides[side].arm, to.sides[side].arm]))
                 .collect(),
+            plays_a_vrma,
             links,
             source_stance,
             target_stance,
@@ -230,7 +255,10 @@ impl Retargeter {
             )
         };
         let rotations = self.links.iter().map(|link| track(link.target, Property::Rotation));
-        let moved = [self.root].into_iter().chain(self.loose_ends.iter().map(|([_, end], _)| *end));
+        // In a .vrma that does not move its hips, each avatar keeps its own.
+        let [hips, _] = self.source_stance.pivots;
+        let stays = self.plays_a_vrma && clip.track(Channel::new(hips, Property::Translation)).is_none();
+        let moved = (!stays).then_some(self.root).into_iter().chain(self.loose_ends.iter().map(|([_, end], _)| *end));
         clip.with_tracks(rotations.chain(moved.map(|node| track(node, Property::Translation))))
     }
 

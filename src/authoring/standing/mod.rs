@@ -8,6 +8,7 @@ use super::humanoid::{self, Humanoid};
 use super::posture::{Posture, nearest_axis};
 use crate::animation::{Clip, Skeleton, Transform};
 use crate::model::Figure;
+use crate::model::avatar::Vrm;
 
 /// What the standing pose was taken from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,8 @@ pub struct Body {
     pub evidence: Evidence,
     /// On failure, the bones that were not found.
     pub bones: Result<Humanoid, Vec<String>>,
+    /// It is the skeleton of a .vrma, whose rules say how a VRM plays it.
+    pub is_vrma: bool,
 }
 
 impl Body {
@@ -37,9 +40,11 @@ impl Body {
     pub fn new(figure: &Figure, clips: &[&Clip], named: Option<&[Transform]>) -> Self {
         let skeleton = with_bone_lengths(&figure.skeleton, clips);
         let bones = Humanoid::find(&skeleton);
+        let is_vrma = figure.avatar.vrm == Some(Vrm::Animation);
         let (standing, evidence) = match (&bones, named) {
             (_, Some(locals)) => (skeleton.resting_in(locals), Evidence::Named),
             (Err(_), None) => (skeleton, Evidence::Rest),
+            (_, None) if is_vrma => (figure.skeleton.clone(), Evidence::Rest),
             (Ok(body), None) => {
                 let (rest, frames) = (Posture::at_rest(&skeleton), frames(&figure.skeleton, clips));
                 let axes = Axes::of(&rest, body, &frames);
@@ -53,7 +58,7 @@ impl Body {
                 }
             }
         };
-        Self { standing, evidence, bones }
+        Self { standing, evidence, bones, is_vrma }
     }
 
     /// What the body map and the standing pose were taken from, in words.
@@ -72,6 +77,10 @@ impl Body {
             Evidence::Geometry => "its bones' axes",
         };
         format!("bones from {bones}, standing pose from {pose}")
+    }
+
+    pub fn has_vrm_table(&self) -> bool {
+        self.bones.as_ref().is_ok_and(|body| body.evidence == humanoid::Evidence::VrmTable)
     }
 
     /// What had to be guessed, in words.
@@ -138,7 +147,10 @@ impl Axes {
         };
         let up = match stands(rest, body) {
             Some(up) if !is_upright_along(Vec3::Y) => up,
-            None if is_upright_along(Vec3::Z) && hips.y.abs() < hips.z / 2.0 => Vec3::Z,
+            // Mirroring a left-handed file turns its Z up to −Z.
+            None if hips.y.abs() < hips.z.abs() / 2.0 && is_upright_along(Vec3::Z * hips.z.signum()) => {
+                Vec3::Z * hips.z.signum()
+            }
             _ => Vec3::Y,
         };
         let across = |pose: &Posture| {

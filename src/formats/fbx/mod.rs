@@ -124,6 +124,7 @@ fn node(node: &ufbx::Node, is_switched_off: bool) -> Result<Node> {
         rest,
         morph_weights: morph_weights.collect(),
         morph_names: node.mesh.iter().flat_map(|mesh| meshes::shape_names(mesh)).collect(),
+        holds_expressions: false,
         role: String::new(),
         visible: node.visible && !is_switched_off,
         inherits_visibility: visibility::is_inherited(node),

@@ -3,12 +3,12 @@
 use gltf::json::Root;
 
 use crate::error::{Result, bail};
-use crate::formats::{Reading, WarningKind};
+use crate::formats::Reading;
 
 pub const VISIBILITY: &str = "KHR_node_visibility";
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 
-const SUPPORTED: [&str; 13] = [
+const SUPPORTED: [&str; 19] = [
     "KHR_mesh_quantization",
     "EXT_meshopt_compression",
     "KHR_meshopt_compression",
@@ -22,6 +22,13 @@ const SUPPORTED: [&str; 13] = [
     super::pointers::EXTENSION,
     VISIBILITY,
     INSTANCING,
+    "VRM",
+    "VRMC_vrm",
+    super::vrm::ANIMATION,
+    "VRMC_materials_mtoon",
+    "VRMC_node_constraint",
+    // It has a warning of its own.
+    "VRMC_springBone",
 ];
 
 /// Parts of the names of extensions that no viewer of animation is missed for ignoring.
@@ -59,11 +66,6 @@ pub fn check(root: &Root, reading: &mut Reading) -> Result<()> {
         return Ok(());
     }
     let used = root.extensions_used.iter().filter(|name| !is_supported(name) && !is_among(name, &UNSEEN));
-    let (vrm, others): (Vec<&String>, Vec<&String>) = used.chain(required()).partition(|name| name.starts_with("VRM"));
-    reading.warn_of_skipped("the extensions", others);
-    if vrm.iter().any(|name| *name != "VRMC_vrm_animation") {
-        reading
-            .warn(WarningKind::Skipped, "VRM's expressions, constraints, spring bones and toon shading are not shown");
-    }
+    reading.warn_of_skipped("the extensions", used.chain(required()));
     Ok(())
 }

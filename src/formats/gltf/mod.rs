@@ -13,6 +13,7 @@ mod meshopt;
 mod metadata;
 mod nodes;
 mod pointers;
+mod vrm;
 #[cfg(feature = "app")]
 mod write;
 
@@ -23,7 +24,7 @@ use super::reading::Reading;
 use crate::error::{Result, error};
 pub use animations::peek;
 #[cfg(feature = "app")]
-pub use write::write_glb;
+pub use write::{write_glb, write_vrma};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let (root, binary) = document::parse(bytes, reading)?;
@@ -36,12 +37,18 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
 
     let shown = instances::expand(&data, &skeleton, shown, reading)?;
     let (mut figure, meshes) = meshes::read(&data, skeleton, &shown, reading)?;
-    let clips = animations::read(&data, &figure.skeleton)?;
+    let (mut clips, vrm) = (animations::read(&data, &figure.skeleton)?, vrm::Extension::of(&root));
+    if let Some(vrm) = vrm {
+        figure.avatar = vrm.avatar(&figure.skeleton, reading)?;
+        clips.iter_mut().try_for_each(|clip| vrm.move_to_the_face(clip, &figure.skeleton, &mut reading.budget))?;
+    }
     if !reading.clips_only {
         let mut reader = materials::Reader::new(&data, reading);
         figure.materials = reader.materials()?;
+        let simplified = vrm.map(|vrm| vrm.add_toon(&mut figure.materials, &mut reader)).unwrap_or_default();
         figure.metadata = metadata::read(&root, &meshes, &mut reader);
         figure.images = reader.into_images();
+        reading.warn_of_skipped("MToon's moving UVs and its rim and shading maps, of", simplified);
     }
     figure.metadata.copyright = root.asset.copyright.clone().filter(|text| !text.is_empty());
     Ok(Contents { figure, clips })

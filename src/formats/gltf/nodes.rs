@@ -5,7 +5,7 @@ use gltf::json::{self, Root};
 use serde_json::Value;
 
 use super::extensions::VISIBILITY;
-use super::item;
+use super::{item, vrm};
 use crate::animation::{Node, Skeleton, SkeletonError, Transform, quat};
 use crate::error::{Error, Locate, Result, bail, ensure};
 use crate::formats::limits::Budget;
@@ -26,25 +26,10 @@ pub fn skeleton(root: &Root, budget: &mut Budget) -> Result<Skeleton> {
             }
         }
     }
-    for (role, node) in human_bones(root) {
-        if let Some(node) = node.as_u64().and_then(|node| nodes.get_mut(node as usize)) {
-            node.role = role.to_owned();
-        }
+    if let Some(vrm) = vrm::Extension::of(root) {
+        vrm.mark(&mut nodes);
     }
     Skeleton::new(nodes).map_err(Error::new)
-}
-
-/// Each role of a VRM humanoid table with its node's index. Version 0 lists them, and version 1 keys them by role.
-fn human_bones(root: &Root) -> Vec<(&str, &Value)> {
-    let extensions =
-        ["VRMC_vrm", "VRMC_vrm_animation", "VRM"].iter().filter_map(|name| root.extensions.as_ref()?.others.get(*name));
-    match extensions.map(|extension| &extension["humanoid"]["humanBones"]).next() {
-        Some(Value::Object(bones)) => bones.iter().map(|(role, bone)| (role.as_str(), &bone["node"])).collect(),
-        Some(Value::Array(bones)) => {
-            bones.iter().filter_map(|bone| Some((bone["bone"].as_str()?, &bone["node"]))).collect()
-        }
-        _ => Vec::new(),
-    }
 }
 
 fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> Result<Node> {

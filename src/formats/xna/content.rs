@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use glam::{Mat4, Vec3, Vec4};
 
-use super::xml::Element;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, euler_zxy, quat};
 use crate::error::{Locate, Result};
 use crate::formats::reading::Reading;
+use crate::formats::xml::Element;
 
 /// Lerped angles become quaternion keys this many radians apart, which slerp follows within 0.003°.
 const EULER_STEP: f32 = 0.02;

@@ -5,11 +5,10 @@ mod sequence;
 mod sequence_xml;
 #[cfg(feature = "app")]
 mod write;
-mod xml;
 mod xnb;
 
-use super::Contents;
 use super::reading::Reading;
+use super::{Contents, xml};
 use crate::animation::{Clip, Node, Skeleton, Transform};
 use crate::error::{Error, Result, bail};
 use crate::model::Figure;
@@ -41,12 +40,13 @@ fn unconnected(names: Vec<String>) -> Result<Skeleton> {
 
 /// With no `skeleton`, keys that are relative to the rest pose stay so.
 pub fn read_xml(text: &str, skeleton: Option<&Skeleton>, reading: &mut Reading) -> Result<Clips> {
-    let document = xml::Document::parse(text)?;
+    let document = xml::Document::parse(text, &mut reading.budget)?;
     match document.root().name() {
         "AnimationSequence" => sequence_xml::read(document.root())?.into_clips(reading),
         "XnaContent" => {
             let last_index = document
-                .elements()
+                .root()
+                .subtree()
                 .filter(|element| matches!(element.name(), "Bone" | "BoneIndex"))
                 .filter_map(|index| index.value::<u16>("").ok())
                 .max();

@@ -3,8 +3,8 @@
 use glam::{Vec3, Vec4};
 
 use super::sequence::{BoneKeys, CHANNELS, Sequence, width};
-use super::xml::Element;
 use crate::error::Result;
+use crate::formats::xml::Element;
 
 pub fn read(root: Element) -> Result<Sequence> {
     let bones: Vec<BoneKeys> = root.child("KeyFrameSequences")?.children().map(read_bone).collect::<Result<_>>()?;

@@ -56,7 +56,9 @@ pub fn bind<'a>(
 ) -> Result<Bound> {
     let clips = match file {
         ClipFile::Numbered(clips) => clips,
-        ClipFile::Named { bones, clip } => vec![by_name(&bones, &clip, model, request, reading)?],
+        ClipFile::Named { bones, clips } => {
+            clips.iter().map(|clip| by_name(&bones, clip, model, request, reading)).collect::<Result<_>>()?
+        }
         ClipFile::Rigged(source) if source.clips.is_empty() => Vec::new(),
         ClipFile::Rigged(source) => {
             let copyright = source.figure.metadata.copyright.clone();

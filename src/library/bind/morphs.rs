@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::animation::{Channel, Clip, Property, Skeleton, Track};
+use crate::animation::{Clip, Skeleton, Track};
 use crate::authoring::weights::{self, Weight};
 
 /// A morph target: its node, and its index there.
@@ -27,12 +27,20 @@ impl<'a> Morphs<'a> {
                 }))
             };
         // A face may be one mesh in one file and several in the other, or go by another name.
-        let anywhere = all_targets(&mut (0..source.len()));
+        // Expressions drive the model's if it has any, and else its targets of the same names.
+        let face = source.face();
+        let kept_apart = face.filter(|_| model.face().is_some());
+        let anywhere = all_targets(&mut (0..source.len()).filter(|&node| Some(node) != kept_apart));
+        let expressions = all_targets(&mut face.into_iter());
         let mut drivers = Vec::new();
         for (node, own) in model.nodes().iter().enumerate().filter(|(_, node)| !node.morph_weights.is_empty()) {
-            let pair = paired.get(&node).copied().filter(|&from| !source.nodes()[from].morph_weights.is_empty());
+            let pair = paired
+                .get(&node)
+                .copied()
+                .filter(|&from| !source.nodes()[from].morph_weights.is_empty() && Some(from) != face);
             let on_pair = all_targets(&mut pair.into_iter());
             let driver = |index: usize| match (own.morph_names.get(index), pair) {
+                (name, _) if own.holds_expressions => expressions.find(name?),
                 (Some(name), Some(_)) if !on_pair.is_empty() => on_pair.find(name),
                 (_, Some(from)) => (index < source.nodes()[from].morph_weights.len()).then_some((from, index)),
                 (name, None) => anywhere.find(name?),
@@ -44,7 +52,8 @@ impl<'a> Morphs<'a> {
 
     pub fn convert(&self, clip: &Clip) -> Vec<Track<'static>> {
         let of_node = |(node, drivers): &(usize, Vec<Option<Target>>)| {
-            let keyed: Vec<Option<Weight>> = drivers.iter().map(|driver| weight(clip, (*driver)?)).collect();
+            let keyed: Vec<Option<Weight>> =
+                drivers.iter().map(|driver| driver.and_then(|(node, index)| Weight::of(clip, node, index))).collect();
             weights::tracks(*node, &keyed, &self.model.nodes()[*node].morph_weights)
         };
         self.drivers.iter().flat_map(of_node).collect()
@@ -64,15 +73,12 @@ impl<'a> Morphs<'a> {
             .collect();
         let nodes = self.source.nodes().iter().enumerate();
         let targets = nodes.flat_map(|(node, own)| (0..own.morph_weights.len()).map(move |index| (node, index)));
-        let moves =
-            |target: &Target| clips.iter().any(|clip| weight(clip, *target).is_some_and(|weight| weight.moves()));
+        let moves = |&(node, index): &Target| {
+            clips.iter().any(|clip| Weight::of(clip, node, index).is_some_and(|weight| weight.moves()))
+        };
         let lost = targets.filter(|target| !bound.contains(target)).filter(moves);
         lost.map(name).filter(|name| !bound_names.contains(name)).collect()
     }
-}
-
-fn weight(clip: &Clip, (node, index): Target) -> Option<Weight<'_>> {
-    Some(Weight { track: clip.track(Channel::new(node, Property::Weights((index / 4) as u16)))?, slot: index % 4 })
 }
 
 /// Finds a name exactly, else ignoring case, outer spaces and a prefix such as "blendShape1.".

@@ -44,7 +44,8 @@ impl<'a> Spaces<'a> {
         for (node, pair) in pairs.iter_mut().enumerate() {
             pair.take_if(|&mut paired| {
                 let wraps = above_bones[paired] && target.subtree(paired).any(|below| bones[below]);
-                wraps && !source_rest[node].abs_diff_eq(target_rest[paired], 1e-5)
+                let converts_the_file = target.parent(paired).is_none() && target.name(paired) == "Scene";
+                (wraps || converts_the_file) && !source_rest[node].abs_diff_eq(target_rest[paired], 1e-5)
             });
         }
         let to_target = between_files([source, target], [&source_rest, &target_rest], &pairs);

@@ -1,5 +1,6 @@
 //! Texture images. They stay encoded until something draws them.
 
+mod dds;
 #[cfg(feature = "app")]
 mod pixels;
 
@@ -39,8 +40,9 @@ pub enum Level {
 impl Image {
     /// Reads only the header.
     pub fn new(name: String, bytes: Arc<[u8]>) -> Result<Self> {
-        let size = ktx2_size(&bytes).or_else(|| reader(&bytes).into_dimensions().ok());
-        let size = size.ok_or_else(|| error!("not a PNG, JPEG, WebP, KTX2, TGA or BMP image"))?;
+        let dds_size = dds::Dds::parse(&bytes).transpose()?.map(|dds| dds.size);
+        let size = dds_size.or(ktx2_size(&bytes)).or_else(|| reader(&bytes).into_dimensions().ok());
+        let size = size.ok_or_else(|| error!("not a PNG, JPEG, WebP, KTX2, DDS, TGA or BMP image"))?;
         Ok(Self { name, bytes, size, inserts: Vec::new() })
     }
 

@@ -3,17 +3,19 @@
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use image::{DynamicImage, RgbaImage};
 
+use super::dds::Dds;
 use super::{Level, ktx2_size, reader};
 use crate::error::{Error, Result, error};
 
 pub fn decode(bytes: &[u8]) -> Result<RgbaImage> {
-    let pixels = match ktx2_size(bytes) {
-        Some((width, height)) => {
+    let pixels = match (Dds::parse(bytes).transpose()?, ktx2_size(bytes)) {
+        (Some(dds), _) => RgbaImage::from_raw(dds.size.0, dds.size.1, dds.pixels().into_flattened()),
+        (_, Some((width, height))) => {
             let transcoded =
                 Transcoder::new(bytes).and_then(|ktx2| ktx2.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE));
             RgbaImage::from_raw(width, height, transcoded.map_err(|error| error!("broken KTX2: {error:?}"))?)
         }
-        None => with_alpha(reader(bytes).decode().map_err(Error::new)?),
+        _ => with_alpha(reader(bytes).decode().map_err(Error::new)?),
     };
     pixels.filter(|pixels| !pixels.is_empty()).ok_or_else(|| error!("it has no pixels"))
 }

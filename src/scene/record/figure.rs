@@ -49,7 +49,7 @@ pub fn merged(scene: &Scene) -> Result<Figure> {
             meshes.push(mesh);
         }
         for mut material in figure.materials.iter().cloned() {
-            material.textures.iter_mut().flatten().for_each(|texture| texture.image += images.len());
+            material.textures_mut().for_each(|texture| texture.image += images.len());
             materials.push(material);
         }
         images.extend(figure.images.iter().cloned());

@@ -271,6 +271,9 @@ pub struct ActorSpec {
     /// Morph weights that win over the clips', by the target's name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub morphs: BTreeMap<String, f64>,
+    /// The same for a VRM's expressions and its gaze.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub expressions: BTreeMap<String, f64>,
     /// What the spaces' parameters start at; 0 for the others.
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameters: BTreeMap<String, f64>,

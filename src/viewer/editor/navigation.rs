@@ -114,21 +114,21 @@ impl Navigation {
             }
             Navigate::NextViewpoint => {
                 let index = VIEWPOINTS.iter().position(|(known, _)| *known == self.viewpoint).unwrap_or(0);
-                self.look_from(VIEWPOINTS[(index + 1) % VIEWPOINTS.len()].0, &mut look.camera, notices);
+                self.look_from(VIEWPOINTS[(index + 1) % VIEWPOINTS.len()].0, &mut look.camera, subject, notices);
             }
-            Navigate::SetViewpoint(viewpoint) => self.look_from(viewpoint, &mut look.camera, notices),
+            Navigate::SetViewpoint(viewpoint) => self.look_from(viewpoint, &mut look.camera, subject, notices),
             Navigate::Frame => self.frame_selection(look, subject, notices),
         }
     }
 
-    fn look_from(&mut self, viewpoint: Viewpoint, camera: &mut Camera, notices: &mut Notices) {
+    fn look_from(&mut self, viewpoint: Viewpoint, camera: &mut Camera, subject: Subject, notices: &mut Notices) {
         let (direction, said) = match viewpoint {
             Viewpoint::Free => (Camera::default().eye, "Three-quarter view"),
             Viewpoint::Front => (Vec3::Z, "Front view"),
             Viewpoint::Side => (Vec3::X, "Side view"),
             Viewpoint::Top => (Vec3::Y, "Top view"),
         };
-        camera.eye = camera.target + direction * camera.distance();
+        camera.eye = camera.target + subject.focus.scene.front() * direction * camera.distance();
         camera.orthographic = viewpoint != Viewpoint::Free;
         self.viewpoint = viewpoint;
         self.frame_soon();

@@ -1,5 +1,7 @@
 //! The selected actor: its placement, meshes, morph targets, clips' storage, retargeting and warnings.
 
+use std::collections::BTreeMap;
+
 use egui::{RichText, Ui};
 
 use super::theme;
@@ -25,7 +27,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         root_motion(ui, desk, actor);
         retargeting(ui, desk, actor, model);
         meshes(ui, desk, actor, model);
-        morphs(ui, desk, actor, model);
+        expressions_and_morphs(ui, desk, actor, model);
         storage(ui, desk, actor, model);
     });
 }
@@ -159,27 +161,33 @@ fn meshes(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
     }
 }
 
+fn expressions_and_morphs(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
+    sliders(ui, desk, "Expressions", model.figure.expressions(), &mut actor.expressions);
+    sliders(ui, desk, "Morph targets", model.figure.morph_targets(), &mut actor.morphs);
+}
+
 /// A slider follows the clip until it is moved.
-fn morphs(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
+fn sliders<'a>(
+    ui: &mut Ui,
+    desk: &Desk,
+    title: &str,
+    weights: impl Iterator<Item = (&'a str, usize)>,
+    set: &mut BTreeMap<String, f64>,
+) {
     let mut seen = std::collections::HashSet::new();
-    for (row, (name, index)) in
-        model.figure.morph_targets().filter(|(name, _)| seen.insert(*name)).take(MAX_ROWS).enumerate()
-    {
+    for (row, (name, index)) in weights.filter(|(name, _)| seen.insert(*name)).take(MAX_ROWS).enumerate() {
         if row == 0 {
-            heading(ui, "Morph targets");
+            heading(ui, title);
         }
         let mut weight = f64::from(desk.editor.selected_pose().morph_weights[index]);
         if field(ui, name, |ui| widgets::fraction(ui, &mut weight, "Set this weight over the clip's")) {
-            actor.morphs.insert(name.into(), weight);
+            set.insert(name.into(), weight);
         }
     }
-    if !actor.morphs.is_empty()
-        && ui
-            .button("Back to the clip's weights")
-            .on_hover_text("Let the clips drive the morph targets again")
-            .clicked()
+    if !set.is_empty()
+        && ui.button("Back to the clip's weights").on_hover_text("Let the clips drive these again").clicked()
     {
-        actor.morphs.clear();
+        set.clear();
     }
 }
 

@@ -5,6 +5,7 @@ mod binary;
 mod materials;
 mod meshes;
 mod metadata;
+mod vrma;
 
 use std::borrow::Borrow;
 
@@ -18,6 +19,7 @@ use crate::model::{Figure, Reference};
 use crate::text;
 use binary::Binary;
 use meshes::placed;
+pub use vrma::write_vrma;
 
 /// Nodes keep their file indices; `upright` turns the model to Y up. Also returns what the format could not hold.
 pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: glam::Quat) -> Result<(Vec<u8>, Vec<String>)> {

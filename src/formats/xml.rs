@@ -1,13 +1,14 @@
 //! A small XML tree whose elements know their line.
 
 use quick_xml::Reader;
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
 use crate::error::{Error, Locate, Result, bail, ensure, error};
-use crate::formats::limits::MAX_NESTING;
+use crate::formats::limits::{Budget, MAX_NESTING};
 
 struct Entry {
     name: String,
+    attributes: Vec<[String; 2]>,
     text: String,
     line: usize,
     /// The index after its last descendant.
@@ -17,7 +18,7 @@ struct Entry {
 pub struct Document(Vec<Entry>);
 
 impl Document {
-    pub fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str, budget: &mut Budget) -> Result<Self> {
         let mut reader = Reader::from_str(text);
         reader.config_mut().expand_empty_elements = true;
         let (mut document, mut open, mut line, mut counted) = (Self(Vec::new()), Vec::new(), 1, 0);
@@ -28,7 +29,7 @@ impl Document {
             counted = position;
             if event
                 .map_err(Error::new)
-                .and_then(|event| document.take(event, &mut open, line))
+                .and_then(|event| document.take(event, &mut open, line, budget))
                 .at(|| format!("line {line}"))?
             {
                 return Ok(document);
@@ -37,14 +38,17 @@ impl Document {
     }
 
     /// Returns whether the root element is complete.
-    fn take(&mut self, event: Event, open: &mut Vec<usize>, line: usize) -> Result<bool> {
+    fn take(&mut self, event: Event, open: &mut Vec<usize>, line: usize, budget: &mut Budget) -> Result<bool> {
         let count = self.0.len();
         match (event, open.last().map(|&index| &mut self.0[index])) {
             (Event::Start(tag), _) => {
                 ensure!(open.len() < MAX_NESTING, "XML nested deeper than the limit of {MAX_NESTING}");
                 open.push(count);
+                let attributes = attributes(&tag)?;
+                budget.spend_bytes(1 + attributes.len() as u64, size_of::<Entry>() as u64)?;
                 self.0.push(Entry {
                     name: tag.local_name().into_inner().to_owned(),
+                    attributes,
                     text: String::new(),
                     line,
                     end: 0,
@@ -72,13 +76,20 @@ impl Document {
         Ok(false)
     }
 
-    pub fn elements(&self) -> impl Iterator<Item = Element<'_>> {
-        (0..self.0.len()).map(|index| Element { entries: &self.0, index })
-    }
-
     pub fn root(&self) -> Element<'_> {
         Element { entries: &self.0, index: 0 }
     }
+}
+
+/// An ampersand that escapes nothing stays, as some exporters write it in names.
+fn attributes(tag: &BytesStart) -> Result<Vec<[String; 2]>> {
+    let mut all = Vec::new();
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(Error::new)?;
+        let value = quick_xml::escape::unescape(&attribute.value).unwrap_or_else(|_| attribute.value.clone());
+        all.push([attribute.key.local_name().into_inner().to_owned(), value.into_owned()]);
+    }
+    Ok(all)
 }
 
 #[derive(Clone, Copy)]
@@ -96,6 +107,22 @@ impl<'a> Element<'a> {
         &self.entries[self.index].text
     }
 
+    /// Its place in the document, which tells it from every other.
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    /// `None` if it is absent or empty.
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        let mut attributes = self.entries[self.index].attributes.iter();
+        attributes.find(|[known, _]| known == name).map(|[_, value]| value.trim()).filter(|value| !value.is_empty())
+    }
+
+    pub fn number<T: std::str::FromStr>(self, attribute: &str) -> Result<Option<T>> {
+        let wrong = |text: &str| self.error(format!("the {attribute} of {} cannot be {text:?}", self.name()));
+        self.attribute(attribute).map(|text| text.replace(',', ".").parse().map_err(|_| wrong(text))).transpose()
+    }
+
     pub fn line(self) -> String {
         format!("line {}", self.entries[self.index].line)
     }
@@ -109,8 +136,22 @@ impl<'a> Element<'a> {
         std::iter::successors(at(self.index + 1), move |child| at(self.entries[child.index].end))
     }
 
+    pub fn all(self, name: &str) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    /// Itself and all below it.
+    pub fn subtree(self) -> impl Iterator<Item = Self> {
+        (self.index..self.entries[self.index].end).map(move |index| Self { index, ..self })
+    }
+
+    /// The first with this name, at any depth.
+    pub fn below(self, name: &str) -> Option<Self> {
+        self.subtree().find(|element| element.name() == name)
+    }
+
     pub fn optional(self, name: &str) -> Option<Self> {
-        self.children().find(|child| child.name() == name)
+        self.all(name).next()
     }
 
     pub fn child(self, name: &str) -> Result<Self> {

@@ -1,0 +1,32 @@
+//! COLLADA 1.4 and 1.5, converted to metres and Y up.
+
+mod animations;
+mod controllers;
+mod curves;
+mod geometry;
+mod library;
+mod materials;
+mod meshes;
+mod nodes;
+mod steps;
+
+use super::matrices::Splitter;
+use super::reading::Reading;
+use super::{Contents, xml};
+use crate::error::{Result, ensure};
+use crate::model::Figure;
+use library::Library;
+use nodes::Scene;
+
+pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
+    let document = xml::Document::parse(text, &mut reading.budget)?;
+    let root = document.root();
+    ensure!(root.name() == "COLLADA", "the root element is {}, where COLLADA belongs", root.name());
+    let (library, mut splitter) = (Library::new(root), Splitter::default());
+    let scene = Scene::read(&library, &mut splitter, &mut reading.budget)?;
+    let clips = animations::read(&library, &scene, &mut splitter, reading)?;
+    splitter.warn(reading);
+    let figure =
+        if reading.clips_only { Figure::bare(scene.skeleton) } else { meshes::read(&library, &scene, reading)? };
+    Ok(Contents { figure, clips })
+}
