@@ -97,6 +97,7 @@ fn exercise(given: &[PathBuf]) -> bool {
         _ = formats::write_glb(&model.figure, &clips, glam::Quat::IDENTITY);
         let short: Vec<_> =
             clips.iter().filter(|clip| clip.duration < 10.0 && clip.key_count() < 1000).take(2).cloned().collect();
+        short.iter().for_each(|clip| _ = crate::authoring::avatar::as_plain_keys(&model.figure, clip));
         _ = formats::write_fbx(&model.figure, &short, glam::Quat::IDENTITY);
         short.iter().for_each(|clip| _ = formats::write_bvh(&model.figure, clip, glam::Quat::IDENTITY));
     }
@@ -147,6 +148,35 @@ fn gltf() {
 #[test]
 fn fbx() {
     fuzz(&samples(&["arm.fbx"]), both_ways);
+}
+
+#[test]
+fn directx() {
+    fuzz(&samples(&["arm.x", "arm.x", "arm-binary.x", "arm-mszip.x"]), both_ways);
+}
+
+#[test]
+fn collada() {
+    fuzz(&samples(&["arm.dae"]), both_ways);
+}
+
+#[test]
+fn vrm() {
+    fuzz(&samples(&["arm.vrm", "arm-0.vrm", "smile.vrma"]), |path| {
+        exercise(&[path.into(), sample("smile.vrma")]) | exercise(&[sample("arm.vrm"), path.into()])
+            && exercise(&[path.into()])
+    });
+}
+
+#[test]
+fn dds() {
+    let plain = samples(&["quarters.dds"]).remove(0);
+    let with_dxgi = |format: u8| [&plain[..84], b"DX10", &plain[88..128], &[format], &[0; 19], &[0x6a; 256]].concat();
+    fuzz(&[with_dxgi(28), with_dxgi(77), with_dxgi(83), with_dxgi(98), plain.clone()], |path| {
+        crate::model::Image::new(String::new(), files::read(path).unwrap().into())
+            .and_then(|image| image.decode())
+            .is_ok()
+    });
 }
 
 #[test]

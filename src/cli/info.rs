@@ -46,6 +46,8 @@ struct Info<'a> {
     batches: usize,
     clips: Vec<Clip>,
     spaces: Vec<Space<'a>>,
+    /// A VRM's, and its gaze.
+    expressions: Vec<&'a str>,
     /// For each retargeted file, the model's bone and the source's.
     bone_maps: Vec<Vec<[String; 2]>>,
     /// For each of those, what the model's body and the source's were worked out from.
@@ -197,6 +199,7 @@ impl<'a> Info<'a> {
             meshes,
             clips,
             spaces: (0..actor.space_names().len()).map(|space| Space::new(actor, space)).collect(),
+            expressions: model.figure.expressions().map(|(name, _)| name).collect(),
             bone_maps,
             evidence,
             warnings: model.warnings().collect(),
@@ -251,6 +254,10 @@ impl<'a> Info<'a> {
         };
         section("Clips", self.clips.iter().map(clip).collect());
         section("Ground velocity and footfalls", self.clips.iter().filter_map(|clip| clip.gait_line(width)).collect());
+        section(
+            "Expressions",
+            self.expressions.chunks(8).map(|names| format!("       {}", names.join(", "))).collect(),
+        );
         for space in &self.spaces {
             let line = |sample: &Sample| {
                 let at: String = sample.at.iter().map(|value| format!("  {value:7.2}")).collect();

@@ -5,6 +5,7 @@ mod convert;
 mod edits;
 mod fbx;
 mod gltf;
+mod imports;
 mod layers;
 mod library;
 mod locomotion;
@@ -17,5 +18,6 @@ mod render;
 mod rigs;
 mod suites;
 mod support;
+mod vrm;
 #[cfg(target_os = "linux")]
 mod window;

@@ -174,6 +174,7 @@ pub enum ExportKind {
     Glb,
     Fbx,
     Bvh,
+    Vrma,
     Gif,
     Mp4,
     ContactSheet,

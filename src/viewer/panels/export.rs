@@ -14,10 +14,11 @@ use crate::viewer::editor::Editor;
 use crate::viewer::editor::command::{Command, Export, ExportKind};
 
 /// Each with its title, its extension and its tooltip.
-pub const KINDS: [(ExportKind, &str, &str, &str); 7] = [
+pub const KINDS: [(ExportKind, &str, &str, &str); 8] = [
     (ExportKind::Glb, "GLB", "glb", "The model with its clips, for Godot, Bevy and the web"),
     (ExportKind::Fbx, "FBX", "fbx", "The model with one take for each clip, for Unity, Unreal and Maya"),
     (ExportKind::Bvh, "BVH", "bvh", "The skeleton's motion, one file for each clip"),
+    (ExportKind::Vrma, "VRMA", "vrma", "A humanoid's motion and face for any VRM avatar, one file for each clip"),
     (ExportKind::Gif, "GIF", "gif", "An animated picture"),
     (ExportKind::Mp4, "MP4", "mp4", "A video; it needs ffmpeg"),
     (ExportKind::ContactSheet, "Contact sheet", "png", "Frames side by side, with their times"),
@@ -58,7 +59,7 @@ impl ExportForm {
     pub fn open(&mut self, kind: Option<ExportKind>, editor: &Editor) {
         self.is_open = true;
         self.kind = kind.unwrap_or(self.kind);
-        let is_seen = !self.writes_a_model() && self.kind != ExportKind::Bvh;
+        let is_seen = !self.is_converted();
         self.subject = match editor.clips_in_hand().len() {
             _ if !editor.selection.clips().is_empty() => Subject::Selected,
             1 if is_seen && editor.selected().layers.iter().map(|layer| layer.plays().len()).sum::<usize>() == 1 => {
@@ -76,6 +77,10 @@ impl ExportForm {
 
     fn writes_a_model(&self) -> bool {
         matches!(self.kind, ExportKind::Glb | ExportKind::Fbx)
+    }
+
+    fn is_converted(&self) -> bool {
+        self.writes_a_model() || matches!(self.kind, ExportKind::Bvh | ExportKind::Vrma)
     }
 
     /// `None` for the scene.
@@ -122,7 +127,7 @@ impl ExportForm {
 
     /// The command's name and its flags.
     fn arguments(&self, editor: &Editor) -> Vec<String> {
-        let is_converted = self.writes_a_model() || self.kind == ExportKind::Bvh;
+        let is_converted = self.is_converted();
         let mut arguments = vec![if is_converted { "convert" } else { "render" }.to_owned()];
         let mut flag = |name: &str, value: String| match &*value {
             "" => arguments.push(name.into()),
@@ -262,7 +267,7 @@ impl ExportForm {
             ExportKind::Glb | ExportKind::Fbx => {
                 ui.checkbox(&mut self.no_mesh, "Without the mesh").on_hover_text("The skeleton and the clips alone");
             }
-            ExportKind::Bvh => {}
+            ExportKind::Bvh | ExportKind::Vrma => {}
             kind => {
                 numbers(ui, &mut self.size, &sizes, "px", "The side of one frame");
                 if kind == ExportKind::SpriteSheet {

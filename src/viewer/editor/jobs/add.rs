@@ -75,7 +75,7 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
 
 /// Whether a file or folder holds clips with nothing to show them on but, at most, a bare skeleton.
 fn needs_a_model(path: &Path) -> bool {
-    super::only_joins(path) || matches!(formats::sniff(path), Ok(Format::Bvh))
+    super::only_joins(path) || matches!(formats::sniff(path), Ok(Format::Bvh)) || files::extension(path) == "vrma"
 }
 
 fn is_image(path: &Path) -> bool {
