@@ -11,6 +11,7 @@ struct Floor {
     // xy: from the middle, in radii; zw: in grid cells.
     @location(0) place: vec4f,
     @location(1) shadow_uv: vec2f,
+    @location(2) position: vec3f,
 }
 
 // A triangle strip over an octagon, which wastes fewer pixels on the round floor than a square.
@@ -24,7 +25,7 @@ fn ground_vertex(@builtin(vertex_index) index: u32) -> Floor {
     }
     let position = vec4f(globals.ground.xyz + vec3f(offset.x, 0.0, offset.y) * globals.ground.w, 1.0);
     let squashed = globals.shadow_projection * position;
-    return Floor(globals.view_projection * position, vec4f(offset, position.xz / globals.ground_style.x), squashed.xy * vec2f(0.5, -0.5) + 0.5);
+    return Floor(globals.view_projection * position, vec4f(offset, position.xz / globals.ground_style.x), squashed.xy * vec2f(0.5, -0.5) + 0.5, position.xyz);
 }
 
 @fragment
@@ -38,6 +39,9 @@ fn ground_fragment(floor: Floor) -> @location(0) vec4f {
     var dark = 0.0;
     if SHADOWED {
         dark = textureSampleLevel(shadow, shadow_sampler, floor.shadow_uv, 0.0).r * 0.85;
+        if SHADOWS == FULL && lighting.sun.w > 0.0 {
+            dark = 1.0 - (1.0 - dark * 0.7) * (1.0 - lighting.sun.w * (1.0 - sun_seen(floor.position, vec3f(0.0, 1.0, 0.0), 2.0)));
+        }
     }
     // Light on a dark background, and dark on a light one.
     let on_light = globals.ground_style.y;

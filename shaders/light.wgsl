@@ -1,4 +1,4 @@
-// A neutral studio: three lights that follow the camera, under a soft sky.
+// The light on a surface: a neutral studio of three lights under a soft sky, a sun, or an image.
 
 fn direct_light(to_light: vec3f, normal: vec3f, to_eye: vec3f, diffuse: vec3f, reflectance: vec3f, roughness: f32) -> vec3f {
     let half_way = normalize(to_light + to_eye);
@@ -27,6 +27,33 @@ fn studio_light(color: vec3f, metallic: f32, roughness: f32, occlusion: f32, nor
     let fresnel = reflectance + (max(vec3f(1.0 - roughness), reflectance) - reflectance) * (edge * edge * edge * edge * edge);
     let mirrored = clamp(reflect(-to_eye, normal).y / (0.15 + roughness), -1.0, 1.0);
     return light + (diffuse * sky(normal.y) + fresnel * sky(mirrored) * 1.7) * occlusion;
+}
+
+// `blur` runs from 0, a mirror, to 4, a matt surface.
+fn surroundings(way: vec3f, blur: f32) -> vec3f {
+    if LIGHT == IMAGE {
+        let uv = vec2f(atan2(way.x, -way.z) / 6.283185 + 0.5, acos(clamp(way.y, -1.0, 1.0)) / 3.141593);
+        return textureSampleLevel(panorama, panorama_sampler, uv, blur).rgb;
+    }
+    let height = clamp(way.y / (0.12 + 0.22 * blur), -1.0, 1.0) * 0.5 + 0.5;
+    return mix(vec3f(0.27, 0.235, 0.20), vec3f(0.50, 0.56, 0.68), height);
+}
+
+// `seen` is the share of the sun and of the sky that reaches the point.
+fn outdoor_light(color: vec3f, metallic: f32, roughness: f32, seen: vec2f, normal: vec3f, to_eye: vec3f) -> vec3f {
+    let diffuse = color * (1.0 - metallic);
+    let reflectance = mix(vec3f(0.04), color, metallic);
+    var light = direct_light(globals.lights[0].xyz, normal, to_eye, diffuse, reflectance, roughness) * lighting.sun.rgb * seen.x;
+    if LIGHT != IMAGE {
+        // A rim from behind parts the figure from the background.
+        light += (diffuse + reflectance) * saturate(dot(normal, globals.lights[2].xyz)) * vec3f(0.36, 0.40, 0.48) * seen.y * seen.y;
+    }
+    let edge = 1.0 - saturate(dot(normal, to_eye));
+    let fresnel = reflectance + (max(vec3f(1.0 - roughness), reflectance) - reflectance) * (edge * edge * edge * edge * edge);
+    let mirrored = surroundings(reflect(-to_eye, normal), roughness * 4.0) * select(1.5, 1.0, LIGHT == IMAGE);
+    // What hides the sky gives some light back, in its own colour.
+    let bounced = mix(color * 0.3, vec3f(1.0), seen.y * (0.5 + 0.5 * seen.y));
+    return light + diffuse * surroundings(normal, 4.0) * bounced + fresnel * mirrored * seen.y;
 }
 
 // Leaves colours as they are up to the knee, and rolls brighter ones off towards white.

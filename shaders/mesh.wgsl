@@ -85,6 +85,16 @@ fn surface_normal(surface: Surface, front_facing: bool) -> vec3f {
     return normal * side;
 }
 
+// The share of the sun and of the sky that reaches it.
+fn seen(surface: Surface, normal: vec3f) -> vec2f {
+    // A normal map would move the taps into the surface.
+    var plain = normal;
+    if HAS_NORMALS && has_map(2u) {
+        plain = unit(surface.normal.xyz) * sign(dot(surface.normal.xyz, normal));
+    }
+    return vec2f(sun_seen(surface.position, plain, 1.0), sky_seen(surface.position, plain));
+}
+
 // Slate for none, then through blue, green and yellow to red.
 fn heat(weight: f32) -> vec3f {
     let ramp = saturate(vec3f(weight * 4.0 - 2.0, min(weight * 4.0, 4.0 - weight * 4.0), 2.0 - weight * 4.0));
@@ -144,8 +154,11 @@ fn mesh_fragment(surface: Surface, @builtin(front_facing) front_facing: bool) ->
         discard;
     }
     var shaded = color.rgb;
-    if SHADING == MATERIAL {
+    if SHADING == MATERIAL && LIGHT == STUDIO {
         shaded = tone_map(studio_light(color.rgb, saturate(factors.x), clamp(factors.y, 0.15, 1.0), occlusion, normal, to_eye) + emissive);
+    } else if SHADING == MATERIAL {
+        let reached = min(seen(surface, normal), vec2f(1.0, occlusion));
+        shaded = tone_map(outdoor_light(color.rgb, saturate(factors.x), clamp(factors.y, 0.15, 1.0), reached, normal, to_eye) + emissive);
     }
     return vec4f(shaded, 1.0) * select(1.0, saturate(color.a), ALPHA_BLEND);
 }

@@ -1,8 +1,8 @@
 //! The options of a picture, as `render`, the window and a suite's shots take them.
 
 use super::picture::MAX_SIDE;
-use crate::error::{Error, Result, ensure, error};
-use crate::render::{Camera, Look, Palette, PaletteMode, Show, color};
+use crate::error::{Error, Locate, Result, ensure, error};
+use crate::render::{Camera, Light, Look, Palette, PaletteMode, Shadows, Show, color};
 use crate::scene::Scene;
 use crate::scene::crowd::Crowd;
 use crate::scene::spec::CameraSpec;
@@ -48,6 +48,9 @@ pub struct PictureOptions {
     /// transparent, a name such as white, or #rrggbb
     #[arg(long, value_name = "COLOUR", value_parser = color::parse)]
     pub background: Option<[u8; 4]>,
+    /// studio; sun, with shadows on the body; or a .hdr panorama [default: studio; in the window, sun]
+    #[arg(long, value_name = "studio|sun|FILE")]
+    pub light: Option<String>,
     /// No floor, grid or shadow
     #[arg(long)]
     pub no_ground: bool,
@@ -99,13 +102,29 @@ impl PictureOptions {
         Crowd::new(actor, &blends, count, rayon::current_num_threads()).map(Some)
     }
 
+    /// Gives it the light and the background of these options, or else of the scene.
+    pub fn dress(&self, look: &mut Look, scene: &Scene) -> Result<()> {
+        let written = scene.spec.background.as_deref().map(color::parse).transpose().at(|| "the scene's background")?;
+        look.background = self.background.or(written).unwrap_or(color::BACKGROUND);
+        look.light = match (&self.light, &scene.spec.light) {
+            (Some(given), _) => Light::named(given, "".as_ref())?,
+            (_, Some(written)) => Light::named(written, &scene.folder).at(|| "the scene's light")?,
+            _ => Light::Studio,
+        };
+        Ok(())
+    }
+
     /// The look for all that shows between two times.
     pub fn look(&self, scene: &Scene, crowd: Option<&Crowd>, times: [f64; 2], default_size: [u32; 2]) -> Result<Look> {
         let mut look = Look::new(self.size.unwrap_or(default_size));
         look.samples = self.samples.unwrap_or(look.samples);
         ensure!(matches!(look.samples, 1 | 4), "samples is {}, and must be 1 or 4", look.samples);
         look.palette = self.palette.resolve(crowd.is_some())?;
-        look.background = self.background.unwrap_or(look.background);
+        self.dress(&mut look, scene)?;
+        if crowd.is_some() {
+            // The sky's maps would draw the whole crowd 32 times, and be too coarse to show.
+            look.shadows = Shadows::Quick;
+        }
         (look.ground, look.shows) = (!self.no_ground, self.show.iter().copied().collect());
         look.line_scale = (look.size[0].min(look.size[1]) as f32 / 700.0).max(0.8);
         look.bone = self.bone.as_ref().map(|name| find_bone(scene, name)).transpose()?;

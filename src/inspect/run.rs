@@ -68,7 +68,7 @@ impl Case<'_> {
         let what = self.clip_name().unwrap_or_else(|| self.shot.name.clone());
         let broken =
             |name: String, error: Error| Outcome::new(&self.shot.name, name, Verdict::Broken, error.to_string());
-        let mut take = match self.scene(suite).and_then(|scene| Take::new(self, scene)) {
+        let mut take = match self.scene(suite).and_then(|scene| Take::new(self, scene, suite)) {
             Ok(take) => take,
             Err(error) => return vec![broken(what, error)],
         };
@@ -97,8 +97,8 @@ struct Take<'a> {
 }
 
 impl<'a> Take<'a> {
-    fn new(case: &'a Case, scene: Scene) -> Result<Self> {
-        let options = case.shot.picture()?;
+    fn new(case: &'a Case, scene: Scene, suite: &Suite) -> Result<Self> {
+        let options = case.shot.picture(suite.folder())?;
         let crowd = options.crowd(&scene, case.shot.clip.is_some())?;
         let end = case.shot.moments(0.0).iter().map(|(_, time)| *time).fold(scene.duration(), f64::max);
         Ok(Self { look: options.look(&scene, crowd.as_ref(), [0.0, end], DEFAULT_SIZE)?, case, scene, options, crowd })

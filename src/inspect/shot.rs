@@ -11,7 +11,7 @@ use crate::formats::files;
 use crate::model::skinning::Skinning;
 use crate::render::{PaletteMode, Show, color};
 use crate::scene::Playback;
-use crate::scene::spec::{BUILT_IN, Up, is_default};
+use crate::scene::spec::{BUILT_IN, Up, is_default, respelled_light};
 use crate::scene::toml_file::{Fault, Under, require};
 
 pub const EVERY_CLIP: &str = "*";
@@ -81,6 +81,7 @@ pub struct Shot {
     #[serde(skip_serializing_if = "is_default")]
     pub follow: bool,
     pub background: Option<String>,
+    pub light: Option<String>,
     #[serde(alias = "no-ground", skip_serializing_if = "is_default")]
     pub no_ground: bool,
     pub samples: Option<u32>,
@@ -122,7 +123,8 @@ impl Shot {
             fov: picture.fov,
             orthographic: picture.orthographic,
             follow: picture.follow,
-            background: picture.background.map(|color| format!("#{:08x}", u32::from_be_bytes(color))),
+            background: picture.background.map(color::spelled),
+            light: picture.light.as_ref().map(|light| respelled_light(light, |file| path(&file.into()))),
             no_ground: picture.no_ground,
             samples: picture.samples,
             show: picture.show.clone(),
@@ -166,7 +168,7 @@ impl Shot {
         }
     }
 
-    pub fn picture(&self) -> Result<PictureOptions, Fault> {
+    pub fn picture(&self, folder: &Path) -> Result<PictureOptions, Fault> {
         Ok(PictureOptions {
             size: self.size.as_ref().map(|size| options::parse_size(&size.text("x"))).transpose().under("size")?,
             camera: self
@@ -179,6 +181,10 @@ impl Shot {
             orthographic: self.orthographic,
             follow: self.follow,
             background: self.background.as_deref().map(color::parse).transpose().under("background")?,
+            light: self
+                .light
+                .as_ref()
+                .map(|light| respelled_light(light, |file| files::find_or_join(folder, file).display().to_string())),
             no_ground: self.no_ground,
             samples: self.samples,
             show: self.show.clone(),
@@ -226,6 +232,6 @@ impl Shot {
             "max_differing",
             "max_differing cannot be negative",
         )?;
-        self.picture().map(drop)
+        self.picture(Path::new("")).map(drop)
     }
 }

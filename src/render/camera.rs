@@ -45,6 +45,12 @@ impl Camera {
             * Quat::from_rotation_x(-back.y.atan2(back.x.hypot(back.z)))
     }
 
+    /// A direction given as right, up and back, with the camera taken as level.
+    pub fn around(&self, way: Vec3) -> Vec3 {
+        let right = self.rotation() * Vec3::X;
+        (right * way.x + Vec3::Y * way.y + right.cross(Vec3::Y) * way.z).normalize()
+    }
+
     /// Moves the eye and the target alike.
     pub fn shift(&mut self, by: Vec3) {
         self.eye += by;

@@ -71,3 +71,9 @@ pub fn parse(text: &str) -> Result<[u8; 4]> {
     }
     Ok(color)
 }
+
+/// As [`parse`] reads it.
+pub fn spelled(color: [u8; 4]) -> String {
+    let all = format!("#{:08x}", u32::from_be_bytes(color));
+    all.strip_suffix("ff").unwrap_or(&all).to_owned()
+}

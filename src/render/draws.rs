@@ -8,7 +8,7 @@ use glam::{Vec3, Vec4};
 
 use super::layouts::{Layouts, UNIFORM_PALETTE_BYTES};
 use super::meshes::{GpuBatch, GpuFigure};
-use super::variant::{Deform, Shading, Surface};
+use super::variant::{Coverage, Deform, Shading, Surface};
 use super::vertex::Instance;
 use super::{Gpu, Look, PaletteMode, Show, color, transparency};
 use crate::animation::{SkinMatrix, to_mat4};
@@ -42,6 +42,15 @@ pub struct Draw {
     pub distance: f32,
     /// Its run of the list's sorted indices, in place of the batch's own.
     pub sorted: Option<Range<u32>>,
+}
+
+impl Draw {
+    pub fn casts_a_shadow(&self) -> bool {
+        let Surface { topology, shading, coverage, .. } = self.surface;
+        topology == Topology::Triangles
+            && !matches!(shading, Shading::Ghost | Shading::Outline)
+            && coverage != Coverage::Faint
+    }
 }
 
 #[derive(Default)]

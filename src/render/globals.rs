@@ -23,16 +23,17 @@ pub struct Globals {
 impl Globals {
     pub fn new(look: &Look, shadow: &ShadowArea) -> Self {
         let (camera, setting) = (&look.camera, &look.setting);
-        // The lights circle with the camera, so that no side of the character is dark.
-        let right = camera.rotation() * Vec3::X;
-        let light =
-            |x: f32, y: f32, z: f32| (right * x + Vec3::Y * y + right.cross(Vec3::Y) * z).normalize().extend(0.0);
+        let lights = [
+            look.light.key(camera),
+            camera.around(Vec3::new(0.8, 0.1, 0.55)),
+            camera.around(Vec3::new(0.65, 0.4, -0.75)),
+        ];
         let is_light = color::to_linear(look.background).truncate().element_sum() > 0.6;
         Self {
             view_projection: camera.view_projection(look.aspect()),
             shadow_projection: shadow.projection,
             eye: if camera.orthographic { (camera.eye - camera.target).extend(0.0) } else { camera.eye.extend(1.0) },
-            lights: [light(-0.55, 0.7, 0.75), light(0.8, 0.1, 0.55), light(0.65, 0.4, -0.75)],
+            lights: lights.map(|light| light.extend(0.0)),
             ground: setting.center().extend(setting.radius),
             ground_style: Vec4::new(grid_spacing(setting.size), f32::from(is_light), shadow.blur_step, 0.0),
             shadow_area: shadow.center.extend(shadow.radius).extend(0.0),

@@ -2,16 +2,15 @@
 
 use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::Setting;
+use super::Look;
 use super::gpu::{Gpu, begin_pass};
 use super::layouts::Layouts;
+use super::light::Shadows;
 use super::pipelines::Pipelines;
 use super::target::SHADOW_FORMAT;
 use super::variant::Key;
 use crate::model::Bounds;
 
-/// How far a shadow falls along X and Z for each unit of height.
-const SLANT: Vec2 = Vec2::new(0.16, -0.3);
 /// The blur's step, as a share of a character's size.
 const SOFTNESS: f32 = 0.011;
 
@@ -26,9 +25,10 @@ pub struct ShadowArea {
 }
 
 impl ShadowArea {
-    pub fn new(casters: Bounds, setting: &Setting) -> Self {
+    pub fn new(casters: Bounds, look: &Look) -> Self {
+        let (setting, slant) = (&look.setting, look.light.slant(&look.camera));
         let floor = setting.center().y;
-        let fallen = |point: Vec3| (point.xz() + SLANT * (point.y - floor)).extend(0.0);
+        let fallen = |point: Vec3| (point.xz() + slant * (point.y - floor)).extend(0.0);
         let area: Bounds =
             casters.corners().map(fallen).into_iter().chain(casters.is_empty().then_some(Vec3::ZERO)).collect();
         // Sized in steps and moved by whole texels, so that the shadow does not crawl.
@@ -42,16 +42,16 @@ impl ShadowArea {
             1024
         };
         let texel = 2.0 * radius / texels as f32;
-        let center = (area.center().xy() / texel).round() * texel + SLANT * floor;
+        let center = (area.center().xy() / texel).round() * texel + slant * floor;
         let rows = [
-            Vec4::new(1.0, SLANT.x, 0.0, -center.x) / radius,
-            -Vec4::new(0.0, SLANT.y, 1.0, -center.y) / radius,
+            Vec4::new(1.0, slant.x, 0.0, -center.x) / radius,
+            -Vec4::new(0.0, slant.y, 1.0, -center.y) / radius,
             Vec4::new(0.0, 1.0, 0.0, -floor) / setting.size,
             Vec4::W,
         ];
         Self {
             projection: Mat4::from_cols(rows[0], rows[1], rows[2], rows[3]).transpose(),
-            center: center - SLANT * floor,
+            center: center - slant * floor,
             radius,
             blur_step: setting.size * SOFTNESS / (2.0 * radius),
             texels,
@@ -109,12 +109,17 @@ impl Ground {
         pipelines: &mut Pipelines,
         globals: &wgpu::BindGroup,
         samples: u32,
+        shadows: Shadows,
     ) {
         pass.set_bind_group(0, globals, &[]);
         pass.set_bind_group(1, &self.shadows[0].1, &[]);
         // Only the square under the character pays for reading the shadow.
         for (shadowed, corners) in [(false, 8), (true, 4)] {
-            pass.set_pipeline(pipelines.get(Key::Ground { samples, shadowed }));
+            pass.set_pipeline(pipelines.get(Key::Ground {
+                samples,
+                shadowed,
+                shadows: if shadowed { shadows } else { Shadows::None },
+            }));
             pass.draw(0..corners, 0..1);
         }
     }

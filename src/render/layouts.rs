@@ -8,6 +8,8 @@ pub const UNIFORM_PALETTE_BYTES: usize = 3840;
 
 pub struct Layouts {
     pub globals: wgpu::BindGroupLayout,
+    /// In place of the globals, for drawing a depth map.
+    pub light_view: wgpu::BindGroupLayout,
     pub material: wgpu::BindGroupLayout,
     pub morph_offsets: wgpu::BindGroupLayout,
     pub shadow: wgpu::BindGroupLayout,
@@ -20,16 +22,19 @@ impl Layouts {
     pub fn new(gpu: &Gpu) -> Self {
         use wgpu::{BufferBindingType, ShaderStages, TextureSampleType};
 
-        let palette = |ty, has_dynamic_offset| {
-            gpu.layout(
-                ShaderStages::VERTEX,
-                [wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }],
-            )
-        };
+        let buffer =
+            |ty, has_dynamic_offset| wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
+        let palette = |ty, has_dynamic_offset| gpu.layout(ShaderStages::VERTEX, [buffer(ty, has_dynamic_offset)]);
+        let [morphs, depth] = [TextureSampleType::Uint, TextureSampleType::Depth].map(texture_binding);
+        let comparison = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
         let has_storage = gpu.has(wgpu::DownlevelFlags::VERTEX_STORAGE)
             && gpu.device.limits().max_storage_buffers_per_shader_stage > 0;
         Self {
-            globals: gpu.layout(ShaderStages::VERTEX_FRAGMENT, [UNIFORM, texture_binding(TextureSampleType::Uint)]),
+            globals: gpu.layout(
+                ShaderStages::VERTEX_FRAGMENT,
+                [UNIFORM, morphs, UNIFORM, depth, depth, comparison].into_iter().chain(FILTERED_TEXTURE),
+            ),
+            light_view: gpu.layout(ShaderStages::VERTEX, [buffer(BufferBindingType::Uniform, true), morphs]),
             material: gpu.layout(
                 ShaderStages::VERTEX_FRAGMENT,
                 [UNIFORM].into_iter().chain([FILTERED_TEXTURE; super::materials::SLOTS].into_iter().flatten()),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Camera, color};
+use super::{Camera, Light, Shadows, color};
 use crate::error::{Result, ensure};
 use crate::model::Bounds;
 use crate::model::batch::MIN_BONE_CAP;
@@ -145,6 +145,9 @@ pub struct Look {
     pub floor_line: bool,
     /// sRGB.
     pub background: [u8; 4],
+    pub light: Light,
+    /// The most that it may have.
+    pub shadows: Shadows,
     pub shows: BTreeSet<Show>,
     /// The actor and the node that some views are about.
     pub bone: Option<(usize, usize)>,
@@ -164,10 +167,16 @@ impl Look {
             ground: true,
             floor_line: false,
             background: color::BACKGROUND,
+            light: Light::Studio,
+            shadows: Shadows::Full,
             shows: BTreeSet::new(),
             bone: None,
             line_scale: 1.0,
         }
+    }
+
+    pub fn shadows(&self) -> Shadows {
+        if self.light == Light::Studio { Shadows::None } else { self.shadows }
     }
 
     pub fn aspect(&self) -> f32 {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::layouts::Layouts;
-use super::target::{CAPTURE_FORMAT, COLOR_FORMAT, SHADOW_FORMAT};
+use super::target::{CAPTURE_FORMAT, COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
 use super::variant::{Deform, Key};
 use super::vertex::{Instance, OverlayVertex, Vertex};
 use super::{Gpu, PaletteMode, Program};
@@ -52,7 +52,7 @@ impl<'a> Program<'a> {
     fn of(key: Key, layouts: &'a Layouts) -> Self {
         let mut program;
         match key {
-            Key::Mesh { deform, surface, samples } => {
+            Key::Mesh { deform, surface, samples, lit } => {
                 program = Self::deforming("mesh", COLOR_FORMAT, layouts, deform, surface.topology, surface.cull)
                     .in_picture(samples, wgpu::CompareFunction::GreaterEqual);
                 if !surface.alpha_blend {
@@ -61,6 +61,8 @@ impl<'a> Program<'a> {
                 }
                 program.constants.extend([
                     ("SHADING", f64::from(surface.shading as u8)),
+                    ("LIGHT", lit.light.into()),
+                    ("SHADOWS", f64::from(lit.shadows as u8)),
                     ("MAPS", surface.maps.into()),
                     ("HAS_NORMALS", surface.has_normals.into()),
                     ("HAS_TANGENTS", surface.has_tangents.into()),
@@ -69,6 +71,13 @@ impl<'a> Program<'a> {
                     ("ALPHA_BLEND", surface.alpha_blend.into()),
                     ("COVERAGE", f64::from(surface.coverage as u8)),
                 ]);
+            }
+            Key::Caster { deform, holes } => {
+                program = Self::deforming("caster", DEPTH_FORMAT, layouts, deform, Topology::Triangles, None);
+                program.groups[0] = &layouts.light_view;
+                program.depth = Some((wgpu::CompareFunction::GreaterEqual, true));
+                program.has_fragments = holes.is_some();
+                program.constants.push(("MAPS", holes.unwrap_or(0).into()));
             }
             Key::Shadow { deform } => {
                 let darkest = wgpu::BlendComponent {
@@ -87,12 +96,12 @@ impl<'a> Program<'a> {
                 program = Self::new("blur", SHADOW_FORMAT, vec![&layouts.globals, &layouts.shadow]);
                 program.constants.push(("VERTICAL", vertical.into()));
             }
-            Key::Ground { samples, shadowed } => {
+            Key::Ground { samples, shadowed, shadows } => {
                 program = Self::new("ground", COLOR_FORMAT, vec![&layouts.globals, &layouts.shadow])
                     .in_picture(samples, wgpu::CompareFunction::Always);
                 // It is drawn first and mixes in the background itself, which is faster than blending.
                 program.blend = None;
-                program.constants.push(("SHADOWED", shadowed.into()));
+                program.constants.extend([("SHADOWED", shadowed.into()), ("SHADOWS", f64::from(shadows as u8))]);
                 program.primitive.topology = wgpu::PrimitiveTopology::TriangleStrip;
             }
             Key::Overlay { samples } => {
@@ -107,10 +116,11 @@ impl<'a> Program<'a> {
 
 fn source(key: Key) -> String {
     let (deform, own) = match key {
-        Key::Mesh { deform, .. } => (deform, wgsl!("light", "material", "toon", "mesh")),
-        Key::Shadow { deform } => (deform, wgsl!("shadow")),
-        Key::Capture { deform, .. } => (deform, wgsl!("capture")),
-        Key::Blur { .. } | Key::Ground { .. } => return wgsl!("globals", "ground").into(),
+        Key::Mesh { deform, .. } => (deform, wgsl!("globals", "sun", "light", "material", "toon", "mesh")),
+        Key::Shadow { deform } => (deform, wgsl!("globals", "shadow")),
+        Key::Caster { deform, .. } => (deform, wgsl!("material", "caster")),
+        Key::Capture { deform, .. } => (deform, wgsl!("globals", "capture")),
+        Key::Blur { .. } | Key::Ground { .. } => return wgsl!("globals", "sun", "ground").into(),
         Key::Overlay { .. } => return wgsl!("overlay").into(),
     };
     let palette = match deform.palette {
@@ -118,7 +128,7 @@ fn source(key: Key) -> String {
         PaletteMode::Packed => wgsl!("palette_packed"),
         PaletteMode::Storage => wgsl!("palette_storage"),
     };
-    [wgsl!("globals", "skin"), palette, own].concat()
+    [wgsl!("skin"), palette, own].concat()
 }
 
 pub struct Pipelines {

@@ -6,7 +6,9 @@ use super::target::DEPTH_FORMAT;
 /// What a pipeline is made from. The entry points are `{entry}_vertex` and `{entry}_fragment`.
 pub struct Program<'a> {
     pub entry: &'a str,
+    /// With a depth format it has no colour target.
     pub format: wgpu::TextureFormat,
+    pub has_fragments: bool,
     pub groups: Vec<&'a wgpu::BindGroupLayout>,
     pub constants: Vec<(&'a str, f64)>,
     pub buffers: Vec<Option<wgpu::VertexBufferLayout<'a>>>,
@@ -22,6 +24,7 @@ impl<'a> Program<'a> {
         Self {
             entry,
             format,
+            has_fragments: true,
             groups,
             constants: Vec::new(),
             buffers: Vec::new(),
@@ -62,11 +65,11 @@ impl<'a> Program<'a> {
                 compilation_options: options.clone(),
                 buffers: &self.buffers,
             },
-            fragment: Some(wgpu::FragmentState {
+            fragment: self.has_fragments.then_some(wgpu::FragmentState {
                 module,
                 entry_point: Some(&fragment),
                 compilation_options: options,
-                targets: &targets,
+                targets: if self.format == DEPTH_FORMAT { &[] } else { &targets },
             }),
             primitive: self.primitive,
             depth_stencil: self.depth.map(|(compare, write)| wgpu::DepthStencilState {

@@ -9,19 +9,20 @@ use wgpu::BufferUsages;
 use super::capture::Capture;
 use super::draws::{Context, Draw, DrawList, Group};
 use super::globals::Globals;
-use super::gpu::FrameBuffer;
+use super::gpu::{FrameBuffer, begin_depth_pass};
 use super::ground::{Ground, ShadowArea};
 use super::layouts::UNIFORM_PALETTE_BYTES;
+use super::light::lighting::Lighting;
 use super::meshes::GpuFigure;
 use super::overlay::Overlay;
 use super::pipelines::Pipelines;
 use super::target::Target;
-use super::variant::{Coverage, Key, Shading};
+use super::variant::{Coverage, Key, Lit};
 use super::vertex::Instance;
-use super::{Gpu, Look, Palette, PaletteMode, textures};
+use super::{Gpu, Light, Look, Palette, PaletteMode, textures};
 use crate::error::{Result, ensure};
 use crate::model::skinning::Skinning;
-use crate::model::{Bounds, Figure, Topology};
+use crate::model::{Bounds, Figure};
 
 /// What the last frame drew.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,9 +34,18 @@ pub struct Statistics {
     pub animation: std::time::Duration,
 }
 
+/// The window shows several pictures at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Canvas {
+    Main,
+    Beside,
+    Preview,
+}
+
 /// The bind groups that a frame's draws share.
 struct Shared {
     globals: wgpu::BindGroup,
+    light_view: wgpu::BindGroup,
     palettes: wgpu::BindGroup,
 }
 
@@ -52,7 +62,10 @@ pub struct Renderer {
     instances: FrameBuffer,
     overlay: FrameBuffer,
     sorted_indices: FrameBuffer,
-    target: Option<Target>,
+    lighting: Lighting,
+    /// Where the next frame goes.
+    pub canvas: Canvas,
+    targets: [Option<Target>; 3],
     ground: Option<Ground>,
     lacks_reported: Vec<&'static str>,
 }
@@ -74,7 +87,9 @@ impl Renderer {
             instances: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
             overlay: FrameBuffer::new(&gpu, BufferUsages::VERTEX)?,
             sorted_indices: FrameBuffer::new(&gpu, BufferUsages::INDEX)?,
-            target: None,
+            lighting: Lighting::new(&gpu)?,
+            canvas: Canvas::Main,
+            targets: Default::default(),
             ground: None,
             lacks_reported: Vec::new(),
             pipelines,
@@ -82,9 +97,9 @@ impl Renderer {
         })
     }
 
-    /// Holds the last frame.
-    pub fn target(&self) -> Option<&Target> {
-        self.target.as_ref()
+    /// Holds the last frame that was drawn there.
+    pub fn target(&self, canvas: Canvas) -> Option<&Target> {
+        self.targets[canvas as usize].as_ref()
     }
 
     pub fn draw(&mut self, groups: &[Group], overlay: &Overlay, look: &Look, skinning: Skinning) -> Result<Statistics> {
@@ -92,13 +107,16 @@ impl Renderer {
         if samples != look.samples {
             self.report_lack("this adapter has no multisampling; edges are not smoothed");
         }
-        let target = self.target.take().filter(|target| (target.size(), target.samples) == (look.size, samples));
+        let target = self.targets[self.canvas as usize]
+            .take()
+            .filter(|target| (target.size(), target.samples) == (look.size, samples));
         let target = target.map_or_else(|| Target::new(&self.gpu, look.size, samples), Ok)?;
         let solid = || groups.iter().filter(|group| group.ghost.is_none()).flat_map(|group| &group.members);
-        let shadow = ShadowArea::new(
-            solid().filter(|_| look.ground).fold(Bounds::EMPTY, |all, member| all.union(member.loose_bounds())),
-            &look.setting,
-        );
+        let has_shadows = look.ground || look.light != Light::Studio;
+        let casters =
+            solid().filter(|_| has_shadows).fold(Bounds::EMPTY, |all, member| all.union(member.loose_bounds()));
+        let shadow = ShadowArea::new(casters, look);
+        self.lighting.prepare(&self.gpu, look, casters)?;
         let mode = self.list_draws(groups, look, skinning, true)?;
         let shared = self.upload(mode, &Globals::new(look, &shadow))?;
         self.overlay.write(&self.gpu, bytemuck::cast_slice(&overlay.vertices))?;
@@ -110,24 +128,25 @@ impl Renderer {
             ground.unwrap_or_else(|| Ground::new(&self.gpu, &self.pipelines.layouts, shadow.texels))
         });
         if let Some(ground) = &ground {
-            let casters = draws
-                .iter()
-                .filter(|draw| {
-                    draw.surface.topology == Topology::Triangles
-                        && !matches!(draw.surface.shading, Shading::Ghost | Shading::Outline)
-                })
-                .filter(|draw| draw.surface.coverage != Coverage::Faint);
-            self.record(&mut ground.begin_shadow(&mut encoder), &shared, casters, |draw| Key::Shadow {
+            let mut pass = ground.begin_shadow(&mut encoder);
+            pass.set_bind_group(0, &shared.globals, &[]);
+            self.record(&mut pass, &shared, draws.iter().filter(|draw| draw.casts_a_shadow()), |draw| Key::Shadow {
                 deform: draw.deform,
             })?;
+            drop(pass);
             ground.blur_shadow(&mut encoder, &mut self.pipelines, &shared.globals);
         }
+        self.draw_depth_maps(&mut encoder, &shared, &draws)?;
         let mut pass = target.begin(&mut encoder, look.background);
-        ground.iter().for_each(|ground| ground.draw(&mut pass, &mut self.pipelines, &shared.globals, samples));
+        ground
+            .iter()
+            .for_each(|ground| ground.draw(&mut pass, &mut self.pipelines, &shared.globals, samples, look.shadows()));
+        pass.set_bind_group(0, &shared.globals, &[]);
         self.record(&mut pass, &shared, draws.iter(), |draw| Key::Mesh {
             deform: draw.deform,
             surface: draw.surface,
             samples,
+            lit: Lit::of(draw.surface.shading, look),
         })?;
         if !overlay.vertices.is_empty() {
             pass.set_pipeline(self.pipelines.get(Key::Overlay { samples }));
@@ -136,7 +155,8 @@ impl Renderer {
         }
         drop(pass);
         self.gpu.queue.submit([encoder.finish()]);
-        (self.target, self.ground) = (Some(target), ground);
+        self.targets[self.canvas as usize] = Some(target);
+        self.ground = ground.or(self.ground.take());
         self.gpu.check()?;
         Ok(Statistics {
             characters: solid().count(),
@@ -154,12 +174,31 @@ impl Renderer {
         let shared = self.upload(mode, &bytemuck::Zeroable::zeroed())?;
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let draws = std::mem::take(&mut self.list.draws);
-        self.record(&mut capture.begin(&mut encoder), &shared, draws.iter(), |draw| Key::Capture {
+        let mut pass = capture.begin(&mut encoder);
+        pass.set_bind_group(0, &shared.globals, &[]);
+        self.record(&mut pass, &shared, draws.iter(), |draw| Key::Capture {
             deform: draw.deform,
             size: capture.size(),
         })?;
+        drop(pass);
         self.gpu.queue.submit([encoder.finish()]);
         capture.read(&self.gpu)
+    }
+
+    fn draw_depth_maps(&mut self, encoder: &mut wgpu::CommandEncoder, shared: &Shared, draws: &[Draw]) -> Result<()> {
+        let key = |Draw { deform, surface, .. }: &Draw| Key::Caster {
+            deform: *deform,
+            holes: (surface.alpha_mask || surface.coverage != Coverage::All).then_some(surface.maps & 1),
+        };
+        for (texture, views) in self.lighting.maps() {
+            let mut pass = begin_depth_pass(encoder, &texture);
+            for view in views {
+                pass.set_viewport(view.corner[0], view.corner[1], view.side, view.side, 0.0, 1.0);
+                pass.set_bind_group(0, &shared.light_view, &[view.offset]);
+                self.record(&mut pass, shared, draws.iter().filter(|draw| draw.casts_a_shadow()), key)?;
+            }
+        }
+        Ok(())
     }
 
     fn report_lack(&mut self, message: &'static str) {
@@ -244,6 +283,15 @@ impl Renderer {
                 [
                     start_of(&self.globals.buffer, size_of::<Globals>()),
                     wgpu::BindingResource::TextureView(&active_morphs),
+                ]
+                .into_iter()
+                .chain(self.lighting.resources()),
+            ),
+            light_view: gpu.bind(
+                &layouts.light_view,
+                [
+                    start_of(&self.lighting.views.buffer, size_of::<glam::Mat4>()),
+                    wgpu::BindingResource::TextureView(&active_morphs),
                 ],
             ),
             palettes: gpu.bind(layouts.palette(mode), [start_of(&palettes.buffer, bound_bytes)]),
@@ -257,7 +305,6 @@ impl Renderer {
         draws: impl Iterator<Item = &'a Draw>,
         key: impl Fn(&Draw) -> Key,
     ) -> Result<()> {
-        pass.set_bind_group(0, &shared.globals, &[]);
         for draw in draws {
             let (batch, instances) = (&draw.batch, 0..draw.instances.len() as u32);
             pass.set_pipeline(self.pipelines.get(key(draw)));

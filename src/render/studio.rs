@@ -8,7 +8,7 @@ use image::RgbaImage;
 
 use super::draws::Group;
 use super::overlay::Overlay;
-use super::renderer::{Renderer, Statistics};
+use super::renderer::{Canvas, Renderer, Statistics};
 use super::{Gpu, Look, Setting, Show, annotations, color};
 use crate::error::{Result, error};
 use crate::model::Bounds;
@@ -82,13 +82,13 @@ impl Studio {
     }
 
     /// The last frame.
-    pub fn picture(&self) -> Option<&wgpu::Texture> {
-        self.renderer.target().map(|target| target.picture.texture())
+    pub fn picture(&self, canvas: Canvas) -> Option<&wgpu::Texture> {
+        self.renderer.target(canvas).map(|target| target.picture.texture())
     }
 
     /// Waits for the last frame and copies it from the GPU.
     pub fn read(&self) -> Result<RgbaImage> {
-        self.renderer.target().ok_or_else(|| error!("nothing has been drawn yet"))?.read(self.gpu())
+        self.renderer.target(Canvas::Main).ok_or_else(|| error!("nothing has been drawn yet"))?.read(self.gpu())
     }
 
     /// An actor's vertices as the GPU computes them.

@@ -1,6 +1,6 @@
 //! What tells one pipeline from another.
 
-use super::PaletteMode;
+use super::{Light, Look, PaletteMode, Shadows};
 use crate::model::Topology;
 
 /// Mirrors the constants in `shaders/mesh.wgsl`.
@@ -36,6 +36,24 @@ pub enum Coverage {
     Faint,
 }
 
+/// Mirrors the constants in `shaders/sun.wgsl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lit {
+    pub light: u8,
+    pub shadows: Shadows,
+}
+
+impl Lit {
+    /// The same for all the shadings that take no light, so that they are compiled once.
+    pub fn of(shading: Shading, look: &Look) -> Self {
+        match look.light {
+            Light::Sun if shading == Shading::Material => Self { light: 1, shadows: look.shadows },
+            Light::Image(_) if shading == Shading::Material => Self { light: 2, shadows: look.shadows },
+            _ => Self { light: 0, shadows: Shadows::None },
+        }
+    }
+}
+
 /// How a mesh is shaded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Surface {
@@ -53,10 +71,33 @@ pub struct Surface {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
-    Mesh { deform: Deform, surface: Surface, samples: u32 },
-    Shadow { deform: Deform },
-    Capture { deform: Deform, size: [u32; 2] },
-    Blur { vertical: bool },
-    Ground { samples: u32, shadowed: bool },
-    Overlay { samples: u32 },
+    Mesh {
+        deform: Deform,
+        surface: Surface,
+        samples: u32,
+        lit: Lit,
+    },
+    /// `holes` has the maps of a material that has any.
+    Caster {
+        deform: Deform,
+        holes: Option<u8>,
+    },
+    Shadow {
+        deform: Deform,
+    },
+    Capture {
+        deform: Deform,
+        size: [u32; 2],
+    },
+    Blur {
+        vertical: bool,
+    },
+    Ground {
+        samples: u32,
+        shadowed: bool,
+        shadows: Shadows,
+    },
+    Overlay {
+        samples: u32,
+    },
 }

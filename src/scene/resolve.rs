@@ -155,9 +155,10 @@ impl Scene {
     /// The cue that [`Self::append`] would make this scene into `spec` with, if there is one.
     #[cfg(feature = "app")]
     pub(crate) fn one_more_cue_in<'a>(&self, spec: &'a SceneSpec) -> Option<&'a Cue> {
-        let (SceneSpec { version, skinning, camera, actors, cues }, own) = (spec, &self.spec);
+        let (SceneSpec { version, skinning, light, background, camera, actors, cues }, own) = (spec, &self.spec);
         let (last, others) = cues.split_last()?;
-        let is_alike = (version, skinning, camera, actors) == (&own.version, &own.skinning, &own.camera, &own.actors);
+        let is_alike = (version, skinning, camera, actors) == (&own.version, &own.skinning, &own.camera, &own.actors)
+            && (light, background) == (&own.light, &own.background);
         (is_alike && last.at.unwrap_or(0.0) >= self.latest_cue && *others == own.cues).then_some(last)
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::spec::{ActorSpec, SceneSpec};
+use super::spec::{ActorSpec, SceneSpec, respelled_light};
 use super::{toml_file, toml_merge};
 use crate::error::Result;
 use crate::formats::files;
@@ -11,9 +11,9 @@ impl SceneSpec {
     /// Rewrites its paths, which are relative to `from`, for a file in `to`.
     pub fn rebase(&mut self, from: &Path, to: &Path) {
         if files::resolved(from) != files::resolved(to) {
-            for path in self.actors.iter_mut().flat_map(ActorSpec::paths_mut) {
-                *path = files::relative(to, &files::find_or_join(from, path));
-            }
+            let rebased = |path: &str| files::relative(to, &files::find_or_join(from, path));
+            self.actors.iter_mut().flat_map(ActorSpec::paths_mut).for_each(|path| *path = rebased(path));
+            self.light = self.light.as_ref().map(|light| respelled_light(light, rebased));
         }
     }
 

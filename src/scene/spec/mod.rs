@@ -19,8 +19,19 @@ pub use space::{SampleSpec, Space};
 pub const VERSION: i64 = 1;
 /// Stands for the character in the binary wherever a model's path is expected.
 pub const BUILT_IN: &str = "built-in";
+/// The lights that need no file.
+#[cfg(feature = "app")]
+pub const STUDIO: &str = "studio";
+#[cfg(feature = "app")]
+pub const SUN: &str = "sun";
 /// The one layer of an actor that lists none.
 pub const BASE_LAYER: &str = "base";
+
+/// A light's name with its path, if it has one, put another way.
+#[cfg(feature = "app")]
+pub fn respelled_light(name: &str, respell: impl FnOnce(&str) -> String) -> String {
+    if [STUDIO, SUN].contains(&name) { name.to_owned() } else { respell(name) }
+}
 
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -48,6 +59,9 @@ pub struct SceneSpec {
     pub version: i64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub skinning: Skinning,
+    /// [`STUDIO`], [`SUN`] or a file.
+    pub light: Option<String>,
+    pub background: Option<String>,
     pub camera: Option<CameraSpec>,
     #[serde(default, rename = "actor")]
     pub actors: Vec<ActorSpec>,
@@ -58,7 +72,15 @@ pub struct SceneSpec {
 impl SceneSpec {
     #[cfg(feature = "app")]
     pub fn of(actor: ActorSpec) -> Self {
-        Self { version: VERSION, skinning: Skinning::Linear, camera: None, actors: vec![actor], cues: Vec::new() }
+        Self {
+            version: VERSION,
+            skinning: Skinning::Linear,
+            light: None,
+            background: None,
+            camera: None,
+            actors: vec![actor],
+            cues: Vec::new(),
+        }
     }
 
     /// The keyboard keys of all actions and overrides.

@@ -108,7 +108,7 @@ impl Display {
         let view = view
             .map(|view| (view * output.pixels_per_point).intersect(whole))
             .filter(|view| view.size().min_elem() >= 1.0);
-        if let Some((view, picture)) = view.zip(self.studio.picture()) {
+        if let Some((view, picture)) = view.zip(self.studio.picture(crate::render::Canvas::Main)) {
             pass.set_viewport(
                 view.min.x.round(),
                 view.min.y.round(),
