@@ -36,7 +36,7 @@ fn surroundings(way: vec3f, blur: f32) -> vec3f {
         return textureSampleLevel(panorama, panorama_sampler, uv, blur).rgb;
     }
     let height = clamp(way.y / (0.12 + 0.22 * blur), -1.0, 1.0) * 0.5 + 0.5;
-    return mix(vec3f(0.27, 0.235, 0.20), vec3f(0.50, 0.56, 0.68), height);
+    return mix(vec3f(0.23, 0.20, 0.17), vec3f(0.42, 0.47, 0.58), height);
 }
 
 // `seen` is the share of the sun and of the sky that reaches the point.

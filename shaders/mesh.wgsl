@@ -10,6 +10,7 @@ const TINTED = 5u;
 const NORMALS = 6u;
 const FLAT_TINT = 7u;
 const GHOST = 8u;
+const RECEDING_GHOST = 9u;
 
 // Mirrors `Coverage`, and `SOLID_ALPHA` in src/render/transparency.rs.
 const SOLID = 1u;
@@ -58,6 +59,8 @@ fn mesh_vertex(vertex: Vertex) -> Surface {
     if SHADING == FLAT_TINT {
         // Lifts a wire off the faces that it outlines.
         surface.clip.z *= 1.0005;
+    } else if SHADING == RECEDING_GHOST {
+        surface.clip.z *= 0.9997;
     }
     return surface;
 }
@@ -112,7 +115,7 @@ fn mesh_fragment(surface: Surface, @builtin(front_facing) front_facing: bool) ->
     if SHADING == FLAT_TINT {
         return vec4f(surface.color.rgb, 1.0) * surface.color.a;
     }
-    if SHADING == GHOST {
+    if SHADING >= GHOST {
         return vec4f(surface.color.rgb, 1.0) * surface.color.a * (1.0 - 0.75 * abs(dot(normal, to_eye)));
     }
     if SHADING >= WEIGHTS {

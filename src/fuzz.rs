@@ -180,6 +180,11 @@ fn dds() {
 }
 
 #[test]
+fn hdr() {
+    fuzz(&samples(&["sky.hdr"]), |path| crate::render::Light::named(&path.to_string_lossy(), Path::new("")).is_ok());
+}
+
+#[test]
 fn bvh() {
     fuzz(&samples(&["arm.bvh"]), both_ways);
 }

@@ -1,18 +1,17 @@
 //! `rigview diff`
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::{Status, console};
 use crate::error::{Error, Result};
-use crate::formats::files;
-use crate::inspect::diff::{Section, diff};
-use crate::library::{Model, Request};
+use crate::inspect::diff::{Section, diff, names_as_before};
+use crate::library::Request;
 use crate::scene::spec::BUILT_IN;
+use crate::viewer::{self, Against, Origin, Start};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exits with 1 if they differ.\n\nExamples:\n  rigview diff old/hero.glb hero.glb\n  rigview diff old/clips clips --model hero.glb"
+    after_help = "Exits with 1 if they differ.\n\nExamples:\n  rigview diff old/hero.glb hero.glb --view\n  rigview diff old/clips clips --model hero.glb"
 )]
 pub struct Args {
     /// The earlier export
@@ -25,9 +24,17 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Show the two in the window, on one clock and camera
+    #[arg(long, conflicts_with = "json")]
+    view: bool,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
+    if args.view {
+        let origin = Origin::of(args.model.iter().chain([&args.new]).cloned().collect());
+        viewer::run(Start { against: Some(Against::Export(args.old.clone())), ..Start::new(origin, console::warn) })?;
+        return Ok(Status::Done);
+    }
     let load = |path: &PathBuf| {
         let model = Some(args.model.as_ref().unwrap_or(path).clone()).filter(|model| model.as_os_str() != BUILT_IN);
         let request = Request {
@@ -42,7 +49,7 @@ pub fn run(args: &Args) -> Result<Status> {
         Ok::<_, Error>(model)
     };
     let (old, new) = (load(&args.old)?, load(&args.new)?);
-    let diff = diff(&old, &new, &names_as_before(args, &old, &new))?;
+    let diff = diff(&old, &new, &names_as_before([&args.old, &args.new], &old, &new))?;
     if args.json {
         console::print_json(&diff)?;
     } else {
@@ -54,19 +61,6 @@ pub fn run(args: &Args) -> Result<Status> {
         )?;
     }
     Ok(if diff.equal { Status::Done } else { Status::Failed })
-}
-
-/// A clip may be named after its file, and two exports are bound to have different names.
-fn names_as_before(args: &Args, old: &Model, new: &Model) -> Vec<String> {
-    let before: HashSet<&str> = old.clip_names().collect();
-    let now: HashSet<&str> = new.clip_names().collect();
-    let renamed = |name: &str| {
-        [files::stem, files::name].iter().find_map(|spell| {
-            let rest = name.strip_prefix(&spell(&args.new)).filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
-            Some(spell(&args.old) + rest).filter(|was| before.contains(was.as_str()) && !now.contains(was.as_str()))
-        })
-    };
-    new.clip_names().map(|name| renamed(name).unwrap_or_else(|| name.to_owned())).collect()
 }
 
 fn lines<T>(kind: &str, section: &Section<T>, describe: fn(&T) -> (&String, &String)) -> Vec<String> {

@@ -14,6 +14,7 @@ use crate::inspect::{junit, report};
 use crate::render::{Gpu, Studio};
 use crate::scene::{Models, Playback, Scene};
 use crate::text;
+use crate::viewer::{self, Against, Failure, Start};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,6 +51,9 @@ pub struct Args {
     /// Run only where "shot/clip" contains TEXT, in any letter case
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Afterwards, open the failures in the window, each beside its baseline
+    #[arg(long, conflicts_with = "update")]
+    view: bool,
     /// With --init, the up axis of the model
     #[arg(long, requires = "init", ignore_case = true)]
     up: Option<crate::scene::spec::Up>,
@@ -88,6 +92,7 @@ pub fn run(args: &Args) -> Result<Status> {
 
     let mut studio = Studio::new(Gpu::headless()?)?;
     let (mut outcomes, progress) = (Vec::new(), console::progress("testing", chosen.len()));
+    let mut failures = Vec::new();
     for case in progress.wrap_iter(chosen.into_iter()) {
         let ran = case.run(&suite, &mut studio, args.update);
         progress.suspend(|| {
@@ -96,6 +101,7 @@ pub fn run(args: &Args) -> Result<Status> {
                 ran.iter().filter(|outcome| outcome.verdict != Verdict::Passed && outcome.cause != "new").map(line),
             )
         })?;
+        failures.extend(ran.iter().filter_map(|outcome| Failure::of(outcome, case, &suite)));
         outcomes.extend(ran);
     }
     // Every shard sees the same stale baselines, so only the first speaks of them.
@@ -119,11 +125,17 @@ pub fn run(args: &Args) -> Result<Status> {
     let updated = outcomes.iter().filter(|outcome| outcome.verdict == Verdict::Updated).count();
     let notes = [
         diffs.map(|folder| format!("the new and diff pictures are in {}", folder.display())),
+        (!failures.is_empty() && !args.view).then(|| "--view opens the failures in the window".to_owned()),
         args.update
             .then(|| format!("wrote {} in {}", text::count(updated, "baseline"), suite.baseline_folder().display())),
         Some(format!("{} passed, {failed} failed", outcomes.len() - failed)),
     ];
     console::print_lines(notes.into_iter().flatten())?;
+    drop(studio);
+    if let Some(first) = failures.first().filter(|_| args.view) {
+        let start = Start::new(first.origin.clone(), drop);
+        viewer::run(Start { against: Some(Against::Failures(failures)), ..start })?;
+    }
     Ok(if failed > 0 { Status::Failed } else { Status::Done })
 }
 

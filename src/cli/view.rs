@@ -17,11 +17,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
+    let origin = viewer::Origin { playback: args.input.playback, ..viewer::Origin::of(args.input.files) };
     viewer::run(viewer::Start {
-        origin: viewer::Origin { files: args.input.files, playback: args.input.playback },
         picture: args.picture,
         paused_at: args.time,
-        warn: console::warn,
+        ..viewer::Start::new(origin, console::warn)
     })?;
     Ok(Status::Done)
 }

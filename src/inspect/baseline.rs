@@ -8,7 +8,7 @@ use image::RgbaImage;
 use serde::{Deserialize, Serialize};
 
 use super::changes::{Change, Local, Pairing, Tolerance};
-use crate::animation::{Transform, quat};
+use crate::animation::{Channel, Clip, Property, Track, Transform, quat};
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::export::picture;
 use crate::formats::files;
@@ -112,6 +112,32 @@ impl Record {
         let length = ((self.duration - new.duration).abs() > 1e-3)
             .then(|| format!("it lasts {:.2} s, and lasted {:.2} s", new.duration, self.duration));
         length.or_else(|| self.actors.iter().zip(&new.actors).zip(&frame.poses).find_map(actor_change))
+    }
+}
+
+impl Record {
+    /// The scene's models in the recorded pose. A node that it lacks is at rest.
+    pub fn staged(&self, scene: &Scene) -> Scene {
+        scene.holding(self.actors.iter().zip(&scene.actors).filter_map(|(record, actor)| {
+            let (placement, nodes) = record.nodes.split_first()?;
+            let skeleton = &actor.model.figure.skeleton;
+            let mut tracks = Vec::new();
+            for (old, node) in Pairing::new(nodes.iter().map(|node| &*node.name), skeleton.names()).pairs {
+                let Local { transform, morph_weights } = nodes[old].local();
+                let parts = Property::TRANSFORM.map(|property| (property, transform.value(property)));
+                // The meshes' weights have the expressions in them already.
+                let fours = morph_weights.chunks(4).zip(0..).filter(|_| !skeleton.nodes()[node].holds_expressions);
+                let padded = |four: &[f32]| Vec4::from([0, 1, 2, 3].map(|slot| four.get(slot).copied().unwrap_or(0.0)));
+                let weights = fours.map(|(four, group)| (Property::Weights(group), padded(four)));
+                tracks.extend(
+                    parts
+                        .into_iter()
+                        .chain(weights)
+                        .map(|(property, value)| Track::constant(Channel::new(node, property), value)),
+                );
+            }
+            Some((placement.local().transform, Clip::new("baseline", 0.0, tracks)))
+        }))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Regression suites, checks and diffs. Knows nothing of the window.
 
-mod baseline;
+pub mod baseline;
 pub mod cases;
 pub mod changes;
 pub mod check;

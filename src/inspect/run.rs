@@ -40,6 +40,8 @@ pub struct Outcome {
     pub verdict: Verdict,
     pub cause: String,
     pub baseline: Option<PathBuf>,
+    /// Of its frame.
+    pub time: f64,
     pub evidence: Evidence,
     pub took: Duration,
 }
@@ -56,6 +58,7 @@ impl Outcome {
             verdict,
             cause,
             baseline: None,
+            time: 0.0,
             evidence: Evidence::default(),
             took: Duration::ZERO,
         }
@@ -81,7 +84,7 @@ impl Case<'_> {
                 }
                 Err(error) => broken(name, error),
             };
-            Outcome { baseline: Some(place.proper), took: started.elapsed(), ..outcome }
+            Outcome { baseline: Some(place.proper), time, took: started.elapsed(), ..outcome }
         };
         moments.into_iter().zip(self.places(suite)).map(frame).collect()
     }

@@ -86,6 +86,11 @@ pub struct Found {
 }
 
 impl Found {
+    #[cfg(feature = "app")]
+    pub fn of_no_file(clip: Clip) -> Self {
+        Self { id: ClipId::derived(0, 0), file: Loaded::of_an_edit(clip).into() }
+    }
+
     pub fn clip(&self) -> &Arc<Clip> {
         &self.file.clips[self.slot()]
     }

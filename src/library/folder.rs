@@ -43,6 +43,17 @@ pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
     Ok(listed)
 }
 
+/// The files in a folder and below it that may hold a mesh, by name.
+#[cfg(feature = "app")]
+pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "fbx", "dae", "x"];
+    let listed = list(&[folder.into()], None).map(|listed| listed.files).unwrap_or_default();
+    let models: Vec<PathBuf> =
+        listed.into_iter().map(|file| file.path).filter(|path| MODELS.contains(&&*files::extension(path))).collect();
+    let lack = || error!("the folder has no models; to play its clips, name a model first");
+    Some(models).filter(|models| !models.is_empty()).ok_or_else(lack).in_file(folder)
+}
+
 fn list_folder(root: &Path, above: &Arc<[String]>, model: Option<&Path>, listed: &mut Listed) -> Result<()> {
     let model = model.map(files::resolved);
     let mut pending = entries(root, "")?;

@@ -25,9 +25,12 @@ pub use clip_file::{ClipId, Found};
 #[cfg(feature = "app")]
 pub use edits::RootEdit;
 pub use edits::{ClipSpec, EditRequest};
+#[cfg(feature = "app")]
+pub use folder::models_in;
 pub use gait::Gait;
 #[cfg(feature = "app")]
 pub use listing::Entry;
+#[cfg(feature = "app")]
 pub use listing::Listing;
 pub use load::load;
 pub use model::Model;

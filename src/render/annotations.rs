@@ -63,6 +63,7 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
                 },
             );
         }
+        marked_bones(overlay, index, pose, look);
         if let Some(node) = chosen.filter(|_| look.shows(Show::Trail)) {
             trail(overlay, scene, (index, node), time, scratch);
         }
@@ -77,6 +78,21 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
             overlay.dot(crate::scene::spec::vector(target), 4.5, PAST);
         }
     }
+}
+
+fn marked_bones(overlay: &mut Overlay, actor: usize, pose: &Pose, look: &Look) {
+    let nodes = &pose.figure.skeleton;
+    let mut marks = look.marks.iter().filter(|mark| mark.actor == actor && mark.node < nodes.len()).peekable();
+    if marks.peek().is_none() {
+        return;
+    }
+    let mut heats = vec![None; nodes.len()];
+    marks.for_each(|mark| heats[mark.node] = Some(mark.heat));
+    let drawn: Vec<bool> = heats.iter().map(Option::is_some).collect();
+    let world: Vec<Mat4> = (0..nodes.len()).map(|node| pose.world(node)).collect();
+    skeleton(overlay, nodes, &world, [&pose.figure.bones(), &drawn], look, |node| {
+        color::of_heat(heats[node].unwrap_or(0.0))
+    });
 }
 
 /// A model with no mesh has only its skeleton to show.

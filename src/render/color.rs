@@ -77,3 +77,7 @@ pub fn spelled(color: [u8; 4]) -> String {
     let all = format!("#{:08x}", u32::from_be_bytes(color));
     all.strip_suffix("ff").unwrap_or(&all).to_owned()
 }
+
+pub fn of_heat(heat: f32) -> Vec4 {
+    Vec4::new(1.0, 0.85, 0.1, 1.0).lerp(Vec4::new(1.0, 0.05, 0.04, 1.0), heat.sqrt())
+}

@@ -23,10 +23,16 @@ pub struct Group<'a> {
     pub members: Vec<Posed<'a>>,
     /// One for each part.
     pub hidden: &'a [bool],
-    /// The colour of an onion skin.
-    pub ghost: Option<Vec4>,
+    pub ghost: Option<Ghost>,
     /// The node whose weights the heat map shows.
     pub bone: Option<usize>,
+}
+
+/// An onion skin, or an earlier export.
+#[derive(Clone, Copy)]
+pub struct Ghost {
+    pub color: Vec4,
+    pub shading: Shading,
 }
 
 #[derive(Clone)]
@@ -48,7 +54,7 @@ impl Draw {
     pub fn casts_a_shadow(&self) -> bool {
         let Surface { topology, shading, coverage, .. } = self.surface;
         topology == Topology::Triangles
-            && !matches!(shading, Shading::Ghost | Shading::Outline)
+            && !matches!(shading, Shading::Ghost | Shading::RecedingGhost | Shading::Outline)
             && coverage != Coverage::Faint
     }
 }
@@ -130,7 +136,7 @@ impl DrawList {
                         first_morph: first_morph as u32,
                         morph_count: (self.active_morphs.len() - first_morph) as u32,
                         singled_out,
-                        tint: group.ghost.unwrap_or_else(|| color::distinct(number)).into(),
+                        tint: group.ghost.map_or_else(|| color::distinct(number), |ghost| ghost.color).into(),
                     });
                 }
                 let bones = members.iter().flat_map(|member| {
@@ -273,12 +279,12 @@ fn surface(
         has_normals: batch.has_normals,
         ..Surface::default()
     };
+    if let Some(Ghost { shading, .. }) = group.ghost {
+        return Surface { shading, alpha_blend: true, cull: back_faces.filter(|_| is_solid), ..plain };
+    }
     let views =
         [(Show::Weights, Shading::Weights), (Show::Batches, Shading::Tinted), (Show::Normals, Shading::Normals)];
     match views.into_iter().find(|(view, _)| look.shows(*view)) {
-        _ if group.ghost.is_some() => {
-            Surface { shading: Shading::Ghost, alpha_blend: true, cull: back_faces.filter(|_| is_solid), ..plain }
-        }
         Some((_, shading)) => Surface { shading, ..plain },
         None => Surface {
             shading: if material.source.toon.is_some() && is_solid {

@@ -131,6 +131,14 @@ impl Setting {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    pub actor: usize,
+    pub node: usize,
+    /// From 0, yellow, to 1, red.
+    pub heat: f32,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Look {
     pub size: [u32; 2],
@@ -151,6 +159,8 @@ pub struct Look {
     pub shows: BTreeSet<Show>,
     /// The actor and the node that some views are about.
     pub bone: Option<(usize, usize)>,
+    /// Bones that a comparison has found to differ.
+    pub marks: Vec<Mark>,
     /// Pixels for each unit of line width.
     pub line_scale: f32,
 }
@@ -171,6 +181,7 @@ impl Look {
             shadows: Shadows::Full,
             shows: BTreeSet::new(),
             bone: None,
+            marks: Vec::new(),
             line_scale: 1.0,
         }
     }

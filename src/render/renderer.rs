@@ -102,6 +102,13 @@ impl Renderer {
         self.targets[canvas as usize].as_ref()
     }
 
+    pub fn show(&mut self, canvas: Canvas, picture: &image::RgbaImage) -> Result<()> {
+        let target = Target::new(&self.gpu, picture.dimensions().into(), 1)?;
+        self.gpu.write_texture(target.picture.texture().as_image_copy(), target.size(), picture);
+        self.targets[canvas as usize] = Some(target);
+        Ok(())
+    }
+
     pub fn draw(&mut self, groups: &[Group], overlay: &Overlay, look: &Look, skinning: Skinning) -> Result<Statistics> {
         let samples = Target::supported_samples(&self.gpu, look.samples);
         if samples != look.samples {

@@ -6,9 +6,10 @@ use std::time::Instant;
 use glam::{Mat4, Vec3, Vec4};
 use image::RgbaImage;
 
-use super::draws::Group;
+use super::draws::{Ghost, Group};
 use super::overlay::Overlay;
 use super::renderer::{Canvas, Renderer, Statistics};
+use super::variant::Shading;
 use super::{Gpu, Look, Setting, Show, annotations, color};
 use crate::error::{Result, error};
 use crate::model::Bounds;
@@ -17,6 +18,20 @@ use crate::scene::{Actor, Frame, Pose, Scene};
 
 /// Seconds from now of each onion skin.
 const GHOST_TIMES: [f64; 4] = [-0.2, -0.1, 0.1, 0.2];
+
+/// What to draw, and where.
+pub struct Shot<'a> {
+    pub canvas: Canvas,
+    pub scene: &'a Scene,
+    /// Another scene with its pose, to be seen through.
+    pub ghost: Option<(&'a Scene, &'a Frame)>,
+}
+
+impl<'a> Shot<'a> {
+    pub fn on(canvas: Canvas, scene: &'a Scene) -> Self {
+        Self { canvas, scene, ghost: None }
+    }
+}
 
 pub struct Studio {
     renderer: Renderer,
@@ -40,6 +55,22 @@ impl Studio {
 
     /// A crowd is drawn in place of the scene's actors.
     pub fn draw(&mut self, scene: &Scene, crowd: Option<&mut Crowd>, time: f64, look: &Look) -> Result<Statistics> {
+        self.shoot(Shot::on(Canvas::Main, scene), crowd, time, look)
+    }
+
+    /// Puts a finished picture on a canvas.
+    pub fn show(&mut self, canvas: Canvas, picture: &RgbaImage) -> Result<()> {
+        self.renderer.show(canvas, picture)
+    }
+
+    pub fn shoot(
+        &mut self,
+        Shot { canvas, scene, ghost }: Shot,
+        crowd: Option<&mut Crowd>,
+        time: f64,
+        look: &Look,
+    ) -> Result<Statistics> {
+        self.renderer.canvas = canvas;
         let followed = (look.follows && crowd.is_none()).then(|| look.shifted(scene.wandered(time)));
         let look = followed.as_ref().unwrap_or(look);
         let (started, mut overlay) = (Instant::now(), Overlay::new(look));
@@ -71,13 +102,15 @@ impl Studio {
                 .filter(|(_, offset)| look.shows(Show::Onion) && time + offset >= 0.0)
             {
                 scene.pose(time + offset, frame);
-                let ghost = Some(
-                    if offset < 0.0 { annotations::PAST } else { color::accent() }
-                        .with_w(0.5 - 1.4 * offset.abs() as f32),
-                );
+                let color = if offset < 0.0 { annotations::PAST } else { color::accent() };
+                let ghost =
+                    Some(Ghost { color: color.with_w(0.5 - 1.4 * offset.abs() as f32), shading: Shading::Ghost });
                 groups.extend(scene.shown(frame).map(|(_, actor, pose)| Group { ghost, ..group(actor, pose) }));
             }
         }
+        let earlier = ghost.into_iter().flat_map(|(scene, frame)| scene.shown(frame));
+        let ghost = Some(Ghost { color: annotations::PAST.with_w(0.8), shading: Shading::RecedingGhost });
+        groups.extend(earlier.map(|(_, actor, pose)| Group { ghost, ..group(actor, pose) }));
         Ok(Statistics { animation, ..self.renderer.draw(&groups, &overlay, look, scene.spec.skinning)? })
     }
 

@@ -36,7 +36,11 @@ impl Target {
         };
         Ok(Self {
             samples,
-            picture: view(COLOR_FORMAT, 1, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC),
+            picture: view(
+                COLOR_FORMAT,
+                1,
+                TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST,
+            ),
             multisampled: (samples > 1).then(|| view(COLOR_FORMAT, samples, TextureUsages::empty())),
             depth: view(DEPTH_FORMAT, samples, TextureUsages::empty()),
         })

@@ -16,6 +16,8 @@ pub enum Shading {
     Normals,
     FlatTint,
     Ghost,
+    /// Hidden where it lies on a solid surface, so that only what differs shows.
+    RecedingGhost,
 }
 
 /// How vertices are deformed.

@@ -45,6 +45,20 @@ pub struct Cue {
     pub(crate) range: Option<[f64; 2]>,
     pub(crate) hold: Option<f64>,
     pub(crate) wait: Option<bool>,
+    #[serde(skip)]
+    pub(crate) keeping: Keeping,
+}
+
+/// What the window means to do with a cue. Every cue of a file is kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "app"), allow(dead_code))]
+pub enum Keeping {
+    #[default]
+    Kept,
+    /// A click while nothing was being recorded.
+    Tried,
+    /// Kept, but silent while something is tried in its place.
+    Shelved,
 }
 
 impl Cue {

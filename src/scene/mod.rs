@@ -29,6 +29,8 @@ mod save;
 pub mod spec;
 pub mod stages;
 #[cfg(feature = "app")]
+mod still;
+#[cfg(feature = "app")]
 mod survey;
 #[cfg(all(test, feature = "app"))]
 mod tests;
@@ -45,6 +47,8 @@ use crate::library::Request;
 pub use actor::Actor;
 pub use character::{Character, Transform};
 pub use cue::Cue;
+#[cfg(feature = "app")]
+pub use cue::Keeping;
 pub use frame::Frame;
 #[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::cue::Keeping;
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
@@ -32,6 +33,12 @@ impl<'a> Models<'a> {
                 .collect(),
             progress: None,
         }
+    }
+
+    #[cfg(feature = "app")]
+    pub fn and_those_of(mut self, scene: &Scene) -> Self {
+        self.loaded.append(&mut Self::of(scene).loaded);
+        self
     }
 
     /// Tells `progress` each file before it is read.
@@ -132,13 +139,14 @@ impl Scene {
         let order = attachment_order(&spec, &actors)?;
 
         // `wait` and "already looping" depend on what came before in time, not in the file.
-        let mut by_time: Vec<(usize, &Cue)> = spec.cues.iter().enumerate().collect();
+        let mut by_time: Vec<(usize, &Cue)> =
+            spec.cues.iter().enumerate().filter(|(_, cue)| cue.keeping != Keeping::Shelved).collect();
         by_time.sort_by(|a, b| a.1.at.unwrap_or(0.0).total_cmp(&b.1.at.unwrap_or(0.0)));
+        let latest_cue = by_time.last().map_or(f64::NEG_INFINITY, |(_, cue)| cue.at.unwrap_or(0.0));
         for (index, cue) in by_time {
             send(&spec, &mut actors, cue, index).under(index).under("cue")?;
         }
         actors.iter_mut().for_each(Actor::plan);
-        let latest_cue = spec.cues.iter().map(|cue| cue.at.unwrap_or(0.0)).fold(f64::NEG_INFINITY, f64::max);
         Ok(Self { spec, folder: folder.into(), actors, order, requests, latest_cue })
     }
 

@@ -8,6 +8,7 @@ mod gltf;
 mod imports;
 mod layers;
 mod library;
+mod light;
 mod locomotion;
 mod packs;
 mod pose;

@@ -124,7 +124,8 @@ fn b_and_x_become_cues_that_ctrl_s_saves_and_ctrl_t_puts_under_test() {
     let folder = Folder::new();
     folder.write("scene.toml", "version = 1 # mine\n[[actor]]\nmodel = 'hero.glb'\n[[cue]]\nplay = 'Idle'\n");
     let mut window = Window::open(folder, "scene.toml --time 1");
-    window.after("b 2 Right b 3");
+    // Recording starts the clock, and a step stops it.
+    window.after("ctrl+r Right b 2 Right b 3");
     window.after("space Right Right Right Right Right Right Right Right Right Right x ctrl+s");
     let text = window.folder.text("scene.toml");
     let saved: toml::Table = text.parse().unwrap();
@@ -168,4 +169,21 @@ fn released_settings_give_the_window_its_size_and_keep_their_recent_files() {
     let recent = |name: &str| window.folder.text(name).parse::<toml::Table>().unwrap()["recent"].clone();
     let (released, kept) = (recent("settings.toml"), recent("config/rigview/settings.toml"));
     assert_eq!(kept.as_array().unwrap()[1..], released.as_array().unwrap()[..]);
+}
+
+#[test]
+fn a_failed_test_opens_at_its_frame_with_the_bone_marked() {
+    let folder = Folder::new();
+    folder
+        .write("rigview.toml", "version = 1\n[[shot]]\nname = 'arm'\nfiles = ['arm.gltf']\nclip = 'Bend'\ntime = 0.5");
+    folder.run("test --update").exits(0);
+    folder.write_arm("arm.gltf", |arm| arm["nodes"][0]["rotation"] = serde_json::json!([0, 0, -0.6, 0.8]));
+    let mut window = Window::open(folder, "test --view");
+    let is_red = |pixel: &image::Rgba<u8>| pixel[0] > 200 && pixel[1] < 110 && pixel[2] < 110;
+    // Normals have no such red, which leaves the mark.
+    window.after("n");
+    let marked = eventually("the mark", || Some(window.after("")).filter(|view| view.pixels().any(is_red)));
+    assert!(marked.width() < marked.height(), "it has half the view");
+    window.xdotool("key ctrl+q");
+    assert_eq!(eventually("the exit", || window.viewer.0.try_wait().unwrap()).code(), Some(1));
 }

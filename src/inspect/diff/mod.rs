@@ -2,6 +2,9 @@
 
 mod meshes;
 
+use std::collections::HashSet;
+use std::path::Path;
+
 use glam::Mat4;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -9,12 +12,13 @@ use serde::Serialize;
 use super::changes::{Change, Local, Pairing, Tolerance};
 use crate::animation::{Channel, Clip, Property, Skeleton};
 use crate::error::Result;
+use crate::formats::files;
 use crate::library::Model;
 use crate::model::Bounds;
 use crate::text;
 
 /// Below what exporters change by rounding alone.
-const TOLERANCE_DEGREES: f32 = 0.05;
+pub const TOLERANCE_DEGREES: f32 = 0.05;
 
 #[derive(Serialize)]
 pub struct Diff {
@@ -220,4 +224,17 @@ fn morph_weights(clip: &Clip, skeleton: &Skeleton, node: usize, time: f32) -> Ve
             clip.track(channel).map_or(skeleton.rest_value(channel), |track| track.sample(time)).to_array()
         })
         .collect()
+}
+
+/// A clip may be named after its file, and two exports are bound to have different names.
+pub fn names_as_before([old_file, new_file]: [&Path; 2], old: &Model, new: &Model) -> Vec<String> {
+    let before: HashSet<&str> = old.clip_names().collect();
+    let now: HashSet<&str> = new.clip_names().collect();
+    let renamed = |name: &str| {
+        [files::stem, files::name].iter().find_map(|spell| {
+            let rest = name.strip_prefix(&spell(new_file)).filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
+            Some(spell(old_file) + rest).filter(|was| before.contains(was.as_str()) && !now.contains(was.as_str()))
+        })
+    };
+    new.clip_names().map(|name| renamed(name).unwrap_or_else(|| name.to_owned())).collect()
 }

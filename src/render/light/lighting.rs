@@ -134,7 +134,7 @@ impl Lighting {
         let mut numbers = Numbers::zeroed();
         numbers.to_sun_map = to_texture(views[0]);
         let is_on_the_ground = look.light.slant(&look.camera).length() < LONGEST_SLANT - 1e-3;
-        let sun = image.map_or(Vec3::new(1.08, 1.0, 0.88), |image| image.sun);
+        let sun = image.map_or(Vec3::new(1.16, 1.07, 0.94), |image| image.sun);
         numbers.sun = sun.extend(f32::from(is_on_the_ground) * (brightness(sun) * 0.8).min(0.62));
         let texel = |texels: u32| 2.0 * ball.radius / texels as f32;
         numbers.reach =

@@ -68,7 +68,7 @@ impl Light {
     pub(super) fn key(&self, camera: &Camera) -> Vec3 {
         match self {
             Self::Studio => camera.around(Vec3::new(-0.55, 0.7, 0.75)),
-            Self::Sun => camera.around(Vec3::new(-0.62, 0.95, 0.62)),
+            Self::Sun => camera.around(Vec3::new(-0.78, 0.92, 0.5)),
             Self::Image(image) => image.to_sun,
         }
     }

@@ -38,6 +38,10 @@ impl Clock {
         self.paused = false;
     }
 
+    pub fn jump(&mut self, time: f64) {
+        self.time = time;
+    }
+
     pub fn restart(&mut self) {
         self.time = 0.0;
         self.resume();
@@ -66,7 +70,7 @@ impl Clock {
         }
     }
 
-    fn pause_at(&mut self, time: f64) {
+    pub fn pause_at(&mut self, time: f64) {
         self.time = time;
         self.paused = true;
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use glam::{Vec2, Vec3};
 
+use super::comparison::Layout;
 use super::picking::Picked;
 use crate::animation::Looping;
 use crate::model::skinning::Skinning;
@@ -15,6 +16,8 @@ pub enum Command {
     Transport(Transport),
     Cue(CueChange),
     Drive(Drive),
+    Take(Take),
+    Compare(Compare),
     Edit(Edit),
     View(View),
     Navigate(Navigate),
@@ -29,6 +32,8 @@ pub enum Command {
     /// By their listed names.
     SelectClips(Vec<String>),
     Pick(Option<Picked>),
+    /// The next bone that is picked will carry the selected actor.
+    AwaitBone,
     /// Closes the topmost thing that is open, or else clears the selection.
     Dismiss,
 }
@@ -79,6 +84,31 @@ pub enum CueChange {
     },
 }
 
+/// Records a take, or edits the selected play.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Take {
+    ToggleRecording,
+    /// Back to the take, from what was tried over it.
+    DropTries,
+    /// What the timeline shows becomes the take.
+    KeepTries,
+    Discard,
+    /// A play, by its cue.
+    Select(Option<usize>),
+    Move(f64),
+    SetFade(f64),
+    Delete,
+    ToggleLoop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Compare {
+    SetLayout(Layout),
+    ShowDifference(usize),
+    ShowFailure(usize),
+    Close,
+}
+
 /// What the driver's hands say.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stick {
@@ -116,6 +146,9 @@ pub enum Edit {
     /// The selected actor's settings.
     SetActor(Box<ActorSpec>),
     RemoveActor,
+    Detach,
+    SetLight(String),
+    SetBackground(Option<[u8; 4]>),
     AddLayer,
     RemoveLayer(usize),
     /// On these clips, by their listed names.
@@ -244,6 +277,10 @@ pub enum Purpose {
     Open,
     AddClips,
     AddClipFolder,
+    OpenFolder,
+    AddProp,
+    Light,
+    Compare,
     SaveAs,
 }
 
@@ -254,6 +291,8 @@ pub enum File {
     AskInWindow(Purpose),
     Chosen(Purpose, Vec<PathBuf>),
     Dropped(Vec<PathBuf>),
+    /// On by this many in a folder of models.
+    Browse(i32),
     Save,
     Screenshot,
     AddToSuite,

@@ -1,7 +1,10 @@
 //! The scene being edited, its file, and its history.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+use super::gallery::Gallery;
+use super::takes;
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
 use crate::library::Model;
@@ -17,9 +20,15 @@ const MAX_UNDO_CUES: usize = 400_000;
 pub struct Origin {
     pub files: Vec<PathBuf>,
     pub playback: Playback,
+    /// Set if the first file is one of a folder of models.
+    pub gallery: Option<Gallery>,
 }
 
 impl Origin {
+    pub fn of(files: Vec<PathBuf>) -> Self {
+        Self { files, ..Self::default() }
+    }
+
     /// Also lists the clips, which the window's own thread must not wait for.
     pub fn open(&self, models: &mut Models) -> Result<Opened> {
         let opened = self.playback.open_starting_on(Model::first_added_clip, &self.files, models)?;
@@ -56,7 +65,9 @@ impl Document {
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.scene.spec != self.saved
+        let (now, saved) = (&self.scene.spec, &self.saved);
+        let is_tried_over = takes::has_tries(now) && takes::is_a_take(now);
+        if is_tried_over { takes::without_tries(now) != takes::without_tries(saved) } else { now != saved }
     }
 
     /// Whether more has been changed than what plays when.
@@ -122,14 +133,21 @@ impl Document {
         self.replace(scene);
     }
 
-    /// The scene as a file at `path` has to spell it.
-    pub fn spec_for(&self, path: &Path, camera: CameraSpec) -> SceneSpec {
-        let mut spec = SceneSpec { camera: Some(camera), ..self.scene.lasting_spec() };
+    /// The scene with another choice of its cues.
+    pub fn with_cues(&self, spec: SceneSpec) -> Result<Cow<'_, Scene>> {
+        if spec == self.scene.spec { Ok(Cow::Borrowed(&self.scene)) } else { self.scene.rebuilt(spec).map(Cow::Owned) }
+    }
+
+    /// The same as a file at `path` has to spell it.
+    pub fn spec_for(&self, spec: SceneSpec, path: &Path, camera: CameraSpec) -> SceneSpec {
+        // A shelved cue's clip may be gone, and is saved all the same.
+        let lasting = self.with_cues(spec.clone()).map_or(spec, |scene| scene.lasting_spec());
+        let mut spec = SceneSpec { camera: Some(camera), ..lasting };
         spec.rebase(&self.scene.folder, files::folder_of(path));
         spec
     }
 
-    pub fn save(&mut self, path: &Path, camera: CameraSpec) -> Result<()> {
+    pub fn save(&mut self, path: &Path, camera: CameraSpec, time: f64) -> Result<()> {
         // Such a change would have been reloaded if it could be read; someone is in the middle of it.
         let is_changed =
             |source: &Source| source.path == path && files::read_text(path).is_ok_and(|text| text != source.text);
@@ -137,9 +155,11 @@ impl Document {
             return Err(error!("the file has changes that could not be loaded; mend it, or save under another name"))
                 .in_file(path);
         }
-        let text = self.spec_for(path, camera).save(path, self.source.as_ref().map(|source| source.text.as_str()))?;
+        let text = self
+            .spec_for(takes::kept(&self.scene, time), path, camera)
+            .save(path, self.source.as_ref().map(|source| source.text.as_str()))?;
         self.source = Some(Source { path: path.into(), text });
-        self.origin = Origin { files: vec![path.into()], playback: Playback::default() };
+        self.origin = Origin::of(vec![path.into()]);
         self.saved = self.scene.spec.clone();
         Ok(())
     }

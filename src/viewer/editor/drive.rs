@@ -4,7 +4,7 @@ use super::command::Drive;
 use super::command::Stick;
 use super::gaits::Gaits;
 use super::{Editor, cue_list, focus};
-use crate::scene::Cue;
+use crate::scene::{Cue, Keeping};
 
 impl Editor {
     pub(super) fn drive(&mut self, drive: Drive) {
@@ -21,10 +21,15 @@ impl Editor {
     }
 
     fn start_driving(&mut self) {
-        let Some(spec) = self.driving.start(focus(&self.document, &self.selection, &self.clock)) else {
+        if self.selected().space_names().is_empty() {
             return self.notices.say("Driving needs a blend space: Ctrl+click an idle and some gaits in the list");
-        };
+        }
         self.document.end_gesture();
+        // A drive is nothing but its timing, so it is always a take.
+        if !self.taking.is_recording() {
+            self.start_recording(true);
+        }
+        let Some(spec) = self.driving.start(focus(&self.document, &self.selection, &self.clock)) else { return };
         self.change(spec, true);
         self.clock.resume();
         let focus = focus(&self.document, &self.selection, &self.clock);
@@ -37,6 +42,7 @@ impl Editor {
         if self.driving.is_on() {
             self.steer(Stick::default());
             self.driving.stop();
+            self.taking.stop();
             self.document.end_gesture();
             self.stage.navigation.stop_chasing();
         }
@@ -72,10 +78,11 @@ impl Editor {
         let (at, latest) = (cue.at.unwrap_or(0.0), self.scene().latest_cue);
         if at > latest || (at == latest && !self.clock.is_paused()) {
             self.document.remember(true);
-            return self.append(cue);
+            let keeping = if self.taking.is_recording() { Keeping::Kept } else { Keeping::Tried };
+            return self.append(Cue { keeping, ..cue });
         }
         let mut spec = cue_list::cleared_for(self.focus(), &cue, is_driven);
         spec.cues.push(cue);
-        self.change(spec, true);
+        self.change_cues(spec, true);
     }
 }

@@ -7,6 +7,7 @@ use clap::Parser;
 
 use super::document::Document;
 use super::notices::Notices;
+use super::takes;
 use crate::error::{Error, Result, ensure};
 use crate::export::convert::ConvertOptions;
 use crate::export::delivery::Watch;
@@ -86,16 +87,16 @@ impl Exporting {
         Some(*self.running.as_ref()?.step.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub fn start(&mut self, arguments: &[String], document: &Document) -> Result<()> {
+    pub fn start(&mut self, arguments: &[String], document: &Document, time: f64) -> Result<()> {
         ensure!(self.running.is_none(), "an export is running; wait for it, or cancel it");
         let order = Order::try_parse_from(arguments)
             .map_err(|error| Error::new(error.to_string().lines().next().unwrap_or_default()))?;
         // A scene that has no file yet is exported as that file would be.
         let source =
             document.source.clone().unwrap_or_else(|| Source { path: document.suggested_path(), text: String::new() });
+        let scene = document.with_cues(takes::kept(&document.scene, time))?.into_owned();
         let progress = self.running.insert(Arc::default()).clone();
-        self.job =
-            Some(ExportJob { order, opened: Opened { scene: document.scene.clone(), source: Some(source) }, progress });
+        self.job = Some(ExportJob { order, opened: Opened { scene, source: Some(source) }, progress });
         Ok(())
     }
 

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::command::{File, Purpose};
 use super::document::Document;
+use super::gallery::Gallery;
 use super::jobs::{self, Job, Joining};
 use super::notices::Notices;
 use super::stage::Stage;
+use super::takes;
 use crate::formats::files;
 
 /// Work that needs the window.
@@ -35,6 +37,7 @@ pub struct Filing {
     effects: Vec<Effect>,
     /// Waiting for a thread: one runs at a time, in order.
     jobs: VecDeque<Job>,
+    pub gallery: Option<Gallery>,
 }
 
 /// What a file command works on.
@@ -43,6 +46,9 @@ pub struct Work<'a> {
     pub notices: &'a mut Notices,
     pub stage: &'a Stage,
     pub time: f64,
+    pub bone: Option<usize>,
+    /// The name of the clip that plays.
+    pub clip: Option<String>,
 }
 
 impl Filing {
@@ -72,11 +78,18 @@ impl Filing {
 
     pub fn apply(&mut self, file: File, work: Work) {
         let replaces = match &file {
-            File::Chosen(Purpose::Open, paths) => opens(paths),
+            File::Chosen(Purpose::Open | Purpose::OpenFolder, paths) => opens(paths),
+            // Trying a model's clips is no work to lose.
+            File::Browse(_) => {
+                self.gallery.is_some()
+                    && (work.document.has_unsaved_settings() || takes::is_a_take(&work.document.scene.spec))
+            }
             // A model takes the place of the built-in character, whose cues are only for trying it out.
             File::Dropped(paths) => {
                 let may_replace = work.document.is_built_in() && work.document.has_unsaved_settings();
-                paths.iter().any(|path| jobs::is_scene(path) || (may_replace && !jobs::only_joins(path)))
+                paths
+                    .iter()
+                    .any(|path| jobs::is_scene(path) || (may_replace && !jobs::only_joins(path) && !is_a_light(path)))
             }
             other => *other == File::Close,
         };
@@ -101,9 +114,27 @@ impl Filing {
                     self.apply_without_asking(then, work);
                 }
             }
-            File::Chosen(Purpose::Open, paths) if opens(&paths) => self.queue(Job::open(paths)),
+            File::Chosen(Purpose::Open | Purpose::OpenFolder, paths) if opens(&paths) => self.queue(Job::open(paths)),
+            File::Chosen(Purpose::AddProp, paths) => {
+                self.jobs.extend(paths.into_iter().take(1).map(|path| Job::AddProp { path, bone: work.bone }))
+            }
+            File::Chosen(Purpose::Light, paths) => self.jobs.extend(paths.into_iter().take(1).map(Job::Light)),
+            File::Chosen(Purpose::Compare, paths) => self.jobs.extend(paths.into_iter().take(1).map(Job::Compare)),
             File::Chosen(_, paths) => self.queue(Job::Add { paths, joining: Joining::AsClips }),
-            File::Dropped(paths) => self.queue(Job::Add { paths, joining: Joining::AsTheyAre }),
+            File::Dropped(paths) => {
+                let (lights, paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| is_a_light(path));
+                self.jobs.extend((!paths.is_empty()).then_some(Job::Add { paths, joining: Joining::AsTheyAre }));
+                self.jobs.extend(lights.into_iter().map(Job::Light));
+            }
+            File::Browse(by) => match &mut self.gallery {
+                Some(gallery) => {
+                    gallery.step(by);
+                    // A held key must not queue the whole folder.
+                    self.jobs.retain(|job| !matches!(job, Job::Browse(..)));
+                    self.jobs.push_back(Job::Browse(gallery.origin(), work.clip));
+                }
+                None => work.notices.say("Open a folder of models to go through them"),
+            },
             File::Save => match work.document.source.clone() {
                 Some(source) => _ = self.save(&source.path, &mut work),
                 None => self.effects.push(Effect::Dialog(Purpose::SaveAs)),
@@ -126,19 +157,30 @@ impl Filing {
     /// Returns whether it worked.
     fn save(&mut self, path: &Path, work: &mut Work) -> bool {
         let camera = work.stage.saved_camera(&work.document.scene, work.time);
-        if let Err(error) = work.document.save(path, camera) {
+        if let Err(error) = work.document.save(path, camera, work.time) {
             work.notices.fail(error);
             return false;
         }
         self.remember(vec![path.into()]);
-        work.notices.say(format!("Saved {}", path.display()));
+        let spec = &work.document.scene.spec;
+        let what = match (takes::is_a_take(spec), takes::has_tries(spec)) {
+            (true, true) => "the take, without what was tried over it, in ",
+            (true, false) => "the take in ",
+            (false, true) => "what plays now in ",
+            (false, false) => "",
+        };
+        work.notices.say(format!("Saved {what}{}", path.display()));
         true
     }
 }
 
 /// Whether the paths replace the scene, as they do unless the first can only join a model.
 fn opens(paths: &[PathBuf]) -> bool {
-    paths.first().is_some_and(|first| !jobs::only_joins(first))
+    paths.first().is_some_and(|first| first.is_dir() || !jobs::only_joins(first))
+}
+
+fn is_a_light(path: &Path) -> bool {
+    files::extension(path) == "hdr"
 }
 
 /// Always a .toml, so that a slip in the dialog cannot replace a model.

@@ -5,6 +5,8 @@
 pub mod clip_edits;
 mod clock;
 pub mod command;
+mod comparing;
+pub mod comparison;
 pub mod cue_list;
 pub mod cues;
 pub mod document;
@@ -15,22 +17,29 @@ pub mod exporting;
 pub mod filing;
 mod focus;
 pub mod gaits;
+pub mod gallery;
 pub mod jobs;
 pub mod key_names;
 mod navigation;
 mod notices;
 mod overlays;
 pub mod picking;
+pub mod props;
 mod selection;
 mod stage;
+pub mod takes;
+mod taking;
 
 use crate::error::Result;
 use crate::export::options::PictureOptions;
+use crate::formats::files;
 use crate::model::skinning::Skinning;
-use crate::scene::spec::{ActorSpec, SceneSpec};
+use crate::render::color;
+use crate::scene::spec::{ActorSpec, SceneSpec, respelled_light};
 use crate::scene::{Actor, Cue, Models, Opened, Pose, Scene};
 use clock::Clock;
-use command::{ClipEdit, Command, CueChange, Drive, Edit, Export, Overlay};
+use command::{ClipEdit, Command, Compare, CueChange, Drive, Edit, Export, Overlay, Take};
+use comparison::{Against, Comparison, Failure};
 use cues::{Cued, Cueing};
 use document::Document;
 pub use document::Origin;
@@ -42,8 +51,10 @@ use jobs::space::NewSpace;
 use jobs::{Done, Job};
 use notices::Notices;
 use overlays::Overlays;
+use picking::Picked;
 use selection::Selection;
 use stage::Stage;
+use taking::Taking;
 
 /// What the window opens with.
 #[derive(Clone)]
@@ -53,6 +64,13 @@ pub struct Start {
     pub paused_at: Option<f64>,
     /// Is given the warnings of the first files.
     pub warn: fn(String),
+    pub against: Option<Against>,
+}
+
+impl Start {
+    pub fn new(origin: Origin, warn: fn(String)) -> Self {
+        Self { origin, picture: PictureOptions::default(), paused_at: None, warn, against: None }
+    }
 }
 
 pub struct Editor {
@@ -61,6 +79,10 @@ pub struct Editor {
     pub selection: Selection,
     pub cueing: Cueing,
     pub driving: Driving,
+    pub taking: Taking,
+    pub comparison: Option<Comparison>,
+    /// Of the test run that opened the window.
+    pub failures: Vec<Failure>,
     pub stage: Stage,
     pub overlays: Overlays,
     pub notices: Notices,
@@ -76,7 +98,16 @@ fn focus<'a>(document: &'a Document, selection: &Selection, clock: &Clock) -> Fo
 }
 
 impl Editor {
-    pub fn new(start: Start, opened: Opened) -> Result<Self> {
+    pub fn new(mut start: Start, mut opened: Opened) -> Result<Self> {
+        // In the scene, so that the window can change and save them.
+        let Scene { spec, folder, .. } = &mut opened.scene;
+        let light = start
+            .picture
+            .light
+            .take()
+            .map(|light| respelled_light(&light, |file| files::relative(folder, file.as_ref())));
+        spec.light = light.or(spec.light.take());
+        spec.background = start.picture.background.take().map(color::spelled).or(spec.background.take());
         let clock = Clock::new(start.paused_at);
         let clip_chosen = !start.origin.playback.clip.is_empty();
         let stage = Stage::new(&opened.scene, clock.time(), start.picture, clip_chosen)?;
@@ -87,6 +118,9 @@ impl Editor {
             stage,
             cueing: Cueing::default(),
             driving: Driving::default(),
+            taking: Taking::default(),
+            comparison: None,
+            failures: Vec::new(),
             overlays: Overlays::default(),
             notices: Notices::default(),
             filing: Filing::default(),
@@ -94,6 +128,14 @@ impl Editor {
             waiting: Vec::new(),
         };
         editor.greet();
+        match start.against {
+            Some(Against::Export(old)) => editor.filing.queue(Job::Compare(old)),
+            Some(Against::Failures(failures)) => {
+                editor.failures = failures;
+                editor.compare(Compare::ShowFailure(0));
+            }
+            None => {}
+        }
         Ok(editor)
     }
 
@@ -120,8 +162,12 @@ impl Editor {
     /// Moves the clock on, and poses the scene.
     pub fn tick(&mut self, seconds: f64) {
         self.clock.advance(seconds);
+        if let Some([from, to]) = self.looped_span().filter(|_| !self.clock.is_paused()) {
+            self.clock.jump(Some(self.clock.time()).filter(|time| (from..to).contains(time)).unwrap_or(from));
+        }
         self.keep_driving();
         self.stage.pose(focus(&self.document, &self.selection, &self.clock));
+        self.pose_the_old_side();
     }
 
     pub fn apply(&mut self, command: Command) {
@@ -146,6 +192,8 @@ impl Editor {
                 }
             }
             Command::Drive(drive) => self.drive(drive),
+            Command::Take(take) => self.take(take),
+            Command::Compare(compare) => self.compare(compare),
             Command::Edit(edit) => self.edit(edit),
             Command::View(view) => self.stage.apply(view, focus, notices),
             Command::Navigate(navigate) => self.stage.navigate(navigate, focus, notices),
@@ -153,11 +201,13 @@ impl Editor {
             Command::Ask(_) | Command::Export(Export::Browse(_)) => {}
             Command::Export(Export::Start(arguments)) => {
                 notices.clear_error();
-                self.exporting.start(&arguments, &self.document).unwrap_or_else(|error| notices.fail(error));
+                self.exporting.start(&arguments, &self.document, time).unwrap_or_else(|error| notices.fail(error));
             }
             Command::Export(Export::Cancel) => self.exporting.cancel(),
             Command::File(file) => {
-                self.filing.apply(file, Work { document: &mut self.document, notices, stage: &self.stage, time });
+                let clip = focus.playing().and_then(|(_, play)| Some(focus.actor().name_of(play.source)?.to_owned()));
+                let (stage, bone) = (&self.stage, self.selection.bone());
+                self.filing.apply(file, Work { document: &mut self.document, notices, stage, time, bone, clip });
             }
             Command::SelectActor(actor) => self.selection.select_actor(actor, scene),
             Command::NextActor => {
@@ -167,6 +217,8 @@ impl Editor {
             Command::SelectLayer(layer) => self.selection.select_layer(layer, scene),
             Command::SelectBone(bone) => self.selection.select_bone(bone),
             Command::SelectClips(clips) => self.selection.select_clips(clips),
+            Command::AwaitBone => self.selection.awaits_a_bone ^= true,
+            Command::Pick(picked) if self.selection.awaits_a_bone => self.attach(picked),
             Command::Pick(picked) => self.selection.pick(picked, scene),
             Command::Dismiss => self.dismiss(),
         }
@@ -191,7 +243,12 @@ impl Editor {
                 let scene = &self.document.scene;
                 if scene.actors.len() > actors_before {
                     self.selection.select_actor(scene.actors.len() - 1, scene);
-                    self.stage.navigation.frame_soon();
+                    if self.selected().attached_to.is_none() {
+                        self.stage.navigation.frame_soon();
+                    } else {
+                        // Handles that move with a hand cannot be caught.
+                        self.clock.pause_at(self.clock.time());
+                    }
                 }
                 self.notices.say(said);
             }
@@ -207,6 +264,18 @@ impl Editor {
                 }
                 self.replace_scene(|document| document.replace(scene));
                 self.notices.say(said);
+                self.compare_again();
+            }
+            Ok(Done::Lit(light)) => self.edit(Edit::SetLight(light)),
+            Ok(Done::Compared(comparison)) => self.start_comparing(*comparison),
+            Ok(Done::AtFailure { opened, failure, comparison }) => {
+                let (layout, failures) =
+                    (self.comparison.take().map(|known| known.layout), std::mem::take(&mut self.failures));
+                self.open(opened, failure.origin);
+                self.clock.pause_at(failure.time);
+                self.comparison = Some(Comparison { layout: layout.unwrap_or(comparison.layout), ..*comparison });
+                self.failures = failures;
+                self.stage.navigation.frame_soon();
             }
             Ok(Done::Reread(opened)) => {
                 let edits = if self.document.has_unsaved_edits() { "; undo brings back your edits" } else { "" };
@@ -226,7 +295,8 @@ impl Editor {
         if cued.resumes {
             self.clock.resume();
         }
-        self.change(cued.spec, cued.is_gesture || self.driving.is_on());
+        // A gesture changes a cue that is there.
+        if cued.is_gesture { self.change(cued.spec, true) } else { self.change_cues(cued.spec, self.driving.is_on()) }
     }
 
     /// With the commands that were waiting for a clip.
@@ -245,6 +315,10 @@ impl Editor {
             self.overlays.toggle(Overlay::Help, &mut self.notices);
         } else if self.notices.error().is_some() {
             self.notices.clear_error();
+        } else if self.selection.awaits_a_bone {
+            self.selection.awaits_a_bone = false;
+        } else if self.selected_play().is_some() {
+            self.take(Take::Select(None));
         } else if self.driving.is_on() {
             self.drive(Drive::Toggle);
         } else {
@@ -258,6 +332,11 @@ impl Editor {
         match edit {
             Edit::SetActor(actor) => self.set_actor(*actor),
             Edit::RemoveActor => self.change(edits::without_actor(self.focus()), false),
+            Edit::Detach => self.change(props::reattached(self.focus(), self.stage.frame(), None), false),
+            Edit::SetLight(light) => self.change(SceneSpec { light: Some(light), ..self.scene().spec.clone() }, false),
+            Edit::SetBackground(color) => {
+                self.change(SceneSpec { background: color.map(color::spelled), ..self.scene().spec.clone() }, true);
+            }
             Edit::AddLayer => {
                 let (spec, name) = edits::with_new_layer(self.focus());
                 self.change(spec, false);
@@ -268,7 +347,12 @@ impl Editor {
             Edit::Clips(clips, edit) => self.edit_clips(&clips, &edit),
             Edit::MakeSpace => {
                 let (clips, layer) = (self.selection.clips().to_vec(), self.selection.layer());
-                self.filing.queue(Job::MakeSpace(NewSpace { clips, layer, time: self.clock.time() }));
+                self.filing.queue(Job::MakeSpace(NewSpace {
+                    clips,
+                    layer,
+                    time: self.clock.time(),
+                    is_recording: self.taking.is_recording(),
+                }));
                 self.selection.select_clips(Vec::new());
             }
             Edit::RemoveSpace(space) => self.change(edits::without_space(self.focus(), space), false),
@@ -308,6 +392,15 @@ impl Editor {
     pub fn clips_in_hand(&self) -> Vec<String> {
         let playing = || Some(self.selected().model.listing().entries[self.focus().place_in_list()?].name.clone());
         if self.selection.clips().is_empty() { playing().into_iter().collect() } else { self.selection.clips().into() }
+    }
+
+    fn attach(&mut self, picked: Option<Picked>) {
+        let Some(Picked { actor, node, .. }) = picked.filter(|picked| picked.actor != self.selection.actor()) else {
+            return self.notices.say("Click the model that is to carry it; Escape cancels");
+        };
+        self.selection.awaits_a_bone = false;
+        self.notices.say(format!("Attached to {}", self.scene().actors[actor].model.figure.skeleton.name(node)));
+        self.change(props::reattached(self.focus(), self.stage.frame(), Some((actor, node))), false);
     }
 
     fn set_actor(&mut self, actor: ActorSpec) {
@@ -369,10 +462,16 @@ impl Editor {
         replace(&mut self.document);
         self.selection.carry_over(&old, &self.document.scene);
         self.stage.show(focus(&self.document, &self.selection, &self.clock), &mut self.notices);
+        if let Some(Err(error)) = self.comparison.as_mut().map(|comparison| comparison.follow(&self.document.scene)) {
+            self.notices.fail(format!("the old export cannot play this: {error}"));
+        }
+        self.pose_the_old_side();
     }
 
     fn open(&mut self, opened: Opened, origin: Origin) {
         self.driving = Driving::default();
+        self.taking = Taking::default();
+        self.compare(Compare::Close);
         self.clock.restart();
         self.selection = Selection::default();
         self.stage.open(&opened.scene, !origin.playback.clip.is_empty());
@@ -382,7 +481,12 @@ impl Editor {
 
     /// What a newly opened scene calls for.
     fn greet(&mut self) {
-        self.filing.remember(self.document.origin.files.clone());
+        let Origin { files, gallery, .. } = &self.document.origin;
+        self.filing.remember(gallery.as_ref().map_or(files, |gallery| &gallery.given).clone());
+        // Later steps may be on their way already.
+        if gallery.as_ref().map(|new| &new.given) != self.filing.gallery.as_ref().map(|old| &old.given) {
+            self.filing.gallery.clone_from(gallery);
+        }
         if let Err(error) = key_names::check(&self.scene().spec) {
             self.notices.fail(error);
         }

@@ -12,6 +12,8 @@ pub struct Selection {
     vertex: Option<PickedVertex>,
     /// By their listed names, in the order in which they were selected.
     clips: Vec<String>,
+    /// The next pick is of a bone to carry the actor.
+    pub awaits_a_bone: bool,
 }
 
 impl Selection {

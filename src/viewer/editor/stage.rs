@@ -6,7 +6,7 @@ use super::navigation::{Navigation, Subject};
 use super::notices::Notices;
 use crate::error::Result;
 use crate::export::options::PictureOptions;
-use crate::render::{Look, Palette, PaletteMode, Show, Statistics, Studio};
+use crate::render::{Camera, Light, Look, Mark, Palette, PaletteMode, Shadows, Shot, Show, Statistics, Studio};
 use crate::scene::crowd::Crowd;
 use crate::scene::spec::CameraSpec;
 use crate::scene::{Frame, Scene};
@@ -26,6 +26,7 @@ impl Stage {
         let crowd = options.crowd(scene, clip_chosen)?;
         // `--size` is the window's; the picture takes what the panels leave.
         let unsized_options = PictureOptions { size: None, ..options.clone() };
+        let look = unsized_options.look(scene, crowd.as_ref(), scene.span_around(time), [800, 600])?;
         Ok(Self {
             navigation: Navigation::new(
                 options.camera.is_none() && scene.spec.camera.is_none(),
@@ -34,7 +35,8 @@ impl Stage {
             look: Look {
                 floor_line: true,
                 follows: false,
-                ..unsized_options.look(scene, crowd.as_ref(), scene.span_around(time), [800, 600])?
+                light: light_in_the_window(scene, look.light.clone()),
+                ..look
             },
             frame: scene.frame_at(time),
             crowd,
@@ -65,11 +67,15 @@ impl Stage {
         self.look.bone = bone.map(|node| (actor, node));
     }
 
+    pub fn mark(&mut self, marks: Vec<Mark>) {
+        self.look.marks = marks;
+    }
+
     /// Keeps the ways of looking, and takes the camera and the ground from the scene.
     pub fn open(&mut self, scene: &Scene, clip_chosen: bool) {
         self.clip_chosen = clip_chosen;
         self.navigation = Navigation::new(scene.spec.camera.is_none(), true);
-        self.look.camera = scene.spec.camera.map_or_else(Default::default, Into::into);
+        self.look.camera = scene.spec.camera.map_or_else(|| Camera::facing(scene), Into::into);
         self.look.settle(scene, None, scene.span_around(0.0));
     }
 
@@ -91,6 +97,8 @@ impl Stage {
     /// Call when the scene has been replaced.
     pub fn show(&mut self, focus: Focus, notices: &mut Notices) {
         self.gather_crowd(focus.scene, notices);
+        self.options.dress(&mut self.look, focus.scene).unwrap_or_else(|error| notices.fail(error));
+        self.look.light = light_in_the_window(focus.scene, self.look.light.clone());
         self.look.pose(focus.scene, focus.time, &mut self.frame);
     }
 
@@ -101,8 +109,8 @@ impl Stage {
     }
 
     /// `look` is [`Self::look`], at this quality or a lower one.
-    pub fn draw(&mut self, studio: &mut Studio, scene: &Scene, time: f64, look: &Look) -> Result<Statistics> {
-        studio.draw(scene, self.crowd.as_mut(), time, look)
+    pub fn draw(&mut self, studio: &mut Studio, shot: Shot, time: f64, look: &Look) -> Result<Statistics> {
+        studio.shoot(shot, self.crowd.as_mut(), time, look)
     }
 
     pub fn navigate(&mut self, navigate: Navigate, focus: Focus, notices: &mut Notices) {
@@ -141,6 +149,7 @@ impl Stage {
             notices.fail(error);
             None
         });
+        self.look.shadows = if self.crowd.is_some() { Shadows::Quick } else { Shadows::Full };
     }
 
     fn toggle(&mut self, show: Show, focus: Focus, notices: &mut Notices) {
@@ -161,4 +170,9 @@ impl Stage {
             notices.say_switched(show.title(), on);
         }
     }
+}
+
+/// Unless the scene names one.
+fn light_in_the_window(scene: &Scene, named: Light) -> Light {
+    if scene.spec.light.is_some() { named } else { Light::Sun }
 }

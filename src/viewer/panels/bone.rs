@@ -3,14 +3,14 @@
 use egui::{RichText, Ui};
 use glam::{Mat4, Vec3};
 
+use super::Desk;
 use super::theme;
 use super::tree::Tree;
 use super::widgets::{self, field, three_numbers};
-use super::{Desk, curves};
 use crate::animation::to_mat4;
 use crate::render::Show;
 use crate::scene::spec::{OverrideSpec, Scale, decimal};
-use crate::viewer::editor::command::Command;
+use crate::viewer::editor::command::{Command, File, Purpose};
 
 pub fn show_tree(ui: &mut Ui, desk: &mut Desk, tree: &mut Tree) {
     let bone = desk.editor.selection.bone();
@@ -27,7 +27,7 @@ pub fn show_tree(ui: &mut Ui, desk: &mut Desk, tree: &mut Tree) {
     }
 }
 
-pub fn show_selected(ui: &mut Ui, desk: &mut Desk) {
+pub fn show_selected(ui: &mut Ui, desk: &mut Desk, shows_curves: &mut bool) {
     let editor = desk.editor;
     let Some(node) = editor.selection.bone() else {
         return widgets::hint(ui, "Select a bone here, or click the character to see which bones move that spot.");
@@ -43,20 +43,17 @@ pub fn show_selected(ui: &mut Ui, desk: &mut Desk) {
         for show in [Show::Weights, Show::Trail] {
             super::view_options::check(ui, desk, show, show.title());
         }
+        ui.checkbox(shows_curves, "Curves").on_hover_text("This bone's keys in the playing clip, under the view");
     });
     picked_vertex(ui, desk);
-    let section = |ui: &mut Ui, title: &str, tip: &str, open: bool, add: &mut dyn FnMut(&mut Ui)| {
-        egui::CollapsingHeader::new(title)
-            .default_open(open)
-            .show_unindented(ui, add)
-            .header_response
-            .on_hover_text(tip);
+    desk.button(ui, "Add a prop…", "A second model, held by this bone", Command::File(File::Ask(Purpose::AddProp)));
+    let section = |ui: &mut Ui, title: &str, tip: &str, add: &mut dyn FnMut(&mut Ui)| {
+        egui::CollapsingHeader::new(title).show_unindented(ui, add).header_response.on_hover_text(tip);
     };
-    section(ui, "Curves", "This bone's keys in the playing clip", true, &mut |ui| curves::show(ui, editor, node));
-    section(ui, "Override", "Turn or move this bone on top of every clip, or give it a target", false, &mut |ui| {
+    section(ui, "Override", "Turn or move this bone on top of every clip, or give it a target", &mut |ui| {
         override_editor(ui, desk, node)
     });
-    section(ui, "Matrices", "Local, world and skin, row by row", false, &mut |ui| matrices(ui, desk, node));
+    section(ui, "Matrices", "Local, world and skin, row by row", &mut |ui| matrices(ui, desk, node));
 }
 
 fn picked_vertex(ui: &mut Ui, desk: &mut Desk) {

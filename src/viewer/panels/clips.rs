@@ -3,98 +3,29 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use egui::{Align2, Key, ScrollArea, Ui, vec2};
+use egui::{Align2, Key, ScrollArea, Ui, Vec2, vec2};
 
+use super::clip_tree::{self, ClipTree, Folds, Row};
+use super::preview::Hover;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
 use super::{Desk, clip_menu, theme};
-use crate::library::{ClipId, Entry, Listing, Model};
+use crate::library::{ClipId, Entry, Model};
 use crate::text;
 use crate::viewer::editor::command::{Command, CueChange, Edit, File, Purpose};
+
+const INDENT: f32 = 9.0;
 
 #[derive(Default)]
 pub struct ClipList {
     pub wants_search: bool,
     pub in_view: Vec<ClipId>,
+    pub hover: Option<Hover>,
     search: String,
+    folds: Folds,
     /// Kept, as matching thousands of names would slow every frame.
-    matches: Option<Matches>,
+    tree: Option<ClipTree>,
     /// The clip that was last scrolled into view, and the height that the list had then.
     revealed: (Option<ClipId>, f32),
-}
-
-struct Matches {
-    listing: Arc<Listing>,
-    search: String,
-    rows: Vec<Row>,
-}
-
-/// Each holds a place in the listing.
-#[derive(Clone, Copy, PartialEq)]
-enum Row {
-    /// The file or folder that this clip and the next come from.
-    Heading(usize),
-    Clip(usize),
-    /// What the clip above was made from, and how.
-    History(usize),
-}
-
-impl Matches {
-    fn new(model: &Model, search: &str) -> Self {
-        let listing = model.listing();
-        let entries = &listing.entries;
-        let fits = |&place: &usize| {
-            let id = entries[place].id;
-            widgets::matches(
-                search,
-                &format!("{} {}", entries[place].name, model.label_of(id).unwrap_or(model.file_name_of(id))),
-            )
-        };
-        let mut rows = Vec::new();
-        let mut previous = None;
-        for place in (0..entries.len()).filter(fits) {
-            let heading = heading(model, &entries[place]);
-            if previous.replace(heading).map_or(!heading.is_empty(), |previous| previous != heading) {
-                rows.push(Row::Heading(place));
-            }
-            rows.push(Row::Clip(place));
-            rows.extend(model.edits.clip(entries[place].id).map(|_| Row::History(place)));
-        }
-        Self { listing, search: search.into(), rows }
-    }
-
-    /// The clip with exactly this name, or else the first.
-    fn best(&self) -> Option<&Entry> {
-        self.clips().find(|entry| entry.name.eq_ignore_ascii_case(self.search.trim())).or_else(|| self.clips().next())
-    }
-
-    fn clips(&self) -> impl Iterator<Item = &Entry> {
-        self.rows
-            .iter()
-            .filter_map(|row| if let Row::Clip(place) = row { Some(&self.listing.entries[*place]) } else { None })
-    }
-
-    /// The selection with all the rows from its latest clip to this one.
-    fn extended(&self, selected: &[String], to: &str) -> Vec<String> {
-        let names: Vec<&String> = self.clips().map(|entry| &entry.name).collect();
-        let row = |name: &str| names.iter().position(|known| *known == name);
-        let Some(to) = row(to) else { return selected.into() };
-        let from = selected.last().and_then(|name| row(name)).unwrap_or(to);
-        with_all(selected, names[from.min(to)..=from.max(to)].iter().copied())
-    }
-}
-
-/// A clip that is named after its file goes under the file's folder; any other under the file.
-fn heading<'a>(model: &'a Model, entry: &Entry) -> &'a str {
-    let file = model.file_name_of(entry.id);
-    let label = model.label_of(entry.id).unwrap_or(file);
-    // A new clip goes where its source does.
-    let (mut name, mut id) = (&entry.name, entry.id);
-    while let Some((spec, edited)) = model.edits.of(id).filter(|_| id.is_derived()) {
-        (name, id) = (spec.source(), edited.source);
-    }
-    let name = name.rsplit('/').next().unwrap_or_default();
-    let is_named_after_it = file.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.rfind('.') == Some(0));
-    if is_named_after_it { &label[..label.len() - file.len()] } else { label }
 }
 
 impl ClipList {
@@ -109,10 +40,16 @@ impl ClipList {
             return offer_clips(ui, desk);
         }
         let is_entered = self.search_box(ui, listing.entries.len());
-        let kept =
-            self.matches.take().filter(|kept| Arc::ptr_eq(&kept.listing, &listing) && kept.search == self.search);
-        let matches = kept.unwrap_or_else(|| Matches::new(model, &self.search));
-        if is_entered && let Some(best) = matches.best() {
+        let plays = editor.focus().visible_plays();
+        let playing: Vec<ClipId> =
+            plays.iter().filter_map(|play| Some(editor.selected().clips.found(play.source.clip()?).id)).collect();
+        let newest = playing.last().filter(|clip| self.revealed.0 != Some(**clip));
+        if let Some(place) = newest.and_then(|clip| listing.position(*clip)) {
+            clip_tree::folders(model, &listing.entries[place]).for_each(|path| self.fold(path, true));
+        }
+        let kept = self.tree.take().filter(|kept| Arc::ptr_eq(&kept.listing, &listing) && kept.search == self.search);
+        let tree = kept.unwrap_or_else(|| ClipTree::new(model, &self.search, &self.folds));
+        if is_entered && let Some(best) = tree.best() {
             desk.send(Command::Cue(CueChange::PlayNamed(best.name.clone())));
         }
         if editor.selection.layer() > 0 {
@@ -121,11 +58,21 @@ impl ClipList {
         }
         selection_bar(ui, desk);
         spaces(ui, desk, &self.search);
-        if matches.rows.is_empty() {
+        if tree.rows.is_empty() {
             widgets::hint(ui, "No clip matches.");
         }
-        self.rows(ui, desk, &matches);
-        self.matches = Some(matches);
+        let clicked = self.rows(ui, desk, &tree, &playing);
+        self.tree = Some(tree);
+        if let Some((path, is_open)) = clicked {
+            self.fold(&path, is_open);
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn fold(&mut self, path: &str, is_open: bool) {
+        if self.folds.insert(path.into(), is_open) != Some(is_open) {
+            self.tree = None;
+        }
     }
 
     /// Returns whether Enter was pressed in it.
@@ -145,34 +92,45 @@ impl ClipList {
         search.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
     }
 
-    /// Lays out only the rows in view, so 3,000 clips cost what 20 do.
-    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, matches: &Matches) {
-        let Matches { listing, rows, .. } = matches;
-        let (editor, actor) = (desk.editor, desk.editor.selected());
-        let plays = editor.focus().visible_plays();
-        let playing: Vec<ClipId> =
-            plays.iter().filter_map(|play| Some(actor.clips.found(play.source.clip()?).id)).collect();
+    /// Lays out only the rows in view, so 3,000 clips cost what 20 do. Returns a folder to open or shut.
+    fn rows(&mut self, ui: &mut Ui, desk: &mut Desk, tree: &ClipTree, playing: &[ClipId]) -> Option<(String, bool)> {
+        let ClipTree { listing, rows, .. } = tree;
         let (newest, height) = (playing.last().copied(), ui.available_height());
-        let reveal = newest
-            .filter(|_| std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height))
-            .and_then(|clip| listing.position(clip))
-            .and_then(|place| rows.iter().position(|row| *row == Row::Clip(place)));
+        let is_new = std::mem::replace(&mut self.revealed, (newest, height)) != (newest, height);
+        let place = newest.filter(|_| is_new).and_then(|clip| listing.position(clip));
+        let reveal = place.and_then(|place| rows.iter().position(|(_, row)| *row == Row::Clip(place)));
+        let mut clicked = None;
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.add_space(4.0);
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, rows.len(), |ui, shown| {
             reveal.into_iter().for_each(|row| widgets::reveal_row(ui, row, shown.start));
-            for row in &rows[shown] {
+            for (depth, row) in &rows[shown] {
+                let indent = (*depth).min(6) as f32 * INDENT;
                 match *row {
                     Row::Clip(place) => {
-                        let entry = &listing.entries[place];
-                        self.in_view.push(entry.id);
-                        clip_row(ui, desk, matches, place, playing.contains(&entry.id));
+                        let id = listing.entries[place].id;
+                        self.in_view.push(id);
+                        let hover = clip_row(ui, desk, tree, place, indent, playing.contains(&id));
+                        self.hover = hover.or(self.hover.take());
                     }
-                    Row::History(place) => history_row(ui, &actor.model, &listing.entries[place]),
-                    Row::Heading(place) => heading_row(ui, heading(&actor.model, &listing.entries[place])),
+                    Row::History(place) => {
+                        history_row(ui, &desk.editor.selected().model, &listing.entries[place], indent)
+                    }
+                    Row::Folder { ref path, ref clips, is_open } => {
+                        let names = || clips.iter().map(|&place| &listing.entries[place].name);
+                        let response = folder_row(ui, path, clips.len(), indent, is_open);
+                        response.context_menu(|ui| {
+                            let all = Command::SelectClips(with_all(desk.editor.selection.clips(), names()));
+                            desk.button(ui, "Select its clips", "To edit, to export or to make a blend space", all);
+                        });
+                        if response.clicked() {
+                            clicked = Some((path.clone(), !is_open));
+                        }
+                    }
                 }
             }
         });
+        clicked
     }
 }
 
@@ -241,41 +199,34 @@ fn offer_clips(ui: &mut Ui, desk: &mut Desk) {
     desk.button(ui, "Add a folder…", "Every clip in a folder", Command::File(File::Ask(Purpose::AddClipFolder)));
 }
 
-fn heading_row(ui: &mut Ui, heading: &str) {
-    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::hover());
-    if heading.is_empty() {
-        ui.painter().hline(rect.x_range().shrink(4.0), rect.center().y, ui.visuals().widgets.noninteractive.bg_stroke);
-    } else {
-        let text = widgets::shortened(ui, heading, 11.0, rect.width() - 10.0);
-        clipped_text(
-            ui,
-            rect.left_center() + vec2(4.0, 1.0),
-            Align2::LEFT_CENTER,
-            &text,
-            11.0,
-            theme::FAINT,
-            rect.width(),
-        );
-    }
+fn folder_row(ui: &mut Ui, path: &str, clips: usize, indent: f32, is_open: bool) -> egui::Response {
+    let (rect, response) = widgets::list_row(ui, false);
+    let start = rect.left_center() + vec2(indent, 0.0);
+    widgets::arrow(ui, start + vec2(8.0, 0.0), if is_open { Vec2::Y } else { Vec2::X } * 3.2, theme::FAINT);
+    let end = rect.right_center() - vec2(10.0, 0.0);
+    let count = clipped_text(ui, end, Align2::RIGHT_CENTER, &clips.to_string(), 11.0, theme::FAINT, 60.0);
+    let name = widgets::shortened(ui, path.rsplit('/').next().unwrap_or(path), 12.0, count.left() - start.x - 22.0);
+    clipped_text(ui, start + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 12.0, theme::FAINT, rect.width());
+    response.on_hover_text(format!("{path}\nClick to open or shut; right-click to select its clips"))
 }
 
-fn history_row(ui: &mut Ui, model: &Model, entry: &Entry) {
+fn history_row(ui: &mut Ui, model: &Model, entry: &Entry, indent: f32) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), egui::Sense::hover());
     let history = model.edits.of(entry.id).map(|(spec, _)| clip_menu::history(spec)).unwrap_or_default();
     clipped_text(
         ui,
-        rect.left_top() + vec2(18.0, 1.0),
+        rect.left_top() + vec2(18.0 + indent, 1.0),
         Align2::LEFT_TOP,
         &history,
         11.0,
         theme::FAINT,
-        rect.width() - 24.0,
+        rect.width() - 24.0 - indent,
     );
     response.on_hover_text(history);
 }
 
-fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playing: bool) {
-    let (model, entry) = (&desk.editor.selected().model, &matches.listing.entries[place]);
+fn clip_row(ui: &mut Ui, desk: &mut Desk, tree: &ClipTree, place: usize, indent: f32, playing: bool) -> Option<Hover> {
+    let (model, entry) = (&desk.editor.selected().model, &tree.listing.entries[place]);
     let (rect, response) = widgets::list_row(ui, playing);
     let selected = desk.editor.selection.clips();
     if selected.contains(&entry.name) {
@@ -303,20 +254,17 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playi
     } else {
         theme::FAINT
     };
-    let name = widgets::shortened(ui, &entry.name, 13.0, duration.left() - rect.left() - 22.0);
-    clipped_text(ui, rect.left_center() + vec2(18.0, 0.0), Align2::LEFT_CENTER, &name, 13.0, color, rect.width());
-    let file = model.label_of(entry.id).unwrap_or(model.file_name_of(entry.id));
-    let size = model.clip_at_hand(entry.id).map_or(String::new(), |found| {
-        format!(
-            " · {} · {}",
-            text::count(found.clip().tracks().len(), "track"),
-            text::bytes(found.clip().memory_bytes())
-        )
-    });
-    let tip = format!(
-        "{}\n{file}{size}\nClick to play  ({}Up, Down). Ctrl+click or Shift+click to select, right-click to edit",
-        entry.name,
-        key.map_or(String::new(), |key| key + ", ")
+    let (names, width) = (tree.names(model, place), duration.left() - rect.left() - 22.0 - indent);
+    let name = names.iter().find(|name| widgets::fits(ui, name, 13.0, width)).or(names.last()).unwrap_or(&entry.name);
+    let name = widgets::shortened(ui, name, 13.0, width);
+    clipped_text(
+        ui,
+        rect.left_center() + vec2(18.0 + indent, 0.0),
+        Align2::LEFT_CENTER,
+        &name,
+        13.0,
+        color,
+        rect.width(),
     );
     let toggled = || match selected.contains(&entry.name) {
         true => selected.iter().filter(|name| **name != entry.name).cloned().collect(),
@@ -328,14 +276,45 @@ fn clip_row(ui: &mut Ui, desk: &mut Desk, matches: &Matches, place: usize, playi
         ui.separator();
         let title = if selected.contains(&entry.name) { "Deselect" } else { "Select" };
         desk.button(ui, title, "Ctrl+click does the same", Command::SelectClips(toggled()));
-        let all = with_all(selected, matches.clips().map(|entry| &entry.name));
+        let all = with_all(selected, tree.clips().map(|entry| &entry.name));
         desk.button(ui, "Select all that are listed", "Search first to narrow the list", Command::SelectClips(all));
         make_space_button(ui, desk);
     });
-    let command = match ui.input(|input| input.modifiers) {
-        held if held.shift && response.clicked() => Command::SelectClips(matches.extended(selected, &entry.name)),
-        held if held.command && response.clicked() => Command::SelectClips(toggled()),
+    let command = || match ui.input(|input| input.modifiers) {
+        held if held.shift => {
+            Command::SelectClips(with_all(selected, tree.between(selected.last(), &entry.name).into_iter()))
+        }
+        held if held.command => Command::SelectClips(toggled()),
         _ => Command::Cue(CueChange::PlayNamed(entry.name.clone())),
     };
-    desk.wire(response, &tip, command);
+    if response.clicked() {
+        desk.send(command());
+    }
+    let is_resting = response.hovered() && !egui::Popup::is_any_open(ui.ctx());
+    if playing {
+        response.on_hover_text(caption(model, entry, key));
+        return None;
+    }
+    is_resting.then(|| Hover {
+        clip: entry.id,
+        name: entry.name.clone(),
+        caption: caption(model, entry, key),
+        row: rect,
+    })
+}
+
+fn caption(model: &Model, entry: &Entry, key: Option<String>) -> String {
+    let file = model.label_of(entry.id).unwrap_or(model.file_name_of(entry.id));
+    let size = model.clip_at_hand(entry.id).map_or(String::new(), |found| {
+        format!(
+            " · {} · {}",
+            text::count(found.clip().tracks().len(), "track"),
+            text::bytes(found.clip().memory_bytes())
+        )
+    });
+    format!(
+        "{}\n{file}{size}\nClick to play  ({}Up, Down). Ctrl+click or Shift+click to select, right-click to edit",
+        entry.name,
+        key.map_or(String::new(), |key| key + ", ")
+    )
 }

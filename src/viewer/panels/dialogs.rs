@@ -58,6 +58,10 @@ fn path(ui: &mut Ui, desk: &mut Desk, purpose: Purpose, typed: &mut Option<Strin
     ui.heading(match purpose {
         Purpose::Open => "Open a model or a scene",
         Purpose::AddClips | Purpose::AddClipFolder => "Add a clip file or a folder",
+        Purpose::OpenFolder => "Open a folder of models",
+        Purpose::AddProp => "Add a prop",
+        Purpose::Light => "Light by a .hdr panorama",
+        Purpose::Compare => "Compare with an earlier export",
         Purpose::SaveAs => "Save the scene as",
     });
     let entered = ui.input(|input| input.key_pressed(Key::Enter));

@@ -8,10 +8,10 @@ use super::widgets::{self, field};
 use super::{Desk, theme};
 use crate::export::delivery;
 use crate::formats::files;
-use crate::scene::spec::{ActorSpec, BUILT_IN};
+use crate::scene::spec::{ActorSpec, BUILT_IN, SUN, respelled_light};
 use crate::text;
-use crate::viewer::editor::Editor;
 use crate::viewer::editor::command::{Command, Export, ExportKind};
+use crate::viewer::editor::{Editor, takes};
 
 /// Each with its title, its extension and its tooltip.
 pub const KINDS: [(ExportKind, &str, &str, &str); 8] = [
@@ -49,6 +49,7 @@ pub struct ExportForm {
     directions: usize,
     rate: usize,
     path: String,
+    scene_duration: f64,
 }
 
 impl ExportForm {
@@ -58,6 +59,8 @@ impl ExportForm {
 
     pub fn open(&mut self, kind: Option<ExportKind>, editor: &Editor) {
         self.is_open = true;
+        let kept = editor.document.with_cues(takes::kept(editor.scene(), editor.clock.time()));
+        self.scene_duration = kept.map_or(0.0, |scene| scene.duration());
         self.kind = kind.unwrap_or(self.kind);
         let is_seen = !self.is_converted();
         self.subject = match editor.clips_in_hand().len() {
@@ -144,6 +147,13 @@ impl ExportForm {
         }
         if !is_converted {
             flag("--size", self.sizes()[self.size].to_string());
+            // As the window shows it, whether or not the command needs the scene.
+            let (spec, folder) = (&editor.scene().spec, &editor.scene().folder);
+            let from_here = |file: &str| files::find_or_join(folder, file).display().to_string();
+            flag("--light", respelled_light(spec.light.as_deref().unwrap_or(SUN), from_here));
+            if let Some(background) = spec.background.clone().filter(|_| self.kind != ExportKind::SpriteSheet) {
+                flag("--background", background);
+            }
         }
         if self.kind == ExportKind::ContactSheet {
             flag("--sheet", "8".into());
@@ -252,8 +262,8 @@ impl ExportForm {
                 ),
                 (
                     Subject::Scene,
-                    format!("The scene, {:.1} s", editor.scene().duration()),
-                    "What the timeline plays, as one clip",
+                    format!("The scene, {:.1} s", self.scene_duration),
+                    "What a save keeps, as one clip: the take, or else what plays now",
                 ),
             ];
             for (subject, title, tip) in

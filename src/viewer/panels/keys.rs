@@ -4,7 +4,7 @@ use egui::{Event, Key, Modifiers};
 
 use crate::render::Show;
 use crate::viewer::editor::command::{
-    Command, CueChange, Drive, Edit, File, Form, Navigate, Overlay, Purpose, Transport, View,
+    Command, CueChange, Drive, Edit, File, Form, Navigate, Overlay, Purpose, Take, Transport, View,
 };
 use crate::viewer::editor::{Editor, key_names};
 
@@ -53,6 +53,9 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             plain(Key::R, Command::Cue(CueChange::Reverse), "Reverse"),
             plain(Key::L, Command::Cue(CueChange::NextLooping), "Loop, once, ping-pong"),
             plain(Key::Enter, Command::Drive(Drive::Toggle), "Drive with W A S D"),
+            control(Key::R, Command::Take(Take::ToggleRecording), "Record a take"),
+            plain(Key::Delete, Command::Take(Take::Delete), "Delete the selected play"),
+            plain(Key::Backspace, Command::Take(Take::Delete), ""),
         ],
     ),
     (
@@ -86,6 +89,8 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
         "General",
         &[
             plain(Key::Tab, Command::NextActor, "Next actor"),
+            plain(Key::PageUp, Command::File(File::Browse(-1)), "Previous model"),
+            plain(Key::PageDown, Command::File(File::Browse(1)), "Next model"),
             plain(Key::Slash, Command::Ask(Form::SearchClips), "Search the clips"),
             plain(Key::F2, Command::Ask(Form::Rename(Vec::new())), "Rename the clip"),
             plain(Key::Escape, Command::Dismiss, "Close, deselect"),

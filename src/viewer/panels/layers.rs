@@ -95,20 +95,21 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
         });
         field(ui, "Mask", |ui| mask_picker(ui, desk, layer, mask_tree));
         field(ui, "Weight", |ui| widgets::fraction(ui, &mut layer.weight, "How much of this layer shows"));
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut layer.additive, "Additive")
                 .on_hover_text("Add the clip's movement to the layers before, and replace nothing");
             let mut per_bone = layer.fades == Fades::PerBone;
-            ui.checkbox(&mut per_bone, "Per bone").on_hover_text(
+            ui.checkbox(&mut per_bone, "Clips keep to their own bones").on_hover_text(
                 "A clip takes over only the bones that it has, so a legs clip and an arms clip run together",
             );
             layer.fades = if per_bone { Fades::PerBone } else { Fades::Pose };
             let toggled = Command::Cue(CueChange::SetHold { layer: index, hold: hold.is_none().then_some(0.5) });
+            ui.end_row();
             ui.add_enabled_ui(playing.is_some() && space.is_none(), |ui| {
                 desk.check(
                     ui,
                     hold.is_some(),
-                    "Slider",
+                    "Hold one pose of the clip",
                     "Drive the clip by a slider and not by time, as a joystick drives a lean",
                     toggled,
                 )
@@ -116,7 +117,7 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
         });
     }
     if let Some(mut hold) = hold
-        && field(ui, "Amount", |ui| widgets::fraction(ui, &mut hold, "How far into the clip the pose is held"))
+        && field(ui, "Pose at", |ui| widgets::fraction(ui, &mut hold, "How far into the clip the pose is held"))
     {
         desk.send(Command::Cue(CueChange::SetHold { layer: index, hold: Some(hold) }));
     }

@@ -1,16 +1,23 @@
 //! The egui panels. They read the editor and answer with commands; they change nothing themselves.
 
+mod abbreviation;
 mod advice;
 mod bone;
+mod changes;
 mod clip_menu;
+mod clip_tree;
 mod clips;
 mod curves;
 mod desk;
 mod dialogs;
 mod export;
+mod gallery;
+mod gizmo;
+mod handles;
 pub mod keys;
 mod layers;
 mod model;
+mod preview;
 mod readings;
 mod rename;
 mod space;
@@ -22,12 +29,14 @@ mod view_options;
 mod viewport;
 mod widgets;
 
-use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
+use egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
 use super::editor::Editor;
 use super::editor::command::{Command, Edit, Form};
 use crate::library::ClipId;
+use crate::render::Canvas;
 use desk::Desk;
+use preview::{Preview, Previewer};
 use readings::Readings;
 use viewport::Viewport;
 
@@ -47,6 +56,12 @@ pub struct Panels {
     pub viewport: Viewport,
     tab: Tab,
     clips: clips::ClipList,
+    /// In place of the changes, during a comparison.
+    shows_clips: bool,
+    previewer: Previewer,
+    /// The actor that was selected in the last frame.
+    actor: usize,
+    curves: curves::Curves,
     bones: tree::Tree,
     mask: tree::Tree,
     timeline: timeline::Timeline,
@@ -58,7 +73,10 @@ pub struct Panels {
 impl Panels {
     pub fn ask(&mut self, form: Form, editor: &Editor) {
         match form {
-            Form::SearchClips => self.clips.wants_search = true,
+            Form::SearchClips => {
+                self.clips.wants_search = true;
+                self.shows_clips = true;
+            }
             Form::Rename(clips) => {
                 self.rename = rename::Rename::of(if clips.is_empty() { editor.clips_in_hand() } else { clips })
             }
@@ -77,6 +95,21 @@ impl Panels {
         &self.clips.in_view
     }
 
+    pub fn preview(&self) -> Option<&Preview> {
+        self.previewer.preview()
+    }
+
+    /// Where each picture goes, in points and from the bottom up.
+    pub fn pictures(&self) -> Vec<(Canvas, Rect)> {
+        let preview = self.preview().map(|preview| preview.rect);
+        let places = [
+            (Canvas::Main, self.viewport.rect()),
+            (Canvas::Beside, self.viewport.beside()),
+            (Canvas::Preview, preview),
+        ];
+        places.into_iter().filter_map(|(canvas, rect)| Some((canvas, rect?))).collect()
+    }
+
     /// In place of the panels, until the first files have loaded.
     pub fn show_loading(&self, ui: &mut Ui) {
         let text = format!("Loading {}…", self.readings.loading.as_deref().unwrap_or_default());
@@ -89,27 +122,47 @@ impl Panels {
         let margin = |x, y| Frame::new().inner_margin(Margin::symmetric(x, y));
         Panel::top("toolbar").frame(margin(8, 6)).show(ui, |ui| toolbar::show(ui, desk, &self.readings.recent));
         Panel::bottom("timeline").frame(margin(10, 7)).resizable(false).show(ui, |ui| self.timeline.show(ui, desk));
-        Panel::left("clips")
-            .frame(margin(8, 8))
-            .default_size(228.0)
-            .size_range(170.0..=420.0)
-            .show(ui, |ui| self.clips.show(ui, desk));
+        let is_a_prop = editor.selected().attached_to.is_some();
+        if std::mem::replace(&mut self.actor, editor.selection.actor()) != self.actor && is_a_prop {
+            self.tab = Tab::Model;
+        }
         Panel::right("properties")
             .frame(margin(10, 8))
             .default_size(284.0)
             .size_range(284.0..=480.0)
             .show(ui, |ui| self.properties(ui, desk));
-        let has_picked =
-            CentralPanel::default().frame(Frame::NONE).show(ui, |ui| self.viewport.show(ui, desk, &self.readings));
-        if has_picked.inner {
+        if let Some(node) = editor.selection.bone().filter(|_| self.tab == Tab::Bones && self.curves.is_shown) {
+            let panel = Panel::bottom("curves").frame(margin(10, 6)).resizable(true);
+            panel.default_size(170.0).size_range(120.0..=600.0).show(ui, |ui| self.curves.show(ui, desk, node));
+        }
+        Panel::left("clips")
+            .frame(margin(8, 8))
+            .default_size(228.0)
+            .size_range(170.0..=420.0)
+            .show(ui, |ui| self.lists(ui, desk));
+        let has_handles = is_a_prop || (self.tab == Tab::Model && editor.scene().actors.len() > 1);
+        let view = CentralPanel::default()
+            .frame(Frame::NONE)
+            .show(ui, |ui| self.viewport.show(ui, desk, &self.readings, has_handles));
+        if view.inner {
             self.tab = Tab::Bones;
         }
+        self.previewer.show(ui, editor, self.clips.hover.take(), view.response.rect);
         dialogs::show(ui, desk, &mut self.typed_path);
         self.rename.take_if(|rename| !rename.show(ui, desk));
         self.export.show(ui, desk);
 
         if ui.input(|input| input.pointer.any_released()) {
             desk.send(Command::Edit(Edit::EndGesture));
+        }
+    }
+
+    fn lists(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        gallery::show(ui, desk);
+        self.shows_clips &= desk.editor.comparison.is_some();
+        match &desk.editor.comparison {
+            Some(comparison) if changes::tabs(ui, desk, &mut self.shows_clips) => changes::show(ui, desk, comparison),
+            _ => self.clips.show(ui, desk),
         }
     }
 
@@ -132,7 +185,7 @@ impl Panels {
         }
         ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self.tab {
             Tab::Layers => layers::show(ui, desk, &mut self.mask),
-            Tab::Bones => bone::show_selected(ui, desk),
+            Tab::Bones => bone::show_selected(ui, desk, &mut self.curves.is_shown),
             Tab::Model => model::show(ui, desk),
             Tab::View => view_options::show(ui, desk),
         });

@@ -10,9 +10,10 @@ use super::{Desk, view_options};
 use crate::animation::root_motion::RootMotion;
 use crate::library::Model;
 use crate::render::Show;
-use crate::scene::spec::{ActorSpec, Up};
+use crate::scene::spec::{ActorSpec, Scale, Up};
 use crate::text;
 use crate::viewer::editor::command::{Command, Edit};
+use crate::viewer::editor::props;
 
 /// More rows than this would slow every frame; a scene file can name the rest.
 const MAX_ROWS: usize = 300;
@@ -42,15 +43,37 @@ fn placement(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
             desk.button(ui, "Remove", "Take this actor out of the scene", Command::Edit(Edit::RemoveActor));
         }
     });
-    field(ui, "Position", |ui| {
-        widgets::three_numbers(
-            ui,
-            &mut actor.position,
-            f64::from(desk.editor.stage.look().setting.size) * 0.004,
-            "Where it stands",
-        )
-    });
+    let editor = desk.editor;
+    if editor.scene().actors.len() > 1 {
+        carrier(ui, desk, actor);
+    }
+    // A drag has the same pace on screen whatever unit a carrying bone has.
+    let unit = props::carrier(editor.scene(), editor.stage.frame(), editor.selection.actor()).x_axis.length();
+    let pace = f64::from(editor.stage.look().setting.size * 0.004 / unit.max(1e-6));
+    field(ui, "Position", |ui| widgets::three_numbers(ui, &mut actor.position, pace, "Where it stands"));
     field(ui, "Rotation", |ui| widgets::three_numbers(ui, &mut actor.rotation, 1.0, "Degrees"));
+    if let Scale::Even(scale) = &mut actor.scale
+        && editor.scene().actors.len() > 1
+    {
+        let mut shown = *scale;
+        let drag = egui::DragValue::new(&mut shown).speed(scale.abs() * 0.01).suffix("×");
+        if field(ui, "Scale", |ui| ui.add(drag).on_hover_text("Its size").changed()) && (1e-9..1e9).contains(&shown) {
+            *scale = shown;
+        }
+    }
+}
+
+fn carrier(ui: &mut Ui, desk: &mut Desk, actor: &ActorSpec) {
+    let held_by =
+        actor.attach.as_ref().map_or("nothing".to_owned(), |attach| format!("{} of {}", attach.node, attach.actor));
+    field(ui, "Held by", |ui| ui.add(egui::Label::new(held_by).truncate()));
+    field(ui, "", |ui| {
+        let button = egui::Button::new("Pick a bone").selected(desk.editor.selection.awaits_a_bone);
+        desk.wire(ui.add(button), "Then click the spot of another model that is to carry this one", Command::AwaitBone);
+        if actor.attach.is_some() {
+            desk.button(ui, "Let go", "Leave it where it is now", Command::Edit(Edit::Detach));
+        }
+    });
 }
 
 fn root_motion(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {

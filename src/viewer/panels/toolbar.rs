@@ -73,9 +73,16 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
 fn file_menu(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
     let items = [
         ("Open…", "A model with its clips, or a scene", File::Ask(Purpose::Open)),
+        ("Open a folder of models…", "To go through them one by one", File::Ask(Purpose::OpenFolder)),
         ("Add clips…", "Clip files for the selected actor", File::Ask(Purpose::AddClips)),
         ("Add a folder of clips…", "Every clip in it, for the selected actor", File::Ask(Purpose::AddClipFolder)),
-        ("Save scene", "Actors, layers, cues and the camera, as TOML", File::Save),
+        (
+            "Add a prop…",
+            "A second model, held by the selected bone or else by the right hand",
+            File::Ask(Purpose::AddProp),
+        ),
+        ("Compare…", "With an earlier export of the model or of its clips", File::Ask(Purpose::Compare)),
+        ("Save scene", "The actors, the camera, and what plays now or the take", File::Save),
         ("Save scene as…", "Under another name", File::Ask(Purpose::SaveAs)),
         ("Screenshot", "The view as a PNG, in the folder that rigview was started in", File::Screenshot),
         ("Add view to tests", "A shot and its baseline in rigview.toml", File::AddToSuite),

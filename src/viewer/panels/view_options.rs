@@ -7,8 +7,9 @@ use super::Desk;
 use super::widgets::{field, heading};
 use crate::model::batch::MIN_BONE_CAP;
 use crate::model::skinning::Skinning;
-use crate::render::{Palette, PaletteMode, Show};
-use crate::viewer::editor::command::{Command, Edit, Overlay, View};
+use crate::render::{Light, Palette, PaletteMode, Show};
+use crate::scene::spec::{STUDIO, SUN};
+use crate::viewer::editor::command::{Command, Edit, File, Overlay, Purpose, View};
 
 /// The same words as `--help` has for it.
 pub fn description(value: impl ValueEnum) -> String {
@@ -41,6 +42,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             Command::Toggle(Overlay::Statistics),
         );
     });
+
+    light(ui, desk);
 
     heading(ui, "Skinning");
     ui.horizontal(|ui| {
@@ -90,6 +93,36 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 "Copies of the first actor, each at its own phase",
                 Command::View(View::SetCrowd(count)),
             );
+        }
+    });
+}
+
+fn light(ui: &mut Ui, desk: &mut Desk) {
+    let (look, spec) = (desk.editor.stage.look(), &desk.editor.scene().spec);
+    heading(ui, "Light");
+    ui.horizontal(|ui| {
+        let named = [
+            (Light::Sun, SUN, "Sun", "Soft shadows on the body, and shade in its hollows"),
+            (Light::Studio, STUDIO, "Studio", "Even, with no shadows on the body, as `render` and `test` draw it"),
+        ];
+        for (light, name, title, tip) in named {
+            desk.switch(ui, look.light == light, title, tip, Command::Edit(Edit::SetLight(name.into())));
+        }
+        let image = spec.light.as_deref().filter(|_| matches!(look.light, Light::Image(_)));
+        let tip = image.unwrap_or("A .hdr panorama, which can also be dropped on the window");
+        desk.switch(ui, image.is_some(), "Image…", tip, Command::File(File::Ask(Purpose::Light)));
+    });
+    heading(ui, "Background");
+    ui.horizontal(|ui| {
+        let plain = [("Dark", None), ("Grey", Some([0x80, 0x82, 0x86, 0xff])), ("White", Some([0xff; 4]))];
+        for (title, color) in plain {
+            let is_chosen = color.map_or(spec.background.is_none(), |color| color == look.background);
+            desk.switch(ui, is_chosen, title, "It is saved with the scene", Command::Edit(Edit::SetBackground(color)));
+        }
+        let [red, green, blue, _] = look.background;
+        let mut color = [red, green, blue];
+        if ui.color_edit_button_srgb(&mut color).on_hover_text("Any other colour").changed() {
+            desk.send(Command::Edit(Edit::SetBackground(Some([color[0], color[1], color[2], 0xff]))));
         }
     });
 }

@@ -6,12 +6,14 @@ use egui::{Align2, Color32, FontId, PointerButton, Rect, Response, Sense, Ui, ve
 use glam::{Vec2, Vec3};
 
 use super::advice::Advice;
+use super::handles::Handles;
 use super::keys::FLY_KEYS;
-use super::{Desk, Readings, theme};
+use super::{Desk, Readings, gizmo, theme, widgets};
 use crate::render::Show;
 use crate::scene::footing::Footing;
 use crate::viewer::editor::command::Stick;
 use crate::viewer::editor::command::{Command, Drive, Motion, Navigate, Overlay};
+use crate::viewer::editor::comparison::{Comparison, Layout, Old};
 use crate::viewer::editor::{Editor, picking};
 
 const PLATE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 225);
@@ -20,7 +22,10 @@ const PLATE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 225);
 pub struct Viewport {
     rect: Option<Rect>,
     is_dragging: bool,
+    /// The old side of a comparison.
+    beside: Option<Rect>,
     advice: Advice,
+    handles: Handles,
 }
 
 impl Viewport {
@@ -29,18 +34,26 @@ impl Viewport {
         self.rect
     }
 
+    pub fn beside(&self) -> Option<Rect> {
+        self.beside
+    }
+
     /// Whether the camera or any control is being dragged.
     pub fn is_dragging(&self) -> bool {
         self.is_dragging
     }
 
     /// Returns whether a click picked something.
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, readings: &Readings) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, readings: &Readings, has_handles: bool) -> bool {
         let size = ui.available_size().max(egui::Vec2::ZERO);
         let (view, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
         ui.set_clip_rect(view);
-        self.rect = Some(view);
-        let motions = motions(ui, &response, desk.editor);
+        let (beside, main) =
+            desk.editor.comparison.as_ref().map_or((None, view), |comparison| halves(ui, view, comparison));
+        self.rect = Some(main);
+        self.beside = beside;
+        let is_placing = has_handles && self.handles.show(ui, desk, &response, main);
+        let motions = if is_placing { Vec::new() } else { motions(ui, &response, desk.editor) };
         self.is_dragging = !motions.is_empty() || ui.ctx().dragged_id().is_some();
         for motion in motions {
             desk.send(Command::Navigate(Navigate::Move(motion)));
@@ -49,11 +62,12 @@ impl Viewport {
         if desk.editor.driving.minds(stick) {
             desk.send(Command::Drive(Drive::Steer(stick)));
         }
-        let has_picked = pick(desk, &response);
+        let has_picked = pick(desk, &response, main);
 
-        picked_vertex(ui, view, desk.editor);
-        slides(ui, view, desk.editor);
-        self.advice.show(ui, desk, view);
+        picked_vertex(ui, main, desk.editor);
+        slides(ui, main, desk.editor);
+        gizmo::show(ui, desk, view);
+        self.advice.show(ui, desk, view.with_min_y(view.top() + gizmo::SIDE - 10.0));
         figures(ui, view, desk.editor, readings);
         notice(ui, view, desk.editor, readings);
         super::export::progress(ui, desk, view);
@@ -68,13 +82,36 @@ impl Viewport {
     }
 }
 
-fn pick(desk: &mut Desk, response: &Response) -> bool {
-    let (stage, view) = (&desk.editor.stage, response.rect);
+/// Names the two sides, and returns where the old and the new go.
+fn halves(ui: &Ui, view: Rect, comparison: &Comparison) -> (Option<Rect>, Rect) {
+    let title = |within: Rect, text: &str, color: Color32| {
+        let text = widgets::shortened(ui, text, 12.0, within.width() - 40.0 - gizmo::SIDE);
+        plate(ui, within, Align2::LEFT_TOP, &text, FontId::proportional(12.0), color)
+    };
+    let [old, new] = &comparison.titles;
+    if comparison.layout == Layout::Overlaid {
+        let above = title(view, old, theme::FEET[0]);
+        title(view.with_min_y(above.bottom() - 6.0), new, theme::TEXT);
+        return (None, view);
+    }
+    let width = (view.width() / 2.0 - 1.0).floor().max(0.0);
+    let (mut left, right) = (view.with_max_x(view.left() + width), view.with_min_x(view.right() - width));
+    title(left, old, theme::FEET[0]);
+    title(right, new, theme::TEXT);
+    if let (Layout::Stored, Old::Baseline { picture, .. }) = (comparison.layout, &comparison.old) {
+        let size = vec2(picture.width() as f32, picture.height() as f32);
+        left = Rect::from_center_size(left.center(), size * (left.size() / size).min_elem());
+    }
+    (Some(left), right)
+}
+
+fn pick(desk: &mut Desk, response: &Response, view: Rect) -> bool {
+    let stage = &desk.editor.stage;
     let click = response.interact_pointer_pos().filter(|_| response.clicked() && stage.options().crowd.is_none());
-    let Some(pointer) = click else { return false };
+    let Some(pointer) = click.filter(|pointer| view.contains(*pointer)) else { return false };
     let point = (pointer - view.center()) / view.size() * vec2(2.0, -2.0);
     let picked = picking::pick(desk.editor.scene(), stage.frame(), stage.look(), Vec2::new(point.x, point.y));
-    let has_picked = picked.is_some();
+    let has_picked = picked.is_some() && !desk.editor.selection.awaits_a_bone;
     desk.send(Command::Pick(picked));
     has_picked
 }
@@ -88,7 +125,8 @@ fn figures(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
         lines.extend(speed(editor));
     }
     if !lines.is_empty() {
-        plate(ui, view, Align2::LEFT_TOP, &lines.join("\n"), FontId::monospace(11.0), theme::TEXT);
+        let below_titles = view.with_min_y(view.top() + if editor.comparison.is_some() { 60.0 } else { 0.0 });
+        plate(ui, below_titles, Align2::LEFT_TOP, &lines.join("\n"), FontId::monospace(11.0), theme::TEXT);
     }
 }
 
@@ -103,6 +141,8 @@ fn notice(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
     } else if let Some((text, left)) = editor.notices.latest() {
         show(text, 14.0, theme::TEXT);
         ui.ctx().request_repaint_after(left + Duration::from_millis(20));
+    } else if editor.selection.awaits_a_bone {
+        show("Click the spot that is to carry it. Escape cancels.", 14.0, theme::ACCENT);
     } else if let Some(space) = editor.driving.space(editor.focus()) {
         let turning =
             if editor.selected().locomotion.spaces[space].parameters.len() == 2 { "Q E to turn, " } else { "" };
@@ -169,7 +209,7 @@ fn picked_vertex(ui: &Ui, view: Rect, editor: &Editor) {
 }
 
 /// `None` behind the camera.
-fn projected(point: Vec3, view: Rect, editor: &Editor) -> Option<egui::Pos2> {
+pub fn projected(point: Vec3, view: Rect, editor: &Editor) -> Option<egui::Pos2> {
     let clip = editor.stage.look().camera.view_projection(editor.stage.look().aspect()) * point.extend(1.0);
     (clip.w > 0.0 && clip.is_finite()).then(|| view.center() + vec2(clip.x, -clip.y) / clip.w * view.size() / 2.0)
 }

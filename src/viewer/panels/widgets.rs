@@ -77,7 +77,11 @@ pub fn matches(search: &str, text: &str) -> bool {
 
 /// A whole row of a list, filled when it is selected or under the pointer.
 pub fn list_row(ui: &mut Ui, selected: bool) -> (Rect, Response) {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+    row_of_height(ui, ROW_HEIGHT, selected)
+}
+
+pub fn row_of_height(ui: &mut Ui, height: f32, selected: bool) -> (Rect, Response) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     if selected || response.hovered() {
         ui.painter().rect_filled(rect, 3.0, if selected { theme::ACCENT_DIM } else { theme::RAISED });
     }
@@ -101,11 +105,16 @@ pub fn shortened(ui: &Ui, text: &str, size: f32, width: f32) -> String {
     let keeping = |kept: usize| {
         letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
     };
-    let fits = |text: &String| {
-        ui.painter().layout_no_wrap(text.clone(), FontId::proportional(size), theme::TEXT).size().x <= width
-    };
     let whole = (letters.len() <= 100).then(|| text.to_owned());
-    whole.into_iter().chain((0..letters.len().min(100)).rev().map(keeping)).find(fits).unwrap_or_default()
+    whole
+        .into_iter()
+        .chain((0..letters.len().min(100)).rev().map(keeping))
+        .find(|text| fits(ui, text, size, width))
+        .unwrap_or_default()
+}
+
+pub fn fits(ui: &Ui, text: &str, size: f32, width: f32) -> bool {
+    ui.painter().layout_no_wrap(text.to_owned(), FontId::proportional(size), theme::TEXT).size().x <= width
 }
 
 /// A filled triangle that points along `direction`.

@@ -18,9 +18,9 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::export::picture;
 use crate::formats::files;
-use crate::viewer::editor::Start;
 use crate::viewer::editor::command::{Command, File};
 use crate::viewer::editor::filing::Effect;
+use crate::viewer::editor::{Start, takes};
 
 const NO_DISPLAY: &str = "there is no display to open a window on; `rigview render FILES -o picture.png` needs none";
 /// Where the display sets no pace, as under a virtual one.
@@ -95,6 +95,7 @@ impl App {
         let window = Window::new(window, event_loop, self.session.context.clone())?;
         self.session.panels.readings.adapter = window.display.studio.gpu().name();
         self.quality.set_refresh_period(window.refresh_period());
+        self.quality.expect_software(window.display.studio.gpu().is_software());
         window.handle.request_redraw();
         self.window = Some(window);
         Ok(())
@@ -141,7 +142,7 @@ impl App {
         let presented = window.draw_picture(&mut self.session, look).and(window.display.present(
             &self.session.context,
             output,
-            self.session.panels.viewport.rect(),
+            &self.session.panels.pictures(),
         ));
         if let Some(error) = self.failed_frames.observe(window.display.take_fault()) {
             return Err(error);
@@ -251,7 +252,12 @@ impl ApplicationHandler for App {
         let editor = &self.session.editor;
         if !self.may_discard && editor.document.has_unsaved_edits() {
             let camera = editor.stage.saved_camera(editor.scene(), editor.clock.time());
-            self.settings.rescue(|path| editor.document.spec_for(path, camera).save(path, None));
+            self.settings.rescue(|path| {
+                editor
+                    .document
+                    .spec_for(takes::kept(editor.scene(), editor.clock.time()), path, camera)
+                    .save(path, None)
+            });
         }
         self.settings.save();
         // The surface and the clipboard have to go before the display connection does.

@@ -20,6 +20,12 @@ pub fn ask(purpose: Purpose, suggested: &Path, mailbox: Mailbox) {
         Purpose::Open => Box::pin(dialog.set_title("Open a model, its clips or a scene").pick_files()),
         Purpose::AddClips => Box::pin(dialog.set_title("Add clips").pick_files()),
         Purpose::AddClipFolder => Box::pin(dialog.set_title("Add folders of clips").pick_folders()),
+        Purpose::OpenFolder => Box::pin(dialog.set_title("Open a folder of models").pick_folders()),
+        Purpose::AddProp => Box::pin(dialog.set_title("Add a prop").pick_files()),
+        Purpose::Light => {
+            Box::pin(dialog.set_title("Light by a panorama").add_filter("Radiance HDR", &["hdr"]).pick_files())
+        }
+        Purpose::Compare => Box::pin(dialog.set_title("Compare with an earlier export").pick_files()),
         Purpose::SaveAs => {
             let saving = dialog
                 .set_title("Save the scene")

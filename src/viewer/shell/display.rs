@@ -7,7 +7,7 @@ use winit::window::Window;
 
 use super::painter::Painter;
 use crate::error::{Error, Result};
-use crate::render::{FILTERED_TEXTURE, Gpu, Program, Studio, begin_pass, color, without_panic};
+use crate::render::{Canvas, FILTERED_TEXTURE, Gpu, Program, Studio, begin_pass, color, without_panic};
 use crate::viewer::panels::theme;
 
 pub struct Display {
@@ -23,7 +23,7 @@ pub struct Display {
     copies_bytes: bool,
     present: wgpu::RenderPipeline,
     picture_layout: wgpu::BindGroupLayout,
-    /// For a picture at the view's size, and for a smaller one.
+    /// For a picture at the view's size, and for any other.
     samplers: [wgpu::Sampler; 2],
 }
 
@@ -73,12 +73,12 @@ impl Display {
         })
     }
 
-    /// `view` is in points. Returns false if the surface was not ready and the frame should be tried again.
+    /// The pictures' places are in points. Returns false if the surface was not ready and the frame should be tried again.
     pub fn present(
         &mut self,
         context: &egui::Context,
         mut output: egui::FullOutput,
-        view: Option<egui::Rect>,
+        pictures: &[(Canvas, egui::Rect)],
     ) -> Result<bool> {
         let gpu = self.studio.gpu().clone();
         // Even a frame that is not shown has to deliver its glyphs.
@@ -105,10 +105,9 @@ impl Display {
             egui::Pos2::ZERO,
             egui::vec2(self.config.width as f32, self.config.height as f32),
         );
-        let view = view
-            .map(|view| (view * output.pixels_per_point).intersect(whole))
-            .filter(|view| view.size().min_elem() >= 1.0);
-        if let Some((view, picture)) = view.zip(self.studio.picture(crate::render::Canvas::Main)) {
+        for &(canvas, view) in pictures {
+            let view = (view * output.pixels_per_point).intersect(whole);
+            let Some(picture) = self.studio.picture(canvas).filter(|_| view.size().min_elem() >= 1.0) else { continue };
             pass.set_viewport(
                 view.min.x.round(),
                 view.min.y.round(),
@@ -117,7 +116,7 @@ impl Display {
                 0.0,
                 1.0,
             );
-            let sampler = &self.samplers[usize::from(picture.width() as f32 + 1.0 < view.width())];
+            let sampler = &self.samplers[usize::from((picture.width() as f32 - view.width()).abs() > 1.0)];
             let picture = picture.create_view(&wgpu::TextureViewDescriptor {
                 format: self.copies_bytes.then(|| picture.format().remove_srgb_suffix()),
                 ..Default::default()

@@ -2,10 +2,18 @@
 
 use std::time::Duration;
 
-use crate::render::Look;
+use crate::render::{Look, Shadows};
 
-/// Samples a pixel, and the share of the view's width and height that is drawn.
-const LEVELS: [(u32, f32); 5] = [(4, 1.0), (1, 1.0), (1, 0.8), (1, 0.64), (1, 0.5)];
+/// Shadows on the body, samples a pixel, and the share of the view's width and height that is drawn.
+const LEVELS: [(Shadows, u32, f32); 7] = [
+    (Shadows::Full, 4, 1.0),
+    (Shadows::Quick, 4, 1.0),
+    (Shadows::Quick, 1, 1.0),
+    (Shadows::Quick, 1, 0.8),
+    (Shadows::None, 1, 0.8),
+    (Shadows::None, 1, 0.64),
+    (Shadows::None, 1, 0.5),
+];
 const TOO_SLOW: Duration = Duration::from_millis(33);
 /// The next level up costs about a fifth more.
 const ROOM_TO_SPARE: Duration = Duration::from_millis(27);
@@ -17,6 +25,8 @@ const CALM_JUDGEMENTS: u32 = 3;
 #[derive(Default)]
 pub struct Quality {
     level: usize,
+    /// The best level that is ever tried.
+    best: usize,
     frames: Vec<Duration>,
     calm: u32,
     has_risen: bool,
@@ -34,6 +44,12 @@ impl Quality {
         self.refresh_period = period.unwrap_or_default();
     }
 
+    /// A software driver takes a tenth of a second and more for the sky's maps, so it only draws them at rest.
+    pub fn expect_software(&mut self, is_software: bool) {
+        self.best = usize::from(is_software);
+        self.level = self.level.max(2 * self.best);
+    }
+
     /// Takes the time from one moving frame to the next.
     pub fn observe(&mut self, interval: Duration) {
         self.frames.push(interval);
@@ -47,24 +63,30 @@ impl Quality {
         let pace = self.refresh_period.max(self.least_interval).mul_f32(JITTER);
         let is_slow = median > TOO_SLOW.max(pace);
         self.calm = if median < ROOM_TO_SPARE.max(pace) { self.calm + 1 } else { 0 };
-        if self.level == 0 {
+        if self.level <= 2 * self.best {
             self.at_best_quality = median;
         }
         if is_slow && self.level + 1 == LEVELS.len() && median.mul_f32(JITTER) > self.at_best_quality {
             // A sixteenth of the samples is no faster, so the time goes to waiting.
-            (self.level, self.least_interval) = (0, median);
+            (self.level, self.least_interval) = (self.best, median);
         } else if is_slow && self.level + 1 < LEVELS.len() {
             self.level += 1;
             self.failed_rises += u32::from(std::mem::take(&mut self.has_risen));
-        } else if self.level > 0 && self.calm >= CALM_JUDGEMENTS << self.failed_rises.min(8) {
+        } else if self.level > self.best && self.calm >= CALM_JUDGEMENTS << self.failed_rises.min(8) {
             (self.level, self.calm, self.has_risen) = (self.level - 1, 0, true);
         }
     }
 
     pub fn lowered(&self, look: &Look) -> Look {
-        let (samples, share) = LEVELS[self.level];
+        let (shadows, samples, share) = LEVELS[self.level];
         let size = look.size.map(|side| ((side as f32 * share).round() as u32).max(1));
-        Look { samples: samples.min(look.samples), size, line_scale: look.line_scale * share, ..look.clone() }
+        Look {
+            shadows: shadows.min(look.shadows),
+            samples: samples.min(look.samples),
+            size,
+            line_scale: look.line_scale * share,
+            ..look.clone()
+        }
     }
 }
 
@@ -79,10 +101,12 @@ mod tests {
     }
 
     #[test]
-    fn slow_frames_cost_first_the_samples_then_the_size_and_fast_ones_win_them_back() {
+    fn slow_frames_cost_the_shadows_then_the_samples_then_the_size_and_fast_ones_win_them_back() {
         let mut quality = Quality::default();
         after(&mut quality, 1, 900);
         assert_eq!(after(&mut quality, 8, 16), (4, [1000, 500]), "one slow frame is forgiven");
+        assert_eq!(after(&mut quality, 9, 50), (4, [1000, 500]));
+        assert_eq!(quality.lowered(&Look::new([1, 1])).shadows, Shadows::Quick);
         assert_eq!(after(&mut quality, 9, 50), (1, [1000, 500]));
         assert_eq!(after(&mut quality, 9, 50), (1, [800, 400]));
         assert_eq!(after(&mut quality, 900, 30), (1, [800, 400]));
@@ -94,11 +118,11 @@ mod tests {
         let mut quality = Quality::default();
         quality.set_refresh_period(Some(Duration::from_secs(1) / 30));
         assert_eq!(after(&mut quality, 27, 34), (4, [1000, 500]));
-        assert_eq!(after(&mut quality, 9, 67), (1, [1000, 500]), "every other refresh is missed");
+        assert_eq!(after(&mut quality, 18, 67), (1, [1000, 500]), "every other refresh is missed");
         assert_eq!(after(&mut quality, 27, 34), (4, [1000, 500]));
 
         let mut untold = Quality::default();
-        assert_eq!(after(&mut untold, 45, 42), (4, [1000, 500]), "lowering it did not help");
+        assert_eq!(after(&mut untold, 63, 42), (4, [1000, 500]), "lowering it did not help");
         assert_eq!(after(&mut untold, 27, 42), (4, [1000, 500]));
     }
 }

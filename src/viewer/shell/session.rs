@@ -10,7 +10,6 @@ use super::typeahead::Typeahead;
 use super::watcher::Watcher;
 use super::{dialogs, fonts};
 use crate::error::{Error, Result, error};
-use crate::export::options::PictureOptions;
 use crate::formats::files;
 use crate::library::Model;
 use crate::scene::{Opened, Scene};
@@ -51,8 +50,7 @@ impl Session {
     /// Starts loading at once.
     pub fn new(start: Start, wake: impl Fn() + Send + Sync + 'static) -> Result<Self> {
         let (mailbox, inbox) = Mailbox::new(wake);
-        let nothing =
-            Start { origin: Origin::default(), picture: PictureOptions::default(), paused_at: Some(0.0), ..start };
+        let nothing = Start { paused_at: Some(0.0), ..Start::new(Origin::default(), start.warn) };
         let (context, mut editor) =
             (egui::Context::default(), Editor::new(nothing, Opened { scene: Scene::empty()?, source: None })?);
         editor.filing.queue(Job::Open(start.origin.clone()));
@@ -104,9 +102,9 @@ impl Session {
     }
 
     fn open_first(&mut self, start: Start, done: Result<Done>) -> Result<()> {
-        let Done::Opened(opened, _) = done? else { return Ok(()) };
+        let Done::Opened(opened, origin) = done? else { return Ok(()) };
         opened.scene.warnings().into_iter().for_each(start.warn);
-        let empty = std::mem::replace(&mut self.editor, Editor::new(start, opened)?);
+        let empty = std::mem::replace(&mut self.editor, Editor::new(Start { origin, ..start }, opened)?);
         empty.notices.error().into_iter().for_each(|error| self.editor.notices.fail(error));
         self.start = None;
         self.caught_up_with = None;
@@ -204,10 +202,13 @@ impl Session {
         if self.panels.viewport.rect().is_some() {
             self.editor.tick(seconds);
         }
-        let mut commands = Vec::new();
+        let (mut commands, was_split) = (Vec::new(), self.panels.viewport.beside().is_some());
         let mut output = self.context.run_ui(input, |ui| self.panels.show(ui, &self.editor, &mut commands));
         let size = self.panels.viewport.rect().map_or(egui::Vec2::ZERO, |view| view.size() * output.pixels_per_point);
         self.editor.stage.resize([size.x, size.y].map(|side| (side.round() as u32).max(1)), output.pixels_per_point);
+        if self.panels.viewport.beside().is_some() != was_split {
+            self.editor.stage.navigation.frame_soon();
+        }
         let has_changes = !commands.is_empty() || self.editor.stage.navigation.wants_framing();
         if has_changes {
             commands.into_iter().for_each(|command| self.dispatch(command));

@@ -8,8 +8,9 @@ use winit::event_loop::ActiveEventLoop;
 use super::display::Display;
 use super::session::Session;
 use crate::error::Result;
-use crate::render::Look;
+use crate::render::{Canvas, Look, Shot};
 use crate::text;
+use crate::viewer::editor::comparison::{Comparison, Layout, Old};
 use crate::viewer::editor::document::Document;
 
 pub struct Window {
@@ -28,6 +29,7 @@ struct Picture {
     revision: u64,
     time: f64,
     crowd: Option<usize>,
+    layout: Option<Layout>,
     look: Look,
 }
 
@@ -47,18 +49,34 @@ impl Window {
         if session.is_starting() {
             return Ok(());
         }
+        let studio = &mut self.display.studio;
+        if let Some(preview) = session.panels.preview() {
+            studio.shoot(Shot::on(Canvas::Preview, &preview.scene), None, preview.time, &preview.look)?;
+        }
         let (editor, readings) = (&mut session.editor, &mut session.panels.readings);
         let wanted = Picture {
             revision: editor.document.revision,
             time: editor.clock.time(),
             crowd: editor.stage.options().crowd,
+            layout: editor.comparison.as_ref().map(|comparison| comparison.layout),
             look,
         };
         if self.drawn.as_ref() == Some(&wanted) {
             return Ok(());
         }
-        let studio = &mut self.display.studio;
-        readings.statistics = editor.stage.draw(studio, &editor.document.scene, wanted.time, &wanted.look)?;
+        let mut shot = Shot::on(Canvas::Main, &editor.document.scene);
+        match &editor.comparison {
+            Some(old) if old.layout == Layout::Overlaid => shot.ghost = Some((&old.scene, &old.frame)),
+            Some(Comparison { layout: Layout::Stored, old: Old::Baseline { picture, .. }, .. }) => {
+                studio.show(Canvas::Beside, picture)?
+            }
+            Some(old) => {
+                let look = Look { marks: old.marks(0), bone: None, ..wanted.look.clone() };
+                studio.shoot(Shot::on(Canvas::Beside, &old.scene), None, wanted.time, &look)?;
+            }
+            None => {}
+        }
+        readings.statistics = editor.stage.draw(studio, shot, wanted.time, &wanted.look)?;
         readings.picture_size = wanted.look.size;
         readings.picture_samples = wanted.look.samples;
         if let Some(warning) = studio.take_warnings().pop() {

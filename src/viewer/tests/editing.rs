@@ -105,9 +105,7 @@ fn searching_filters_the_clips_and_takes_the_keys() {
 #[test]
 fn a_click_on_the_mesh_names_the_bones_that_move_the_vertex() {
     let mut driver = Driver::open(&[sample("arm.gltf")]);
-    let (look, view) = (driver.editor().stage.look(), driver.session.panels.viewport.rect().unwrap());
-    let clip = look.camera.view_projection(look.aspect()).project_point3(glam::Vec3::new(0.2, 1.05, 0.0));
-    let at = view.center() + vec2(clip.x, -clip.y) * view.size() / 2.0;
+    let at = driver.seen(glam::Vec3::new(0.2, 1.05, 0.0));
     driver.drag(at, at);
     let vertex = driver.editor().selection.vertex().unwrap().clone();
     assert_eq!((vertex.index, vertex.influences), (3, vec![(0, 0.5), (1, 0.5)]));
@@ -146,6 +144,7 @@ fn a_paused_window_asks_for_no_more_frames() {
 fn a_saved_scene_reopens_to_the_same_frame_and_closing_asks_only_after_new_edits() {
     let folder = tempfile::tempdir().unwrap();
     let (mut driver, path) = (Driver::open(&[arm_in(folder.path())]), folder.path().join("scenes/mine.toml"));
+    driver.click("Record");
     driver.run_for(0.4);
     driver.press(Key::Num2);
     driver.run_for(0.1);
@@ -237,4 +236,21 @@ fn an_edited_scene_and_a_new_clip_in_its_folder_reload() {
     driver.wait_until(|editor| editor.notices.error().is_some());
     driver.file(File::Save);
     assert_eq!(std::fs::read_to_string(&scene).unwrap(), "version = 1 # half way through [");
+}
+
+#[test]
+fn curves_have_a_legend_and_axes_and_scrub_and_the_gizmo_turns_the_camera() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    driver.click("Bones");
+    driver.click("Elbow");
+    let at = driver.find("0.4 s").center() - vec2(0.0, 50.0);
+    driver.drag(at, at);
+    assert!((driver.editor().clock.time() - 0.4).abs() < 0.01);
+    let legend = &driver.texts.iter().find(|(text, ..)| text.starts_with("Z ")).unwrap().0;
+    assert!((legend[1..].trim().trim_end_matches('°').parse::<f32>().unwrap() - 36.0).abs() < 1.0, "{legend}");
+    driver.find("50°");
+
+    driver.click("X");
+    let camera = driver.editor().stage.look().camera;
+    assert_near((camera.eye - camera.target).normalize(), [1.0, 0.0, 0.0]);
 }

@@ -1,9 +1,12 @@
 //! Drives the real panels with no window: by keys, and by clicking on the text that they paint.
 
 mod clips;
+mod comparing;
 mod driving;
 mod editing;
 mod packs;
+mod staging;
+mod takes;
 mod typing;
 
 use std::path::{Path, PathBuf};
@@ -31,9 +34,11 @@ struct Driver {
 
 impl Driver {
     fn open(files: &[PathBuf]) -> Self {
-        let origin = Origin { files: files.into(), ..Origin::default() };
-        let mut session =
-            Session::new(Start { origin, picture: Default::default(), paused_at: None, warn: drop }, || {}).unwrap();
+        Self::start(Start::new(Origin::of(files.into()), drop))
+    }
+
+    fn start(start: Start) -> Self {
+        let mut session = Session::new(start, || {}).unwrap();
         session.finish_starting().unwrap();
         let mut driver =
             Self { session, texts: Vec::new(), effects: Vec::new(), repaint_delay: Duration::ZERO, clock: 0.0 };
@@ -137,6 +142,30 @@ impl Driver {
             .unwrap()
             .1;
         self.drag(in_list.center(), in_list.center());
+    }
+
+    /// Where a point of the world is on screen.
+    fn seen(&self, point: glam::Vec3) -> Pos2 {
+        let (look, view) = (self.editor().stage.look(), self.session.panels.viewport.rect().unwrap());
+        let clip = look.camera.view_projection(look.aspect()).project_point3(point);
+        view.center() + vec2(clip.x, -clip.y) * view.size() / 2.0
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.texts.iter().any(|(painted, ..)| painted == text)
+    }
+
+    /// Answers the dialog that the last click asked for.
+    #[track_caller]
+    fn answer(&mut self, path: impl Into<PathBuf>) {
+        let Some(&Effect::Dialog(purpose)) = self.effects.last() else { panic!("no dialog was asked for") };
+        self.file(File::Chosen(purpose, vec![path.into()]));
+    }
+
+    /// Saves, and opens the file anew.
+    fn reopened(&mut self, path: PathBuf) -> Self {
+        self.file(File::Chosen(Purpose::SaveAs, vec![path.clone()]));
+        Self::open(&[path])
     }
 
     fn file(&mut self, file: File) {

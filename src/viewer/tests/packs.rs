@@ -103,3 +103,49 @@ fn the_model_tab_shows_a_mesh_that_the_file_hides() {
     }
     assert!(!driver.editor().document.has_unsaved_edits());
 }
+
+#[test]
+fn folders_are_a_tree_whose_long_names_keep_what_differs_and_a_hovered_clip_plays_small() {
+    let folder = tempfile::tempdir().unwrap();
+    let name = |way: &str| format!("studio_session_two_{way}_with_a_rifle_final");
+    for (file, metres) in
+        [(format!("walks/{}", name("left")), 1), (format!("walks/{}", name("right")), 2), ("runs/fast/a".into(), 3)]
+    {
+        write_walk(&folder.path().join(format!("clips/{file}.bvh")), metres);
+    }
+    let mut driver = Driver::open(&[arm_in(folder.path()), folder.path().join("clips")]);
+    assert!(driver.find("runs").left() < driver.find("fast").left());
+    driver.wait_until(|editor| editor.selected().model.has_at_hand(&name("right"), None));
+    let row = driver.texts.iter().find(|(text, ..)| text.starts_with("…right")).unwrap().1;
+
+    let cues = driver.editor().scene().spec.cues.clone();
+    driver.send([Event::PointerMoved(row.center())]);
+    let preview = driver.session.panels.preview().unwrap();
+    assert!(preview.time > 0.0 && preview.scene.spec.cues[0].play == Some(name("right")));
+    assert_eq!(driver.editor().scene().spec.cues, cues);
+
+    driver.click("walks");
+    assert!(
+        driver.session.panels.preview().is_none() && !driver.texts.iter().any(|(text, ..)| text.starts_with("…right"))
+    );
+    driver.press(Key::ArrowDown);
+    driver.wait_until(|_| true);
+    assert!(driver.texts.iter().any(|(text, ..)| text.starts_with("…right")), "the folder of what plays opens");
+}
+
+#[test]
+fn a_folder_of_models_is_gone_through_past_a_broken_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (from, to) in [("arm.gltf", "a.gltf"), ("README.md", "b.glb"), ("arm.gltf", "c.gltf")] {
+        std::fs::copy(sample(from), folder.path().join(to)).unwrap();
+    }
+    let mut driver = Driver::open(&[folder.path().into()]);
+    driver.click_clip("Ease");
+    driver.click("Next");
+    driver.wait_until(|editor| editor.notices.error().is_some_and(|error| error.contains("b.glb")));
+    assert_eq!(driver.editor().document.name(), "a.gltf");
+    driver.press(Key::PageDown);
+    driver.wait_until(|editor| editor.document.name() == "c.gltf");
+    driver.find("3 of 3");
+    assert_eq!(driver.plays(0), [("Ease", 0.0, 0.0)], "the same clip plays on the next model");
+}

@@ -29,7 +29,10 @@ pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, 
             let (images, clips): (Vec<&PathBuf>, Vec<&PathBuf>) =
                 paths.iter().filter(|other| *other != path).partition(|other| is_image(other));
             let playback = Playback { texture: images.first().map(|image| (*image).clone()), ..Playback::default() };
-            return open(Origin { files: [path].into_iter().chain(clips).cloned().collect(), playback }, &|_| {});
+            return open(
+                Origin { playback, ..Origin::of([path].into_iter().chain(clips).cloned().collect()) },
+                &|_| {},
+            );
         }
         let alone = Scene::build(SceneSpec::of(new.clone()), &base.folder, models)?;
         let own: Bounds = alone.outline(&alone.frame_at(0.0)).into_iter().collect();

@@ -1,19 +1,25 @@
 //! Work that reads files, and so runs off the window's thread.
 
 mod add;
+mod compare;
+mod prop;
 mod reload;
 pub mod space;
 mod suite;
 
 use std::path::{Path, PathBuf};
 
+use super::comparison::{Comparison, Failure};
 use super::document::{Document, Origin};
+use super::gallery::Gallery;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::formats::{self, Format, files};
 use crate::library::{Model, Progress};
+use crate::render::Light;
 use crate::scene::spec::SceneSpec;
-use crate::scene::{Cue, Models, Opened, Playback, Scene, Source};
+use crate::scene::{Cue, Models, Opened, Scene, Source};
+pub use reload::forget_missing_nodes;
 
 pub enum Job {
     Open(Origin),
@@ -25,6 +31,17 @@ pub enum Job {
         paths: Vec<PathBuf>,
         joining: Joining,
     },
+    AddProp {
+        path: PathBuf,
+        bone: Option<usize>,
+    },
+    /// Reads a panorama.
+    Light(PathBuf),
+    /// With an earlier export.
+    Compare(PathBuf),
+    ShowFailure(Box<Failure>),
+    /// Opens another model of a folder, on the clip of this name if it has one.
+    Browse(Origin, Option<String>),
     Reload,
     MakeSpace(space::NewSpace),
     AddToSuite(Box<suite::NewShot>),
@@ -77,6 +94,14 @@ pub enum Done {
     },
     /// The scene file itself changed.
     Reread(Opened),
+    /// The scene's name for a light that has been read.
+    Lit(String),
+    Compared(Box<Comparison>),
+    AtFailure {
+        opened: Opened,
+        failure: Failure,
+        comparison: Box<Comparison>,
+    },
     Said(String),
 }
 
@@ -91,7 +116,7 @@ pub fn only_joins(path: &Path) -> bool {
 
 impl Job {
     pub fn open(files: Vec<PathBuf>) -> Self {
-        Self::Open(Origin { files, playback: Playback::default() })
+        Self::Open(Origin::of(files))
     }
 
     pub fn add_to_suite(document: &Document, stage: &Stage, time: f64) -> Self {
@@ -108,11 +133,27 @@ impl Job {
             Self::Fetch(spec) => Ok(Done::Fetched(scene.rebuilt(spec))),
             Self::Add { paths, joining } => {
                 if let Some(path) = paths.iter().find(|path| joining != Joining::AsClips && is_scene(path)) {
-                    return open(Origin { files: vec![path.clone()], playback: Playback::default() }, progress);
+                    return open(Origin::of(vec![path.clone()]), progress);
                 }
                 let replaces = joining == Joining::AsTheyAre && base.is_built_in;
                 let joining = if replaces { Joining::InPlaceOfTheScene } else { joining };
                 add::add(scene, base.actor, &paths, joining, &mut Models::of(scene).reporting(progress))
+            }
+            Self::AddProp { path, bone } => {
+                prop::add(scene, base.actor, bone, &path, &mut Models::of(scene).reporting(progress))
+            }
+            Self::Light(path) => {
+                let name = files::relative(&scene.folder, &path);
+                Light::named(&name, &scene.folder).map(|_| Done::Lit(name))
+            }
+            Self::Compare(old) => compare::with_export(scene, &old, progress),
+            Self::ShowFailure(failure) => compare::with_baseline(*failure, progress),
+            Self::Browse(origin, clip) => {
+                let mut opened = origin.open(&mut Models::default().reporting(progress))?;
+                if let Some(scene) = clip.and_then(|clip| origin.playback.playing(&opened.scene, &clip).ok()) {
+                    opened.scene = scene;
+                }
+                Ok(Done::Opened(opened, origin))
             }
             Self::Reload => match &base.source {
                 Some(source) if files::read_text(&source.path)? != source.text => {
@@ -136,5 +177,13 @@ fn first_cue(model: &Model, actor: Option<String>) -> Option<Cue> {
 }
 
 fn open(origin: Origin, progress: Progress) -> Result<Done> {
-    Ok(Done::Opened(origin.open(&mut Models::default().reporting(progress))?, origin))
+    let open = |origin: Origin| Ok(Done::Opened(origin.open(&mut Models::default().reporting(progress))?, origin));
+    let Some(mut gallery) = Gallery::of(&origin)? else { return open(origin) };
+    // One broken model does not keep the others from being seen.
+    let first = open(gallery.origin());
+    let mut others = (1..gallery.models.len()).filter_map(|_| {
+        gallery.step(1);
+        open(gallery.origin()).ok()
+    });
+    first.or_else(|error| others.next().ok_or(error))
 }

@@ -57,12 +57,13 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
     Ok(Done::Reloaded { scene: build(spec, &base.folder, models)?, asked_with: base.spec.clone(), said: said.into() })
 }
 
-fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
+pub fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
     let exists = |name: &String| model.figure.skeleton.find(name).is_some();
     actor.hide.retain(exists);
     actor.unhide.retain(exists);
     actor.overrides.retain(|item| exists(&item.node));
     actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
+    actor.expressions.retain(|name, _| model.figure.expressions().any(|(known, _)| known == name));
     for layer in &mut actor.layers {
         layer.mask.retain(exists);
         layer.exclude.retain(exists);

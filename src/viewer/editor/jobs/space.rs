@@ -9,8 +9,8 @@ use crate::error::{Result, ensure};
 use crate::scene::spec::{SampleSpec, Space};
 use crate::scene::{Actor, Cue, Scene};
 use crate::text;
-use crate::viewer::editor::cue_list;
 use crate::viewer::editor::focus::Focus;
+use crate::viewer::editor::{cue_list, takes};
 
 /// Clips whose directions are within this many radians of each other differ by their speed alone.
 const ONE_WAY: f64 = 0.5;
@@ -21,6 +21,7 @@ pub struct NewSpace {
     pub clips: Vec<String>,
     pub layer: usize,
     pub time: f64,
+    pub is_recording: bool,
 }
 
 struct Candidate {
@@ -113,6 +114,9 @@ impl NewSpace {
         let play = Cue { layer: focus.layer_name(), ..Cue::play(&name) };
         spec.actors[actor_index].spaces.push(Space { name, parameters, samples });
         cue_list::insert(focus, &mut spec, vec![(actor_index, set), (actor_index, play)], false);
+        if !self.is_recording {
+            takes::mark_as_tried(&scene.spec, &mut spec);
+        }
         Ok(Done::Added { scene: scene.rebuilt(spec)?, said })
     }
 }

@@ -14,6 +14,7 @@ use crate::scene::Playback;
 use crate::scene::spec::SceneSpec;
 use crate::viewer::editor::document::Document;
 use crate::viewer::editor::stage::Stage;
+use crate::viewer::editor::takes;
 
 pub struct NewShot {
     scene_path: PathBuf,
@@ -29,7 +30,6 @@ impl NewShot {
         let bone = look.bone.map(|(actor, node)| document.scene.actors[actor].model.figure.skeleton.name(node));
         let options = PictureOptions {
             size: Some([(400.0 * look.aspect()).clamp(100.0, 1600.0) as u32, 400]),
-            background: stage.options().background,
             no_ground: !look.ground,
             show: look.shows.iter().copied().filter(|show| bone.is_some() || !show.needs_a_bone()).collect(),
             bone: bone.map(str::to_owned),
@@ -40,7 +40,11 @@ impl NewShot {
         let shot = Shot::new(files::stem(&scene_path), given, &Playback::default(), &options, Path::new(""));
         Self {
             shot: Shot { time: Some((time * 1e4).ceil() / 1e4), ..shot },
-            spec: document.spec_for(&scene_path, stage.saved_camera(&document.scene, time)),
+            spec: document.spec_for(
+                takes::as_shown(&document.scene.spec),
+                &scene_path,
+                stage.saved_camera(&document.scene, time),
+            ),
             scene_path,
         }
     }

@@ -14,6 +14,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         playback(ui, desk);
         ui.separator();
         blending(ui, desk);
+        ui.separator();
+        super::take::record(ui, desk);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let rate = desk.editor.clock.rate();
             desk.switch(

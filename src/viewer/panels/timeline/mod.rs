@@ -1,10 +1,12 @@
 //! The bottom of the window: the controls, and the two strips.
 
 mod axis;
+mod bars;
 mod clip_strip;
 mod controls;
 mod markers;
 mod scene_strip;
+mod take;
 
 use egui::Ui;
 
@@ -20,7 +22,9 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        controls::show(ui, desk);
+        // On top, so that the strips stay under the pointer when it appears.
+        take::selected_play(ui, desk);
+        ui.push_id("controls", |ui| controls::show(ui, desk));
         clip_strip::show(ui, desk, NAME_WIDTH);
         self.scene.show(ui, desk, NAME_WIDTH);
     }

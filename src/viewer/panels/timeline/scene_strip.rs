@@ -1,28 +1,55 @@
-//! Each layer's plays and fades as bars along the scene's clock, with their live weights.
+//! The scene's clock with each layer's plays along it, to scrub and to edit.
 
-use egui::{Align2, Color32, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 
-use crate::animation::{Fades, Layer, Looping, Play, Source};
-use crate::viewer::editor::command::{Command, Transport};
+use super::bars::{self, Bar, Part};
+use super::take;
+use crate::animation::{Fades, Layer, Play};
+use crate::viewer::editor::Editor;
+use crate::viewer::editor::command::{Command, Take, Transport};
 use crate::viewer::panels::widgets::{clipped_text, round_step};
 use crate::viewer::panels::{Desk, theme};
 
-const RULER: f32 = 14.0;
+const RULER: f32 = 16.0;
 const ROW: f32 = 19.0;
 /// Rows shrink to share this height when there are many.
 const MAX_HEIGHT: f32 = 5.0 * ROW;
-const BAR: Color32 = Color32::from_rgb(0x3d, 0x44, 0x52);
 
 /// The stretch of time in view.
-pub struct SceneStrip {
-    start: f64,
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub start: f64,
     seconds: f64,
 }
 
-impl Default for SceneStrip {
+impl Default for Span {
     fn default() -> Self {
         Self { start: 0.0, seconds: 12.0 }
     }
+}
+
+impl Span {
+    pub fn end(self) -> f64 {
+        self.start + self.seconds
+    }
+
+    pub fn x(self, strip: Rect, time: f64) -> f32 {
+        egui::lerp(strip.x_range(), ((time - self.start) / self.seconds).clamp(-1.0, 2.0) as f32)
+    }
+}
+
+/// What a press took hold of.
+#[derive(Clone, Copy)]
+struct Grip {
+    /// The play as it was then; `None` on the ruler or between bars.
+    held: Option<(Play, Part)>,
+    time: f64,
+}
+
+#[derive(Default)]
+pub struct SceneStrip {
+    span: Span,
+    grip: Option<Grip>,
 }
 
 impl SceneStrip {
@@ -35,166 +62,129 @@ impl SceneStrip {
         let (whole, _) =
             ui.allocate_exact_size(vec2(ui.available_width(), RULER + row_height * all_lanes + 2.0), Sense::hover());
         let strip = whole.with_min_x(whole.left() + name_width);
+        let response = ui.interact(strip, ui.scope_id().with("scene"), Sense::click_and_drag());
+        self.scroll(ui, editor, &response);
         ui.painter().rect_filled(strip, 3.0, theme::WELL);
-        self.scrub_and_scroll(ui, desk, strip);
+        status(ui, editor, Rect::from_min_size(whole.min, vec2(name_width, RULER)));
 
-        let step = round_step(self.seconds * 60.0 / f64::from(strip.width().max(60.0)));
-        let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(strip));
-        inside.set_clip_rect(strip);
-        for time in
-            (0..=(self.seconds / step) as u32 + 1).map(|index| ((self.start / step).floor() + f64::from(index)) * step)
-        {
-            inside.painter().vline(self.x(strip, time), strip.y_range(), Stroke::new(1.0, theme::PANEL));
-            clipped_text(
-                &inside,
-                pos2(self.x(strip, time) + 3.0, strip.top() + 1.0),
-                Align2::LEFT_TOP,
-                &format!("{} s", (time * 1e3).round() / 1e3),
-                10.5,
-                theme::FAINT,
-                80.0,
-            );
-        }
-        let mut top = whole.top() + RULER;
+        let (mut top, mut all) = (whole.top() + RULER, Vec::new());
         for (index, layer) in actor.layers.iter().enumerate() {
             let row = Rect::from_min_size(pos2(whole.left(), top), vec2(whole.width(), row_height * lanes(layer)));
             top = row.bottom();
-            let color = if index == editor.selection.layer() { theme::ACCENT } else { theme::FAINT };
-            clipped_text(
-                ui,
-                row.left_center(),
-                Align2::LEFT_CENTER,
-                &actor.layer_names[index],
-                row_height.min(12.0),
-                color,
-                name_width - 8.0,
-            );
-            desk.wire(
-                ui.interact(row.with_max_x(strip.left()), ui.scope_id().with(("layer", index)), Sense::click()),
-                "Select this layer",
-                Command::SelectLayer(index),
-            );
-            self.bars(&inside, desk, layer, row.with_min_x(strip.left()).shrink2(vec2(0.0, 1.0)));
+            layer_name(ui, desk, index, row.with_max_x(strip.left()));
+            all.extend(bars::of(editor, layer, row.with_min_x(strip.left()).shrink2(vec2(0.0, 1.0)), self.span));
         }
-        self.steering(&inside, desk, strip);
-        inside.painter().vline(self.x(strip, editor.clock.time()), strip.y_range(), Stroke::new(2.0, theme::ACCENT));
+        let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(strip));
+        inside.set_clip_rect(strip);
+        self.ruler(&inside, editor, strip);
+        bars::paint(&inside, editor, &all);
+        let color = if editor.taking.is_recording() { theme::ERROR } else { theme::ACCENT };
+        inside.painter().vline(self.span.x(strip, editor.clock.time()), strip.y_range(), Stroke::new(2.0, color));
+        self.follow_the_pointer(ui, desk, &response, &all);
+        if self.grip.is_none() {
+            explain(response, &all);
+        }
     }
 
-    fn x(&self, strip: Rect, time: f64) -> f32 {
-        egui::lerp(strip.x_range(), ((time - self.start) / self.seconds).clamp(-1.0, 2.0) as f32)
-    }
-
-    fn scrub_and_scroll(&mut self, ui: &Ui, desk: &mut Desk, strip: Rect) {
-        let response = ui.interact(strip, ui.scope_id().with("scene"), Sense::click_and_drag());
-        let now = desk.editor.clock.time();
+    fn scroll(&mut self, ui: &Ui, editor: &Editor, response: &Response) {
+        let (span, now, strip) = (&mut self.span, editor.clock.time(), response.rect);
         if response.hovered() {
-            let seconds = (self.seconds * f64::from(-ui.input(|input| input.smooth_scroll_delta.y) * 0.003).exp())
-                .clamp(1.0, 3600.0);
-            (self.start, self.seconds) = (now - (now - self.start) * seconds / self.seconds, seconds);
+            let zoom = f64::from(-ui.input(|input| input.smooth_scroll_delta.y) * 0.003).exp();
+            let seconds = (span.seconds * zoom).clamp(1.0, 3600.0);
+            *span = Span { start: now - (now - span.start) * seconds / span.seconds, seconds };
         }
         match response.interact_pointer_pos() {
             Some(pointer) => {
                 // Past either edge the strip scrolls, the faster the further.
                 let share = f64::from((pointer.x - strip.left()) / strip.width());
-                self.start += (share - share.clamp(0.0, 1.0)) * self.seconds * 0.2;
-                desk.send(Command::Transport(Transport::Scrub(
-                    self.start.max(0.0) + share.clamp(0.0, 1.0) * self.seconds,
-                )));
+                span.start += (share - share.clamp(0.0, 1.0)) * span.seconds * 0.2;
             }
+            // The play that is being edited stays in view.
+            None if editor.selected_play().is_some() && !editor.taking.loops() && !editor.clock.is_paused() => {}
             None => {
-                self.start =
-                    self.start.min(now).max(now - self.seconds * if desk.editor.clock.is_paused() { 1.0 } else { 0.8 })
+                span.start =
+                    span.start.min(now).max(now - span.seconds * if editor.clock.is_paused() { 1.0 } else { 0.8 })
             }
         }
-        self.start = self.start.max(0.0);
-        response.on_hover_text(
-            "Drag to scrub back through the fades; the wheel zooms. A new cue replaces the later ones on its layer",
-        );
+        span.start = span.start.max(0.0);
     }
 
-    /// A tick on the ruler for each cue that steers.
-    fn steering(&self, ui: &Ui, desk: &Desk, strip: Rect) {
-        let locomotion = &desk.editor.selected().locomotion;
+    fn follow_the_pointer(&mut self, ui: &Ui, desk: &mut Desk, response: &Response, bars: &[Bar]) {
+        let (strip, span) = (response.rect, self.span);
+        let time_at =
+            |x: f32| span.start + f64::from((x - strip.left()) / strip.width()).clamp(0.0, 1.0) * span.seconds;
+        let Some(pointer) = response.interact_pointer_pos() else {
+            self.grip = None;
+            return;
+        };
+        let grip = *self.grip.get_or_insert_with(|| {
+            let pressed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+            Grip { held: bars::under(bars, pressed), time: time_at(pressed.x) }
+        });
+        let dragged = |from: f64| ((from + time_at(pointer.x) - grip.time).max(0.0) * 100.0).round() / 100.0;
+        let select = |play: Play| Command::Take(Take::Select(Some(play.cue)));
+        match grip.held {
+            Some((play, _)) if response.clicked() => desk.send(select(play)),
+            Some(_) if !response.dragged() => {}
+            // What plays from the start fills the row, where people expect to scrub.
+            Some((play, part)) if play.at > 0.0 => {
+                desk.send(select(play));
+                desk.send(Command::Take(match part {
+                    Part::Body => Take::Move(dragged(play.at)),
+                    Part::Fade => Take::SetFade(dragged(play.fade)),
+                }));
+            }
+            _ => desk.send(Command::Transport(Transport::Scrub(time_at(pointer.x)))),
+        }
+    }
+
+    fn ruler(&self, ui: &Ui, editor: &Editor, strip: Rect) {
+        let span = self.span;
+        if let Some([from, to]) = editor.looped_span() {
+            let looped =
+                Rect::from_x_y_ranges(span.x(strip, from)..=span.x(strip, to), strip.top()..=strip.top() + RULER);
+            ui.painter().rect_filled(looped, 2.0, theme::ACCENT_DIM);
+        }
+        let step = round_step(span.seconds * 60.0 / f64::from(strip.width().max(60.0)));
+        for index in 0..=(span.seconds / step) as u32 + 1 {
+            let time = ((span.start / step).floor() + f64::from(index)) * step;
+            ui.painter().vline(span.x(strip, time), strip.y_range(), Stroke::new(1.0, theme::PANEL));
+            let (at, text) =
+                (pos2(span.x(strip, time) + 3.0, strip.top() + 1.0), format!("{} s", (time * 1e3).round() / 1e3));
+            clipped_text(ui, at, Align2::LEFT_TOP, &text, 10.5, theme::FAINT, 80.0);
+        }
+        // A tick for each cue that steers.
+        let locomotion = &editor.selected().locomotion;
         for ramps in locomotion.parameters.iter().chain([&locomotion.heading]).map(|parameter| parameter.ramps()) {
-            let [first, end] =
-                [self.start, self.start + self.seconds].map(|time| ramps.partition_point(|ramp| ramp.at < time));
+            let [first, end] = [span.start, span.end()].map(|time| ramps.partition_point(|ramp| ramp.at < time));
             for ramp in ramps[first..end].iter().step_by(1 + (end - first) / 300) {
-                let span = strip.top() + RULER - 3.0..=strip.top() + RULER;
-                ui.painter().vline(self.x(strip, ramp.at), span, Stroke::new(1.5, theme::ACCENT));
+                let tick = strip.top() + RULER - 3.0..=strip.top() + RULER;
+                ui.painter().vline(span.x(strip, ramp.at), tick, Stroke::new(1.5, theme::ACCENT));
             }
-        }
-    }
-
-    /// A bar rises over its fade, and ends where the next has fully faded in.
-    fn bars(&self, ui: &Ui, desk: &Desk, layer: &Layer, row: Rect) {
-        let (actor, now, plays) = (desk.editor.selected(), desk.editor.clock.time(), layer.plays());
-        let (mut in_view, mut showing) = (Vec::new(), Vec::new());
-        layer.showing(self.start, &mut in_view);
-        in_view.extend(layer.started(self.start).len()..layer.started(self.start + self.seconds).len());
-        layer.showing(now, &mut showing);
-        let competes = |a: Source, b: Source| layer.fades == Fades::Pose || a == b || actor.rig().share_a_channel(a, b);
-        let mut labels = Vec::new();
-        for index in in_view.into_iter().rev().take(400).rev() {
-            let (play, clip) = (&plays[index], plays[index].source);
-            let Some(name) = actor.name_of(clip) else { continue };
-            let next = plays[index + 1..].iter().take(64).find(|next| next.is_stop() || competes(clip, next.source));
-            let share = layer
-                .shares(now, &showing, |other| competes(clip, other))
-                .find(|(known, _)| *known == index)
-                .map_or(0.0, |(_, share)| share * layer.weight);
-            // On a per-bone layer, clips that start with different bones get half the row each.
-            let sources = || plays.iter().filter(|play| !play.is_stop()).map(|play| play.source);
-            let first = sources().next().unwrap_or(clip);
-            let is_split = layer.fades == Fades::PerBone && sources().take(64).any(|other| !competes(first, other));
-            let lane = match (is_split, competes(first, clip)) {
-                (false, _) => row,
-                (true, true) => row.with_max_y(row.center().y),
-                (true, false) => row.with_min_y(row.center().y),
-            };
-            let [start, full, leaving, end] = [
-                play.at,
-                play.at + play.fade,
-                next.map_or(f64::MAX, |next| next.at),
-                next.map_or(f64::MAX, |next| next.at + next.fade),
-            ]
-            .map(|time| self.x(row, time));
-            let corners = vec![
-                pos2(start, lane.bottom()),
-                pos2(full.min(end), lane.top()),
-                pos2(leaving.max(full).min(end), lane.top()),
-                pos2(end, lane.bottom()),
-            ];
-            ui.painter().add(Shape::convex_polygon(
-                corners,
-                BAR.lerp_to_gamma(theme::ACCENT_DIM, share.min(1.0)),
-                Stroke::new(1.0, theme::WELL),
-            ));
-            labels.push((
-                lane,
-                start.midpoint(full).max(row.left()) + 7.0,
-                leaving.min(row.right()),
-                label(name, play, share),
-            ));
-        }
-        for (lane, left, right, text) in labels.into_iter().filter(|(_, left, right, _)| right - left > 22.0) {
-            clipped_text(
-                ui,
-                pos2(left, lane.center().y),
-                Align2::LEFT_CENTER,
-                &text,
-                lane.height().min(11.5),
-                theme::TEXT,
-                right - left,
-            );
         }
     }
 }
 
-fn label(name: &str, play: &Play, share: f32) -> String {
-    let speed =
-        if matches!(play.timing.speed, 0.0 | 1.0) { String::new() } else { format!(" {}×", play.timing.speed) };
-    let once = if play.timing.looping == Looping::Once && play.timing.speed != 0.0 { " once" } else { "" };
-    let weight = if share > 0.0 { format!("  {:.0}%", share * 100.0) } else { String::new() };
-    let synced = if play.is_synced { " · synced" } else { "" };
-    format!("{name}{weight}{speed}{once}{synced}")
+fn status(ui: &Ui, editor: &Editor, rect: Rect) {
+    let Some((word, tip)) = take::status(editor) else { return };
+    let color = if editor.taking.is_recording() { theme::ERROR } else { theme::FAINT };
+    clipped_text(ui, rect.left_center(), Align2::LEFT_CENTER, word, 11.0, color, rect.width() - 4.0);
+    ui.interact(rect, ui.scope_id().with("status"), Sense::hover()).on_hover_text(tip);
+}
+
+fn layer_name(ui: &Ui, desk: &mut Desk, layer: usize, rect: Rect) {
+    let color = if layer == desk.editor.selection.layer() { theme::ACCENT } else { theme::FAINT };
+    let name = &desk.editor.selected().layer_names[layer];
+    clipped_text(ui, rect.left_center(), Align2::LEFT_CENTER, name, rect.height().min(12.0), color, rect.width() - 8.0);
+    let response = ui.interact(rect, ui.scope_id().with(("layer", layer)), Sense::click());
+    desk.wire(response, "Select this layer", Command::SelectLayer(layer));
+}
+
+fn explain(response: Response, bars: &[Bar]) {
+    let (cursor, tip) = match response.hover_pos().and_then(|pointer| bars::under(bars, pointer)) {
+        Some((_, Part::Fade)) => (CursorIcon::ResizeHorizontal, "Drag to set the fade"),
+        Some((play, _)) if play.at > 0.0 => (CursorIcon::Grab, "Drag to move this play; click to loop or delete it"),
+        _ => (CursorIcon::Default, "Drag to scrub back through the fades; the wheel zooms"),
+    };
+    response.on_hover_cursor(cursor).on_hover_text(tip);
 }
