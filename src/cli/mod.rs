@@ -24,6 +24,7 @@ const EXAMPLES: &str = "\
 Examples:
   rigview                                       the built-in character, with layers to try
   rigview hero.glb clips/                       a model and a folder of clips
+  rigview characters/                           a folder of models, one after another
   rigview render hero.glb --clip Run -o run.gif
   rigview test --init hero.glb && rigview test --update
 
@@ -47,7 +48,7 @@ enum Command {
     Pose(pose::Args),
     /// List nodes, skins, batches, clips and warnings
     Info(info::Args),
-    /// Write .glb, .fbx, .bvh, .Animation or .xnb
+    /// Write .glb, .fbx, .bvh, .vrm, .vrma, .Animation or .xnb
     Convert(convert::Args),
     /// Run screenshot and pose regression tests
     Test(test::Args),

@@ -12,6 +12,7 @@ mod ground;
 mod guard;
 mod layouts;
 mod light;
+mod lighting;
 mod look;
 mod materials;
 mod meshes;

@@ -12,7 +12,7 @@ use super::globals::Globals;
 use super::gpu::{FrameBuffer, begin_depth_pass};
 use super::ground::{Ground, ShadowArea};
 use super::layouts::UNIFORM_PALETTE_BYTES;
-use super::light::lighting::Lighting;
+use super::lighting::Lighting;
 use super::meshes::GpuFigure;
 use super::overlay::Overlay;
 use super::pipelines::Pipelines;

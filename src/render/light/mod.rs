@@ -1,7 +1,6 @@
 //! The three kinds of light, and the shadows that two of them cast.
 
-mod environment;
-pub(super) mod lighting;
+pub(super) mod environment;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -83,4 +82,4 @@ impl Light {
 }
 
 /// A lower sun would stretch the ground's shadow past its texture.
-const LONGEST_SLANT: f32 = 1.4;
+pub(super) const LONGEST_SLANT: f32 = 1.4;

@@ -40,10 +40,11 @@ impl Editor {
         let is_renewed = |known: &&Comparison| known.titles == comparison.titles;
         let layout = self.comparison.as_ref().filter(is_renewed).map(|known| known.layout);
         comparison.layout = layout.unwrap_or(comparison.layout);
+        let first_to_play = comparison.differences.iter().position(|difference| difference.moment.is_some());
         self.comparison = Some(comparison);
         self.replace_scene(|document| document.revision += 1);
-        if layout.is_none() {
-            self.compare(Compare::ShowDifference(0));
+        if let Some(row) = first_to_play.filter(|_| layout.is_none()) {
+            self.compare(Compare::ShowDifference(row));
         }
     }
 

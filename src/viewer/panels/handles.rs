@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use egui::{Align2, FontId, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2};
 use glam::{Mat4, Quat, Vec3};
 
-use super::viewport::projected;
+use super::projection::projected;
 use super::{Desk, theme, widgets};
 use crate::scene::spec::{self, Scale};
 use crate::viewer::editor::command::{Command, Transport};

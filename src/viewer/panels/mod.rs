@@ -18,6 +18,7 @@ pub mod keys;
 mod layers;
 mod model;
 mod preview;
+mod projection;
 mod readings;
 mod rename;
 mod space;

@@ -8,6 +8,7 @@ use glam::{Vec2, Vec3};
 use super::advice::Advice;
 use super::handles::Handles;
 use super::keys::FLY_KEYS;
+use super::projection::projected;
 use super::{Desk, Readings, gizmo, theme, widgets};
 use crate::render::Show;
 use crate::scene::footing::Footing;
@@ -206,12 +207,6 @@ fn picked_vertex(ui: &Ui, view: Rect, editor: &Editor) {
     if let Some(at) = projected(position, view, editor) {
         ui.painter().circle(at, 3.0, Color32::WHITE, (1.5, Color32::BLACK));
     }
-}
-
-/// `None` behind the camera.
-pub fn projected(point: Vec3, view: Rect, editor: &Editor) -> Option<egui::Pos2> {
-    let clip = editor.stage.look().camera.view_projection(editor.stage.look().aspect()) * point.extend(1.0);
-    (clip.w > 0.0 && clip.is_finite()).then(|| view.center() + vec2(clip.x, -clip.y) / clip.w * view.size() / 2.0)
 }
 
 /// Beside each planted foot, how far it has slid.

@@ -19,7 +19,7 @@ fn two_exports_play_on_one_clock_with_their_changes_listed_and_their_bones_marke
     driver.click("File");
     driver.click("Compare…");
     driver.answer(other_arm(folder.path()));
-    ["a new clip", "the clip is gone", "Elbow (bone)"].into_iter().for_each(|text| _ = driver.find(text));
+    ["a new clip", "the clip is gone", "Bend"].into_iter().for_each(|text| _ = driver.find(text));
     let viewport = &driver.session.panels.viewport;
     assert_eq!(viewport.beside().unwrap().size(), viewport.rect().unwrap().size());
 

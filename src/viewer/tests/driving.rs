@@ -75,7 +75,7 @@ fn selected_clips_become_a_space_whose_point_can_be_dragged() {
     assert_eq!(driver.editor().scene().spec.cues.len(), cues);
 
     driver.click("Remove");
-    assert!(driver.editor().scene().spec.cues.is_empty() && driver.editor().notices.error().is_none());
+    assert!(driver.plays(0).is_empty() && driver.editor().notices.error().is_none());
 }
 
 #[test]

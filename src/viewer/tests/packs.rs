@@ -30,7 +30,7 @@ fn it_starts_on_the_first_added_clip_reads_ahead_and_plays_any_other_by_name() {
     for _ in 0..4 {
         driver.session.editor.apply(Command::Cue(CueChange::PlayNeighbour(1)));
     }
-    driver.wait_until(|editor| editor.scene().spec.cues[0].play.as_deref() == Some("walk325"));
+    driver.wait_until(|editor| editor.scene().spec.cues.last().unwrap().play.as_deref() == Some("walk325"));
     driver.run_for(0.5);
     assert_near(driver.position("Shoulder"), [325.0, 0.0, 0.0]);
 }

@@ -5,8 +5,8 @@ use super::*;
 impl Driver {
     /// A spot on the first layer's bars.
     fn on_the_timeline(&self, time: f32) -> Pos2 {
-        let [one, two] = ["1 s", "2 s"].map(|text| self.find(text).left_center() - vec2(3.5, -19.0));
-        one.lerp(two, time - 1.0)
+        let [one, eleven] = ["1 s", "11 s"].map(|text| self.find(text).left_center() - vec2(3.5, -19.0));
+        one.lerp(eleven, (time - 1.0) / 10.0)
     }
 }
 

@@ -55,14 +55,14 @@ pub fn with_export(base: &Scene, given: &Path, progress: Progress) -> Result<Don
 fn differences(Diff { bones, clips, meshes, .. }: Diff, now: impl Fn(&str) -> String) -> Vec<Difference> {
     let line = |title: String, message: &str, moment| Difference { title, message: message.into(), moment };
     let mut all = Vec::new();
+    all.extend(clips.added.iter().map(|name| line(now(name), "a new clip", Some((now(name), 0.0)))));
+    all.extend(clips.removed.iter().map(|name| line(name.clone(), "the clip is gone", None)));
     for clip in &clips.changed {
         let time = clip.largest_deviation.as_ref().map(|most| most.time).or(clip.bones.first().map(|bone| bone.time));
         // The very end of a loop is its start.
         let time = time.unwrap_or(0.0).min(clip.old_duration.min(clip.new_duration) - 1e-4).max(0.0);
         all.push(line(now(&clip.name), &clip.message, Some((now(&clip.name), time.into()))));
     }
-    all.extend(clips.added.iter().map(|name| line(now(name), "a new clip", Some((now(name), 0.0)))));
-    all.extend(clips.removed.into_iter().map(|name| line(name, "the clip is gone", None)));
     for (kind, Section { added, removed, changed }) in [("bone", bones), ("mesh", meshes)] {
         all.extend(
             changed.into_iter().map(|Described { name, message }| line(format!("{name} ({kind})"), &message, None)),

@@ -4,7 +4,7 @@ use super::{Done, build, first_cue};
 use crate::error::Result;
 use crate::library::Model;
 use crate::scene::spec::ActorSpec;
-use crate::scene::{Cue, Models, Scene};
+use crate::scene::{Cue, Keeping, Models, Scene};
 
 /// An export may rename a clip or a bone. What named it is dropped, so that the rest still shows.
 pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
@@ -39,6 +39,11 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         spec.cues.retain(|cue| {
             base.spec.actor_of(cue) != Some(index) || (is_playable(cue) && cue.action.as_ref().is_none_or(has_action))
         });
+        // With all that was tried gone, what it had set aside plays again.
+        let is_its = |cue: &Cue| base.spec.actor_of(cue) == Some(index);
+        if spec.cues.iter().all(|cue| !is_its(cue) || cue.keeping != Keeping::Tried) {
+            spec.cues.iter_mut().filter(|cue| is_its(cue)).for_each(|cue| cue.keeping = Keeping::Kept);
+        }
         if (had_cues || base.actors[index].model.listing().entries.is_empty())
             && spec.cues.iter().all(|cue| base.spec.actor_of(cue) != Some(index))
         {

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use super::scene_strip::Span;
+use super::axis::Span;
 use crate::animation::{Fades, Layer, Looping, Play, Source};
 use crate::viewer::editor::Editor;
 use crate::viewer::panels::theme;

@@ -2,6 +2,7 @@
 
 use egui::{Align2, CursorIcon, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 
+use super::axis::Span;
 use super::bars::{self, Bar, Part};
 use super::take;
 use crate::animation::{Fades, Layer, Play};
@@ -14,29 +15,6 @@ const RULER: f32 = 16.0;
 const ROW: f32 = 19.0;
 /// Rows shrink to share this height when there are many.
 const MAX_HEIGHT: f32 = 5.0 * ROW;
-
-/// The stretch of time in view.
-#[derive(Clone, Copy)]
-pub struct Span {
-    pub start: f64,
-    seconds: f64,
-}
-
-impl Default for Span {
-    fn default() -> Self {
-        Self { start: 0.0, seconds: 12.0 }
-    }
-}
-
-impl Span {
-    pub fn end(self) -> f64 {
-        self.start + self.seconds
-    }
-
-    pub fn x(self, strip: Rect, time: f64) -> f32 {
-        egui::lerp(strip.x_range(), ((time - self.start) / self.seconds).clamp(-1.0, 2.0) as f32)
-    }
-}
 
 /// What a press took hold of.
 #[derive(Clone, Copy)]

@@ -9,13 +9,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec3Swizzles, Vec4};
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
-use super::environment::{Environment, Panorama, brightness};
-use super::{LONGEST_SLANT, Light, Shadows};
+use super::gpu::{FrameBuffer, Gpu};
+use super::light::environment::{Environment, Panorama, brightness};
+use super::light::{LONGEST_SLANT, Light, Shadows};
+use super::target::DEPTH_FORMAT;
+use super::{Camera, Look};
 use crate::error::Result;
 use crate::model::Bounds;
-use crate::render::gpu::{FrameBuffer, Gpu};
-use crate::render::target::DEPTH_FORMAT;
-use crate::render::{Camera, Look};
 
 /// Mirrors `shaders/sun.wgsl`.
 const SKY_VIEWS: usize = 32;
