@@ -26,6 +26,8 @@ fn two_exports_play_on_one_clock_with_their_changes_listed_and_their_bones_marke
     driver.click("Clips");
     driver.press(Key::B);
     driver.click_clip("Bend");
+    // It opened paused, where the change is plainest.
+    driver.press(Key::Space);
     driver.run_for(0.5);
     let comparison = driver.editor().comparison.as_ref().unwrap();
     let half = 0.5_f32.sqrt();
