@@ -30,7 +30,6 @@ pub use folder::models_in;
 pub use gait::Gait;
 #[cfg(feature = "app")]
 pub use listing::Entry;
-#[cfg(feature = "app")]
 pub use listing::Listing;
 pub use load::load;
 pub use model::Model;

@@ -154,7 +154,8 @@ impl<'a> Tokens<'a> for Binary<'a> {
         let whole = |bytes: &[u8]| f64::from(u32::from_le(bytemuck::pod_read_unaligned(bytes)));
         let single = |bytes: &[u8]| f64::from(f32::from_bits(u32::from_le(bytemuck::pod_read_unaligned(bytes))));
         let double = |bytes: &[u8]| f64::from_bits(u64::from_le(bytemuck::pod_read_unaligned(bytes)));
-        let (list, each, decode): (&[u8], usize, fn(&[u8]) -> f64) = loop {
+        type Decode = fn(&[u8]) -> f64;
+        let (list, each, decode): (&[u8], usize, Decode) = loop {
             let Some(token) = self.bytes[self.next..].first_chunk() else { return Ok(Token::End) };
             self.next += 2;
             match u16::from_le_bytes(*token) {

@@ -46,8 +46,9 @@ pub enum Shadows {
 impl Light {
     /// `studio`, `sun`, or a file relative to `folder`.
     pub fn named(name: &str, folder: &Path) -> Result<Self> {
+        type Loaded = (PathBuf, Option<SystemTime>, Arc<Environment>);
         /// The cases of a suite and the edits of a window ask for the same image again and again.
-        static LAST: Mutex<Option<(PathBuf, Option<SystemTime>, Arc<Environment>)>> = Mutex::new(None);
+        static LAST: Mutex<Option<Loaded>> = Mutex::new(None);
         let path = match name {
             STUDIO => return Ok(Self::Studio),
             SUN => return Ok(Self::Sun),

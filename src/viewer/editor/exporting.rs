@@ -19,6 +19,7 @@ use crate::text;
 
 #[derive(Parser)]
 #[command(no_binary_name = true)]
+#[expect(clippy::large_enum_variant, reason = "one is made for each export")]
 enum Order {
     Convert(ConvertOptions),
     Render {
