@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod console;
 mod convert;
+mod desktop;
 mod diff;
 mod info;
 mod mesa;

@@ -4,9 +4,15 @@
 mod writing;
 
 use std::borrow::Cow;
+#[cfg(not(windows))]
+use std::fs::canonicalize;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+
+// The standard one starts every path with `\\?\`, which dialogs refuse and messages would show.
+#[cfg(windows)]
+use dunce::canonicalize;
 
 use super::limits::MAX_BYTES;
 use crate::error::{Locate, Result, ensure};
@@ -130,8 +136,7 @@ pub fn has_extension(name: &str, wanted: &str) -> bool {
 /// Absolute and with links followed, as far as the path exists.
 pub fn resolved(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.into());
-    let existing = absolute
-        .ancestors()
-        .find_map(|start| Some((fs::canonicalize(start).ok()?, absolute.strip_prefix(start).ok()?)));
+    let existing =
+        absolute.ancestors().find_map(|start| Some((canonicalize(start).ok()?, absolute.strip_prefix(start).ok()?)));
     existing.map_or(absolute.clone(), |(start, rest)| start.components().chain(rest.components()).collect())
 }

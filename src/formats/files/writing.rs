@@ -55,10 +55,23 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) 
         let file = writer.into_inner().map_err(|error| error.into_error())?;
         unless_unsupported(old.map_or(Ok(()), |old| file.set_permissions(old.permissions())))?;
         unless_unsupported(file.sync_data())?;
-        temporary.persist(&path).map_err(|error| error.error)?;
-        Ok(())
+        Ok(put_in_place(temporary.into_temp_path(), &path)?)
     };
     write().at(|| "cannot write").in_file(path)
+}
+
+/// Windows refuses while a virus scanner or an indexer is reading either file, which soon passes.
+fn put_in_place(mut temporary: tempfile::TempPath, path: &Path) -> io::Result<()> {
+    // ERROR_ACCESS_DENIED and ERROR_SHARING_VIOLATION.
+    let is_in_use = |error: &io::Error| cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32));
+    for _ in 0..20 {
+        match temporary.persist(path) {
+            Err(refused) if is_in_use(&refused.error) => temporary = refused.path,
+            done => return done.map_err(|refused| refused.error),
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    Err(io::Error::other("another program has the file open"))
 }
 
 /// Network shares and some FUSE file systems have no flushing and no permissions. That loses no data; a full or

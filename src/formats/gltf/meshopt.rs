@@ -72,7 +72,7 @@ fn vertices(encoded: &[u8], count: usize, stride: usize) -> Result<Vec<u8>> {
             match (stride % 4, stride / 4) {
                 $((0, $words) => {
                     let vertices = meshopt::decode_vertex_buffer::<Vertex<$words>>(encoded, count).map_err(broken)?;
-                    Ok(vertices.iter().flat_map(|vertex| cast_slice(&vertex.0)).copied().collect())
+                    Ok(vertices.iter().flat_map(|vertex| cast_slice::<_, u8>(&vertex.0)).copied().collect())
                 })*
                 _ => bail!("a meshopt stride of {stride} is not a multiple of 4 up to 256"),
             }

@@ -65,11 +65,13 @@ pub struct Start {
     /// Is given the warnings of the first files.
     pub warn: fn(String),
     pub against: Option<Against>,
+    /// If the first files fail, the built-in character shows with their error.
+    pub opens_anyway: bool,
 }
 
 impl Start {
     pub fn new(origin: Origin, warn: fn(String)) -> Self {
-        Self { origin, picture: PictureOptions::default(), paused_at: None, warn, against: None }
+        Self { origin, picture: PictureOptions::default(), paused_at: None, warn, against: None, opens_anyway: false }
     }
 }
 

@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
-use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
@@ -85,11 +84,7 @@ struct App {
 
 impl App {
     fn open(&mut self, event_loop: &ActiveEventLoop, window: Option<Arc<winit::window::Window>>) -> Result<()> {
-        let [width, height] = self.settings.window.map(|side| side.clamp(480, 16_384));
-        let attributes = winit::window::Window::default_attributes()
-            .with_title("rigview")
-            .with_inner_size(LogicalSize::new(width, height))
-            .with_min_inner_size(LogicalSize::new(800, 480));
+        let attributes = super::window::attributes(self.settings.window);
         let window =
             window.map_or_else(|| event_loop.create_window(attributes).map(Arc::new).map_err(Error::graphics), Ok)?;
         let window = Window::new(window, event_loop, self.session.context.clone())?;

@@ -149,7 +149,15 @@ impl Session {
     fn finish(&mut self, done: Result<Done>) {
         self.panels.readings.loading = None;
         if let Some(start) = self.start.clone() {
-            self.failure = self.open_first(start, done).err();
+            match self.open_first(start.clone(), done) {
+                Err(error) if start.opens_anyway => {
+                    self.editor.notices.fail(error);
+                    self.editor.filing.queue(Job::Open(Origin::default()));
+                    self.start = Some(Start::new(Origin::default(), start.warn));
+                    self.start_next_job();
+                }
+                opened => self.failure = opened.err(),
+            }
             return;
         }
         if !matches!(done, Ok(Done::Fetched(_))) {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
+use winit::window::{Icon, WindowAttributes};
 
 use super::display::Display;
 use super::session::Session;
@@ -31,6 +33,22 @@ struct Picture {
     crowd: Option<usize>,
     layout: Option<Layout>,
     look: Look,
+}
+
+/// `size` is in logical pixels.
+pub fn attributes(size: [u32; 2]) -> WindowAttributes {
+    let [width, height] = size.map(|side| side.clamp(480, 16_384));
+    let picture = image::load_from_memory(include_bytes!("../../../assets/desktop/rigview.png")).ok();
+    let icon = picture.and_then(|icon| Icon::from_rgba(icon.to_rgba8().into_raw(), icon.width(), icon.height()).ok());
+    let attributes = WindowAttributes::default()
+        .with_title("rigview")
+        .with_window_icon(icon)
+        .with_inner_size(LogicalSize::new(width, height))
+        .with_min_inner_size(LogicalSize::new(800, 480));
+    // The desktop finds its entry by this name, on X11 too.
+    #[cfg(target_os = "linux")]
+    let attributes = winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "rigview", "rigview");
+    attributes
 }
 
 impl Window {

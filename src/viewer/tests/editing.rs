@@ -254,3 +254,9 @@ fn curves_have_a_legend_and_axes_and_scrub_and_the_gizmo_turns_the_camera() {
     let camera = driver.editor().stage.look().camera;
     assert_near((camera.eye - camera.target).normalize(), [1.0, 0.0, 0.0]);
 }
+
+#[test]
+fn a_start_from_the_desktop_shows_a_bad_files_error_in_the_window() {
+    let driver = Driver::start(Start { opens_anyway: true, ..Start::new(Origin::of(vec![sample("README.md")]), drop) });
+    assert!(driver.editor().document.is_built_in() && driver.texts.iter().any(|(text, ..)| text.contains("README.md")));
+}

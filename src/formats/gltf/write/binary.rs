@@ -51,7 +51,7 @@ impl Binary {
     }
 
     pub fn switches(&mut self, numbers: &[f32]) -> usize {
-        let bytes: Vec<u8> = numbers.iter().map(|&number| (number >= 0.5).into()).collect();
+        let bytes: Vec<u8> = numbers.iter().map(|&number| u8::from(number >= 0.5)).collect();
         let view = self.view(&bytes, None);
         self.accessor(json!({"bufferView": view, "componentType": 5121, "type": "SCALAR", "count": bytes.len()}))
     }
