@@ -2,6 +2,9 @@
 
 #[path = "../released/0.1.0/api.rs"]
 mod api_0_1_0;
+#[path = "../released/0.2.0/api.rs"]
+#[expect(clippy::type_complexity, reason = "it spells out every type")]
+mod api_0_2_0;
 
 use crate::support::Folder;
 
@@ -20,6 +23,10 @@ fn a_released_scene_plays_the_clips_that_it_named() {
 
 #[test]
 fn a_released_suite_passes_on_its_released_baselines() {
-    let run = Folder::copy_of("tests/released/0.1.0").run("test").exits(0).says("9 passed, 0 failed");
-    assert!(!run.out.contains("stale"), "{}", run.out);
+    let folder = Folder::copy_of("tests/released");
+    for (release, frames) in [("0.1.0", 9), ("0.2.0", 3)] {
+        let run = folder.run(&format!("test {release}/rigview.toml")).exits(0);
+        let run = run.says(&format!("{frames} passed, 0 failed"));
+        assert!(!run.out.contains("stale"), "{}", run.out);
+    }
 }
