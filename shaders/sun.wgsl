@@ -1,4 +1,4 @@
-// The shadows of the sun and of the sky. Mirrors src/render/light/lighting.rs.
+// The shadows of the sun and of the sky. Mirrors src/render/lighting.rs.
 
 // Mirrors `Light`.
 const STUDIO = 0u;

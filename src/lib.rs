@@ -34,6 +34,7 @@ mod fuzz;
 #[cfg(feature = "app")]
 mod inspect;
 mod library;
+mod locking;
 mod model;
 #[cfg(feature = "app")]
 mod render;

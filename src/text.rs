@@ -16,6 +16,21 @@ pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a s
     }
 }
 
+/// Where `name` is among the `known`, or else [`unknown`].
+pub fn position<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Result<usize, Error> {
+    known.clone().position(|known| known == name).ok_or_else(|| unknown(kind, name, known))
+}
+
+/// `Hips` of `mixamorig:Hips` or `Armature|Hips`.
+pub fn without_namespace(name: &str) -> &str {
+    name.rsplit([':', '|']).next().unwrap_or(name)
+}
+
+/// To four places and never −0, for a number that people will read.
+pub fn rounded(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4 + 0.0
+}
+
 /// The first few names, and how many more there are.
 pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
     first_of(12, names)

@@ -82,6 +82,11 @@ impl Clip {
         }
     }
 
+    /// It lasts until its last key.
+    pub fn of_tracks(name: impl Into<String>, tracks: Vec<Track>) -> Self {
+        Self::new(name, tracks.iter().filter_map(|track| track.times.last()).copied().fold(0.0, f32::max), tracks)
+    }
+
     /// The same clip with other tracks.
     pub fn with_tracks<'a>(&self, tracks: impl IntoIterator<Item = Track<'a>>) -> Self {
         Self {
@@ -104,6 +109,15 @@ impl Clip {
     pub fn track(&self, channel: Channel) -> Option<Track<'_>> {
         let index = self.tracks.binary_search_by_key(&channel, |track| track.channel).ok()?;
         Some(self.unpack(&self.tracks[index]))
+    }
+
+    /// The names of the nodes that have such a track.
+    #[cfg(feature = "app")]
+    pub fn nodes_with<'a>(&self, skeleton: &'a Skeleton, is_such: impl Fn(&Track) -> bool) -> Vec<&'a str> {
+        let mut names: Vec<&str> =
+            self.tracks().filter(is_such).map(|track| skeleton.name(track.channel.node())).collect();
+        names.dedup();
+        names
     }
 
     pub fn shares_a_channel(&self, other: &Self) -> bool {
@@ -129,7 +143,6 @@ impl Clip {
         rate.map_or(30.0, |rate| (rate * 100.0).round() / 100.0)
     }
 
-    #[cfg(feature = "app")]
     pub fn key_count(&self) -> usize {
         self.tracks().map(|track| track.times.len()).sum()
     }

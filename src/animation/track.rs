@@ -4,6 +4,10 @@ use std::borrow::Cow;
 
 use glam::{Quat, Vec4};
 
+/// Keys a second that stand in for a cubic curve, and the most that they come to.
+const CUBIC_RATE: f32 = 120.0;
+const MAX_CUBIC_KEYS: f32 = 1e5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Property {
     Translation,
@@ -37,6 +41,10 @@ impl Channel {
 
     pub fn is_rotation(self) -> bool {
         self.property == Property::Rotation
+    }
+
+    pub fn is_weights(self) -> bool {
+        matches!(self.property, Property::Weights(_))
     }
 }
 
@@ -107,6 +115,21 @@ impl<'a> Track<'a> {
     /// Linear interpolation as this channel means it: slerp for a rotation.
     pub fn interpolate(&self, from: Vec4, to: Vec4, t: f32) -> Vec4 {
         if self.channel.is_rotation() { quat(from).slerp(quat(to), t).into() } else { from.lerp(to, t) }
+    }
+
+    /// Its keys' times, and on a cubic curve enough more for straight lines to follow it. In no order.
+    pub fn curve_times(&self) -> impl Iterator<Item = f32> {
+        let (first, span) = (self.times[0], self.times[self.times.len() - 1] - self.times[0]);
+        let between = (self.interpolation == Interpolation::Cubic)
+            .then(|| even_times(span, CUBIC_RATE.min(MAX_CUBIC_KEYS / span)).into_iter().map(move |time| first + time));
+        self.times.iter().copied().chain(between.into_iter().flatten())
+    }
+
+    /// The same, with a time before each jump, so that a straight line takes no more than `jump` seconds over it.
+    pub fn linear_times(&self, jump: f32) -> impl Iterator<Item = f32> {
+        let jumps =
+            self.times.windows(2).filter(|pair| self.interpolation == Interpolation::Step || pair[0] == pair[1]);
+        self.curve_times().chain(jumps.map(move |pair| (pair[1] - jump).min(pair[1].next_down())))
     }
 
     pub fn resampled<'b>(&self, times: &'b [f32], interpolation: Interpolation) -> Track<'b> {

@@ -35,7 +35,7 @@ impl Joints for Locals<'_> {
 /// `None` if the clip has no expressions and the figure no constraints.
 pub fn as_plain_keys(figure: &Figure, clip: &Clip) -> Option<Clip> {
     let (skeleton, avatar, holder) = (&figure.skeleton, &figure.avatar, figure.skeleton.face());
-    let is_expression = |track: &Track| is_weights(track.channel) && Some(track.channel.node()) == holder;
+    let is_expression = |track: &Track| track.channel.is_weights() && Some(track.channel.node()) == holder;
     let face = avatar.face.as_ref().filter(|_| clip.tracks().any(|track| is_expression(&track)));
     let turned = face
         .iter()
@@ -87,8 +87,4 @@ pub fn as_plain_keys(figure: &Figure, clip: &Clip) -> Option<Clip> {
     let baked =
         channels.into_iter().zip(keys).map(|(channel, keys)| Track::new(channel, Interpolation::Linear, &times, keys));
     Some(clip.with_tracks(clip.tracks().filter(|track| !is_expression(track)).chain(baked)))
-}
-
-fn is_weights(channel: Channel) -> bool {
-    matches!(channel.property, Property::Weights(_))
 }

@@ -2,11 +2,7 @@
 
 use glam::Vec4;
 
-use crate::animation::{Channel, Clip, Interpolation, Property, Track, even_times};
-
-/// Keys a second for a cubic curve that has to share its keys with other weights.
-const CUBIC_RATE: f32 = 120.0;
-const MAX_CUBIC_KEYS: f32 = 1e5;
+use crate::animation::{Channel, Clip, Interpolation, Property, Track};
 
 /// One of the four numbers of a track.
 #[derive(Clone)]
@@ -52,25 +48,11 @@ fn joined(channel: Channel, four: &[Option<Weight>], rest: &[f32]) -> Track<'sta
         });
         return Track::new(channel, lead.interpolation, lead.times.to_vec(), copied.collect());
     }
-    let mut times: Vec<f32> = moving.iter().flat_map(|track| linear_times(track)).collect();
+    let mut times: Vec<f32> = moving.iter().flat_map(|track| track.linear_times(0.0)).collect();
     times.sort_by(f32::total_cmp);
     times.dedup();
     let values = times.iter().map(|&time| value(&|track| track.sample(time), 1.0)).collect();
     Track::new(channel, Interpolation::Linear, times, values)
-}
-
-/// The times at which straight lines between samples follow the track.
-fn linear_times(track: &Track) -> Vec<f32> {
-    let mut times = track.times.to_vec();
-    let (first, span) = (times[0], times[times.len() - 1] - times[0]);
-    match track.interpolation {
-        Interpolation::Linear => {}
-        Interpolation::Step => times.extend(track.times[1..].iter().map(|time| time.next_down())),
-        Interpolation::Cubic => {
-            times.extend(even_times(span, CUBIC_RATE.min(MAX_CUBIC_KEYS / span)).iter().map(|time| first + time));
-        }
-    }
-    times
 }
 
 #[cfg(test)]

@@ -24,7 +24,7 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Show the two in the window, on one clock and camera
+    /// Show the two in the window, on one clock and camera, and exit with 0
     #[arg(long, conflicts_with = "json")]
     view: bool,
 }

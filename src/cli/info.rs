@@ -295,7 +295,7 @@ impl Clip {
             footfalls: gait.markers.clone(),
             contacts: [0, 1].map(|foot| of_foot(foot).map(|contact| [contact.from, contact.to]).collect()),
             velocity: velocity.into(),
-            speed: (velocity.length() * 1e4).round() / 1e4,
+            speed: text::rounded(velocity.length()),
         }
     }
 

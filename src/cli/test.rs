@@ -106,6 +106,9 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     // Every shard sees the same stale baselines, so only the first speaks of them.
     let is_whole = args.filter.is_none() && args.shard.is_none_or(|[index, _]| index == 1);
+    if args.prune && args.filter.is_some() {
+        console::warn("--prune deletes nothing beside --filter, which hides what the other shots use");
+    }
     let mut stale = if is_whole { cases::stale(&suite, &cases) } else { Vec::new() };
     outcomes.extend(settle_stale(&mut stale, args)?);
 

@@ -9,7 +9,7 @@ use glam::Quat;
 use rayon::prelude::*;
 
 use super::delivery::{Watch, counting};
-use crate::animation::{Clip, Property, Track, Transform};
+use crate::animation::{Clip, Track, Transform};
 use crate::authoring::avatar;
 use crate::authoring::standing::Body;
 use crate::error::{Result, bail, ensure};
@@ -178,7 +178,8 @@ impl Product {
         figure.metadata.attached =
             old.metadata.attached.iter().filter(|(place, _)| place.starts_with("/nodes/")).cloned().collect();
         self.figure = figure;
-        let moves_morphs = |clip: &&Arc<Clip>| clip.tracks().any(|track| is_morph(&track) && track.times.len() > 1);
+        let moves_morphs =
+            |clip: &&Arc<Clip>| clip.tracks().any(|track| track.channel.is_weights() && track.times.len() > 1);
         let with_morphs: Vec<String> = self.clips.iter().filter(moves_morphs).map(|clip| clip.name.clone()).collect();
         self.clips.iter_mut().for_each(|clip| *clip = without_morphs(clip).into());
         let loss = format!("morph weights need their mesh; left out those of {}", text::list(&with_morphs));
@@ -218,10 +219,6 @@ impl Product {
     }
 }
 
-fn is_morph(track: &Track) -> bool {
-    matches!(track.channel.property, Property::Weights(_))
-}
-
 pub fn without_morphs(clip: &Clip) -> Clip {
-    clip.with_tracks(clip.tracks().filter(|track| !is_morph(track)))
+    clip.with_tracks(clip.tracks().filter(|track| !track.channel.is_weights()))
 }

@@ -157,7 +157,7 @@ impl ConvertOptions {
     ) -> Result<Option<Vec<ClipId>>> {
         let (model, actor) = (&opened.scene.actors[0].model, &opened.scene.spec.actors[0]);
         let progress = delivery::counting(watch, model.file_count());
-        // The older formats record a scene's --clip, as they always have.
+        // For the other formats, a scene's --clip is recorded with its layers and overrides.
         let is_plain = delivery::is_for_each_clip(&self.output)
             || matches!(format, Format::Fbx | Format::Bvh | Format::Vrm | Format::Vrma);
         Ok(match playback.clip.first() {

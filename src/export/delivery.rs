@@ -1,4 +1,4 @@
-//! Gets what an export makes to where it belongs: all of it, or none.
+//! Gets what an export makes to where it belongs, once all of it has been made.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -30,14 +30,25 @@ pub fn is_for_each_clip(output: &Path) -> bool {
 
 /// One path for each clip, in letters that every file system takes.
 pub fn for_each_clip<'a>(output: &Path, clips: impl IntoIterator<Item = &'a str>) -> Vec<PathBuf> {
-    let safe = |clip: &str| clip.replace(|letter: char| letter.is_control() || r#"/\:*?"<>|#%"#.contains(letter), "_");
+    let named = |name: &str| files::name(output).replace('*', name);
+    let safe = |clip: &str| {
+        let name = clip.replace(|letter: char| letter.is_control() || r#"/\:*?"<>|#%"#.contains(letter), "_");
+        if name.is_empty() || is_a_device(&named(&name)) { format!("_{name}") } else { name }
+    };
     let mut taken = HashSet::new();
     let path = |clip: &str| {
         let name = text::unused_name(&safe(clip), |name| taken.contains(&name.to_lowercase()));
         taken.insert(name.to_lowercase());
-        output.with_file_name(files::name(output).replace('*', &name))
+        output.with_file_name(named(&name))
     };
     clips.into_iter().map(path).collect()
+}
+
+/// On Windows, whatever its extension.
+fn is_a_device(file_name: &str) -> bool {
+    let stem = file_name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let is_a_port = matches!(stem.as_bytes(), [b'C', b'O', b'M', b'1'..=b'9'] | [b'L', b'P', b'T', b'1'..=b'9']);
+    is_a_port || ["CON", "PRN", "AUX", "NUL"].contains(&&*stem)
 }
 
 /// Holds the files of one export, which all go into one folder, until the last is whole.

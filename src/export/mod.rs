@@ -1,4 +1,4 @@
-//! Pictures, films and contact sheets. Knows nothing of the window.
+//! Pictures, films, sheets and converted models. Knows nothing of the window.
 
 mod conversion;
 pub mod convert;

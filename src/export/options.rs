@@ -91,15 +91,13 @@ impl PictureOptions {
     pub fn crowd(&self, scene: &Scene, clip_chosen: bool) -> Result<Option<Crowd>> {
         let Some(count) = self.crowd else { return Ok(None) };
         let actor = &scene.actors[0];
-        let chosen = actor.layers[0]
-            .plays()
-            .last()
-            .and_then(|play| actor.rig().lead_voice(play, play.at))
-            .map(|voice| voice.clip)
-            .filter(|_| clip_chosen);
+        let play = actor.layers[0].plays().last().filter(|_| clip_chosen);
+        let chosen = play.and_then(|play| actor.rig().lead_voice(play, play.at)).map(|voice| voice.clip);
         let blends = chosen
             .map_or_else(|| Crowd::varied_clips(&actor.model), |clip| vec![vec![actor.clips.found(clip).clone()]]);
-        Crowd::new(actor, &blends, count, rayon::current_num_threads()).map(Some)
+        let mut crowd = Crowd::new(actor, &blends, count, rayon::current_num_threads())?;
+        crowd.speed = play.map_or(1.0, |play| play.timing.speed);
+        Ok(Some(crowd))
     }
 
     /// Gives it the light and the background of these options, or else of the scene.

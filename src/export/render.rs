@@ -180,7 +180,8 @@ impl RenderOptions {
 
 impl Shoot<'_> {
     fn is_one_clip(&self, options: &RenderOptions) -> bool {
-        !self.playback.clip.is_empty() || !options.clips.is_empty()
+        let is_for_each = options.output.as_deref().is_some_and(delivery::is_for_each_clip);
+        is_for_each || !self.playback.clip.is_empty() || !options.clips.is_empty()
     }
 
     fn takes(&self, options: &RenderOptions) -> Result<Vec<Take>> {

@@ -6,6 +6,7 @@ pub const MAX_BYTES: u64 = 2 << 30;
 pub const MAX_VERTICES: u64 = 50_000_000;
 pub const MAX_KEYS: u64 = 100_000_000;
 pub const MAX_TEXTURE_SIDE: u32 = 16_384;
+pub const MAX_MORPH_TARGETS: usize = 65_535;
 pub const MAX_NESTING: usize = 128;
 /// Loading holds copies of what it decodes.
 const PEAK_FACTOR: u64 = 3;

@@ -6,6 +6,7 @@ use glam::{Vec3, Vec4};
 
 use super::reading::Reading;
 use crate::error::Result;
+use crate::formats::files;
 use crate::model::{Alpha, Image, Material, Texture};
 
 /// Colours are linear.
@@ -39,7 +40,7 @@ impl Phong {
 }
 
 pub fn from_srgb(color: Vec4) -> Vec3 {
-    color.truncate().map(|level| if level <= 0.04045 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) })
+    color.truncate().map(crate::model::srgb_to_linear)
 }
 
 /// Reads each image file once.
@@ -53,7 +54,7 @@ impl Images {
     pub fn texture(&mut self, written: &str, reading: &mut Reading) -> Result<Option<Texture>> {
         if !self.known.contains_key(written) {
             let bytes = reading.read_referenced(written).map(Into::into);
-            let image = reading.image(written.rsplit(['/', '\\']).next().unwrap_or(written), bytes)?;
+            let image = reading.image(files::bare_name(written), bytes)?;
             self.known.insert(written.into(), image.as_ref().map(|_| self.all.len()));
             self.all.extend(image);
         }

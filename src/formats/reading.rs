@@ -1,11 +1,11 @@
 //! What every parser is given, and where it leaves its warnings.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files;
 use super::limits::{Budget, MAX_TEXTURE_SIDE};
-use crate::error::{Result, ensure, error};
+use crate::error::{Result, bail, ensure, error};
 use crate::formats::{Warning, WarningKind};
 use crate::model::{Image, InfluenceFaults};
 use crate::text;
@@ -66,23 +66,29 @@ impl Reading {
 
     /// Reads a file that the present one names.
     pub fn read_referenced(&mut self, written: &str) -> Result<Vec<u8>> {
-        let is_remote = written.split_once("://").is_some_and(|(scheme, _)| scheme != "file");
+        // One letter is a drive.
+        let address = written.split_once("://").filter(|(scheme, _)| scheme.len() > 1);
         ensure!(
-            !is_remote,
+            address.is_none_or(|(scheme, _)| scheme.eq_ignore_ascii_case("file")),
             "{written} is an address, and nothing is fetched over a network; save it beside the model and name it there"
         );
         let folder = files::folder_of(&self.path);
-        let local = written.strip_prefix("file://").unwrap_or(written);
+        let local = address.map_or(written, |(_, path)| path);
+        let local = local.strip_prefix('/').filter(|path| files::drive_of(path).is_some()).unwrap_or(local);
         // Where exporters put a model's textures, and where asset stores do.
         let others = [format!("{}.fbm", files::stem(&self.path)), "textures".into(), "../textures".into()];
-        let bare_name = local.rsplit(['/', '\\']).next().unwrap_or(local);
+        let bare_name = files::bare_name(local);
         let elsewhere = |other: &String| files::find_exactly_there(folder, &format!("{other}/{bare_name}"));
         let found =
             files::find(folder, local).or_else(|| others.iter().find_map(elsewhere).filter(|path| path.is_file()));
-        // A missing file is remembered too, so that the window reloads when it appears.
-        self.files
-            .push(found.clone().unwrap_or_else(|| folder.join(files::name(Path::new(&written.replace('\\', "/"))))));
-        let path = found.ok_or_else(|| error!("{bare_name} is missing; put it beside the model"))?;
+        let Some(path) = found else {
+            // So that the window reloads when it appears.
+            let [.., plain] = files::spellings(local);
+            self.files.push(folder.join(files::bare_name(&plain)));
+            self.files.extend(Some(folder.join(&plain)).filter(|_| plain.contains('/') && !plain.starts_with('/')));
+            bail!("{bare_name} is missing; put it beside the model");
+        };
+        self.files.push(path.clone());
         self.budget.spend_bytes(path.metadata().map_or(0, |metadata| metadata.len()), 1)?;
         files::read(&path).map_err(|error| error!("{error}"))
     }

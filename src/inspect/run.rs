@@ -84,7 +84,8 @@ impl Case<'_> {
                 }
                 Err(error) => broken(name, error),
             };
-            Outcome { baseline: Some(place.proper), time, took: started.elapsed(), ..outcome }
+            let baseline = place.former.filter(|former| former.exists()).or(Some(place.proper));
+            Outcome { baseline, time, took: started.elapsed(), ..outcome }
         };
         moments.into_iter().zip(self.places(suite)).map(frame).collect()
     }
@@ -116,7 +117,7 @@ impl<'a> Take<'a> {
     ) -> Result<(Verdict, String, Evidence)> {
         let path = place.stored();
         let old = match path.exists().then(|| Baseline::read(path)).transpose() {
-            Err(error) if update && !error.to_string().contains("from a later rigview") => None,
+            Err(error) if update && !error.cause().contains("from a later rigview") => None,
             read => read?,
         };
         let (cause, evidence) = match old {
@@ -147,7 +148,7 @@ impl<'a> Take<'a> {
     /// Draws through the baseline's own camera and on its ground, so that no change hides behind reframing.
     fn compare(&mut self, studio: &mut Studio, old: &Baseline, time: f64) -> Result<Option<(String, Evidence)>> {
         let mut look = Look { setting: old.record.setting, ..self.look.clone() };
-        if self.options.camera.is_none() && self.scene.spec.camera.is_none() {
+        if self.options.camera.is_none() && (self.crowd.is_some() || self.scene.spec.camera.is_none()) {
             look.camera = crate::render::Camera {
                 fov: look.camera.fov,
                 orthographic: look.camera.orthographic,

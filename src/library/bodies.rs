@@ -34,7 +34,7 @@ impl Bodies {
                 None => Err(text::unknown("clip", &moment.clip, takes.map(|(take, _)| take.as_str()))),
             }
         };
-        let of_source = |moment: &Moment| source_standing(&files[1..], moment);
+        let of_source = |moment: &Moment| source_standing(&files[1..], moment, request.turns_over);
         Ok(Self {
             model: OnceLock::new(),
             feet: OnceLock::new(),
@@ -78,7 +78,7 @@ fn locals(clip: &Clip, skeleton: &Skeleton, moment: &Moment) -> Result<Vec<Trans
     Ok(clip.locals(skeleton, time as f32))
 }
 
-fn source_standing(files: &[ClipFile], moment: &Moment) -> Result<Skeleton> {
+fn source_standing(files: &[ClipFile], moment: &Moment, turns_over: bool) -> Result<Skeleton> {
     let answers = |file: &ClipFile, take: &String| {
         file.is_spelled(take, &moment.clip) || file.is_spelled(file.stem(), &moment.clip)
     };
@@ -89,7 +89,7 @@ fn source_standing(files: &[ClipFile], moment: &Moment) -> Result<Skeleton> {
     if let Some(other) = answering.next() {
         bail!("both {} and {} have a clip {:?}; put its path before it", file.label, other.label, moment.clip);
     }
-    let mut reading = Reading { path: file.path.clone(), clips_only: true, ..Reading::default() };
+    let mut reading = Reading { path: file.path.clone(), clips_only: true, turns_over, ..Reading::default() };
     let Contents { figure, clips } =
         formats::read(&files::read(&file.path)?, &mut reading).at(|| file.label.clone())?;
     let Some(clip) = clips.iter().find(|clip| file.is_spelled(&clip.name, &moment.clip)).or(clips.last()) else {

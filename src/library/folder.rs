@@ -47,6 +47,7 @@ pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
 #[cfg(feature = "app")]
 pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "fbx", "dae", "x"];
+    folder.read_dir().in_file(folder)?;
     let listed = list(&[folder.into()], None).map(|listed| listed.files).unwrap_or_default();
     let models: Vec<PathBuf> =
         listed.into_iter().map(|file| file.path).filter(|path| MODELS.contains(&&*files::extension(path))).collect();
@@ -57,14 +58,22 @@ pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
 fn list_folder(root: &Path, above: &Arc<[String]>, model: Option<&Path>, listed: &mut Listed) -> Result<()> {
     let model = model.map(files::resolved);
     let mut pending = entries(root, "")?;
-    let mut found = Vec::new();
+    let (mut found, mut trees) = (Vec::new(), vec![files::resolved(root)]);
     while let Some(entry) = pending.pop() {
         // Resolving every path would take longer than all the rest.
         let is_model = model.as_ref().is_some_and(|model| {
             (entry.kind.is_symlink() || entry.path.file_name() == model.file_name())
                 && files::resolved(&entry.path) == *model
         });
-        if entry.kind.is_dir() {
+        if entry.kind.is_symlink() && entry.path.is_dir() {
+            // One that leads to what is listed anyway would repeat its clips, perhaps for ever.
+            let target = files::resolved(&entry.path);
+            if trees.iter().any(|tree| target.starts_with(tree) || tree.starts_with(&target)) {
+                continue;
+            }
+            trees.push(target);
+        }
+        if entry.kind.is_dir() || (entry.kind.is_symlink() && entry.path.is_dir()) {
             match entries(&entry.path, &format!("{}/", entry.label)) {
                 Ok(inside) => pending.extend(inside),
                 Err(error) => listed.unreadable.push(error),

@@ -3,9 +3,10 @@
 use super::clip_file::{ClipFile, ClipId};
 use super::listing::Listing;
 use super::names::{Numbering, without_numbers};
-use super::pack::{Pack, lock};
+use super::pack::Pack;
 use crate::error::{Error, Result, bail};
 use crate::formats::{Warning, WarningKind};
+use crate::locking::lock;
 use crate::text;
 
 impl Pack {

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::clip_file::{ClipId, Found};
 use super::edits::{EditFault, EditRequest, Edits};
 use super::listing::Listing;
-use super::pack::{Pack, lock};
+use super::pack::Pack;
 use crate::error::Result;
 use crate::formats::{self, Warning};
+use crate::locking::lock;
 use crate::model::Figure;
 use crate::text;
 
@@ -84,7 +85,7 @@ impl Model {
             return Some(edited.clip().duration);
         }
         let summary = self.pack.summary(id.file).ok()?;
-        // A cue takes an index in place of a name, but this never has.
+        // A cue takes an index in place of a name, but this does not.
         let is_index = name.parse::<usize>().is_ok() && self.listing().name_of(id) != Some(name);
         (!is_index || summary.takes[id.take] == name).then(|| summary.durations[id.take])
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
@@ -18,6 +18,7 @@ use crate::authoring::standing::Body;
 use crate::authoring::{bake, spline};
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::formats::{self, Contents, Reading, Warning, WarningKind, files};
+use crate::locking::lock;
 use crate::model::Figure;
 
 const CACHE_BYTES: usize = 128 << 20;
@@ -41,10 +42,6 @@ pub struct Pack {
     news: AtomicUsize,
     /// Goes up whenever a file turns out to hold other clips than it seemed to.
     surprises: AtomicUsize,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Pack {

@@ -48,6 +48,10 @@ impl Texture {
     }
 }
 
+pub fn srgb_to_linear(level: f32) -> f32 {
+    if level <= 0.04045 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) }
+}
+
 /// Colours are linear.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Material {

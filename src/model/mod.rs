@@ -1,4 +1,4 @@
-//! Meshes, materials and skins, and their splitting by the bone cap. Knows nothing of files or the GPU.
+//! Meshes, materials and skins, and their splitting by the bone cap. Knows nothing of paths or the GPU.
 
 pub mod avatar;
 #[cfg(feature = "app")]
@@ -16,6 +16,6 @@ pub mod skinning;
 pub use bounds::Bounds;
 pub use figure::{Figure, Part, Skin};
 pub use image::{Image, Insert, Level};
-pub use material::{Alpha, Material, Sampler, Texture, Toon, Wrap};
+pub use material::{Alpha, Material, Sampler, Texture, Toon, Wrap, srgb_to_linear};
 pub use mesh::{InfluenceFaults, Mesh, MorphTarget, Primitive, Topology};
 pub use metadata::{Metadata, Reference};

@@ -11,10 +11,8 @@ pub const ACCENT: [u8; 3] = [0xf2, 0xa9, 0x3b];
 
 const ENCODE_STEPS: usize = 4096;
 
-static DECODED: LazyLock<[f32; 256]> = LazyLock::new(|| {
-    std::array::from_fn(|byte| byte as f32 / 255.0)
-        .map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
-});
+static DECODED: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| byte as f32 / 255.0).map(crate::model::srgb_to_linear));
 
 static ENCODED: LazyLock<[u8; ENCODE_STEPS + 1]> = LazyLock::new(|| {
     let encode = |value: f32| if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };

@@ -1,9 +1,10 @@
 //! Finds an adapter, opens its device, and turns its failures into errors.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::{adapter, without_panic};
 use crate::error::{Error, Result};
+use crate::locking::lock;
 
 const NO_ADAPTER: &str = "no graphics adapter was found. On Debian or Ubuntu, `apt-get install libvulkan1 mesa-vulkan-drivers` gives a \
     software one; elsewhere install the GPU's Vulkan, Metal, DirectX 12 or OpenGL driver. pose, info, convert, check and diff need none";
@@ -202,10 +203,6 @@ impl Gpu {
         let mapped = buffer.get_mapped_range(..).map_err(Error::graphics)?;
         Ok(mapped.chunks(padded as usize).map(|padded| &padded[..row as usize]).collect::<Vec<_>>().concat())
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A buffer that is written whole in every frame, and replaced when it has to grow.

@@ -195,7 +195,8 @@ impl Renderer {
     fn draw_depth_maps(&mut self, encoder: &mut wgpu::CommandEncoder, shared: &Shared, draws: &[Draw]) -> Result<()> {
         let key = |Draw { deform, surface, .. }: &Draw| Key::Caster {
             deform: *deform,
-            holes: (surface.alpha_mask || surface.coverage != Coverage::All).then_some(surface.maps & 1),
+            holes: (surface.alpha_mask || surface.alpha_blend || surface.coverage != Coverage::All)
+                .then_some(surface.maps & 1),
         };
         for (texture, views) in self.lighting.maps() {
             let mut pass = begin_depth_pass(encoder, &texture);

@@ -121,8 +121,7 @@ impl Actor {
     }
 
     pub fn find_layer(&self, name: &str) -> Result<usize> {
-        let names = self.layer_names.iter().map(String::as_str);
-        names.clone().position(|known| known == name).ok_or_else(|| text::unknown("layer", name, names))
+        text::position("layer", name, self.layer_names.iter().map(String::as_str))
     }
 
     pub fn rig(&self) -> Rig<'_> {

@@ -30,6 +30,8 @@ pub struct Crowd {
     pub model: Arc<Model>,
     /// Around all the members, wherever their clips take them.
     pub bounds: Bounds,
+    /// Of all its clips.
+    pub speed: f64,
     /// What the members play. They share clips and weights, never a pose.
     cohorts: Vec<(Actor, Option<Abreast>)>,
     members: Vec<Member>,
@@ -131,6 +133,7 @@ impl Crowd {
         Ok(Self {
             model: model.clone(),
             bounds,
+            speed: 1.0,
             cohorts: cohorts.into_iter().map(with_abreast).collect(),
             members,
             bindings: Bindings::new(&figure.skeleton, bindings),
@@ -171,7 +174,7 @@ impl Crowd {
     }
 
     pub fn update(&mut self, time: f64) {
-        let count = self.len();
+        let (count, time) = (self.len(), time * self.speed);
         let [joints, weights, flags] =
             [self.palettes.len(), self.morph_weights.len(), self.hidden.len()].map(|all| all / count);
         // Few batches, as each starts by copying what stands still.

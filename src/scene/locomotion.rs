@@ -47,8 +47,7 @@ impl Actor {
     }
 
     pub fn find_parameter(&self, name: &str) -> Result<usize> {
-        let names = self.parameter_names().iter().map(String::as_str);
-        names.clone().position(|known| known == name).ok_or_else(|| text::unknown("parameter", name, names))
+        text::position("parameter", name, self.parameter_names().iter().map(String::as_str))
     }
 
     /// A space wins over a clip of its name.

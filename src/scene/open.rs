@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::{Cue, Models, Scene};
+use crate::animation::Looping;
 use crate::animation::root_motion::RootMotion;
-use crate::animation::{Layer, Looping};
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
 use crate::library::{ClipId, Found, Model};
@@ -153,8 +153,7 @@ impl Playback {
         let actor = &mut scene.actors[0];
         // No space has this name.
         let name = "";
-        actor.layers.iter_mut().for_each(Layer::clear);
-        actor.locomotion.heading = Default::default();
+        actor.clear_cues();
         actor.clips.name(name, found.clone(), &actor.model);
         actor.restart_travel();
         actor.cue(&self.cue(name), 0)?;

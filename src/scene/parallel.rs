@@ -1,7 +1,7 @@
 //! Poses many characters on all cores.
 
 use std::cell::Cell;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use glam::Mat4;
 
@@ -9,6 +9,7 @@ use super::Character;
 use super::pose::Placed;
 use crate::animation::{Evaluator, SkinMatrix};
 use crate::error::{Result, ensure};
+use crate::locking::lock;
 
 /// Characters that a thread takes at a time: some ten microseconds of work.
 const BATCH: usize = 24;
@@ -62,7 +63,7 @@ pub fn share_out<T>(
 ) {
     thread_local!(static PLACED: Cell<Placed> = Cell::default());
     let (helpers, batches) = (threads.min(batches.len()).saturating_sub(1), Mutex::new(batches));
-    let next = || batches.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || lock(&batches).next();
     let take_batches = || {
         let mut placed = PLACED.try_with(Cell::take).unwrap_or_default();
         Evaluator::with(|evaluator| std::iter::from_fn(next).for_each(|batch| work(batch, evaluator, &mut placed)));

@@ -97,9 +97,9 @@ impl ActorSpec {
     /// The key that a failure to load is reported at.
     fn key_at_fault(request: &Request, error: &Error) -> &'static str {
         match error.file() {
-            _ if error.to_string().contains("bone map: ") => "bone_map",
-            _ if error.to_string().contains("source_standing: ") => "source_standing",
-            _ if error.to_string().contains("standing: ") => "standing",
+            _ if error.cause().contains("bone map: ") => "bone_map",
+            _ if error.cause().contains("source_standing: ") => "source_standing",
+            _ if error.cause().contains("standing: ") => "standing",
             file if file == request.model.as_deref() => "model",
             file if file == request.texture.as_deref() => "texture",
             _ => "clips",
@@ -178,8 +178,7 @@ impl Scene {
 }
 
 fn find_actor(spec: &SceneSpec, name: &str) -> Result<usize> {
-    let names = spec.actors.iter().map(|actor| actor.name.as_str());
-    names.clone().position(|known| known == name).ok_or_else(|| text::unknown("actor", name, names))
+    text::position("actor", name, spec.actors.iter().map(|actor| actor.name.as_str()))
 }
 
 fn attachment(spec: &SceneSpec, actors: &[Actor], index: usize) -> Result<Option<(usize, usize)>, Fault> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::spec::{ActorSpec, SceneSpec, respelled_light};
+use super::spec::{ActorSpec, SceneSpec, is_a_file};
 use super::{toml_file, toml_merge};
 use crate::error::Result;
 use crate::formats::files;
@@ -11,10 +11,22 @@ impl SceneSpec {
     /// Rewrites its paths, which are relative to `from`, for a file in `to`.
     pub fn rebase(&mut self, from: &Path, to: &Path) {
         if files::resolved(from) != files::resolved(to) {
-            let rebased = |path: &str| files::relative(to, &files::find_or_join(from, path));
-            self.actors.iter_mut().flat_map(ActorSpec::paths_mut).for_each(|path| *path = rebased(path));
-            self.light = self.light.as_ref().map(|light| respelled_light(light, rebased));
+            self.paths_mut().for_each(|path| *path = files::relative(to, &files::find_or_join(from, path)));
         }
+    }
+
+    /// Spells its paths so that a file in `folder` works on any machine, but for those that `old_text` has.
+    pub fn make_portable(&mut self, folder: &Path, old_text: Option<&str>) {
+        let mut old = old_text.and_then(|text| Self::parse(text).ok());
+        let written: Vec<_> = old.iter_mut().flat_map(Self::paths_mut).collect();
+        for path in self.paths_mut().filter(|path| !written.contains(path)) {
+            *path = files::relative(folder, &files::find_or_join(folder, path));
+        }
+    }
+
+    fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        let light = self.light.as_mut().filter(|light| is_a_file(light));
+        self.actors.iter_mut().flat_map(ActorSpec::paths_mut).chain(light)
     }
 
     /// Writes the file whole or not at all. `old_text` is the scene that this one was edited from:

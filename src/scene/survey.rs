@@ -61,11 +61,15 @@ impl Actor {
         (self.placement * place.matrix(self.up.ground())).transform_vector3(direction)
     }
 
+    pub fn clear_cues(&mut self) {
+        self.layers.iter_mut().for_each(Layer::clear);
+        self.locomotion.parameters.iter_mut().chain([&mut self.locomotion.heading]).for_each(Parameter::clear);
+    }
+
     /// Playing one space from time 0 and nothing else, with its parameters at a point.
     pub fn playing_space(&self, space: usize, point: [f64; 2]) -> Result<Self> {
         let (mut actor, locomotion) = (self.clone(), &self.locomotion);
-        actor.layers.iter_mut().for_each(Layer::clear);
-        actor.locomotion.heading = Parameter::default();
+        actor.clear_cues();
         for (&parameter, value) in locomotion.spaces[space].parameters.iter().zip(point) {
             actor.locomotion.parameters[parameter] = Parameter::new(value);
         }

@@ -86,3 +86,14 @@ fn diff_sees_the_bind_pose_the_material_and_the_whole_model() {
         .exits(1)
         .says("Topple: (whole model) moved 2.00 m at 1.00 s");
 }
+
+#[test]
+fn diff_sees_vertex_colours_and_a_node_that_is_hidden_at_rest() {
+    let folder = Folder::new();
+    folder.write_arm("a.gltf", |arm| {
+        // The normals, which are blue.
+        arm["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] = json!(1);
+        arm["nodes"][3]["extensions"] = json!({"KHR_node_visibility": {"visible": false}});
+    });
+    folder.run("diff arm.gltf a.gltf").exits(1).says("6 vertices changed colour").says("it is now hidden");
+}

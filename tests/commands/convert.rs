@@ -67,3 +67,13 @@ fn it_warns_of_what_the_format_cannot_hold_and_never_replaces_an_input() {
     }
     assert!(before == folder.read("hero.glb"));
 }
+
+#[test]
+fn reducing_keeps_the_turns_of_a_socket() {
+    let folder = Folder::new();
+    let hierarchy =
+        "HIERARCHY ROOT Hand { OFFSET 0 0 0 CHANNELS 0\nJOINT Socket { OFFSET 0 1 0 CHANNELS 1 Zrotation } }";
+    folder.write("a.bvh", format!("{hierarchy}\nMOTION\nFrames: 3\nFrame Time: 0.5\n0\n90\n0\n"));
+    folder.run("convert a.bvh --reduce 0.001 -o a.glb").exits(0);
+    assert!((folder.node("a.glb --time 0.5", "Socket")["world"][1].as_f64().unwrap() - 1.0).abs() < 1e-3);
+}

@@ -151,3 +151,29 @@ fn a_sprite_sheet_has_one_scale_and_pivot_and_an_atlas_that_fits_it() {
     folder.run("render hero.glb --directions 8 --size 2000 -o big.png").exits(2).says("past the limit");
     assert!(!folder.path("big.png").exists() && !folder.path("big.json").exists());
 }
+
+#[test]
+fn a_baked_clip_keeps_its_travel_when_its_loop_is_closed() {
+    let folder = Folder::new();
+    let actor = "version = 1\n[[actor]]\nmodel = 'arm.gltf'\nbake = 10\n";
+    folder.write("a.toml", format!("{actor}[[actor.clip]]\nname = 'Slide'\nclose_loop = true"));
+    assert_near(folder.position("a.toml --clip Slide --once --time 1", "Shoulder"), [2.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_clip_is_not_named_as_a_windows_device() {
+    let folder = Folder::new();
+    folder.write_arm("a.gltf", |arm| arm["animations"][0]["name"] = "Nul".into());
+    folder.run("convert a.gltf --clips Nul -o *.bvh").exits(0);
+    assert!(folder.path("_Nul.bvh").exists());
+}
+
+#[test]
+fn a_chosen_clip_does_not_last_as_long_as_the_scenes_ramps() {
+    let folder = Folder::new();
+    let space = "[[actor.space]]\nname = 's'\nparameters = ['p']\nsamples = [{ clip = 'Bend', at = [0] }]\n";
+    let actor = "version = 1\n[[actor]]\nmodel = 'arm.gltf'\n";
+    folder.write("a.toml", format!("{actor}{space}[[cue]]\nat = 8\nset = {{ p = 1 }}"));
+    folder.run("convert a.toml --clips Slide --rate 10 -o a.glb").exits(0);
+    assert_eq!(folder.run("info a.glb --json").json()["clips"][0]["duration"], 1.0);
+}

@@ -172,3 +172,22 @@ fn an_opacity_map_becomes_alpha_and_a_map_that_cannot_show_is_a_warning() {
     assert!(alphas[0] > 250 && alphas[1].abs_diff(51) < 5, "{alphas:?}");
     dressed("", "SpecularColor", "", "leaf.png").0.run("pose a.fbx").says("specular maps");
 }
+
+#[test]
+fn a_clip_that_shows_a_parent_shows_the_skinned_mesh_below_it_in_the_export() {
+    let folder = Folder::new();
+    folder.write_arm("a.gltf", |arm| {
+        arm["nodes"][0] =
+            json!({"name": "Shoulder", "children": [1, 3], "extensions": {"KHR_node_visibility": {"visible": false}}});
+        arm["scenes"][0]["nodes"] = json!([0]);
+        let pointer = json!({"KHR_animation_pointer": {"pointer": "/nodes/0/extensions/KHR_node_visibility/visible"}});
+        // The times of the keys, 0 and 1, are their values too.
+        arm["animations"] = json!([{
+            "channels": [{"sampler": 0, "target": {"path": "pointer", "extensions": pointer}}],
+            "samplers": [{"input": 8, "output": 8, "interpolation": "STEP"}],
+        }]);
+    });
+    folder.run("convert a.gltf -o a.fbx").exits(0);
+    let count = |time: f32| folder.vertices(&format!("pose a.fbx --once --time {time} --vertices")).len();
+    assert_eq!([0.5, 1.0].map(count), [0, 6]);
+}

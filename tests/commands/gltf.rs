@@ -78,3 +78,27 @@ fn convert_hands_on_the_copyright_extras_and_vrm_data_whether_or_not_it_records(
         assert_eq!(json["animations"][0]["extras"], json!({"events": [0.5]}));
     }
 }
+
+#[test]
+fn a_plain_channels_extras_mean_nothing_and_a_nodes_survive_mending() {
+    let folder = Folder::new();
+    folder.write_arm("a.gltf", |arm| {
+        arm["animations"][4]["channels"][0]["target"]["extras"] = json!({"Weight": 99});
+        arm["nodes"][0]["extras"] = json!({"owner": null, "mass": 1.0});
+        arm["nodes"][1]["children"] = json!([2.0]);
+    });
+    assert_eq!(folder.node("a.gltf --clip Stretch --time 0.5", "Sleeve")["morph_weights"], json!([0.5]));
+    folder.run("convert a.gltf -o a.glb").exits(0);
+    let written = String::from_utf8_lossy(&folder.read("a.glb")).into_owned();
+    assert!(written.contains(r#""owner":null"#) && written.contains(r#""mass":1.0"#));
+}
+
+#[test]
+fn a_texture_is_found_by_any_spelling_of_a_windows_path() {
+    let folder = Folder::new();
+    folder.run("render arm.gltf --size 8x8 -o skin.png").exits(0);
+    for uri in ["C://Art/skin.png", "FILE:///C:/Art/skin.png", r"C:\Art\skin.png"] {
+        folder.write_arm("a.gltf", |arm| arm["images"][0] = json!({"uri": uri}));
+        assert_eq!(folder.run("info a.gltf --json").exits(0).json()["warnings"], json!([]), "{uri}");
+    }
+}

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use crate::support::PROJECT;
 
 /// Each may import only from those before it.
-const ORDER: [&str; 15] = [
+const ORDER: [&str; 16] = [
     "error",
+    "locking",
     "text",
     "animation",
     "model",

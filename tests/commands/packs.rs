@@ -182,3 +182,14 @@ fn a_scene_names_the_standing_poses() {
     scene("standing = { clip = 'Idel' }").exits(2).says("line 6").says("Idle");
     scene("source_standing = { clip = 'Lean', time = 99 }").exits(2).says("lasts");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_linked_subfolder_is_read_once_even_if_it_leads_in_a_circle() {
+    let folder = Folder::copy_of("tests/released/0.1.0");
+    std::fs::create_dir(folder.path("pack")).unwrap();
+    for (target, link) in [("../clips", "pack/a"), ("../clips", "pack/b"), ("../pack", "clips/back")] {
+        std::os::unix::fs::symlink(target, folder.path(link)).unwrap();
+    }
+    assert_eq!(folder.clip_names("arm.gltf pack")[5..], ["Bow", "Reach", "Salute"]);
+}

@@ -200,3 +200,12 @@ fn a_crowd_of_travelling_meshes_or_bare_skeletons_stays_in_the_picture() {
         );
     }
 }
+
+#[test]
+fn a_crowd_plays_its_clip_at_the_given_speed() {
+    let folder = Folder::new();
+    let crowd = "render arm.gltf --clip Bend --crowd 2 --size 64x64";
+    folder.run(&format!("{crowd} --time 0.5 -o plain.png")).exits(0);
+    folder.run(&format!("{crowd} --time 0.25 --speed 2 -o fast.png")).exits(0);
+    assert!(folder.picture("plain.png") == folder.picture("fast.png"));
+}

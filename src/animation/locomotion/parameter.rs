@@ -56,6 +56,11 @@ impl Parameter {
         true
     }
 
+    #[cfg(feature = "app")]
+    pub fn clear(&mut self) {
+        self.ramps.clear();
+    }
+
     pub fn forget_before(&mut self, time: f64) {
         self.ramps.drain(..self.started(time).saturating_sub(1));
     }

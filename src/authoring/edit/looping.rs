@@ -21,10 +21,11 @@ pub fn closed(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
         let onward = (track.channel.property == Property::Translation && travelling.contains(&node)).then(|| {
             skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent]).inverse().transform_vector3(lap)
         });
+        let onward = onward.filter(|onward| onward.is_finite()).unwrap_or_default().extend(0.0);
         match track.interpolation {
             _ if track.times.len() == 1 || clip.duration <= 0.0 => track.into_owned(),
-            Interpolation::Step => ending_as_it_starts(&track, clip.duration),
-            _ => led_back(&track, &frames, onward.filter(|onward| onward.is_finite()).unwrap_or_default().extend(0.0)),
+            Interpolation::Step => ending_as_it_starts(&track, clip.duration, onward),
+            _ => led_back(&track, &frames, onward),
         }
     };
     let mut closed = clip.with_tracks(clip.tracks().map(close));
@@ -32,13 +33,13 @@ pub fn closed(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
     closed
 }
 
-fn ending_as_it_starts(track: &Track, duration: f32) -> Track<'static> {
+/// `onward` is how far from its first value it is to end.
+fn ending_as_it_starts(track: &Track, duration: f32, onward: Vec4) -> Track<'static> {
     let earlier = track.times.iter().copied().zip(track.values.iter().copied()).filter(|(time, _)| *time < duration);
-    let (times, values): (Vec<f32>, Vec<Vec4>) = earlier.chain([(duration, track.sample(0.0))]).unzip();
+    let (times, values): (Vec<f32>, Vec<Vec4>) = earlier.chain([(duration, track.sample(0.0) + onward)]).unzip();
     Track::new(track.channel, Interpolation::Step, times, values)
 }
 
-/// `onward` is how far from its first value it is to end.
 fn led_back(track: &Track, frames: &[f32], onward: Vec4) -> Track<'static> {
     let duration = frames[frames.len() - 1];
     let own = track.times.iter().copied().filter(|time| (0.0..duration).contains(time));

@@ -153,7 +153,7 @@ impl<'a> Trace<'a> {
             runs.last_mut().into_iter().for_each(|last| last.end = count + first.end);
             starts_with_a_step = true;
         }
-        let seconds = |span: usize| (span as f64 * f64::from(self.step) * 1e4).round() / 1e4;
+        let seconds = |span: usize| crate::text::rounded(span as f64 * f64::from(self.step));
         let contact = |(index, run): (usize, &Range<usize>)| Contact {
             foot,
             from: seconds(run.start),

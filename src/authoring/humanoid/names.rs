@@ -45,7 +45,7 @@ pub struct Words {
 
 impl Words {
     pub fn new(name: &str) -> Self {
-        let mut name = name.rsplit([':', '|']).next().unwrap_or(name).to_owned();
+        let mut name = crate::text::without_namespace(name).to_owned();
         if !name.is_ascii() {
             name = JAPANESE.iter().fold(name, |name, (word, english)| name.replace(word, &format!(" {english} ")));
         }

@@ -5,8 +5,11 @@ mod track;
 use glam::{Mat4, Vec3};
 
 use crate::animation::{Clip, Property, Track, to_mat4};
-use crate::model::Figure;
+use crate::model::{Bounds, Figure};
 use track::simplify;
+
+/// As a share of the skeleton's size.
+const SOCKET_REACH: f32 = 0.05;
 
 pub struct Reduced {
     pub clip: Clip,
@@ -26,6 +29,15 @@ impl Probes {
             probes.extend(
                 bounds.corners().map(|corner| (binding.node, to_mat4(&binding.inverse_bind).transform_point3(corner))),
             );
+        }
+        // An end that moves no vertex may be a socket, whose turns move what a game puts in it.
+        let (skeleton, rest) = (&figure.skeleton, figure.skeleton.rest_world());
+        let mut carries: Vec<bool> = (0..skeleton.len()).map(|node| skeleton.subtree(node).len() > 1).collect();
+        probes[skeleton.len()..].iter().for_each(|&(node, _)| carries[node] = true);
+        let lever = SOCKET_REACH * rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
+        for node in (0..skeleton.len()).filter(|&node| !carries[node]) {
+            let points = Vec3::AXES.map(|axis| axis * lever / rest[node].transform_vector3(axis).length());
+            probes.extend(points.into_iter().filter(|point| point.is_finite()).map(|point| (node, point)));
         }
         Self(probes)
     }

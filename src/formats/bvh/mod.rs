@@ -84,12 +84,16 @@ fn motion(words: &mut Words, nodes: &[Node], columns: &[Column], reading: &mut R
     let frames = words.count()?;
     words.expect("Frame")?;
     words.expect("Time")?;
-    let frame_time: f64 = words
+    let mut frame_time: f64 = words
         .next()?
         .parse()
         .ok()
         .filter(|time: &f64| (0.0..1e9).contains(time))
         .ok_or_else(|| error!("Frame Time is not a number of seconds"))?;
+    if frame_time == 0.0 && frames > 1 {
+        reading.warn(WarningKind::Skipped, "Frame Time is 0; playing it at 30 frames a second".to_owned());
+        frame_time = 1.0 / 30.0;
+    }
 
     let mut tracks: Vec<(Channel, Vec<Vec4>)> = Vec::new();
     let mut track_of = std::collections::HashMap::new();

@@ -139,9 +139,7 @@ fn names(figure: &Figure, joints: &[Joint], losses: &mut Vec<String>) -> Vec<Str
 fn losses(figure: &Figure, clip: &Clip) -> Vec<String> {
     let skeleton = &figure.skeleton;
     let lost = |what: &str, is_lost: &dyn Fn(&Track) -> bool| {
-        let mut nodes: Vec<&str> =
-            clip.tracks().filter(is_lost).map(|track| skeleton.name(track.channel.node())).collect();
-        nodes.dedup();
+        let nodes = clip.nodes_with(skeleton, is_lost);
         (!nodes.is_empty()).then(|| format!("BVH has no {what}: {}", text::list(nodes)))
     };
     let rescales = |track: &Track| {
@@ -150,7 +148,7 @@ fn losses(figure: &Figure, clip: &Clip) -> Vec<String> {
         track.channel.property == Property::Scale && (0..track.times.len()).any(differs)
     };
     let kinds = [
-        lost("morph weights; left out those of", &|track| matches!(track.channel.property, Property::Weights(_))),
+        lost("morph weights; left out those of", &|track| track.channel.is_weights()),
         lost("visibility; left out that of", &|track| track.channel.property == Property::Visibility),
         lost("scale; kept only where it moves the joints below", &rescales),
     ];

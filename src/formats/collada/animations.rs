@@ -1,5 +1,6 @@
 //! Channels, gathered for each node and sampled into clips.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
@@ -52,21 +53,29 @@ pub fn read<'a>(
     }
     let mut reader = Reader { library, scene, splitter, reading, weights, unused: BTreeSet::new() };
     let (everything, mut clips) = (|| library.root.all("library_animations"), Vec::new());
+    // Clips are often spans of the same animations.
+    let mut timelines: HashMap<Vec<usize>, Clip> = HashMap::new();
     for (number, entry) in
         library.root.all("library_animation_clips").flat_map(|all| all.all("animation_clip")).enumerate()
     {
         let named = entry.all("instance_animation").map(|link| library.follow(link, "url", "animation"));
         let named: Vec<Element> = named.collect::<Result<_>>()?;
         let name = title(entry).map_or_else(|| format!("clip_{number}"), str::to_owned);
-        let whole =
-            if named.is_empty() { reader.clip(name, everything())? } else { reader.clip(name, named.into_iter())? };
+        let animations = if named.is_empty() { everything().collect() } else { named };
+        let whole = match timelines.entry(animations.iter().map(|animation| animation.index()).collect()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(reader.clip(String::new(), animations.into_iter())?),
+        };
         let start: f32 = entry.number("start")?.unwrap_or(0.0);
         // Exporters write 0 for an end that they do not know.
         let end = entry.number("end")?.filter(|end| *end > start).unwrap_or(whole.duration.max(start));
         if !(end - start).is_finite() {
             return Err(entry.error("its start or its end is not finite"));
         }
-        clips.push(if (start, end) == (0.0, whole.duration) { whole } else { trimmed(&whole, start, end) });
+        let mut clip = if (start, end) == (0.0, whole.duration) { whole.clone() } else { trimmed(whole, start, end) };
+        reader.reading.budget.spend_keys(clip.key_count() as u64).at(|| entry.line())?;
+        clip.name = name;
+        clips.push(clip);
     }
     if clips.is_empty() {
         clips.push(reader.clip(files::stem(&reader.reading.path), everything())?);
@@ -103,7 +112,7 @@ impl<'a> Reader<'a, '_> {
             let made = if is_morph { self.weight_tracks(node, &group) } else { self.transform_tracks(node, &group) };
             tracks.extend(made.at(|| channel.line())?);
         }
-        Ok(Clip::new(name, tracks.iter().filter_map(|track| track.times.last()).copied().fold(0.0, f32::max), tracks))
+        Ok(Clip::of_tracks(name, tracks))
     }
 
     /// A target is `node/sid` or the id of morph weights, and then a selector.

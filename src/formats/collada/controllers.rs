@@ -5,10 +5,9 @@ use glam::Mat4;
 use super::library::{Library, floats, indices, matrix, names, title};
 use crate::error::{Locate, Result};
 use crate::formats::limits::Budget;
+use crate::formats::limits::MAX_MORPH_TARGETS;
 use crate::formats::polygons::Influences;
 use crate::formats::xml::Element;
-
-const MAX_MORPH_TARGETS: usize = 65_535;
 
 /// A geometry as one node shows it.
 pub struct Instance<'a> {

@@ -54,6 +54,7 @@ impl<'a> Step<'a> {
             ".Y" => 1,
             ".Z" => 2,
             ".ANGLE" if self.kind == Kind::Rotate => 3,
+            _ if !selector.starts_with('(') => return None,
             _ => match indices.collect::<Option<Vec<u8>>>()?[..] {
                 [index] => index.into(),
                 // The exporters that key a matrix's numbers one by one give the column first.

@@ -55,9 +55,8 @@ pub fn read(
                 tracks.extend(tracks_of(keys, (node, name), ticks, splitter, reading)?);
             }
         }
-        let duration = tracks.iter().filter_map(|track| track.times.last()).copied().fold(0.0, f32::max);
         let name = if set.name.is_empty() { files::stem(&reading.path) } else { set.name.clone() };
-        clips.extend(Some(Clip::new(name, duration, tracks)).filter(|clip| clip.tracks().len() > 0));
+        clips.extend(Some(Clip::of_tracks(name, tracks)).filter(|clip| clip.tracks().len() > 0));
     }
     let is_a_flash = |clip: &Clip| clip.duration < 0.1 && clip.tracks().any(|track| track.times.len() > 10);
     if file.all("animtickspersecond").next().is_none() && clips.iter().any(is_a_flash) {

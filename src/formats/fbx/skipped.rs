@@ -1,5 +1,7 @@
 //! What an FBX file holds that rigview does not show. Materials speak for themselves.
 
+use std::collections::HashSet;
+
 use crate::formats::{Reading, WarningKind};
 
 pub fn warn(scene: &ufbx::Scene, reading: &mut Reading) {
@@ -9,7 +11,8 @@ pub fn warn(scene: &ufbx::Scene, reading: &mut Reading) {
 
     let animated = || scene.anim_layers.iter().flat_map(|layer| &layer.anim_props);
     // An exporter that bakes a constraint keys its node.
-    let is_baked = |node: &ufbx::Node| animated().any(|prop| prop.element.element_id == node.element.element_id);
+    let baked: HashSet<u32> = animated().map(|prop| prop.element.element_id).collect();
+    let is_baked = |node: &ufbx::Node| baked.contains(&node.element.element_id);
     let live = scene.constraints.iter().filter(|constraint| constraint.active && constraint.weight > 0.0);
     let unbaked = live.filter_map(|constraint| constraint.node.as_ref()).filter(|node| !is_baked(node));
     reading.warn_of_skipped("constraints that are not baked into keys, on", unbaked.map(|node| &*node.element.name));

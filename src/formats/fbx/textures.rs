@@ -6,6 +6,7 @@ use glam::Vec2;
 
 use super::{matrix, quaternion, vector};
 use crate::error::Result;
+use crate::formats::files;
 use crate::formats::reading::Reading;
 use crate::model::{Image, Insert, Level, Texture, Wrap};
 
@@ -34,7 +35,7 @@ pub struct Textures<'a> {
 }
 
 /// The file behind a texture; of a layered one, the lowest layer's.
-pub fn file_of(texture: &ufbx::Texture) -> &ufbx::Texture {
+fn file_of(texture: &ufbx::Texture) -> &ufbx::Texture {
     texture.file_textures.first().map_or(texture, |file| file)
 }
 
@@ -119,7 +120,7 @@ impl<'a> Textures<'a> {
                 [] => self.reading.read_referenced(name).map(Into::into),
                 embedded => Ok(embedded.into()),
             };
-            let image = self.reading.image(name.rsplit(['/', '\\']).next().unwrap_or(name), bytes)?;
+            let image = self.reading.image(files::bare_name(name), bytes)?;
             self.files.insert(name.to_owned(), image);
         }
         Ok(self.files[name].clone())

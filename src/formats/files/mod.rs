@@ -1,4 +1,4 @@
-//! Finds and reads files: regular files only, in any text encoding.
+//! Finds, reads and writes files: regular files only, in any text encoding.
 
 #[cfg(feature = "app")]
 mod writing;
@@ -66,19 +66,28 @@ pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
 /// case, then by its bare name in `folder`.
 pub fn find(folder: &Path, written: &str) -> Option<PathBuf> {
     let spellings = spellings(written);
-    let mut bare_names =
-        spellings[2..].iter().filter_map(|path| path.rsplit('/').next()).filter(|name| !name.is_empty());
+    let mut bare_names = spellings[..2].iter().map(|path| bare_name(path)).filter(|name| !name.is_empty());
     find_spelled(folder, &spellings).or_else(|| bare_names.find_map(|name| find_in_any_case(folder, Path::new(name))))
 }
 
 /// As [`find`], for a path in a scene or a suite; one that is missing keeps its spelling.
 ///
-/// The bare name stands in only for a path on some Windows drive. Otherwise a test of an export that
+/// The bare name stands in only for a path on a Windows drive that is not here. Otherwise a test of an export that
 /// was never written could pass on an older file of the same name.
 pub fn find_or_join(folder: &Path, written: &str) -> PathBuf {
-    let has_drive = written.as_bytes().get(1) == Some(&b':');
-    if has_drive { find(folder, written) } else { find_exactly_there(folder, written) }
+    let is_from_elsewhere = drive_of(written).is_some_and(|drive| !Path::new(&format!("{drive}/")).exists());
+    if is_from_elsewhere { find(folder, written) } else { find_exactly_there(folder, written) }
         .unwrap_or_else(|| folder.join(written))
+}
+
+/// Such as `C:`.
+pub fn drive_of(written: &str) -> Option<&str> {
+    written.get(..2).filter(|start| start.ends_with(':'))
+}
+
+/// The last part of a path that was written on any system.
+pub fn bare_name(written: &str) -> &str {
+    written.rsplit(['/', '\\']).next().unwrap_or(written)
 }
 
 /// As [`find`], but never by the bare name.
@@ -86,7 +95,8 @@ pub fn find_exactly_there(folder: &Path, written: &str) -> Option<PathBuf> {
     find_spelled(folder, &spellings(written))
 }
 
-fn spellings(written: &str) -> [String; 4] {
+/// The last is the plainest.
+pub fn spellings(written: &str) -> [String; 4] {
     let decoded = percent_encoding::percent_decode_str(written).decode_utf8_lossy();
     [written.to_owned(), decoded.to_string(), written.replace('\\', "/"), decoded.replace('\\', "/")]
 }

@@ -64,14 +64,17 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) 
 fn put_in_place(mut temporary: tempfile::TempPath, path: &Path) -> io::Result<()> {
     // ERROR_ACCESS_DENIED and ERROR_SHARING_VIOLATION.
     let is_in_use = |error: &io::Error| cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32));
-    for _ in 0..20 {
-        match temporary.persist(path) {
-            Err(refused) if is_in_use(&refused.error) => temporary = refused.path,
-            done => return done.map_err(|refused| refused.error),
+    let mut tries = 0..20;
+    while let Err(error) = fs::rename(&temporary, path) {
+        if !is_in_use(&error) {
+            return Err(error);
+        } else if tries.next().is_none() {
+            return Err(io::Error::other(format!("another program may have the file open: {error}")));
         }
         std::thread::sleep(std::time::Duration::from_millis(50));
     }
-    Err(io::Error::other("another program has the file open"))
+    temporary.disable_cleanup(true);
+    Ok(())
 }
 
 /// Network shares and some FUSE file systems have no flushing and no permissions. That loses no data; a full or

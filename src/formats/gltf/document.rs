@@ -116,12 +116,12 @@ fn items<'a>(value: &'a mut Value, list: &str) -> impl Iterator<Item = &'a mut V
     value.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten()
 }
 
-/// Drops nulls and writes `1.0` as `1`, so that it may be an index. The depth was checked before.
+/// Drops nulls and writes `1.0` as `1`, so that it may be an index; extras stay as they are. The depth was checked before.
 fn tidy(value: &mut Value) {
     match value {
         Value::Object(object) => {
             object.retain(|_, member| !member.is_null());
-            object.values_mut().for_each(tidy);
+            object.iter_mut().filter(|(key, _)| *key != "extras").for_each(|(_, member)| tidy(member));
         }
         Value::Array(array) => array.iter_mut().for_each(tidy),
         _ => {

@@ -143,6 +143,19 @@ impl<'a> Reader<'a> {
         }))
     }
 
+    /// For an extension, whose faults do not keep the model from loading.
+    pub fn texture_or_warning(
+        &mut self,
+        index: Index<json::Texture>,
+        uv_set: u32,
+        extensions: Option<&Map<String, Value>>,
+    ) -> Option<Texture> {
+        self.texture(index, uv_set, extensions).unwrap_or_else(|error| {
+            self.reading.warn(WarningKind::Texture, format!("drawing without texture {index}: {error}"));
+            None
+        })
+    }
+
     pub fn image(&mut self, index: usize) -> Result<Option<usize>> {
         if let Some(&known) = self.loaded.get(&index) {
             return Ok(known);

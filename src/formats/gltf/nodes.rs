@@ -9,10 +9,8 @@ use super::{item, vrm};
 use crate::animation::{Node, Skeleton, SkeletonError, Transform, quat};
 use crate::error::{Error, Locate, Result, bail, ensure};
 use crate::formats::limits::Budget;
+use crate::formats::limits::MAX_MORPH_TARGETS;
 use crate::model::Part;
-
-/// A channel numbers groups of four morph weights in 16 bits.
-const MAX_MORPH_TARGETS: usize = 65_535;
 
 pub fn skeleton(root: &Root, budget: &mut Budget) -> Result<Skeleton> {
     ensure!(root.nodes.len() <= Skeleton::MAX_NODES, "{}", SkeletonError::TooManyNodes(root.nodes.len()));

@@ -18,7 +18,9 @@ pub enum Special {
 
 impl Special {
     pub fn of(target: &Target) -> Option<Self> {
-        serde_json::from_str(target.extras.as_ref()?.get()).ok()
+        // A plain channel's extras are its author's.
+        let is_plain = matches!(target.path, gltf::json::validation::Checked::Valid(_));
+        serde_json::from_str(target.extras.as_ref().filter(|_| !is_plain)?.get()).ok()
     }
 }
 

@@ -1,4 +1,4 @@
-//! An AnimationSequence as both its XML and XNB forms hold it, to and from a clip.
+//! An AnimationSequence as both its XML and XNB forms hold it, and the clip that it makes.
 
 use glam::Vec4;
 

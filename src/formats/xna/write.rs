@@ -6,12 +6,8 @@ use glam::Vec4;
 
 use super::sequence::{BoneKeys, CHANNELS, Sequence, width};
 use super::xnb::{READER, SIZE_OFFSET};
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, even_times};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track};
 use crate::text;
-
-/// Keys a second that stand in for a cubic curve.
-const CUBIC_RATE: f32 = 120.0;
-const MAX_CUBIC_KEYS: f32 = 1e5;
 
 /// For XNA 4 on Windows. Also returns what the format could not hold.
 pub fn xnb(clip: &Clip, skeleton: &Skeleton) -> (Vec<u8>, Vec<String>) {
@@ -114,12 +110,10 @@ impl Sequence {
 
         let mut losses = Vec::new();
         let mut lose = |what: &str, lost: &dyn Fn(&Track) -> bool| {
-            let mut nodes: Vec<&str> =
-                clip.tracks().filter(lost).map(|track| skeleton.name(track.channel.node())).collect();
-            nodes.dedup();
+            let nodes = clip.nodes_with(skeleton, lost);
             losses.extend((!nodes.is_empty()).then(|| format!("an AnimationSequence {what}: {}", text::list(nodes))));
         };
-        lose("cannot hold morph weights; left out", &|track| matches!(track.channel.property, Property::Weights(_)));
+        lose("cannot hold morph weights; left out", &|track| track.channel.is_weights());
         lose("cannot hide nodes; left out", &|track| track.channel.property == Property::Visibility);
         lose("cannot move the whole model; left out", &|track| track.channel.node() == skeleton.whole_model());
         lose("has no cubic curves; resampled", &|track| track.interpolation == Interpolation::Cubic);
@@ -137,13 +131,7 @@ impl BoneKeys {
     fn from_tracks(name: &str, tracks: [Option<Track>; 3]) -> Self {
         let moving: Vec<&Track> = tracks.iter().flatten().filter(|track| !track.is_constant()).collect();
         let moving = || moving.iter();
-        let mut moments: Vec<f32> = moving().flat_map(|track| track.times.iter().copied()).collect();
-        for end in moving()
-            .filter(|track| track.interpolation == Interpolation::Cubic)
-            .map(|track| track.times[track.times.len() - 1])
-        {
-            moments.extend(even_times(end, CUBIC_RATE.min(MAX_CUBIC_KEYS / end)));
-        }
+        let mut moments: Vec<f32> = moving().flat_map(|track| track.curve_times()).collect();
         moments.sort_by(f32::total_cmp);
         moments.dedup();
         let jumps_at = |time: f32| {

@@ -1,6 +1,6 @@
 //! How a mesh, its skin and its materials differ between two exports.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use crate::animation::to_mat4;
 use crate::model::{Bounds, Figure, Material, Mesh, Primitive};
@@ -31,6 +31,7 @@ pub fn changes(sides: [Side; 2]) -> Vec<String> {
     let uvs = |primitive: &Primitive, vertex: usize| {
         primitive.uvs.each_ref().map(|set| set.get(vertex).copied().unwrap_or_default())
     };
+    let color = |primitive: &Primitive, vertex: usize| primitive.colors.get(vertex).copied().unwrap_or(Vec4::ONE);
     let morphed = |was: &Primitive, is: &Primitive, vertex: usize| {
         was.morph_targets
             .iter()
@@ -40,6 +41,7 @@ pub fn changes(sides: [Side; 2]) -> Vec<String> {
     let counted = [
         ("moved", count(&|was, is, vertex| apart(&was.positions, &is.positions, vertex, slack))),
         ("changed normal", count(&|was, is, vertex| apart(&was.normals, &is.normals, vertex, 0.02))),
+        ("changed colour", count(&|was, is, vertex| !color(was, vertex).abs_diff_eq(color(is, vertex), 0.005))),
         (
             "changed UV",
             count(&|was, is, vertex| {
@@ -108,15 +110,15 @@ fn rebound_joints<'a>(sides: [Side<'a>; 2]) -> Vec<&'a str> {
 }
 
 fn material_change(sides: [(&Figure, &Primitive); 2]) -> Option<String> {
-    let [(mut old, old_images), (mut new, new_images)] = sides.map(|(figure, primitive)| {
-        let material = primitive.material.map_or_else(Material::default, |index| figure.materials[index].clone());
-        let images = material.textures.map(|texture| Some(figure.images[texture?.image].sources()));
+    let [(mut old, old_images), (new, new_images)] = sides.map(|(figure, primitive)| {
+        let mut material = primitive.material.map_or_else(Material::default, |index| figure.materials[index].clone());
+        // Image numbers and names change from export to export, and do not show.
+        let numbers = material.textures_mut().map(|texture| std::mem::take(&mut texture.image));
+        let images: Vec<_> = numbers.map(|image| figure.images[image].sources()).collect();
         (material, images)
     });
-    // Names and image numbers change from export to export, and do not show.
     old.name.clone_from(&new.name);
-    old.textures.iter_mut().chain(&mut new.textures).flatten().for_each(|texture| texture.image = 0);
-    match [&old_images, &new_images].map(|images| images.iter().flatten().count()) {
+    match [old_images.len(), new_images.len()] {
         [had, has] if had != has => Some(format!("its material has {}, and had {had}", text::count(has, "texture"))),
         _ if old_images != new_images => Some("a texture's image changed".into()),
         _ => (old != new).then(|| "its material changed".into()),

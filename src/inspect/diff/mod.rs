@@ -121,7 +121,10 @@ impl Pair<'_> {
         let parent = self.new.figure.skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
         let at_rest =
             || Change::between(from, to, &parent, self.tolerance).map(|(change, _)| format!("its rest pose {change}"));
-        let message = (was != is).then(|| format!("its parent is {is}, and was {was}")).or_else(at_rest)?;
+        let [was_visible, is_visible] = sides.map(|(skeleton, node)| skeleton.nodes()[node].visible);
+        let shown =
+            (was_visible != is_visible).then(|| format!("it is now {}", if is_visible { "shown" } else { "hidden" }));
+        let message = (was != is).then(|| format!("its parent is {is}, and was {was}")).or_else(at_rest).or(shown)?;
         Some(Described { name: self.new.figure.skeleton.name(new).into(), message })
     }
 

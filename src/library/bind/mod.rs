@@ -128,7 +128,7 @@ fn from_rig(
     }
     let morphs = Morphs::new(from, to, &pairs);
     let spaces = spaces::Spaces::new(&source.figure, model, pairs.clone());
-    let is_moving = |track: &Track| !track.is_constant() && !matches!(track.channel.property, Property::Weights(_));
+    let is_moving = |track: &Track| !track.is_constant() && !track.channel.is_weights();
     let moving: BTreeSet<usize> =
         source.clips.iter().flat_map(Clip::tracks).filter(is_moving).map(|track| track.channel.node()).collect();
     let unbound: Vec<&str> =
@@ -250,7 +250,7 @@ fn report_unbound(what: &str, names: &BTreeSet<&str>, kind: WarningKind, reading
 /// The target's node for each name: exactly, else ignoring case, outer spaces and a namespace.
 /// Nodes that share a name pair up in order.
 fn pair_names<'a>(names: impl Iterator<Item = &'a str> + Clone, target: &Skeleton) -> Vec<Option<usize>> {
-    let loose = |name: &str| name.rsplit([':', '|']).next().unwrap_or(name).trim().to_lowercase();
+    let loose = |name: &str| crate::text::without_namespace(name).trim().to_lowercase();
     let (mut pairs, mut taken) = (vec![None; names.clone().count()], vec![false; target.len()]);
     for key in [str::to_owned, loose] as [fn(&str) -> String; 2] {
         let mut free: HashMap<String, Vec<usize>> = HashMap::new();

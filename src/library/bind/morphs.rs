@@ -109,7 +109,7 @@ impl<'a> Names<'a> {
 }
 
 fn loose(name: &str) -> String {
-    let name = name.rsplit([':', '|']).next().unwrap_or(name);
+    let name = crate::text::without_namespace(name);
     // What follows the dot of "Smile.L" or "Key.001" is no name by itself.
     let is_name = |rest: &&str| rest.chars().take_while(|letter| letter.is_alphabetic()).count() > 2;
     let after_prefix = name.split_once('.').map(|(_, rest)| rest).filter(is_name);

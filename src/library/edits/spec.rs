@@ -58,6 +58,7 @@ impl ClipSpec {
     /// Markers of its source, which lasts `duration`, in the edited clip.
     pub fn carried(&self, markers: &[f64], duration: f64) -> Vec<f64> {
         let ([from, to], speed) = (self.range.unwrap_or([0.0, duration]), self.speed.unwrap_or(1.0));
+        let to = to.min(duration);
         let moved = |marker: &f64| if speed < 0.0 { to - marker } else { marker - from } / speed.abs();
         let mut kept: Vec<(usize, f64)> = markers
             .iter()

@@ -1,5 +1,5 @@
-//! Expressions. Their weights are keyed, mixed and masked as the morph weights of one node, which has no mesh of
-//! its own; a frame then passes them on to the meshes and the materials.
+//! Expressions. Their weights are keyed, mixed and masked as the morph weights of one node, which has no morph
+//! targets of its own; a frame then passes them on to the meshes and the materials.
 
 use std::ops::Range;
 

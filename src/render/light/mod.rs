@@ -3,7 +3,7 @@
 pub(super) mod environment;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
@@ -11,6 +11,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use super::Camera;
 use crate::error::{Result, ensure};
 use crate::formats::files;
+use crate::locking::lock;
 use crate::scene::spec::{STUDIO, SUN};
 use environment::Environment;
 
@@ -57,7 +58,7 @@ impl Light {
         ensure!(path.exists() || name.contains('.'), "the light is {name:?}; write {STUDIO}, {SUN} or a .hdr file");
         let (resolved, changed) =
             (files::resolved(&path), path.metadata().and_then(|metadata| metadata.modified()).ok());
-        let last = || LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        let last = || lock(&LAST);
         let known = last().clone().filter(|(known, at, _)| (known, at) == (&resolved, &changed));
         let image = known.map_or_else(|| Environment::read(&path).map(Arc::new), |(.., image)| Ok(image))?;
         *last() = Some((resolved, changed, image.clone()));

@@ -27,10 +27,15 @@ pub const SUN: &str = "sun";
 /// The one layer of an actor that lists none.
 pub const BASE_LAYER: &str = "base";
 
+#[cfg(feature = "app")]
+pub fn is_a_file(light: &str) -> bool {
+    ![STUDIO, SUN].contains(&light)
+}
+
 /// A light's name with its path, if it has one, put another way.
 #[cfg(feature = "app")]
 pub fn respelled_light(name: &str, respell: impl FnOnce(&str) -> String) -> String {
-    if [STUDIO, SUN].contains(&name) { name.to_owned() } else { respell(name) }
+    if is_a_file(name) { respell(name) } else { name.to_owned() }
 }
 
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -97,8 +102,8 @@ impl SceneSpec {
     /// The name of each clip that an actor needs from its files.
     #[cfg(feature = "app")]
     pub fn clips_of(&self, actor: usize) -> impl Iterator<Item = &String> {
-        let cues = self.cues.iter().filter(move |cue| self.actor_of(cue) == Some(actor));
-        let actor = &self.actors[actor];
+        let is_its = move |cue: &&Cue| self.actor_of(cue) == Some(actor) && cue.keeping != super::Keeping::Shelved;
+        let (cues, actor) = (self.cues.iter().filter(is_its), &self.actors[actor]);
         let played = cues.chain(&actor.actions).filter_map(|cue| cue.play.as_ref());
         let sampled = actor.spaces.iter().flat_map(|space| &space.samples).map(|sample| &sample.clip);
         let edited = actor.clip_entries.iter().filter(|clip| clip.makes_a_clip() || clip.markers.is_some());
@@ -197,7 +202,7 @@ impl Up {
 
     /// A vector's X and Z once the model has been stood upright.
     pub fn on_the_ground(self, vector: Vec3) -> DVec2 {
-        let tidy = |number: f32| if number.is_finite() { (f64::from(number) * 1e4).round() / 1e4 + 0.0 } else { 0.0 };
+        let tidy = |number: f32| if number.is_finite() { crate::text::rounded(number.into()) } else { 0.0 };
         DVec2::new(tidy(vector.x), tidy(if self == Self::Z { -vector.y } else { vector.z }))
     }
 

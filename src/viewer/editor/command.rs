@@ -51,7 +51,7 @@ pub enum Transport {
     SetRate(f64),
 }
 
-/// Adds or changes cues on the selected actor.
+/// Adds or changes cues: on the selected actor, or for a scene's key on all that have it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CueChange {
     /// On the selected layer, by its place in the list.
@@ -105,7 +105,6 @@ pub enum Take {
 pub enum Compare {
     SetLayout(Layout),
     ShowDifference(usize),
-    ShowFailure(usize),
     Close,
 }
 
@@ -293,6 +292,8 @@ pub enum File {
     Dropped(Vec<PathBuf>),
     /// On by this many in a folder of models.
     Browse(i32),
+    /// Opens one of the failed tests.
+    ShowFailure(usize),
     Save,
     Screenshot,
     AddToSuite,

@@ -22,12 +22,6 @@ impl Editor {
                 self.clock.pause_at(time);
                 self.stage.navigation.frame_soon();
             }
-            Compare::ShowFailure(row) => {
-                self.failures
-                    .get(row)
-                    .into_iter()
-                    .for_each(|failure| self.filing.queue(Job::ShowFailure(failure.clone().into())));
-            }
             Compare::Close => {
                 self.comparison = None;
                 self.failures.clear();

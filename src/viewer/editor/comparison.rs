@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use image::RgbaImage;
 
 use super::Origin;
+use super::edits::forget_missing_nodes;
 use super::focus::Focus;
-use super::jobs::forget_missing_nodes;
 use crate::error::Result;
 use crate::inspect::baseline::Record;
 use crate::inspect::cases::Case;

@@ -39,7 +39,7 @@ pub fn insert(focus: Focus, spec: &mut SceneSpec, cues: Vec<(usize, Cue)>, repla
 
 /// For the actor in focus, at the present time.
 pub fn timed(focus: Focus, cue: Cue) -> Cue {
-    Cue { at: Some(tidy(focus.time)), actor: (focus.actor_index > 0).then(|| focus.actor_spec().name.clone()), ..cue }
+    Cue { at: Some(tidy(focus.time)), actor: focus.actor_name(), ..cue }
 }
 
 /// The scene without the actor's cues that a new one that steers would cross: all the later ones if it is driven, and

@@ -197,7 +197,7 @@ impl Cueing {
     }
 }
 
-/// A clip that has not been read yet is cued again once it has.
+/// False while the clip is unread.
 pub fn is_from_gait_to_gait(focus: Focus, name: &str) -> bool {
     let (actor, file) = (focus.actor(), focus.actor_spec().file_of(name));
     let keeps_step = |space: usize| actor.locomotion.spaces[space].lap > 0;

@@ -3,39 +3,17 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use super::gallery::Gallery;
+use super::origin::Origin;
 use super::takes;
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
 use crate::library::Model;
-use crate::scene::spec::{CameraSpec, SceneSpec};
-use crate::scene::{Cue, Models, Opened, Playback, Scene, Source};
+use crate::scene::spec::{CameraSpec, SceneSpec, is_a_file};
+use crate::scene::{Cue, Opened, Scene, Source};
 
 const MAX_UNDO: usize = 200;
 /// In all the steps together: each is a whole scene, and an hour of driving is many thousands of cues.
 const MAX_UNDO_CUES: usize = 400_000;
-
-/// The files and flags that a document was opened with, for opening it again.
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    pub files: Vec<PathBuf>,
-    pub playback: Playback,
-    /// Set if the first file is one of a folder of models.
-    pub gallery: Option<Gallery>,
-}
-
-impl Origin {
-    pub fn of(files: Vec<PathBuf>) -> Self {
-        Self { files, ..Self::default() }
-    }
-
-    /// Also lists the clips, which the window's own thread must not wait for.
-    pub fn open(&self, models: &mut Models) -> Result<Opened> {
-        let opened = self.playback.open_starting_on(Model::first_added_clip, &self.files, models)?;
-        opened.scene.list_clips();
-        Ok(opened)
-    }
-}
 
 pub struct Document {
     pub scene: Scene,
@@ -72,7 +50,9 @@ impl Document {
 
     /// Whether more has been changed than what plays when.
     pub fn has_unsaved_settings(&self) -> bool {
-        self.scene.spec.actors != self.saved.actors
+        let [now, saved] =
+            [&self.scene.spec, &self.saved].map(|spec| (&spec.actors, spec.skinning, &spec.light, &spec.background));
+        now != saved
     }
 
     pub fn is_built_in(&self) -> bool {
@@ -144,6 +124,7 @@ impl Document {
         let lasting = self.with_cues(spec.clone()).map_or(spec, |scene| scene.lasting_spec());
         let mut spec = SceneSpec { camera: Some(camera), ..lasting };
         spec.rebase(&self.scene.folder, files::folder_of(path));
+        spec.make_portable(files::folder_of(path), self.source.as_ref().map(|source| source.text.as_str()));
         spec
     }
 
@@ -172,11 +153,9 @@ impl Document {
 
     /// Every file and folder whose change calls for a reload.
     pub fn watched(&self) -> Vec<PathBuf> {
-        self.scene
-            .models()
-            .flat_map(Model::sources)
-            .chain(self.source.as_ref().map(|source| &source.path))
-            .cloned()
-            .collect()
+        let light = self.scene.spec.light.iter().filter(|light| is_a_file(light));
+        let scene = self.source.as_ref().map(|source| &source.path);
+        let named = self.scene.models().flat_map(Model::sources).chain(scene).cloned();
+        named.chain(light.map(|light| files::find_or_join(&self.scene.folder, light))).collect()
     }
 }

@@ -11,6 +11,7 @@ use crate::animation::root_motion::RootMotion;
 use crate::render::Camera;
 use crate::scene::Cue;
 use crate::scene::spec::SceneSpec;
+use crate::text::rounded;
 
 /// Seconds in which the character takes up a new pace and heading.
 const RESPONSE: f64 = 0.3;
@@ -46,10 +47,6 @@ pub fn setting(focus: Focus, space: usize, point: [f64; 2], fade: f64) -> Cue {
     let actor = focus.actor();
     let names = actor.locomotion.spaces[space].parameters.iter().map(|&index| actor.parameter_names()[index].clone());
     Cue { set: names.zip(point).collect(), fade: (fade > 0.0).then_some(fade), ..Cue::default() }
-}
-
-fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4 + 0.0
 }
 
 impl Driving {

@@ -1,18 +1,24 @@
 //! Changes to actors and layers, each from the present scene to a new spec.
 
 use super::focus::Focus;
+use super::props;
 use crate::authoring::humanoid::Humanoid;
-use crate::scene::spec::{Layer, SceneSpec};
+use crate::library::Model;
+use crate::scene::Frame;
+use crate::scene::spec::{ActorSpec, Layer, SceneSpec};
 
-/// The last actor stays.
-pub fn without_actor(focus: Focus) -> SceneSpec {
+/// The last actor stays. What it carried stays where it is.
+pub fn without_actor(focus: Focus, frame: &Frame) -> SceneSpec {
     let mut spec = focus.scene.spec.clone();
     if spec.actors.len() > 1 {
         spec.cues.retain(|cue| focus.scene.spec.actor_of(cue) != Some(focus.actor_index));
-        let removed = spec.actors.remove(focus.actor_index);
-        for actor in &mut spec.actors {
-            actor.attach.take_if(|attach| attach.actor == removed.name);
+        for (actor_index, actor) in focus.scene.actors.iter().enumerate() {
+            if actor.attached_to.is_some_and(|(carrier, _)| carrier == focus.actor_index) {
+                let mut freed = props::reattached(Focus { actor_index, ..focus }, frame, None);
+                spec.actors[actor_index] = freed.actors.swap_remove(actor_index);
+            }
         }
+        spec.actors.remove(focus.actor_index);
     }
     spec
 }
@@ -59,4 +65,17 @@ pub fn without_space(focus: Focus, space: usize) -> SceneSpec {
         spec.forget_unused_parameters(focus.actor_index);
     }
     spec
+}
+
+pub fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
+    let exists = |name: &String| model.figure.skeleton.find(name).is_some();
+    actor.hide.retain(exists);
+    actor.unhide.retain(exists);
+    actor.overrides.retain(|item| exists(&item.node));
+    actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
+    actor.expressions.retain(|name, _| model.figure.expressions().any(|(known, _)| known == name));
+    for layer in &mut actor.layers {
+        layer.mask.retain(exists);
+        layer.exclude.retain(exists);
+    }
 }

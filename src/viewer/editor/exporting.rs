@@ -1,7 +1,7 @@
 //! An export from the window. It is the very command that the window shows, run on a thread.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use clap::Parser;
 
@@ -13,6 +13,7 @@ use crate::export::convert::ConvertOptions;
 use crate::export::delivery::Watch;
 use crate::export::options::PictureOptions;
 use crate::export::render::{RenderOptions, Shoot};
+use crate::locking::lock;
 use crate::render::Gpu;
 use crate::scene::{Opened, Playback, Source};
 use crate::text;
@@ -40,14 +41,13 @@ struct Progress {
 
 impl Watch for Progress {
     fn step(&self, doing: &'static str, done: usize, total: usize) -> Result<()> {
-        *self.step.lock().unwrap_or_else(PoisonError::into_inner) =
-            (doing, (done as f32 / total.max(1) as f32).min(1.0));
+        *lock(&self.step) = (doing, (done as f32 / total.max(1) as f32).min(1.0));
         ensure!(!self.is_cancelled.load(Ordering::Relaxed), "cancelled");
         Ok(())
     }
 
     fn warn(&self, warning: String) {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        lock(&self.warnings).push(warning);
     }
 }
 
@@ -85,7 +85,7 @@ pub struct Exporting {
 impl Exporting {
     /// What the running export is doing, and what share of that is done.
     pub fn progress(&self) -> Option<(&'static str, f32)> {
-        Some(*self.running.as_ref()?.step.lock().unwrap_or_else(PoisonError::into_inner))
+        Some(*lock(&self.running.as_ref()?.step))
     }
 
     pub fn start(&mut self, arguments: &[String], document: &Document, time: f64) -> Result<()> {
@@ -112,13 +112,13 @@ impl Exporting {
     /// `known` is what the window has warned of already.
     pub fn finish(&mut self, done: Result<String>, known: &[String], notices: &mut Notices) {
         let Some(progress) = self.running.take() else { return };
-        let mut warnings = std::mem::take(&mut *progress.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut warnings = std::mem::take(&mut *lock(&progress.warnings));
         warnings.retain(|warning| !known.contains(warning));
         match done.map(|said| said.replacen("wrote", "Wrote", 1)) {
             Err(_) if progress.is_cancelled.load(Ordering::Relaxed) => {
                 notices.say("Export cancelled; no file was written")
             }
-            Err(error) => notices.fail(error),
+            Err(error) => notices.fail_to_write(error),
             Ok(said) if warnings.is_empty() => notices.say(said),
             Ok(said) => notices.report(format!(
                 "{said}, with {}:\n{}",

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use super::command::{File, Purpose};
+use super::comparison::Failure;
 use super::document::Document;
-use super::gallery::Gallery;
 use super::jobs::{self, Job, Joining};
 use super::notices::Notices;
+use super::origin::Gallery;
 use super::stage::Stage;
 use super::takes;
 use crate::formats::files;
@@ -37,6 +38,8 @@ pub struct Filing {
     effects: Vec<Effect>,
     /// Waiting for a thread: one runs at a time, in order.
     jobs: VecDeque<Job>,
+    /// Whether the running one builds on the scene.
+    is_building: bool,
     pub gallery: Option<Gallery>,
 }
 
@@ -45,6 +48,7 @@ pub struct Work<'a> {
     pub document: &'a mut Document,
     pub notices: &'a mut Notices,
     pub stage: &'a Stage,
+    pub failures: &'a [Failure],
     pub time: f64,
     pub bone: Option<usize>,
     /// The name of the clip that plays.
@@ -73,17 +77,31 @@ impl Filing {
     }
 
     pub fn next_job(&mut self) -> Option<Job> {
-        self.jobs.pop_front()
+        self.jobs.pop_front().inspect(|job| self.is_building = job.builds_on_the_scene())
+    }
+
+    /// Whether a job's result is going to replace the scene, and with it any change made meanwhile.
+    pub fn is_building(&self) -> bool {
+        self.is_building || self.jobs.iter().any(Job::builds_on_the_scene)
+    }
+
+    /// Returns whether it built on the scene.
+    pub fn end_job(&mut self) -> bool {
+        std::mem::take(&mut self.is_building)
+    }
+
+    /// Drops the jobs that are about a scene which has been closed.
+    pub fn forget_the_scene(&mut self) {
+        self.jobs.retain(|job| !matches!(job, Job::Rebuild(_) | Job::Fetch(_) | Job::MakeSpace(_)));
     }
 
     pub fn apply(&mut self, file: File, work: Work) {
+        // Trying a model's clips is no work to lose.
+        let is_worked_on = || work.document.has_unsaved_settings() || takes::is_a_take(&work.document.scene.spec);
         let replaces = match &file {
             File::Chosen(Purpose::Open | Purpose::OpenFolder, paths) => opens(paths),
-            // Trying a model's clips is no work to lose.
-            File::Browse(_) => {
-                self.gallery.is_some()
-                    && (work.document.has_unsaved_settings() || takes::is_a_take(&work.document.scene.spec))
-            }
+            File::Browse(_) => self.gallery.is_some() && is_worked_on(),
+            File::ShowFailure(_) => is_worked_on(),
             // A model takes the place of the built-in character, whose cues are only for trying it out.
             File::Dropped(paths) => {
                 let may_replace = work.document.is_built_in() && work.document.has_unsaved_settings();
@@ -109,8 +127,14 @@ impl Filing {
                 self.after_saving = after_saving;
             }
             File::Chosen(Purpose::SaveAs, paths) => {
-                let is_saved = paths.first().is_some_and(|path| self.save(&scene_path(path), &mut work));
-                if let Some(then) = after_saving.filter(|_| is_saved) {
+                let Some(chosen) = paths.first() else { return };
+                let path = scene_path(chosen);
+                // The desktop's dialog asked only about the name as it was typed.
+                if path != *chosen && path.exists() && asked.is_none() {
+                    let name = files::name(&path);
+                    return work.notices.fail_to_write(format!("{name} exists; to replace it, choose it by that name"));
+                }
+                if let Some(then) = self.save(&path, &mut work).then_some(after_saving).flatten() {
                     self.apply_without_asking(then, work);
                 }
             }
@@ -135,6 +159,9 @@ impl Filing {
                 }
                 None => work.notices.say("Open a folder of models to go through them"),
             },
+            File::ShowFailure(row) => {
+                self.jobs.extend(work.failures.get(row).map(|failure| Job::ShowFailure(failure.clone().into())));
+            }
             File::Save => match work.document.source.clone() {
                 Some(source) => _ = self.save(&source.path, &mut work),
                 None => self.effects.push(Effect::Dialog(Purpose::SaveAs)),
@@ -158,9 +185,10 @@ impl Filing {
     fn save(&mut self, path: &Path, work: &mut Work) -> bool {
         let camera = work.stage.saved_camera(&work.document.scene, work.time);
         if let Err(error) = work.document.save(path, camera, work.time) {
-            work.notices.fail(error);
+            work.notices.fail_to_write(error);
             return false;
         }
+        work.notices.note_a_save();
         self.remember(vec![path.into()]);
         let spec = &work.document.scene.spec;
         let what = match (takes::is_a_take(spec), takes::has_tries(spec)) {

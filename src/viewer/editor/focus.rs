@@ -32,6 +32,11 @@ impl<'a> Focus<'a> {
         (self.layer > 0).then(|| self.actor().layer_names[self.layer].clone())
     }
 
+    /// As a cue names the actor: the first needs no name.
+    pub fn actor_name(self) -> Option<String> {
+        (self.actor_index > 0).then(|| self.actor_spec().name.clone())
+    }
+
     /// The layer's newest play with its clip, unless that is a stop. A space goes by its heaviest clip and its timing.
     pub fn playing(self) -> Option<(usize, Play)> {
         let play = *self.actor().layers[self.layer].started(self.time).last()?;

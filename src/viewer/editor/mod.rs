@@ -17,11 +17,11 @@ pub mod exporting;
 pub mod filing;
 mod focus;
 pub mod gaits;
-pub mod gallery;
 pub mod jobs;
 pub mod key_names;
 mod navigation;
 mod notices;
+pub mod origin;
 mod overlays;
 pub mod picking;
 pub mod props;
@@ -38,11 +38,10 @@ use crate::render::color;
 use crate::scene::spec::{ActorSpec, SceneSpec, respelled_light};
 use crate::scene::{Actor, Cue, Models, Opened, Pose, Scene};
 use clock::Clock;
-use command::{ClipEdit, Command, Compare, CueChange, Drive, Edit, Export, Overlay, Take};
+use command::{ClipEdit, Command, Compare, CueChange, Drive, Edit, Export, File, Overlay, Take};
 use comparison::{Against, Comparison, Failure};
 use cues::{Cued, Cueing};
 use document::Document;
-pub use document::Origin;
 use driving::Driving;
 use exporting::Exporting;
 use filing::{Filing, Work};
@@ -50,6 +49,8 @@ use focus::Focus;
 use jobs::space::NewSpace;
 use jobs::{Done, Job};
 use notices::Notices;
+use origin::Gallery;
+pub use origin::Origin;
 use overlays::Overlays;
 use picking::Picked;
 use selection::Selection;
@@ -90,7 +91,7 @@ pub struct Editor {
     pub notices: Notices,
     pub filing: Filing,
     pub exporting: Exporting,
-    /// Commands that wait, in order, while the clip that the first one cues is being read.
+    /// Commands that wait, in order, while the clip that the first one cues is being read or the scene is built.
     waiting: Vec<Command>,
 }
 
@@ -134,7 +135,7 @@ impl Editor {
             Some(Against::Export(old)) => editor.filing.queue(Job::Compare(old)),
             Some(Against::Failures(failures)) => {
                 editor.failures = failures;
-                editor.compare(Compare::ShowFailure(0));
+                editor.apply(Command::File(File::ShowFailure(0)));
             }
             None => {}
         }
@@ -161,6 +162,10 @@ impl Editor {
         &self.stage.frame().poses[self.selection.actor()]
     }
 
+    pub fn has_work_to_lose(&self) -> bool {
+        self.document.has_unsaved_edits() || self.exporting.progress().is_some()
+    }
+
     /// Moves the clock on, and poses the scene.
     pub fn tick(&mut self, seconds: f64) {
         self.clock.advance(seconds);
@@ -180,8 +185,21 @@ impl Editor {
         ) {
             self.stop_driving();
         }
-        if !self.waiting.is_empty() && !matches!(command, Command::Navigate(_) | Command::View(_) | Command::Toggle(_))
-        {
+        let must_wait = match command {
+            Command::Navigate(_) | Command::View(_) | Command::Toggle(_) => false,
+            // It holds all of the actor's settings, so it would take back what is being loaded.
+            Command::Edit(Edit::SetActor(_)) if self.filing.is_building() => {
+                return self.notices.say("Still loading; try that again in a moment");
+            }
+            Command::Cue(_) | Command::Take(_) | Command::Edit(_) | Command::File(File::Save) => {
+                self.filing.is_building() || !self.waiting.is_empty()
+            }
+            Command::File(File::Close) if self.exporting.progress().is_some() => {
+                return self.notices.say("An export is running; wait for it, or cancel it");
+            }
+            _ => !self.waiting.is_empty(),
+        };
+        if must_wait {
             return self.waiting.push(command);
         }
         let focus = focus(&self.document, &self.selection, &self.clock);
@@ -208,8 +226,9 @@ impl Editor {
             Command::Export(Export::Cancel) => self.exporting.cancel(),
             Command::File(file) => {
                 let clip = focus.playing().and_then(|(_, play)| Some(focus.actor().name_of(play.source)?.to_owned()));
-                let (stage, bone) = (&self.stage, self.selection.bone());
-                self.filing.apply(file, Work { document: &mut self.document, notices, stage, time, bone, clip });
+                let (stage, failures, bone) = (&self.stage, &self.failures, self.selection.bone());
+                let document = &mut self.document;
+                self.filing.apply(file, Work { document, notices, stage, failures, time, bone, clip });
             }
             Command::SelectActor(actor) => self.selection.select_actor(actor, scene),
             Command::NextActor => {
@@ -229,13 +248,18 @@ impl Editor {
 
     /// Takes in what a thread has loaded.
     pub fn finish(&mut self, done: Result<Done>) {
-        self.notices.clear_error();
+        self.notices.note_a_load();
+        let was_building = self.filing.end_job();
         match done {
             Err(error) => {
                 self.document.drop_idle_step();
                 self.notices.fail(error);
             }
-            Ok(Done::Fetched(scene)) => self.go_on(scene),
+            Ok(Done::Fetched(Ok(_held))) => self.go_on(0),
+            Ok(Done::Fetched(Err(error))) => {
+                self.notices.fail(error);
+                self.go_on(1);
+            }
             Ok(Done::Opened(opened, origin)) => self.open(opened, origin),
             Ok(Done::Rebuilt(scene)) => self.replace_scene(|document| document.replace(scene)),
             Ok(Done::Added { scene, said }) => {
@@ -254,7 +278,10 @@ impl Editor {
                 }
                 self.notices.say(said);
             }
-            Ok(Done::Reloaded { mut scene, asked_with, said }) => {
+            Ok(Done::Reloaded { mut scene, asked_with, is_whole }) => {
+                if !is_whole {
+                    self.document.remember(false);
+                }
                 // Keys pressed while it loaded still count.
                 if asked_with != self.scene().spec {
                     let mut spec = self.scene().spec.clone();
@@ -265,7 +292,13 @@ impl Editor {
                     scene = scene.rebuilt(spec).unwrap_or(scene);
                 }
                 self.replace_scene(|document| document.replace(scene));
-                self.notices.say(said);
+                self.notices.say(match is_whole {
+                    true => "Reloaded",
+                    false => {
+                        "Reloaded, without the cues and settings for clips or bones that are gone; \
+                              once they are back, undo restores them"
+                    }
+                });
                 self.compare_again();
             }
             Ok(Done::Lit(light)) => self.edit(Edit::SetLight(light)),
@@ -286,6 +319,9 @@ impl Editor {
             }
             Ok(Done::Said(said)) => self.notices.say(said),
         }
+        if was_building {
+            self.go_on(0);
+        }
         self.stage.single_out(self.selection.actor(), self.selection.bone());
     }
 
@@ -301,13 +337,9 @@ impl Editor {
         if cued.is_gesture { self.change(cued.spec, true) } else { self.change_cues(cued.spec, self.driving.is_on()) }
     }
 
-    /// With the commands that were waiting for a clip.
-    fn go_on(&mut self, fetched: Result<Scene>) {
-        if let Err(error) = &fetched {
-            self.notices.fail(error);
-        }
-        let waiting = std::mem::take(&mut self.waiting);
-        waiting.into_iter().skip(usize::from(fetched.is_err())).for_each(|command| self.apply(command));
+    /// With the commands that were waiting, but for the first few.
+    fn go_on(&mut self, failed: usize) {
+        std::mem::take(&mut self.waiting).into_iter().skip(failed).for_each(|command| self.apply(command));
     }
 
     fn dismiss(&mut self) {
@@ -333,7 +365,7 @@ impl Editor {
     fn edit(&mut self, edit: Edit) {
         match edit {
             Edit::SetActor(actor) => self.set_actor(*actor),
-            Edit::RemoveActor => self.change(edits::without_actor(self.focus()), false),
+            Edit::RemoveActor => self.change(edits::without_actor(self.focus(), self.stage.frame()), false),
             Edit::Detach => self.change(props::reattached(self.focus(), self.stage.frame(), None), false),
             Edit::SetLight(light) => self.change(SceneSpec { light: Some(light), ..self.scene().spec.clone() }, false),
             Edit::SetBackground(color) => {
@@ -473,6 +505,8 @@ impl Editor {
     fn open(&mut self, opened: Opened, origin: Origin) {
         self.driving = Driving::default();
         self.taking = Taking::default();
+        self.filing.forget_the_scene();
+        self.waiting.clear();
         self.compare(Compare::Close);
         self.clock.restart();
         self.selection = Selection::default();
@@ -486,7 +520,8 @@ impl Editor {
         let Origin { files, gallery, .. } = &self.document.origin;
         self.filing.remember(gallery.as_ref().map_or(files, |gallery| &gallery.given).clone());
         // Later steps may be on their way already.
-        if gallery.as_ref().map(|new| &new.given) != self.filing.gallery.as_ref().map(|old| &old.given) {
+        let listed = |gallery: &Option<Gallery>| gallery.as_ref().map(|gallery| gallery.models.as_ptr());
+        if listed(gallery) != listed(&self.filing.gallery) {
             self.filing.gallery.clone_from(gallery);
         }
         if let Err(error) = key_names::check(&self.scene().spec) {

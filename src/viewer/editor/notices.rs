@@ -10,9 +10,16 @@ const FOR_EACH_LETTER: Duration = Duration::from_millis(55);
 #[derive(Default)]
 pub struct Notices {
     said: Option<(String, Instant)>,
-    error: Option<String>,
-    /// Whether that is no error, but news that should not be missed.
-    is_a_report: bool,
+    error: Option<(String, Kind)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// The next load may mend it.
+    OfTheScene,
+    Unwritten,
+    /// No error, but news that should not be missed.
+    Report,
 }
 
 impl Notices {
@@ -34,25 +41,35 @@ impl Notices {
     }
 
     pub fn fail(&mut self, error: impl Display) {
-        self.error = Some(error.to_string());
-        self.is_a_report = false;
+        self.error = Some((error.to_string(), Kind::OfTheScene));
+    }
+
+    pub fn fail_to_write(&mut self, error: impl Display) {
+        self.error = Some((error.to_string(), Kind::Unwritten));
     }
 
     /// It stays as an error does.
     pub fn report(&mut self, text: String) {
-        self.error = Some(text);
-        self.is_a_report = true;
+        self.error = Some((text, Kind::Report));
     }
 
     pub fn is_a_report(&self) -> bool {
-        self.is_a_report
+        matches!(self.error, Some((_, Kind::Report)))
     }
 
     pub fn error(&self) -> Option<&str> {
-        self.error.as_deref()
+        self.error.as_ref().map(|(text, _)| text.as_str())
     }
 
     pub fn clear_error(&mut self) {
         self.error = None;
+    }
+
+    pub fn note_a_load(&mut self) {
+        self.error.take_if(|(_, kind)| *kind == Kind::OfTheScene);
+    }
+
+    pub fn note_a_save(&mut self) {
+        self.error.take_if(|(_, kind)| *kind == Kind::Unwritten);
     }
 }

@@ -1,13 +1,35 @@
-//! A folder of models, shown one at a time.
+//! What a document was opened from: files, or a folder of models.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Origin;
 use crate::error::Result;
-use crate::library;
-use crate::scene::Playback;
+use crate::library::{self, Model};
+use crate::scene::{Models, Opened, Playback};
 
+/// The files and flags that a document was opened with, for opening it again.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub files: Vec<PathBuf>,
+    pub playback: Playback,
+    /// Set if the first file is one of a folder of models.
+    pub gallery: Option<Gallery>,
+}
+
+impl Origin {
+    pub fn of(files: Vec<PathBuf>) -> Self {
+        Self { files, ..Self::default() }
+    }
+
+    /// Also lists the clips, which the window's own thread must not wait for.
+    pub fn open(&self, models: &mut Models) -> Result<Opened> {
+        let opened = self.playback.open_starting_on(Model::first_added_clip, &self.files, models)?;
+        opened.scene.list_clips();
+        Ok(opened)
+    }
+}
+
+/// A folder of models, shown one at a time.
 #[derive(Clone, Debug)]
 pub struct Gallery {
     /// The folder, and then the clips that every model gets.

@@ -75,7 +75,7 @@ fn setup(scene: &Scene, time: f64, passing: impl Fn(&Cue) -> bool) -> SceneSpec 
             for (name, parameter) in actor.parameter_names().iter().zip(&actor.locomotion.parameters) {
                 let ramp = parameter.ramps().iter().rfind(|ramp| ramp.at <= time);
                 let value = parameter.value(ramp.map_or(time, |ramp| ramp.at + ramp.fade));
-                spec.actors[actor_index].parameters.insert(name.clone(), (value * 1e4).round() / 1e4);
+                spec.actors[actor_index].parameters.insert(name.clone(), crate::text::rounded(value));
             }
             for (cue, stays) in spec.cues.iter_mut().zip(&mut stays).filter(|(cue, _)| is_its(cue)) {
                 *stays &= !cue.only_steers() || cue.heading.is_some();
@@ -94,7 +94,7 @@ fn from_the_start(focus: Focus) -> Vec<Cue> {
     let (scene, plays) = (focus.scene, focus.actor().layers[focus.layer].plays());
     let cue = |play: &Play| Cue {
         at: Some(0.0),
-        actor: (focus.actor_index > 0).then(|| focus.actor_spec().name.clone()),
+        actor: focus.actor_name(),
         name: None,
         key: None,
         set: Default::default(),

@@ -89,7 +89,7 @@ impl Editor {
                 selected.into_iter().for_each(|cue| spec.cues[cue].fade = Some(fade));
                 self.change(spec, true);
             }
-            Take::Delete => match selected {
+            Take::Delete => match selected.filter(|_| self.selected_play().is_some()) {
                 Some(cue) => {
                     self.change(takes::without_play(scene, cue), false);
                     self.take(Take::Select(None));

@@ -5,7 +5,7 @@ use egui::{Align, Align2, Color32, Layout, Rect, ScrollArea, Ui, vec2};
 use super::widgets::{self, clipped_text};
 use super::{Desk, theme};
 use crate::render::color;
-use crate::viewer::editor::command::{Command, Compare};
+use crate::viewer::editor::command::{Command, Compare, File};
 use crate::viewer::editor::comparison::{self, Comparison, Old};
 
 const MAX_BONES: usize = 6;
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, comparison: &Comparison) {
     let playing = editor.focus().playing().and_then(|(_, play)| editor.selected().name_of(play.source));
     let failures = editor.failures.iter().enumerate().map(|(row, failure)| {
         let is_shown = matches!(&comparison.old, Old::Baseline { path, .. } if *path == failure.baseline);
-        (&failure.title, &failure.cause, is_shown, Some(Compare::ShowFailure(row)))
+        (&failure.title, &failure.cause, is_shown, Some(Command::File(File::ShowFailure(row))))
     });
     let differences = comparison.differences.iter().enumerate().map(|(row, difference)| {
         let clip = difference.moment.as_ref().map(|(clip, _)| clip.as_str());
@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, comparison: &Comparison) {
             &difference.title,
             &difference.message,
             clip.is_some() && clip == playing,
-            clip.map(|_| Compare::ShowDifference(row)),
+            clip.map(|_| Command::Compare(Compare::ShowDifference(row))),
         )
     });
     let lines: Vec<_> = failures.chain(differences).collect();
@@ -51,10 +51,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, comparison: &Comparison) {
     }
     ui.spacing_mut().item_spacing.y = 0.0;
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, LINE_HEIGHT, lines.len(), |ui, shown| {
-        for &(title, message, is_shown, compare) in &lines[shown] {
-            let response = line(ui, title, message, is_shown);
-            if let Some(compare) = compare.filter(|_| response.clicked()) {
-                desk.send(Command::Compare(compare));
+        for (title, message, is_shown, command) in &lines[shown] {
+            let response = line(ui, title, message, *is_shown);
+            if let Some(command) = command.as_ref().filter(|_| response.clicked()) {
+                desk.send(command.clone());
             }
         }
     });

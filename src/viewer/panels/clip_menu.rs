@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, clips: &[String]) {
         ("Trim to the handles", "Keep what lies between the handles of the timeline's upper strip", ClipEdit::Trim),
         ("Split at the playhead", "Two new clips: before and after the frame that shows", ClipEdit::Split),
     ];
-    items.into_iter().for_each(|(title, tip, edit)| _ = desk.button(ui, title, tip, command(edit)));
+    items.into_iter().for_each(|(title, tip, edit)| desk.button(ui, title, tip, command(edit)));
     ui.separator();
     let switches = [
         (ClipSwitch::Mirror, "Left for right, about the body's own middle"),

@@ -40,7 +40,7 @@ impl Curves {
             }
         });
         let Some(((clip, now), points)) = playing.zip(points) else { return ui.take_available_height() };
-        let number = |value: f64| (value * 1e4).round() / 1e4 + 0.0;
+        let number = crate::text::rounded;
         let times =
             AxisHints::new_x().formatter(|mark, _| format!("{} s", number(mark.value))).label_spacing(36.0..=38.0);
         let values =

@@ -22,20 +22,19 @@ impl<'a> Desk<'a> {
     }
 
     /// Gives a widget a tooltip with the command's key, and sends the command when it is clicked.
-    pub fn wire(&mut self, response: Response, tip: &str, command: Command) -> bool {
+    pub fn wire(&mut self, response: Response, tip: &str, command: Command) {
         let response = response.on_hover_ui(|ui| {
             _ = ui.label(keys::label_of(&command).map_or(tip.to_owned(), |key| format!("{tip}  ({key})")))
         });
         self.commands.extend(response.clicked().then_some(command));
-        response.clicked()
     }
 
-    pub fn button(&mut self, ui: &mut Ui, text: impl Into<WidgetText>, tip: &str, command: Command) -> bool {
-        self.wire(ui.button(text.into()), tip, command)
+    pub fn button(&mut self, ui: &mut Ui, text: impl Into<WidgetText>, tip: &str, command: Command) {
+        self.wire(ui.button(text.into()), tip, command);
     }
 
-    pub fn switch(&mut self, ui: &mut Ui, on: bool, text: &str, tip: &str, command: Command) -> bool {
-        self.wire(ui.add(Button::selectable(on, text)), tip, command)
+    pub fn switch(&mut self, ui: &mut Ui, on: bool, text: &str, tip: &str, command: Command) {
+        self.wire(ui.add(Button::selectable(on, text)), tip, command);
     }
 
     pub fn check(&mut self, ui: &mut Ui, mut on: bool, text: &str, tip: &str, command: Command) {

@@ -8,7 +8,9 @@ use super::widgets::{self, field};
 use super::{Desk, theme};
 use crate::export::delivery;
 use crate::formats::files;
-use crate::scene::spec::{ActorSpec, BUILT_IN, SUN, respelled_light};
+use crate::model::skinning::Skinning;
+use crate::render::Camera;
+use crate::scene::spec::{ActorSpec, BUILT_IN, CameraSpec, SUN, respelled_light};
 use crate::text;
 use crate::viewer::editor::command::{Command, Export, ExportKind};
 use crate::viewer::editor::{Editor, takes};
@@ -166,6 +168,9 @@ impl ExportForm {
             let digits = 3 - (editor.stage.look().setting.size.log10().floor() as i32).clamp(-6, 3);
             let numbers = camera.eye.iter().chain(&camera.target).map(|number| format!("{number:.*}", digits as usize));
             flag("--camera", numbers.collect::<Vec<_>>().join(","));
+            if camera.fov != CameraSpec::from(Camera::default()).fov {
+                flag("--fov", camera.fov.to_string());
+            }
             for (name, _) in [("--follow", camera.follow), ("--orthographic", camera.orthographic)]
                 .into_iter()
                 .filter(|(_, is_on)| *is_on)
@@ -212,12 +217,18 @@ impl ExportForm {
             .as_ref()
             .filter(|_| delivery::is_for_each_clip(&path))
             .map(|clips| delivery::for_each_clip(&path, clips.iter().map(String::as_str)));
-        let replaced = each.unwrap_or_else(|| vec![path]).iter().take(200).filter(|path| path.exists()).count();
+        let is_for_each = delivery::is_for_each_clip(&path);
+        let mut outputs = each.unwrap_or_else(|| vec![path]);
+        if self.kind == ExportKind::SpriteSheet {
+            outputs.extend(outputs.iter().map(|sheet| sheet.with_extension("json")).collect::<Vec<_>>());
+        }
+        let replaced = outputs.iter().filter(|path| path.exists()).count();
         let obstacle = match &clips {
             Some(_) if editor.selection.actor() > 0 => {
                 Some("Clips are exported from the first actor; select that one.")
             }
             Some(clips) if clips.is_empty() => Some("There is no clip to export."),
+            None if is_for_each => Some("The scene is one file: take the * out of its name."),
             _ => None,
         };
         let caution = obstacle
@@ -305,11 +316,13 @@ fn numbers(ui: &mut Ui, chosen: &mut usize, offered: &[u32], unit: &str, tip: &s
     ui.label(RichText::new(unit).color(theme::FAINT));
 }
 
-/// As a POSIX shell and PowerShell both take it.
+/// For a POSIX shell, or on Windows for PowerShell and, wherever one spelling serves both, cmd.exe.
 fn quoted(argument: &str) -> String {
-    let is_plain = argument.chars().all(|letter| letter.is_alphanumeric() || "-_./=:,+".contains(letter));
+    let plain = if cfg!(windows) { r"-_./=:+\" } else { "-_./=:,+" };
+    let is_plain = argument.chars().all(|letter| letter.is_alphanumeric() || plain.contains(letter));
     match argument {
         _ if is_plain && !argument.is_empty() => argument.into(),
+        _ if cfg!(windows) && !argument.contains(['$', '`', '"']) => format!("\"{}\"", argument.trim_end_matches('\\')),
         _ if cfg!(windows) => format!("'{}'", argument.replace('\'', "''")),
         _ => format!("'{}'", argument.replace('\'', r"'\''")),
     }
@@ -320,6 +333,7 @@ fn command_line(ui: &mut Ui, editor: &Editor, arguments: &[String], is_of_clips:
     let is_as_opened = *actor == ActorSpec { clips: actor.clips.clone(), ..ActorSpec::new(actor.model.clone()) };
     let needs_no_scene = is_of_clips
         && document.source.is_none()
+        && (editor.scene().actors.len(), editor.scene().spec.skinning) == (1, Skinning::Linear)
         && (is_as_opened || actor.model == BUILT_IN && !document.has_unsaved_settings());
     let given: Vec<String> = match needs_no_scene {
         true => [&actor.model].into_iter().chain(&actor.clips).cloned().collect(),

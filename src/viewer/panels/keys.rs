@@ -144,8 +144,9 @@ pub fn take_commands(events: &mut Vec<Event>, editor: &Editor, typing: bool) -> 
     events.retain(|event| {
         let Event::Key { key, physical_key, pressed: true, modifiers, .. } = event else { return true };
         // The physical key makes digits and letters work on layouts that shift or lack them.
+        let physical_key = physical_key.filter(|_| !matches!(key.name().as_bytes(), [b'A'..=b'Z']));
         let command =
-            [Some(*key), *physical_key].into_iter().flatten().find_map(|key| command_of(key, *modifiers, editor));
+            [Some(*key), physical_key].into_iter().flatten().find_map(|key| command_of(key, *modifiers, editor));
         let command = command.filter(|command| !typing || (modifiers.command && matches!(command, Command::File(_))));
         let is_kept = command.is_none();
         commands.extend(command);

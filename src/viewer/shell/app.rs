@@ -203,13 +203,13 @@ impl ApplicationHandler for App {
             WindowEvent::RedrawRequested if window.is_hidden() => {
                 self.redraw_at = None;
                 self.was_moving = false;
-                return;
+                return self.session.carry_on();
             }
             WindowEvent::RedrawRequested => {
                 let drawn = self.redraw(event_loop);
                 return self.stop_on_error(event_loop, drawn);
             }
-            WindowEvent::CloseRequested if !self.session.editor.document.has_unsaved_edits() => event_loop.exit(),
+            WindowEvent::CloseRequested if !self.session.editor.has_work_to_lose() => event_loop.exit(),
             WindowEvent::CloseRequested => {
                 window.handle.set_minimized(false);
                 self.session.editor.apply(Command::File(File::Close));

@@ -1,7 +1,7 @@
 //! Draws egui's shapes.
 //!
-//! egui-wgpu's shader branches on its options, and a software driver runs every branch: the panels
-//! alone took 22 ms a frame. They need only flat colour and glyphs, which is all that this does.
+//! egui-wgpu's shader branches on its options, and a software driver runs every branch, which takes
+//! most of a frame. The panels need only flat colour and glyphs, which is all that this does.
 
 use egui::epaint::{ImageData, ImageDelta, Primitive, Vertex};
 use wgpu::BufferUsages;

@@ -222,13 +222,11 @@ impl Session {
             commands.into_iter().for_each(|command| self.dispatch(command));
             self.editor.tick(0.0);
         }
-        self.start_next_job();
-        self.start_export();
+        self.carry_on();
         #[cfg(feature = "gamepad")]
         if self.editor.driving.is_on() {
             self.gamepads.call_once(|| super::gamepad::listen(self.mailbox.clone()));
         }
-        self.keep_up_with_the_files();
         self.reader.keep_ahead_of(&self.editor, self.panels.clips_in_view());
         let is_behind = has_changes || self.typeahead.is_holding();
         if is_behind || self.panels.readings.loading.is_some() || self.editor.exporting.progress().is_some() {
@@ -242,6 +240,13 @@ impl Session {
         (output, self.editor.filing.take_effects())
     }
 
+    /// The work that needs no picture, which goes on while the window is hidden.
+    pub fn carry_on(&mut self) {
+        self.start_next_job();
+        self.start_export();
+        self.keep_up_with_the_files();
+    }
+
     fn dispatch(&mut self, command: Command) {
         match command {
             Command::Ask(form) => self.panels.ask(form, &self.editor),
@@ -253,12 +258,7 @@ impl Session {
     /// Beside the jobs, so that it holds up no loading.
     fn start_export(&mut self) {
         let (Some(job), mailbox) = (self.editor.exporting.take_job(), self.mailbox.clone()) else { return };
-        std::thread::spawn(move || {
-            let done = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job.run()));
-            mailbox.send(Message::Exported(
-                done.unwrap_or_else(|_| Err(error!("the export crashed; please report this file"))),
-            ));
-        });
+        std::thread::spawn(move || mailbox.send(Message::Exported(guarded("the export", || job.run()))));
     }
 
     fn start_next_job(&mut self) {
@@ -275,12 +275,7 @@ impl Session {
         self.panels.readings.loading = Some(String::new());
         let mailbox = self.mailbox.clone();
         std::thread::spawn(move || {
-            let run = std::panic::AssertUnwindSafe(|| {
-                job.run(base, &|path| mailbox.send(Message::Reading(files::name(path))))
-            });
-            // Without an answer the window would say "Loading" for ever.
-            let done = std::panic::catch_unwind(run)
-                .unwrap_or_else(|_| Err(error!("loading crashed; please report this file")));
+            let done = guarded("loading", || job.run(base, &|path| mailbox.send(Message::Reading(files::name(path)))));
             let done = done.or_else(|error| if is_fetch { Ok(Done::Fetched(Err(error))) } else { Err(error) });
             mailbox.send(Message::Finished(Box::new(done)));
         });
@@ -306,4 +301,10 @@ impl Session {
     pub fn ask(&self, purpose: Purpose) {
         dialogs::ask(purpose, &self.editor.document.suggested_path(), self.mailbox.clone());
     }
+}
+
+/// Without an answer the window would wait for ever.
+fn guarded<T>(what: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let done = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    done.unwrap_or_else(|_| Err(error!("{what} crashed; please report this file")))
 }

@@ -19,14 +19,15 @@ pub struct Settings {
     pub window: [u32; 2],
     /// Newest first; each is a scene, or a model and its clips.
     pub recent: Vec<Vec<PathBuf>>,
-    /// `None` if the file must be left alone.
     #[serde(skip)]
     path: Option<PathBuf>,
+    #[serde(skip)]
+    is_left_alone: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { version: VERSION, window: [1280, 720], recent: Vec::new(), path: None }
+        Self { version: VERSION, window: [1280, 720], recent: Vec::new(), path: None, is_left_alone: false }
     }
 }
 
@@ -41,7 +42,7 @@ impl Settings {
             .map(|path| toml_file::parse::<Self>(&files::read_text(path)?, VERSION))
         {
             Some(Ok(read)) => Self { path, ..read },
-            Some(Err(_)) => Self::default(),
+            Some(Err(_)) => Self { path, is_left_alone: true, ..Self::default() },
             None => Self { path, ..Self::default() },
         }
     }
@@ -66,7 +67,9 @@ impl Settings {
 
     /// A home that cannot be written to is no reason to trouble anyone.
     pub fn save(&self) {
-        if let Some((path, text)) = self.path.as_ref().zip(toml_file::to_text(self).ok()) {
+        if let Some((path, text)) =
+            self.path.as_ref().filter(|_| !self.is_left_alone).zip(toml_file::to_text(self).ok())
+        {
             _ = files::write(path, text.as_bytes());
         }
     }

@@ -260,3 +260,53 @@ fn a_start_from_the_desktop_shows_a_bad_files_error_in_the_window() {
     let driver = Driver::start(Start { opens_anyway: true, ..Start::new(Origin::of(vec![sample("README.md")]), drop) });
     assert!(driver.editor().document.is_built_in() && driver.texts.iter().any(|(text, ..)| text.contains("README.md")));
 }
+
+#[test]
+fn a_letter_is_not_taken_for_the_one_that_a_us_keyboard_has_in_its_place() {
+    let mut driver = Driver::open(&[]);
+    let (key, physical_key, modifiers) = (Key::A, Some(Key::Q), Modifiers::COMMAND);
+    driver.send([Event::Key { key, physical_key, pressed: true, repeat: false, modifiers }]);
+    assert!(!driver.effects.iter().any(|effect| matches!(effect, Effect::Quit)));
+}
+
+#[test]
+fn what_a_reload_drops_comes_back_by_undo_and_a_failed_save_stays_in_view() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (arm_in(folder.path()), std::fs::read_to_string(sample("arm.gltf")).unwrap());
+    let mut driver = Driver::open(std::slice::from_ref(&path));
+    driver.press(Key::Num2);
+    driver.file(File::Chosen(Purpose::SaveAs, vec![path.join("no.toml")]));
+    for name in ["Glide", "Slide"] {
+        std::fs::write(&path, text.replace("Slide", name)).unwrap();
+        driver.wait_until(|editor| editor.selected().model.find_clip(name, None).is_ok());
+    }
+    assert!(driver.editor().notices.error().unwrap().contains("cannot write"));
+    driver.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(driver.plays(0).last().unwrap().0, "Slide");
+}
+
+#[test]
+fn a_click_while_clips_are_being_added_still_counts() {
+    let mut driver = Driver::open(&[sample("arm.gltf")]);
+    let added = File::Chosen(Purpose::AddClipFolder, vec![sample("../released/0.1.0/clips")]);
+    driver.session.editor.apply(Command::File(added));
+    driver.frame(Vec::new(), 0.5);
+    driver.session.editor.apply(Command::Cue(CueChange::Play(1)));
+    driver.wait_until(|editor| editor.selected().model.find_clip("Bow", None).is_ok());
+    assert_eq!(driver.plays(0).last().unwrap().0, "Slide");
+}
+
+#[test]
+fn a_save_names_files_relatively_and_replaces_no_file_whose_name_was_not_chosen() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("fight.toml");
+    std::fs::write(&scene, format!("version = 1\n[[actor]]\nmodel = {:?}", sample("arm.gltf"))).unwrap();
+    let mut driver = Driver::open(std::slice::from_ref(&scene));
+    driver.file(File::Chosen(Purpose::AddProp, vec![arm_in(folder.path())]));
+    driver.file(File::Chosen(Purpose::SaveAs, vec![folder.path().join("fight")]));
+    assert!(driver.editor().notices.error().unwrap().contains("fight.toml exists"));
+
+    driver.file(File::Save);
+    let saved = Scene::load(scene).unwrap().spec;
+    assert_eq!([&saved.actors[0].model, &saved.actors[1].model], [sample("arm.gltf").to_str().unwrap(), "arm.gltf"]);
+}

@@ -84,3 +84,20 @@ fn a_play_is_moved_faded_looped_and_deleted_and_each_is_one_step_to_undo() {
         assert_eq!(driver.plays(0)[1], ("Slide", slide.0, slide.1));
     }
 }
+
+#[test]
+fn a_shelved_cue_whose_clip_is_unread_holds_up_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let (model, clips) = (sample("arm.gltf"), sample("../released/0.1.0/clips"));
+    let cues = "[[cue]]\nplay = 'Bend'\n[[cue]]\nat = 1\nplay = 'Salute'";
+    let scene = format!("version = 1\n[[actor]]\nmodel = {model:?}\nclips = [{clips:?}]\n{cues}");
+    std::fs::write(folder.path().join("a.toml"), scene).unwrap();
+    let mut driver = Driver::open(&[folder.path().join("a.toml")]);
+    driver.click_clip("Slide");
+    driver.click("Model");
+    driver.click("Spline positions");
+    driver.wait_until(|editor| editor.selected_spec().spline);
+    driver.click_clip("Grow");
+    driver.wait_until(|editor| editor.scene().spec.cues.iter().any(|cue| cue.play.as_deref() == Some("Grow")));
+    assert_eq!(driver.plays(0).last().unwrap().0, "Grow");
+}

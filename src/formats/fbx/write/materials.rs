@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use super::document::{Document, Id};
 use super::record::Record;
+use crate::formats::files;
 use crate::model::{Alpha, Figure, Material, Texture, Wrap};
 use crate::text;
 
@@ -47,7 +48,21 @@ impl<'a> Materials<'a> {
         }
         let is_tinted = color.is_some() && !material.base_color.truncate().abs_diff_eq(Vec3::ONE, 0.01);
         let is_pixelated = color.is_some_and(|texture| texture.sampler.nearest_magnified);
-        if is_tinted || is_pixelated || surface.or(occlusion).is_some() || material.metallic > 0.5 || material.unlit {
+        // The colour map's transform goes into the UVs, which the other maps share.
+        let placed = |texture: &Texture| {
+            color.filter(|color| color.uv_set == texture.uv_set).map(|color| color.uv_transform()).unwrap_or_default()
+        };
+        let is_misplaced = [color, normal, emissive]
+            .iter()
+            .flatten()
+            .any(|texture| texture.sampler.wrap.contains(&Wrap::Mirror) || texture.uv_transform() != placed(texture));
+        if is_tinted
+            || is_pixelated
+            || is_misplaced
+            || surface.or(occlusion).is_some()
+            || material.metallic > 0.5
+            || material.unlit
+        {
             self.simplified.push(name);
         }
         *self.written.entry(index).or_insert(id)
@@ -62,7 +77,7 @@ impl<'a> Materials<'a> {
                 let (bytes, media_type) =
                     image.portable().inspect_err(|_| self.broken.push(image.name.clone())).ok()?;
                 // Importers unpack it under this name.
-                let stem: String = crate::formats::files::stem(image.name.as_ref())
+                let stem: String = files::stem(files::bare_name(&image.name).as_ref())
                     .chars()
                     .filter(|letter| letter.is_alphanumeric())
                     .take(60)

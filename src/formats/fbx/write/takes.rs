@@ -5,12 +5,9 @@ use glam::{DVec3, Vec4};
 use super::document::{Document, Id, ticks, time_property};
 use super::nodes::{Nodes, XYZ, degrees, property_name};
 use super::record::Record;
-use crate::animation::{Clip, Interpolation, Property, Track, angle_between, euler, even_times, quat};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, angle_between, euler, quat};
 use crate::model::Figure;
 
-/// Keys a second that stand in for a cubic curve.
-const CUBIC_RATE: f32 = 120.0;
-const MAX_CUBIC_KEYS: f32 = 1e5;
 /// Seconds that a jump takes.
 const JUMP: f32 = 1e-3;
 /// Radians by which a straight line through Euler angles may leave the arc between two keys.
@@ -34,7 +31,8 @@ pub fn write(clip: &Clip, targets: &Targets, document: &mut Document) {
     });
     let layer = document.add(["AnimationLayer", "AnimLayer", ""], &clip.name, |layer| layer);
     document.connect(layer, stack);
-    for track in clip.tracks() {
+    let others = clip.tracks().filter(|track| track.channel.property != Property::Visibility);
+    for track in others.chain(handed_down_visibility(&targets.figure.skeleton, clip)) {
         let (node, property, keys) = (track.channel.node(), track.channel.property, linear_keys(&track, clip.duration));
         let parts =
             || targets.figure.parts.iter().enumerate().filter(|(_, part)| part.node == node).map(|(index, _)| index);
@@ -62,16 +60,31 @@ pub fn write(clip: &Clip, targets: &Targets, document: &mut Document) {
     }
 }
 
+/// A track for every node that the clip shows or hides, if only by one above it. Importers differ in whether that
+/// is inherited, and a skinned mesh is written outside the hierarchy.
+fn handed_down_visibility(skeleton: &Skeleton, clip: &Clip) -> Vec<Track<'static>> {
+    let mut all: Vec<(bool, Track)> = Vec::new();
+    for (index, node) in skeleton.nodes().iter().enumerate().filter(|_| clip.keys_visibility) {
+        let channel = Channel::new(index, Property::Visibility);
+        let keyed = clip.track(channel);
+        let above = node.parent.filter(|_| node.inherits_visibility).map(|parent| &all[parent]);
+        let is_keyed = keyed.is_some() || above.is_some_and(|(is_keyed, _)| *is_keyed);
+        let own = keyed.unwrap_or_else(|| Track::constant(channel, Vec4::X * f32::from(node.visible)));
+        let both = || [&own].into_iter().chain(above.map(|(_, track)| track));
+        let mut times: Vec<f32> = both().flat_map(|track| track.times.iter().copied()).collect();
+        times.sort_by(f32::total_cmp);
+        times.dedup();
+        let shown = |&time: &f32| Vec4::X * f32::from(both().all(|track| track.sample(time).x >= 0.5));
+        let values = times.iter().map(shown).collect();
+        all.push((is_keyed, Track::new(channel, Interpolation::Step, times, values)));
+    }
+    all.into_iter().filter_map(|(is_keyed, track)| is_keyed.then_some(track)).collect()
+}
+
 /// At times that rise, from 0 to the clip's end, so that an importer which goes by keys finds its length.
 fn linear_keys(track: &Track, duration: f32) -> Vec<(f32, Vec4)> {
-    let mut times = vec![0.0, duration];
-    for (key, &time) in track.times.iter().enumerate().filter(|(_, time)| (0.0..=duration).contains(*time)) {
-        let jumps = key > 0 && (track.interpolation == Interpolation::Step || track.times[key - 1] == time);
-        times.extend([time].into_iter().chain(jumps.then(|| (time - JUMP).min(time.next_down()).max(0.0))));
-    }
-    if track.interpolation == Interpolation::Cubic {
-        times.extend(even_times(duration, CUBIC_RATE.min(MAX_CUBIC_KEYS / duration)));
-    }
+    let inside = track.linear_times(JUMP).filter(|time| (0.0..=duration).contains(time));
+    let mut times: Vec<f32> = inside.chain([0.0, duration]).collect();
     times.sort_by(f32::total_cmp);
     times.dedup_by_key(|time| ticks(*time));
     times.into_iter().map(|time| (time, track.sample(time))).collect()

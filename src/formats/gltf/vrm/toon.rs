@@ -40,7 +40,7 @@ impl Extension<'_> {
 
 fn texture(textures: &mut Reader, number: &Value, info: &Value) -> Option<Texture> {
     let uv_set = index(&info["texCoord"]).map_or(0, |set| set.min(1) as u32);
-    textures.texture(Index::new(index(number)?.try_into().ok()?), uv_set, info["extensions"].as_object()).ok()?
+    textures.texture_or_warning(Index::new(index(number)?.try_into().ok()?), uv_set, info["extensions"].as_object())
 }
 
 fn from_extension(source: &Value, textures: &mut Reader) -> Toon {

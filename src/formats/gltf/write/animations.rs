@@ -60,15 +60,14 @@ pub fn write(
 }
 
 pub fn has_channels(figure: &Figure, clip: &Clip) -> bool {
-    clip.tracks()
-        .any(|track| !matches!(track.channel.property, Property::Weights(_)) || is_drawn(figure, track.channel.node()))
+    clip.tracks().any(|track| !track.channel.is_weights() || is_drawn(figure, track.channel.node()))
 }
 
-/// Whether a mesh is written for the node.
+/// Whether the node's weights are those of a mesh that is written.
 fn is_drawn(figure: &Figure, node: usize) -> bool {
     let mut primitives =
         figure.parts.iter().filter(|part| part.node == node).flat_map(|part| &figure.meshes[part.mesh].primitives);
-    primitives.any(|primitive| !primitive.indices.is_empty())
+    !figure.skeleton.nodes()[node].holds_expressions && primitives.any(|primitive| !primitive.indices.is_empty())
 }
 
 struct Keys {
@@ -90,7 +89,7 @@ fn channel_keys(figure: &Figure, clip: &Clip) -> Vec<(Channel, Keys)> {
             ));
             continue;
         }
-        if !matches!(track.channel.property, Property::Weights(_)) {
+        if !track.channel.is_weights() {
             all.push((
                 track.channel,
                 Keys::new(std::slice::from_ref(&track), if track.channel.is_rotation() { 4 } else { 3 }, clip.duration),
@@ -133,18 +132,12 @@ impl Keys {
             }
             return keys;
         }
-        keys.times = moving().flat_map(|track| track.times.iter().map(|time| time.clamp(0.0, duration))).collect();
-        if moving().any(|track| track.interpolation == Interpolation::Cubic) {
-            keys.times.extend(crate::animation::even_times(duration, (1e5 / duration).min(120.0)));
-        }
-        keys.times.push(0.0);
+        let are_steps = moving().all(|track| track.interpolation == Interpolation::Step);
+        keys.interpolation = if are_steps { Interpolation::Step } else { Interpolation::Linear };
+        let times = |track: &Track| if are_steps { track.times.to_vec() } else { track.linear_times(0.0).collect() };
+        keys.times = moving().flat_map(times).map(|time| time.clamp(0.0, duration)).chain([0.0]).collect();
         keys.times.sort_by(f32::total_cmp);
         keys.times.dedup();
-        keys.interpolation = if moving().all(|track| track.interpolation == Interpolation::Step) {
-            Interpolation::Step
-        } else {
-            Interpolation::Linear
-        };
         keys.numbers = keys
             .times
             .iter()

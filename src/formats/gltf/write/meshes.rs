@@ -44,7 +44,8 @@ pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> Wr
         stand_ins.entry(part.node).or_default().push(node);
         nodes[node]["mesh"] = json!(mesh);
         nodes[node]["skin"] = json!(part.skin);
-        nodes[node]["weights"] = json!(skeleton.nodes()[part.node].morph_weights);
+        let source = &skeleton.nodes()[part.node];
+        nodes[node]["weights"] = json!((!source.holds_expressions).then_some(&source.morph_weights));
     }
     let skins = figure.skins.iter().map(|source| skin(figure, source, nodes, binary)).collect();
     Written { meshes, skins, indices, stand_ins }

@@ -83,10 +83,8 @@ fn loss(skeleton: &Skeleton, clip: &Clip, retargeter: &Retargeter) -> Option<Str
             .chain([link.source, skeleton.whole_model()])
             .for_each(|node| is_carried[node] = true);
     }
-    let moving =
-        clip.tracks().filter(|track| track.times.len() > 1 && !matches!(track.channel.property, Property::Weights(_)));
-    let mut lost: Vec<usize> = moving.map(|track| track.channel.node()).filter(|&node| !is_carried[node]).collect();
-    lost.dedup();
-    let names = text::list(lost.iter().map(|&node| skeleton.name(node)));
+    let moves = |track: &Track| track.times.len() > 1 && !track.channel.is_weights();
+    let lost = clip.nodes_with(skeleton, |track| moves(track) && !is_carried[track.channel.node()]);
+    let names = text::list(&lost);
     (!lost.is_empty()).then(|| format!("a .vrma has a humanoid's bones only; left out the motion of {names}"))
 }

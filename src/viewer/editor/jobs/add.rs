@@ -9,7 +9,7 @@ use crate::model::Bounds;
 use crate::scene::spec::{ActorSpec, SceneSpec, decimal};
 use crate::scene::{Models, Playback, Scene};
 use crate::text;
-use crate::viewer::editor::document::Origin;
+use crate::viewer::editor::origin::Origin;
 
 /// A file with a mesh is a new actor; an image is a texture; all else is clips for the latest actor.
 pub fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, models: &mut Models) -> Result<Done> {

@@ -10,8 +10,8 @@ mod suite;
 use std::path::{Path, PathBuf};
 
 use super::comparison::{Comparison, Failure};
-use super::document::{Document, Origin};
-use super::gallery::Gallery;
+use super::document::Document;
+use super::origin::{Gallery, Origin};
 use super::stage::Stage;
 use crate::error::Result;
 use crate::formats::{self, Format, files};
@@ -19,7 +19,6 @@ use crate::library::{Model, Progress};
 use crate::render::Light;
 use crate::scene::spec::SceneSpec;
 use crate::scene::{Cue, Models, Opened, Scene, Source};
-pub use reload::forget_missing_nodes;
 
 pub enum Job {
     Open(Origin),
@@ -90,7 +89,8 @@ pub enum Done {
     Reloaded {
         scene: Scene,
         asked_with: SceneSpec,
-        said: String,
+        /// Whether nothing had to be dropped.
+        is_whole: bool,
     },
     /// The scene file itself changed.
     Reread(Opened),
@@ -115,6 +115,10 @@ pub fn only_joins(path: &Path) -> bool {
 }
 
 impl Job {
+    pub fn builds_on_the_scene(&self) -> bool {
+        matches!(self, Self::Rebuild(_) | Self::Add { .. } | Self::AddProp { .. } | Self::MakeSpace(_))
+    }
+
     pub fn open(files: Vec<PathBuf>) -> Self {
         Self::Open(Origin::of(files))
     }

@@ -2,9 +2,9 @@
 
 use super::{Done, build, first_cue};
 use crate::error::Result;
-use crate::library::Model;
 use crate::scene::spec::ActorSpec;
 use crate::scene::{Cue, Keeping, Models, Scene};
+use crate::viewer::editor::edits::forget_missing_nodes;
 
 /// An export may rename a clip or a bone. What named it is dropped, so that the rest still shows.
 pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
@@ -54,23 +54,6 @@ pub fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
     let is_kept = |(now, before): (&ActorSpec, &ActorSpec)| {
         ActorSpec { clip_files: before.clip_files.clone(), ..now.clone() } == *before
     };
-    let said = if spec.cues == base.spec.cues && spec.actors.iter().zip(&base.spec.actors).all(is_kept) {
-        "Reloaded"
-    } else {
-        "Reloaded, without the cues and settings for clips or bones that are gone"
-    };
-    Ok(Done::Reloaded { scene: build(spec, &base.folder, models)?, asked_with: base.spec.clone(), said: said.into() })
-}
-
-pub fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
-    let exists = |name: &String| model.figure.skeleton.find(name).is_some();
-    actor.hide.retain(exists);
-    actor.unhide.retain(exists);
-    actor.overrides.retain(|item| exists(&item.node));
-    actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
-    actor.expressions.retain(|name, _| model.figure.expressions().any(|(known, _)| known == name));
-    for layer in &mut actor.layers {
-        layer.mask.retain(exists);
-        layer.exclude.retain(exists);
-    }
+    let is_whole = spec.cues == base.spec.cues && spec.actors.iter().zip(&base.spec.actors).all(is_kept);
+    Ok(Done::Reloaded { scene: build(spec, &base.folder, models)?, asked_with: base.spec.clone(), is_whole })
 }

@@ -75,7 +75,7 @@ fn playback(ui: &mut Ui, desk: &mut Desk) {
         .selected_text(format!("{}×", speed.abs()))
         .show_ui(ui, |ui| {
             SPEEDS.into_iter().for_each(|choice| {
-                _ = desk.switch(
+                desk.switch(
                     ui,
                     choice == speed.abs(),
                     &format!("{choice}×"),
