@@ -37,6 +37,8 @@ pub struct Quality {
     /// The same as it was found by trying, where the system tells nothing or tells wrong.
     least_interval: Duration,
     at_best_quality: Duration,
+    /// `least_interval` is a guess that the next judgement, at the best level, has to bear out.
+    is_guessing: bool,
 }
 
 impl Quality {
@@ -66,9 +68,12 @@ impl Quality {
         if self.level <= 2 * self.best {
             self.at_best_quality = median;
         }
-        if is_slow && self.level + 1 == LEVELS.len() && median.mul_f32(JITTER) > self.at_best_quality {
+        if std::mem::take(&mut self.is_guessing) && is_slow {
+            // It was no slow display, but other programs that had the processor.
+            (self.level, self.least_interval) = (LEVELS.len() - 1, Duration::ZERO);
+        } else if is_slow && self.level + 1 == LEVELS.len() && median.mul_f32(JITTER) > self.at_best_quality {
             // A sixteenth of the samples is no faster, so the time goes to waiting.
-            (self.level, self.least_interval) = (self.best, median);
+            (self.level, self.least_interval, self.is_guessing) = (self.best, median, true);
         } else if is_slow && self.level + 1 < LEVELS.len() {
             self.level += 1;
             self.failed_rises += u32::from(std::mem::take(&mut self.has_risen));
@@ -124,5 +129,15 @@ mod tests {
         let mut untold = Quality::default();
         assert_eq!(after(&mut untold, 63, 42), (4, [1000, 500]), "lowering it did not help");
         assert_eq!(after(&mut untold, 27, 42), (4, [1000, 500]));
+    }
+
+    #[test]
+    fn a_busy_machine_is_not_taken_for_a_slow_display() {
+        let mut quality = Quality::default();
+        assert_eq!(after(&mut quality, 63, 42), (4, [1000, 500]));
+        assert_eq!(after(&mut quality, 9, 90), (1, [500, 250]), "full quality was slower after all");
+        assert_eq!(after(&mut quality, 90, 42), (1, [500, 250]));
+        assert_eq!(after(&mut quality, 27, 20), (1, [640, 320]));
+        assert_eq!(after(&mut quality, 9, 42), (1, [500, 250]), "42 ms still counts as slow");
     }
 }
