@@ -53,8 +53,10 @@ impl Advice {
         let (actor, model) = (editor.selected(), &editor.selected().model);
         let is_along_z = |body: Humanoid| {
             let rest = model.figure.skeleton.rest_world();
-            let height = (rest[body.head].w_axis - rest[body.sides[0].leg[2]].w_axis).truncate();
-            height.z > 0.8 * height.length()
+            let [hip, _, foot] = body.sides[0].leg;
+            // An animal's head is along Z from its feet too, but not its hip.
+            let mut heights = [body.head, hip].into_iter().map(|top| (rest[top].w_axis - rest[foot].w_axis).truncate());
+            heights.all(|height| height.z > 0.8 * height.length())
         };
         self.lies_down = actor.up == Up::Y && Humanoid::find(&model.figure.skeleton).is_ok_and(is_along_z);
         let files = model.at_hand();

@@ -1,4 +1,4 @@
-//! Props, light and background.
+//! Props, the up axis, light and background.
 
 use glam::Vec3;
 
@@ -43,6 +43,36 @@ fn a_prop_is_put_on_a_bone_placed_by_its_handles_moved_to_another_and_saved() {
     driver.find("Shoulder of arm");
     driver.click("Let go");
     assert!(driver.editor().selected().attached_to.is_none());
+}
+
+/// A body whose spine and legs go by these steps.
+fn body(folder: &Path, spine: &str, leg: &str) -> PathBuf {
+    let chain = |side: &str, names: [&str; 3], first: &str, step: &str| {
+        let joint = |(name, offset)| format!("JOINT {side}{name}\n{{\nOFFSET {offset}\nCHANNELS 1 Xrotation\n");
+        let joints: String = names.into_iter().zip([first, step, step]).map(joint).collect();
+        format!("{joints}End Site\n{{\nOFFSET {step}\n}}\n}}\n}}\n}}\n")
+    };
+    let pair = |names, step| chain("Left", names, "1 0 0", step) + &chain("Right", names, "-1 0 0", step);
+    let (arms, legs) = (pair(["Arm", "ForeArm", "Hand"], leg), pair(["UpLeg", "Leg", "Foot"], leg));
+    let neck = chain("", ["Spine1", "Neck", "Head"], spine, spine);
+    let text = format!(
+        "HIERARCHY\nROOT Hips\n{{\nOFFSET 0 0 0\nCHANNELS 1 Xrotation\n{legs}\
+         JOINT Spine\n{{\nOFFSET {spine}\nCHANNELS 1 Xrotation\n{arms}{neck}}}\n}}\n\
+         MOTION\nFrames: 1\nFrame Time: 0.1\n{}\n",
+        "0 ".repeat(17)
+    );
+    std::fs::write(folder.join("body.bvh"), text).unwrap();
+    folder.join("body.bvh")
+}
+
+#[test]
+fn a_biped_with_z_up_is_offered_to_be_stood_up_and_an_animal_on_its_legs_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(!Driver::open(&[body(folder.path(), "0 0 2", "0 -1 0")]).shows("Stand it up"));
+    let mut biped = Driver::open(&[body(folder.path(), "0 0 2", "0 0 -1")]);
+    biped.click("Stand it up");
+    assert_near(biped.position("Head"), [0.0, 8.0, 0.0]);
+    assert!(!biped.shows("Stand it up"));
 }
 
 #[test]
