@@ -77,7 +77,8 @@ pub fn paint(ui: &Ui, editor: &Editor, bars: &[Bar]) {
     let selected = editor.selected_play().map(|(_, play)| play.cue);
     for bar in bars {
         let [start, full, leaving, _] = bar.corners;
-        if Some(bar.play.cue) == selected {
+        let has_handle = Some(bar.play.cue) == selected;
+        if has_handle {
             ui.painter().add(Shape::closed_line(bar.outline(), Stroke::new(1.0, theme::ACCENT)));
             ui.painter().rect_filled(
                 Rect::from_center_size(pos2(full, bar.lane.top() + 4.0), vec2(5.0, 8.0)),
@@ -85,7 +86,8 @@ pub fn paint(ui: &Ui, editor: &Editor, bars: &[Bar]) {
                 theme::TEXT,
             );
         }
-        let left = if bar.play.is_stop() { full + 2.0 } else { start.midpoint(full).max(bar.lane.left()) + 7.0 };
+        let clear = if has_handle || bar.play.is_stop() { full } else { start.midpoint(full) };
+        let left = clear.max(bar.lane.left()) + 7.0;
         let width = leaving.min(bar.lane.right()) - left;
         let (text, color) = match editor.selected().name_of(bar.play.source) {
             Some(name) => (bar.label(name), theme::TEXT),
