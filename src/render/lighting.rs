@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec3Swizzles, Vec4};
+use half::f16;
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
 use super::gpu::{FrameBuffer, Gpu};
@@ -198,9 +199,9 @@ impl Ball {
 fn upload(gpu: &Gpu, levels: &[Panorama]) -> wgpu::TextureView {
     let size = |level: &Panorama| [level.width as u32, level.width as u32 / 2];
     let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-    let texture = gpu.texture(TextureFormat::Rgb9e5Ufloat, size(&levels[0]), 1, levels.len() as u32, usage);
+    let texture = gpu.texture(TextureFormat::Rgba16Float, size(&levels[0]), 1, levels.len() as u32, usage);
     for (level, mip_level) in levels.iter().zip(0..) {
-        let texels: Vec<u32> = level.pixels.iter().map(|&color| with_shared_exponent(color)).collect();
+        let texels: Vec<_> = level.pixels.iter().copied().map(texel).collect();
         gpu.write_texture(
             wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
             size(level),
@@ -210,9 +211,6 @@ fn upload(gpu: &Gpu, levels: &[Panorama]) -> wgpu::TextureView {
     texture.create_view(&Default::default())
 }
 
-/// The one format with a wide range that every adapter filters: nine bits a channel, and five for the exponent.
-fn with_shared_exponent(color: Vec3) -> u32 {
-    let exponent = (color.max_element().log2().floor() + 16.0).clamp(0.0, 31.0);
-    let levels = (color * (24.0 - exponent).exp2()).round().min(Vec3::splat(511.0)).as_uvec3();
-    levels.x | levels.y << 9 | levels.z << 18 | (exponent as u32) << 27
+fn texel(color: Vec3) -> [u16; 4] {
+    color.extend(1.0).to_array().map(|level| f16::from_f32(level).min(f16::MAX).to_bits())
 }
