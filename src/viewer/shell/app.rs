@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
+use winit::error::EventLoopError;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
@@ -51,7 +52,10 @@ pub fn run(start: Start) -> Result<()> {
         failed_frames: Patience::default(),
         may_discard: false,
     };
-    event_loop.run_app(&mut app).map_err(Error::graphics)?;
+    event_loop.run_app(&mut app).map_err(|error| match error {
+        EventLoopError::ExitFailure(_) => Error::graphics("the connection to the display was lost"),
+        other => Error::graphics(other),
+    })?;
     match app.failure {
         Some(failure) if failure.is_missing_graphics() => app.session.finish_starting().and(Err(failure)),
         failure => failure.map_or(Ok(()), Err),
