@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::Level;
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::Simd;
 use glam::{Mat4, Quat, Vec3, Vec4};
 use proptest::prelude::*;
 
