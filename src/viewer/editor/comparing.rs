@@ -18,7 +18,11 @@ impl Editor {
                 spec.cues.retain(|cue| self.scene().spec.actor_of(cue) != Some(0));
                 spec.cues.push(Cue::play(clip).at(0.0));
                 self.taking.stop();
+                let was_untouched = self.document.is_untouched();
                 self.change_cues(spec, false);
+                if was_untouched {
+                    self.document.forget_history();
+                }
                 self.clock.pause_at(time);
                 self.stage.navigation.frame_soon();
             }

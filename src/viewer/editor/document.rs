@@ -55,6 +55,17 @@ impl Document {
         now != saved
     }
 
+    /// Files that were only opened, with no scene file and nothing done to them.
+    pub fn is_untouched(&self) -> bool {
+        self.source.is_none() && self.undo.is_empty() && self.redo.is_empty() && !self.has_unsaved_edits()
+    }
+
+    /// As if it had been opened like this: there is nothing to undo or to save.
+    pub fn forget_history(&mut self) {
+        self.saved = self.scene.spec.clone();
+        self.undo.clear();
+    }
+
     pub fn is_built_in(&self) -> bool {
         self.origin.files.is_empty() && self.scene.actors.len() == 1
     }

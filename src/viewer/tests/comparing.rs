@@ -44,6 +44,24 @@ fn two_exports_play_on_one_clock_with_their_changes_listed_and_their_bones_marke
 }
 
 #[test]
+fn looking_at_a_difference_is_no_edit_and_loses_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = std::fs::read_to_string(sample("arm.gltf")).unwrap();
+    let old = folder.path().join("old.gltf");
+    std::fs::write(&old, text.replace("Slide", "Glide")).unwrap();
+    let mut driver = Driver::open(&[arm_in(folder.path())]);
+    driver.file(File::Chosen(Purpose::Compare, vec![old]));
+    driver.wait_until(|editor| editor.comparison.is_some());
+    driver.click("a new clip");
+    assert_eq!(driver.plays(0).last().unwrap().0, "Slide");
+    assert!(!driver.editor().document.has_unsaved_edits() && !driver.editor().document.can_step(true));
+
+    driver.click("Add layer");
+    driver.click("a new clip");
+    assert!(driver.editor().document.has_unsaved_edits() && driver.editor().document.can_step(true));
+}
+
+#[test]
 fn a_comparison_follows_a_new_export_and_a_bad_file_loses_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let (old, new) = (other_arm(folder.path()), arm_in(folder.path()));
