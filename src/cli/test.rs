@@ -162,6 +162,10 @@ fn init(args: &Args) -> Result<()> {
             files::folder_of(&args.suite),
         )
     };
+    let known = if args.suite.exists() { Suite::read(&args.suite)?.shots } else { Vec::new() };
+    if let Some(same) = known.iter().find(|known| **known == Shot { name: known.name.clone(), ..shot.clone() }) {
+        return console::print_lines([format!("{} already has this shot, as {:?}", args.suite.display(), same.name)]);
+    }
     let name = Suite::add(&args.suite, shot)?;
     let covering = if every_clip { format!(", covering {}", text::count(clips, "clip")) } else { String::new() };
     console::print_lines([format!("added the shot {name:?} to {}{covering}", args.suite.display())])

@@ -109,6 +109,7 @@ fn a_bigger_model_cannot_hide_behind_reframing() {
 fn init_covers_every_clip_and_shards_split_them() {
     let folder = Folder::new();
     folder.run("test --init arm.gltf").exits(0).says("covering 5 clips");
+    folder.run("test --init arm.gltf").exits(0).says("already has this shot");
     folder.run("test").exits(1).says("there is no baseline; make it with `rigview test --update`");
     folder.run("test --update --shard 1/2").exits(0).says("wrote 12 baselines");
     folder.run("test --update --shard 2/2").exits(0).says("wrote 8 baselines");
