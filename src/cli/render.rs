@@ -61,6 +61,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let size = reference.as_ref().map_or([800, 800], |reference| reference.dimensions().into());
     let still = args.options.still(&shoot, &opened.scene, size, &mut studio)?;
     opened.scene.warnings().into_iter().chain(studio.take_warnings()).for_each(console::warn);
+    let is_retargeted = opened.scene.actors.iter().any(|actor| actor.retargeted_play(args.options.time).is_some());
+    if !is_retargeted && args.picture.show.iter().any(|show| show.needs_a_retargeted_clip()) {
+        console::warn("the source and standing views show nothing, as no retargeted clip is playing");
+    }
     output.iter().try_for_each(|output| picture::write_png(output, &still))?;
     let compared = args.reference.as_ref().zip(reference);
     compared.map_or(Ok(Status::Done), |(path, reference)| compare(&reference, &still, path, output.as_deref()))

@@ -26,7 +26,7 @@ pub struct RenderOptions {
     pub output: Option<PathBuf>,
     /// The time of the picture, or of an animation's first frame; a clip loops
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds)]
-    time: f64,
+    pub time: f64,
     /// The length of an animation [default: the clip's or the scene's]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     duration: Option<f64>,

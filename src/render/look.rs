@@ -82,6 +82,10 @@ pub enum Show {
 }
 
 impl Show {
+    pub fn needs_a_retargeted_clip(self) -> bool {
+        matches!(self, Self::Source | Self::Standing)
+    }
+
     pub fn needs_a_bone(self) -> bool {
         matches!(self, Self::Weights | Self::Trail)
     }

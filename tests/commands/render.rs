@@ -209,3 +209,8 @@ fn a_crowd_plays_its_clip_at_the_given_speed() {
     folder.run(&format!("{crowd} --time 0.25 --speed 2 -o fast.png")).exits(0);
     assert!(folder.picture("plain.png") == folder.picture("fast.png"));
 }
+
+#[test]
+fn a_view_of_retargeting_says_when_there_is_none() {
+    Folder::new().run("render arm.gltf --show source --size 32 -o a.png").exits(0).says("no retargeted clip");
+}

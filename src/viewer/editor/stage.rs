@@ -161,10 +161,7 @@ impl Stage {
         }
         if on && show.needs_a_bone() && self.look.bone.is_none() {
             notices.say(format!("{} on: click the character to pick a bone", show.title()));
-        } else if on
-            && matches!(show, Show::Source | Show::Standing)
-            && focus.actor().retargeted_play(focus.time).is_none()
-        {
+        } else if on && show.needs_a_retargeted_clip() && focus.actor().retargeted_play(focus.time).is_none() {
             notices.say(format!("{} on: that needs a retargeted clip to be playing", show.title()));
         } else {
             notices.say_switched(show.title(), on);
