@@ -72,7 +72,10 @@ pub fn unused(scene: &ufbx::Scene) -> Vec<String> {
         (!scene.nurbs_curves.is_empty() || !scene.line_curves.is_empty(), "curves"),
         (scene.meshes.iter().any(|mesh| mesh.uv_sets.len() > 2), "UV sets after the second"),
         (scene.meshes.iter().any(|mesh| mesh.color_sets.len() > 1), "colour sets after the first"),
-        (scene.nodes.iter().any(|node| node.element.props.props.iter().any(is_custom)), "custom properties"),
+        (
+            scene.nodes.iter().any(|node| node.element.props.props.iter().any(is_custom)),
+            "the custom properties of FBX nodes",
+        ),
     ];
     kinds.into_iter().filter(|(is_present, _)| *is_present).map(|(_, what)| what.to_owned()).collect()
 }
