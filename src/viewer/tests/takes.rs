@@ -101,3 +101,13 @@ fn a_shelved_cue_whose_clip_is_unread_holds_up_no_other() {
     driver.wait_until(|editor| editor.scene().spec.cues.iter().any(|cue| cue.play.as_deref() == Some("Grow")));
     assert_eq!(driver.plays(0).last().unwrap().0, "Grow");
 }
+
+#[test]
+fn a_stop_is_labelled_in_the_timeline() {
+    let folder = tempfile::tempdir().unwrap();
+    arm_in(folder.path());
+    let cues = "[[cue]]\nplay = 'Bend'\n[[cue]]\nat = 2.0\nstop = true\nfade = 0.5";
+    let scene = folder.path().join("stopped.toml");
+    std::fs::write(&scene, format!("version = 1\n[[actor]]\nmodel = 'arm.gltf'\n{cues}")).unwrap();
+    assert!(Driver::open(&[scene]).shows("stop"));
+}

@@ -86,8 +86,8 @@ pub fn paint(ui: &Ui, editor: &Editor, bars: &[Bar]) {
                 theme::TEXT,
             );
         }
-        let clear = if has_handle || bar.play.is_stop() { full } else { start.midpoint(full) };
-        let left = clear.max(bar.lane.left()) + 7.0;
+        let clear = if has_handle { full } else { start.midpoint(full) };
+        let left = if bar.play.is_stop() { full + 2.0 } else { clear.max(bar.lane.left()) + 7.0 };
         let width = leaving.min(bar.lane.right()) - left;
         let (text, color) = match editor.selected().name_of(bar.play.source) {
             Some(name) => (bar.label(name), theme::TEXT),
