@@ -46,11 +46,8 @@ fn two_exports_play_on_one_clock_with_their_changes_listed_and_their_bones_marke
 #[test]
 fn looking_at_a_difference_is_no_edit_and_loses_none() {
     let folder = tempfile::tempdir().unwrap();
-    let text = std::fs::read_to_string(sample("arm.gltf")).unwrap();
-    let old = folder.path().join("old.gltf");
-    std::fs::write(&old, text.replace("Slide", "Glide")).unwrap();
     let mut driver = Driver::open(&[arm_in(folder.path())]);
-    driver.file(File::Chosen(Purpose::Compare, vec![old]));
+    driver.file(File::Chosen(Purpose::Compare, vec![other_arm(folder.path())]));
     driver.wait_until(|editor| editor.comparison.is_some());
     driver.click("a new clip");
     assert_eq!(driver.plays(0).last().unwrap().0, "Slide");
