@@ -3,7 +3,9 @@
 //! `RIGVIEW_FUZZ_CASES` and `RIGVIEW_FUZZ_SEED` make a longer or another run.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::animation::Clip;
 use crate::formats::{self, files};
 use crate::inspect::{check, suite::Suite};
 use crate::model::batch;
@@ -94,12 +96,12 @@ fn exercise(given: &[PathBuf]) -> bool {
         model.figure.primitives().for_each(|(part, primitive)| {
             drop(batch::split(primitive, model.figure.parts[part].skin.is_some(), batch::MIN_BONE_CAP))
         });
-        _ = formats::write_glb(&model.figure, &clips, glam::Quat::IDENTITY);
-        let short: Vec<_> =
-            clips.iter().filter(|clip| clip.duration < 10.0 && clip.key_count() < 1000).take(2).cloned().collect();
-        short.iter().for_each(|clip| _ = crate::authoring::avatar::as_plain_keys(&model.figure, clip));
-        _ = formats::write_fbx(&model.figure, &short, glam::Quat::IDENTITY);
-        short.iter().for_each(|clip| _ = formats::write_bvh(&model.figure, clip, glam::Quat::IDENTITY));
+        let is_short = |clip: &Arc<Clip>| clip.duration < 10.0 && clip.key_count() < 1000;
+        let short: Vec<_> = clips.into_iter().filter(is_short).take(2).collect();
+        // The built-in character is never the one that was mutated.
+        if model.figure.vertex_count() < 1000 {
+            crate::export::convert::tests::write_in_every_way(&Arc::new(model.clone()), &short);
+        }
     }
     crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration(), true), 1.0);
     for actor in &scene.actors {

@@ -26,6 +26,11 @@ pub fn without_namespace(name: &str) -> &str {
     name.rsplit([':', '|']).next().unwrap_or(name)
 }
 
+/// With `_` for each space, as formats and engines that allow none spell a name.
+pub fn one_word(name: &str) -> String {
+    name.replace(|letter: char| letter.is_whitespace() || letter.is_control(), "_")
+}
+
 /// To four places and never −0, for a number that people will read.
 pub fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4 + 0.0

@@ -30,6 +30,8 @@ pub struct Clip {
     pub duration: f32,
     /// The frame rate of the clip that it was cut from, which its own keys may no longer tell.
     pub inherited_rate: Option<f32>,
+    /// The frames a second that its author worked in, where its file tells. Its keys may be denser.
+    pub authored_rate: Option<f64>,
     /// Whether it shows or hides any node.
     pub keys_visibility: bool,
     tracks: Vec<StoredTrack>,
@@ -75,6 +77,7 @@ impl Clip {
             keys_visibility: stored.iter().any(|track| track.channel.property == Property::Visibility),
             duration,
             inherited_rate: None,
+            authored_rate: None,
             tracks: stored,
             timelines,
             values,
@@ -93,6 +96,7 @@ impl Clip {
             source: self.source.clone(),
             extras: self.extras.clone(),
             inherited_rate: self.inherited_rate,
+            authored_rate: self.authored_rate,
             ..Self::new(self.name.clone(), self.duration, tracks)
         }
     }
@@ -143,6 +147,12 @@ impl Clip {
         rate.map_or(30.0, |rate| (rate * 100.0).round() / 100.0)
     }
 
+    /// The rate to write it at.
+    #[cfg(feature = "app")]
+    pub fn own_rate(&self) -> f64 {
+        self.authored_rate.unwrap_or_else(|| f64::from(self.frame_rate().round()))
+    }
+
     pub fn key_count(&self) -> usize {
         self.tracks().map(|track| track.times.len()).sum()
     }
@@ -157,13 +167,9 @@ impl Clip {
     pub fn locals(&self, skeleton: &Skeleton, time: f32) -> Vec<Transform> {
         let mut locals = skeleton.rest_locals();
         locals.push(Transform::IDENTITY);
-        for track in self.tracks() {
-            let Some(local) = locals.get_mut(track.channel.node()) else { continue };
-            match track.channel.property {
-                Property::Translation => local.translation = track.sample(time).truncate(),
-                Property::Rotation => local.rotation = quat(track.sample(time)),
-                Property::Scale => local.scale = track.sample(time).truncate(),
-                Property::Weights(_) | Property::Visibility => {}
+        for track in self.tracks().filter(|track| Property::TRANSFORM.contains(&track.channel.property)) {
+            if let Some(local) = locals.get_mut(track.channel.node()) {
+                *local = local.with(track.channel.property, track.sample(time));
             }
         }
         locals

@@ -63,6 +63,16 @@ impl Transform {
         }
     }
 
+    /// With the value of a track of `property`.
+    pub fn with(self, property: Property, value: Vec4) -> Self {
+        match property {
+            Property::Translation => Self { translation: value.truncate(), ..self },
+            Property::Rotation => Self { rotation: super::quat(value), ..self },
+            Property::Scale => Self { scale: value.truncate(), ..self },
+            Property::Weights(_) | Property::Visibility => self,
+        }
+    }
+
     pub fn is_finite(&self) -> bool {
         self.translation.is_finite() && self.rotation.is_finite() && self.scale.is_finite()
     }

@@ -5,6 +5,8 @@ pub mod avatar;
 pub mod bake;
 pub mod edit;
 pub mod gait;
+#[cfg(feature = "app")]
+pub mod handover;
 pub mod humanoid;
 mod posture;
 #[cfg(feature = "app")]

@@ -8,6 +8,7 @@ const EXAMPLES: &str = "\
 Examples:
   rigview convert hero.fbx clips/ -o hero.glb --reduce 0.001
   rigview convert scene.toml --clips 'run*' --clips Idle -o hero.fbx
+  rigview convert hero.fbx clips/ --for godot -o hero.glb
   rigview convert hero.glb --clips '*' -o 'bvh/*.bvh'
   rigview convert scene.toml --duration 2 -o blended.glb";
 

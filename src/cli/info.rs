@@ -52,6 +52,8 @@ struct Info<'a> {
     bone_maps: Vec<Vec<[String; 2]>>,
     /// For each of those, what the model's body and the source's were worked out from.
     evidence: Vec<[String; 2]>,
+    /// The copyright notices of its files, and a VRM's authors and terms.
+    credit: Vec<&'a str>,
     warnings: Vec<&'a str>,
 }
 
@@ -202,6 +204,7 @@ impl<'a> Info<'a> {
             expressions: model.figure.expressions().map(|(name, _)| name).collect(),
             bone_maps,
             evidence,
+            credit: model.copyrights(),
             warnings: model.warnings().collect(),
         }
     }
@@ -272,6 +275,7 @@ impl<'a> Info<'a> {
             let notes = [format!("       # the model: {model}"), format!("       # the clip: {source}")];
             section("Bone map (the model's bone = the clip's)", notes.into_iter().chain(pairs).collect());
         }
+        section("Credit and terms", self.credit.iter().map(|notice| format!("       {notice}")).collect());
         section("Warnings", self.warnings.iter().map(|warning| format!("       {warning}")).collect());
         lines.push(String::new());
         lines

@@ -1,6 +1,5 @@
 //! Pictures, films, sheets and converted models. Knows nothing of the window.
 
-mod conversion;
 pub mod convert;
 pub mod delivery;
 pub mod film;

@@ -2,7 +2,7 @@
 
 use super::detect::detect;
 use super::reading::Reading;
-use super::{Format, bvh, collada, directx, fbx, files, gltf, xna};
+use super::{Format, bvh, collada, directx, fbx, files, frame_rate, gltf, xna};
 use crate::animation::{Clip, Skeleton};
 use crate::error::{Result, bail};
 use crate::model::Figure;
@@ -26,7 +26,7 @@ pub enum ClipFile {
 
 /// Clips that come with no skeleton get unconnected nodes in its place.
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
-    match detect(bytes, &reading.path)? {
+    let mut contents = match detect(bytes, &reading.path)? {
         Format::Gltf => gltf::read(bytes, reading),
         Format::Fbx => fbx::read(bytes, reading),
         Format::Bvh => bvh::read(&files::decode_text(bytes), reading),
@@ -35,7 +35,11 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),
         Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
         Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
+    }?;
+    for clip in &mut contents.clips {
+        clip.authored_rate = clip.authored_rate.or_else(|| frame_rate::of_keys(clip));
     }
+    Ok(contents)
 }
 
 /// `skeleton` serves the formats whose keys are relative to a rest pose that they do not hold.

@@ -7,6 +7,7 @@ mod detect;
 mod directx;
 mod fbx;
 pub mod files;
+mod frame_rate;
 mod gltf;
 pub mod limits;
 mod matrices;
@@ -21,15 +22,17 @@ mod xml;
 mod xna;
 
 #[cfg(feature = "app")]
-pub use self::gltf::{write_glb, write_vrma};
+pub use self::gltf::{write_glb, write_packed_glb, write_vrma};
 #[cfg(feature = "app")]
 pub use bvh::write::write as write_bvh;
 pub use contents::{ClipFile, Contents, read, read_clips};
 pub use detect::{Format, detect, sniff};
 #[cfg(feature = "app")]
 pub use fbx::write::write as write_fbx;
+#[cfg(feature = "app")]
+pub use frame_rate::standard as standard_rate;
 pub use peek::peek;
 pub use reading::Reading;
 pub use warning::{Warning, WarningKind, grouped};
 #[cfg(feature = "app")]
-pub use xna::{write_sequence_xml, write_xnb};
+pub use xna::{write_sequence_xml, write_xnb, xml_comment};

@@ -244,11 +244,17 @@ proptest! {
     }
 
     #[test]
-    fn an_fbx_reads_back_as_it_was_written(clip in strategies::clip(EVERY_KIND)) {
-        let (fbx, losses) = write_fbx(&crate::model::Figure::bare(strategies::chain()), std::slice::from_ref(&clip), Quat::IDENTITY).unwrap();
+    fn an_fbx_has_the_clip_on_every_frame(clip in strategies::clip(EVERY_KIND)) {
+        // The random keys lie on sixteenths of a second.
+        let (skeleton, (framed, _)) = (strategies::chain(), crate::authoring::handover::on_whole_frames(&clip, 48.0));
+        let (fbx, losses) = write_fbx(&crate::model::Figure::bare(skeleton.clone()), &[framed], Quat::IDENTITY, 48.0).unwrap();
         let read = from_bytes(&fbx).unwrap().0;
         prop_assert!(losses.is_empty() && (read.clips[0].duration - 2.0).abs() < 1e-5);
-        assert_same_motion(&clip, &read, 0.02)?;
+        for time in (0..96).map(|frame| (frame as f32 + 1e-3) / 48.0) {
+            for (old, new) in clip.world(&skeleton, time).iter().zip(&read.clips[0].world(&read.figure.skeleton, time)[1..]) {
+                prop_assert!(old.abs_diff_eq(*new, 5e-3), "{old} became {new} at {time}");
+            }
+        }
     }
 
     #[test]
@@ -261,7 +267,7 @@ proptest! {
         let figure = crate::model::Figure::bare(crate::animation::Skeleton::new(nodes).unwrap());
         let (bvh, _) = write_bvh(&figure, &clip, Quat::IDENTITY).unwrap();
         let read = from_bytes(&bvh).unwrap().0;
-        prop_assert!(read.figure.skeleton.names().take(4).eq(figure.skeleton.names()));
+        prop_assert!(read.figure.skeleton.names().take(4).eq(figure.skeleton.names().map(|name| name.replace(' ', "_"))));
         for time in [0.0, 0.5, 1.5, 2.0] {
             for (old, new) in clip.world(&figure.skeleton, time).iter().zip(read.clips[0].world(&read.figure.skeleton, time)) {
                 prop_assert!(old.w_axis.abs_diff_eq(new.w_axis, 1e-3), "{} {}", old.w_axis, new.w_axis);

@@ -163,9 +163,45 @@ impl Figure {
     /// The same figure with the parts for which `hidden` holds left out.
     pub fn without_parts(mut self, hidden: &[bool]) -> Self {
         let shown = |part: &usize| !hidden[*part];
+        self.metadata.had_meshes |= hidden.contains(&true);
         self.part_bindings = (0..hidden.len()).filter(shown).map(|part| self.part_bindings(part)).collect();
         self.parts = (0..hidden.len()).filter(shown).map(|part| self.parts[part].clone()).collect();
         self
+    }
+
+    /// The nodes, and the skins that tell an importer which of them are bones.
+    pub fn without_meshes(&self) -> Self {
+        let mut figure = Self::new(self.skeleton.clone(), Vec::new(), self.skins.clone(), Vec::new());
+        let Metadata { copyright, stated, attached, .. } = &self.metadata;
+        figure.metadata = Metadata {
+            copyright: copyright.clone(),
+            stated: stated.clone(),
+            had_meshes: self.metadata.had_meshes || !self.parts.is_empty(),
+            attached: attached.iter().filter(|(place, _)| place.starts_with("/nodes/")).cloned().collect(),
+            ..Metadata::default()
+        };
+        figure
+    }
+
+    /// Whether each node has vertices that go with it.
+    pub fn nodes_with_vertices(&self) -> Vec<bool> {
+        let mut has_vertices = vec![false; self.skeleton.len()];
+        for (binding, bounds) in self.bindings.iter().zip(self.binding_bounds()) {
+            has_vertices[binding.node] |= !bounds.is_empty();
+        }
+        has_vertices
+    }
+
+    /// The longest side of its vertices at rest, or of its nodes if it has none.
+    pub fn rest_size(&self) -> f32 {
+        let rest = self.skeleton.rest_world();
+        let of_bindings = self.bindings.iter().zip(self.binding_bounds()).filter(|(_, bounds)| !bounds.is_empty());
+        let placed = of_bindings.map(|(binding, bounds)| {
+            bounds.transformed(&(rest[binding.node] * crate::animation::to_mat4(&binding.inverse_bind)))
+        });
+        let of_nodes = || rest.iter().map(|matrix| matrix.w_axis.truncate()).collect();
+        let bounds = placed.reduce(Bounds::union).unwrap_or_else(of_nodes);
+        Some((bounds.max - bounds.min).max_element()).filter(|size| size.is_normal()).unwrap_or(1.0)
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -71,6 +71,52 @@ impl Primitive {
         joints.map(usize::from).into_iter().zip(weights).filter(|(_, weight)| *weight > 0.0)
     }
 
+    /// All that is known of a vertex, to tell equal ones by.
+    #[cfg(feature = "app")]
+    pub fn vertex_bytes(&self, vertex: usize) -> Vec<u8> {
+        fn at<T: bytemuck::Pod>(list: &[T], vertex: usize) -> &[u8] {
+            list.get(vertex).map_or(&[], bytemuck::bytes_of)
+        }
+        let own = [
+            at(&self.positions, vertex),
+            at(&self.normals, vertex),
+            at(&self.tangents, vertex),
+            at(&self.uvs[0], vertex),
+            at(&self.uvs[1], vertex),
+            at(&self.colors, vertex),
+            at(&self.joints, vertex),
+            at(&self.weights, vertex),
+        ];
+        let offsets =
+            self.morph_targets.iter().flat_map(|target| [at(&target.positions, vertex), at(&target.normals, vertex)]);
+        own.into_iter().chain(offsets).flatten().copied().collect()
+    }
+
+    /// With these of its vertices, and no indices.
+    #[cfg(feature = "app")]
+    pub fn with_vertices(&self, order: &[u32]) -> Self {
+        fn picked<T: Copy>(list: &[T], order: &[u32]) -> Vec<T> {
+            order.iter().filter_map(|&vertex| list.get(vertex as usize).copied()).collect()
+        }
+        let target = |target: &MorphTarget| MorphTarget {
+            positions: picked(&target.positions, order),
+            normals: picked(&target.normals, order),
+        };
+        Self {
+            topology: self.topology,
+            indices: Vec::new(),
+            positions: picked(&self.positions, order),
+            normals: picked(&self.normals, order),
+            tangents: picked(&self.tangents, order),
+            uvs: self.uvs.each_ref().map(|set| picked(set, order)),
+            colors: picked(&self.colors, order),
+            joints: picked(&self.joints, order),
+            weights: picked(&self.weights, order),
+            morph_targets: self.morph_targets.iter().map(target).collect(),
+            material: self.material,
+        }
+    }
+
     /// Adds the next vertex's joints and weights: the four heaviest of `influences`, renormalised.
     /// With no weight at all it follows `fallback`.
     pub fn push_influences(&mut self, influences: &mut Vec<(u16, f32)>, fallback: u16, faults: &mut InfluenceFaults) {

@@ -2,12 +2,18 @@
 
 use serde_json::Value;
 
-use super::Texture;
+use super::{Stated, Texture};
 
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(not(feature = "app"), expect(dead_code))]
 pub struct Metadata {
+    /// With a VRM's authors and terms.
     pub copyright: Option<String>,
+    pub forbids_modification: bool,
+    /// Meshes have been left out, so nodes with none need not be bones.
+    pub had_meshes: bool,
+    /// By file index. Nodes past its end are plain.
+    pub stated: Vec<Stated>,
     /// Each object's place, as a JSON pointer into a glTF document, with its `extras` and VRM `extensions`.
     /// Nodes go by their file index, and meshes, skins and materials by the figure's.
     pub attached: Vec<(String, Value)>,

@@ -12,6 +12,7 @@ mod metadata;
 #[cfg(feature = "app")]
 pub mod posed;
 pub mod skinning;
+mod stated;
 
 pub use bounds::Bounds;
 pub use figure::{Figure, Part, Skin};
@@ -19,3 +20,4 @@ pub use image::{Image, Insert, Level};
 pub use material::{Alpha, Material, Sampler, Texture, Toon, Wrap, srgb_to_linear};
 pub use mesh::{InfluenceFaults, Mesh, MorphTarget, Primitive, Topology};
 pub use metadata::{Metadata, Reference};
+pub use stated::{FbxNode, Inheritance, NodeKind, Stated};

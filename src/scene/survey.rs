@@ -245,6 +245,18 @@ impl Scene {
         self.actors.iter().map(|actor| &*actor.model).filter(move |model| seen.insert(std::ptr::from_ref(*model)))
     }
 
+    /// The notices of the first actors' files, each once. Whatever is made of those files carries it.
+    pub(crate) fn credit_for(&self, actors: usize) -> Option<String> {
+        let mut seen = std::collections::HashSet::new();
+        let all = self.actors.iter().take(actors).flat_map(|actor| actor.model.copyrights());
+        let notices: Vec<&str> = all.filter(|notice| seen.insert(*notice)).collect();
+        (!notices.is_empty()).then(|| notices.join("; "))
+    }
+
+    pub(crate) fn credit(&self) -> Option<String> {
+        self.credit_for(self.actors.len())
+    }
+
     /// The times that a still picture frames: the whole scene, or a run of it that holds `time`.
     pub(crate) fn span_around(&self, time: f64) -> [f64; 2] {
         let duration = self.duration();

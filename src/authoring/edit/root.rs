@@ -22,17 +22,23 @@ pub fn in_place(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
 pub fn on_the_root_bone(figure: &Figure, clip: &Clip, ground: Ground) -> Clip {
     let skeleton = &figure.skeleton;
     let Some(way) = Way::of(skeleton, clip, ground, true) else { return clip.clone() };
-    let depth = |&node: &usize| if node == skeleton.whole_model() { 0 } else { 1 + skeleton.ancestors(node).count() };
-    let hips = way.turner().into_iter().chain([way.carrier()]).max_by_key(depth).unwrap_or(way.carrier());
-    let heights: Vec<f32> = clip.world(skeleton, 0.0).iter().map(|at| at.w_axis.truncate().dot(ground.up())).collect();
-    let tallest = heights.iter().copied().fold(0.0, f32::max);
-    // What carries the clip along the ground is a root already.
-    if heights.get(hips).is_none_or(|height| height.abs() < 1e-3 * tallest) {
+    let hips = hips_of(skeleton, &way);
+    let root = root_above(figure, &clip.world(skeleton, 0.0), hips, ground);
+    travelling_on(skeleton, clip, &way, [root, hips], ground)
+}
+
+/// The same with a root of the caller's choice, above the node that travels.
+#[cfg(feature = "app")]
+pub fn on_this_root(skeleton: &Skeleton, clip: &Clip, root: usize, ground: Ground) -> Option<Clip> {
+    let way = Way::of(skeleton, clip, ground, true)?;
+    let is_below = skeleton.ancestors(way.carrier()).any(|above| above == root);
+    is_below.then(|| travelling_on(skeleton, clip, &way, [root, way.carrier()], ground))
+}
+
+fn travelling_on(skeleton: &Skeleton, clip: &Clip, way: &Way, [root, hips]: [usize; 2], ground: Ground) -> Clip {
+    if root == hips {
         return clip.clone();
     }
-    let bones = figure.bones();
-    let topmost_bone = skeleton.ancestors(hips).filter(|&node| bones[node] && !figure.skins.is_empty()).last();
-    let root = topmost_bone.or(skeleton.parent(hips)).unwrap_or(skeleton.whole_model());
     let mut nodes = with_loose_nodes(skeleton, clip, hips);
     nodes.retain(|&node| root == skeleton.whole_model() || skeleton.subtree(root).contains(&node));
     nodes.insert(0, root);
@@ -47,6 +53,32 @@ pub fn on_the_root_bone(figure: &Figure, clip: &Clip, ground: Ground) -> Clip {
         let root_world = moved.matrix(ground) * *start.get_or_insert(world[root]);
         [root_world].into_iter().chain(nodes[1..].iter().map(|&node| world[node])).collect()
     })
+}
+
+/// The lower of the nodes that travel and turn.
+fn hips_of(skeleton: &Skeleton, way: &Way) -> usize {
+    let depth = |&node: &usize| if node == skeleton.whole_model() { 0 } else { 1 + skeleton.ancestors(node).count() };
+    way.turner().into_iter().chain([way.carrier()]).max_by_key(depth).unwrap_or(way.carrier())
+}
+
+/// What carries a clip along the ground is a root already.
+fn root_above(figure: &Figure, world: &[Mat4], hips: usize, ground: Ground) -> usize {
+    let heights: Vec<f32> = world.iter().map(|at| at.w_axis.truncate().dot(ground.up())).collect();
+    let tallest = heights.iter().copied().fold(0.0, f32::max);
+    if heights.get(hips).is_none_or(|height| height.abs() < 1e-3 * tallest) {
+        return hips;
+    }
+    let (skeleton, bones) = (&figure.skeleton, figure.bones());
+    let topmost_bone = skeleton.ancestors(hips).filter(|&node| bones[node] && !figure.skins.is_empty()).last();
+    topmost_bone.or(skeleton.parent(hips)).unwrap_or(skeleton.whole_model())
+}
+
+/// The node that [`on_the_root_bone`] gives the travel to, which need not be a bone. `hips` serves if there is none.
+#[cfg(feature = "app")]
+pub fn root_of(figure: &Figure, clip: &Clip, hips: Option<usize>, ground: Ground) -> Option<usize> {
+    let skeleton = &figure.skeleton;
+    let hips = Way::of(skeleton, clip, ground, true).map(|way| hips_of(skeleton, &way)).or(hips)?;
+    Some(root_above(figure, &clip.world(skeleton, 0.0), hips, ground))
 }
 
 /// Keys these nodes, parents first, to stand where `placed` says. It is given the clip's world matrices, and then the

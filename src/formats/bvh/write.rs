@@ -124,14 +124,14 @@ fn add_frame(joints: &mut [Joint], world: impl Fn(usize) -> Mat4, rest: &[Mat4])
 
 fn names(figure: &Figure, joints: &[Joint], losses: &mut Vec<String>) -> Vec<String> {
     let wanted = || joints.iter().map(|joint| joint.node.map_or("Root", |node| figure.skeleton.name(node)));
-    let on_one_line = |name: &str| name.replace(|letter: char| letter.is_control(), " ").trim().to_owned();
-    let names =
-        text::distinct(wanted().map(on_one_line).map(|name| if name.is_empty() { "joint".into() } else { name }));
+    // assimp and three.js read a name up to its first space.
+    let one_word = |name: &str| text::one_word(name.trim());
+    let names = text::distinct(wanted().map(one_word).map(|name| if name.is_empty() { "joint".into() } else { name }));
     let changed: Vec<&String> =
         names.iter().zip(wanted()).filter(|(name, wanted)| name != wanted).map(|(name, _)| name).collect();
     losses.extend(
         (!changed.is_empty())
-            .then(|| format!("a BVH joint needs a name of its own, on one line; wrote {}", text::list(changed))),
+            .then(|| format!("a BVH joint needs a name of its own, in one word; wrote {}", text::list(changed))),
     );
     names
 }

@@ -51,9 +51,6 @@ pub fn read<'a>(library: &Library<'a>, scene: &Scene<'a>, reading: &mut Reading)
     reading.warn_of_skipped("the splines and other geometry that is no mesh", not_meshes);
     let has = |kind: &str| library.root.below(&format!("instance_{kind}")).map(|_| format!("{kind}s"));
     figure.metadata.left_out = ["camera", "light"].into_iter().filter_map(has).collect();
-    let copyright = library.root.optional("asset").and_then(|asset| asset.below("copyright"));
-    figure.metadata.copyright =
-        copyright.map(|notice| notice.text().trim().into()).filter(|notice: &String| !notice.is_empty());
     Ok(figure)
 }
 

@@ -26,7 +26,11 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
     let scene = Scene::read(&library, &mut splitter, &mut reading.budget)?;
     let clips = animations::read(&library, &scene, &mut splitter, reading)?;
     splitter.warn(reading);
-    let figure =
+    let mut figure =
         if reading.clips_only { Figure::bare(scene.skeleton) } else { meshes::read(&library, &scene, reading)? };
+    figure.metadata.stated = scene.kinds.into_iter().map(Into::into).collect();
+    let copyright = root.optional("asset").and_then(|asset| asset.below("copyright"));
+    figure.metadata.copyright =
+        copyright.map(|notice| notice.text().trim().into()).filter(|notice: &String| !notice.is_empty());
     Ok(Contents { figure, clips })
 }

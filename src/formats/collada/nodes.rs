@@ -13,11 +13,13 @@ use crate::error::{Error, Locate, Result};
 use crate::formats::limits::{Budget, MAX_NESTING};
 use crate::formats::matrices::Splitter;
 use crate::formats::xml::Element;
+use crate::model::NodeKind;
 
 /// The file's order is parents first already, so its indices are the skeleton's.
 pub struct Scene<'a> {
     pub skeleton: Skeleton,
-    /// For each node.
+    /// For each node, as are the steps.
+    pub kinds: Vec<NodeKind>,
     pub steps: Vec<Vec<Step<'a>>>,
     pub instances: Vec<(usize, Instance<'a>)>,
     /// Nodes whose geometry is not in the file, as when only a skeleton was exported.
@@ -31,6 +33,7 @@ struct Reader<'a, 'b> {
     splitter: &'b mut Splitter,
     budget: &'b mut Budget,
     nodes: Vec<Node>,
+    kinds: Vec<NodeKind>,
     steps: Vec<Vec<Step<'a>>>,
     instances: Vec<(usize, Instance<'a>)>,
     lacking_geometry: Vec<usize>,
@@ -51,15 +54,17 @@ impl<'a> Scene<'a> {
             splitter,
             budget,
             nodes: vec![Node::new("Scene", None, conversion(library.root)?)],
+            kinds: vec![NodeKind::Conversion],
             steps: vec![Vec::new()],
             instances: Vec::new(),
             lacking_geometry: Vec::new(),
             by_attribute: HashMap::new(),
         };
         scene.all("node").try_for_each(|node| reader.add(node, Self::ROOT, 1))?;
-        let Reader { nodes, steps, instances, lacking_geometry, by_attribute, .. } = reader;
+        let Reader { nodes, kinds, steps, instances, lacking_geometry, by_attribute, .. } = reader;
         Ok(Self {
             skeleton: Skeleton::new(nodes).map_err(Error::new)?,
+            kinds,
             steps,
             instances,
             lacking_geometry,
@@ -144,6 +149,7 @@ impl<'a> Reader<'a, '_> {
         self.budget.spend_bytes(name.len() as u64, 2).at(|| element.line())?;
         let rest = self.splitter.split(steps::product(&steps), &name).at(|| element.line())?;
         self.nodes.push(Node::new(name, Some(parent), rest));
+        self.kinds.push(if element.attribute("type") == Some("JOINT") { NodeKind::Bone } else { NodeKind::Plain });
         self.steps.push(steps);
         Ok(node)
     }

@@ -7,14 +7,14 @@ mod mszip;
 mod objects;
 mod tokens;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Contents;
 use super::matrices::Splitter;
 use super::reading::Reading;
 use crate::animation::{Node, Skeleton, Transform};
 use crate::error::{Error, Locate, Result};
-use crate::model::Figure;
+use crate::model::{Figure, NodeKind, Stated};
 use objects::Object;
 
 /// The templates that are read, and those that say nothing of how a model looks or moves.
@@ -63,7 +63,8 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<(Contents, bool)> {
     if has_keys_alone {
         frames.nodes = animations::targets(&file).map(|name| Node::new(name, None, Transform::IDENTITY)).collect();
     }
-    if reading.turns_over && !has_keys_alone {
+    let is_turned_over = reading.turns_over && !has_keys_alone;
+    if is_turned_over {
         frames.turn_over();
     }
     let skeleton = Skeleton::new(frames.nodes).map_err(Error::new)?;
@@ -78,11 +79,30 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<(Contents, bool)> {
     for (node, mesh) in frames.meshes {
         reader.add(skeleton.by_file_index()[node], mesh)?;
     }
-    let figure = reader.finish(skeleton.clone());
+    let mut figure = reader.finish(skeleton.clone());
+    figure.metadata.stated = stated(&figure, is_turned_over);
     let mut unknown = Vec::new();
     find_unknown(&file, &mut unknown);
     reading.warn_of_skipped("the objects of the templates", unknown);
     Ok((Contents { figure, clips }, has_keys_alone))
+}
+
+/// The format has no bones but a skin's. A frame below one, with no mesh, is taken for another.
+fn stated(figure: &Figure, is_turned_over: bool) -> Vec<Stated> {
+    let skeleton = &figure.skeleton;
+    let mut is_bone = vec![false; skeleton.len()];
+    figure.skins.iter().flat_map(|skin| &skin.joints).for_each(|&joint| is_bone[joint] = true);
+    let with_meshes: HashSet<usize> = figure.parts.iter().map(|part| part.node).collect();
+    for node in 0..skeleton.len() {
+        let is_below_a_bone = skeleton.parent(node).is_some_and(|parent| is_bone[parent]);
+        is_bone[node] = (is_bone[node] || is_below_a_bone) && !with_meshes.contains(&node);
+    }
+    let kind = |&node: &usize| match node {
+        0 if is_turned_over => NodeKind::Conversion,
+        _ if is_bone[node] => NodeKind::Bone,
+        _ => NodeKind::Plain,
+    };
+    skeleton.by_file_index().iter().map(|node| kind(node).into()).collect()
 }
 
 impl<'a> Frames<'a> {

@@ -5,6 +5,7 @@ mod materials;
 mod meshes;
 pub mod peek;
 mod skipped;
+mod stated;
 mod takes;
 mod textures;
 mod visibility;
@@ -20,6 +21,9 @@ use crate::animation::{Node, Skeleton, Transform, quat};
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::model::Figure;
 
+/// The property of a file's scene info in which rigview hands on credit.
+const COPYRIGHT: &str = "Copyright";
+
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let scene = parse(bytes, reading.clips_only)?;
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
@@ -28,15 +32,20 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let skeleton = Skeleton::new(nodes.collect::<Result<_>>()?).map_err(Error::new)?;
     let clips = takes::read(&scene, &skeleton, &switched_off, reading)?;
     skipped::warn(&scene, reading);
-    if reading.clips_only {
-        return Ok(Contents { figure: Figure::bare(skeleton), clips });
-    }
-    let materials = materials::read(&scene, reading)?;
-    let mut figure = meshes::read(&scene, skeleton, &materials.second_sets, reading)?;
+    let mut figure = if reading.clips_only { Figure::bare(skeleton) } else { dressed(&scene, skeleton, reading)? };
+    let notice = scene.metadata.scene_props.find_prop(COPYRIGHT).map(|notice| notice.value_str.to_string());
+    figure.metadata.copyright = notice.filter(|notice| !notice.is_empty());
+    Ok(Contents { figure, clips })
+}
+
+fn dressed(scene: &ufbx::Scene, skeleton: Skeleton, reading: &mut Reading) -> Result<Figure> {
+    let materials = materials::read(scene, reading)?;
+    let mut figure = meshes::read(scene, skeleton, &materials.second_sets, reading)?;
     figure.materials = materials.materials;
     figure.images = materials.images;
-    figure.metadata.left_out = skipped::unused(&scene);
-    Ok(Contents { figure, clips })
+    figure.metadata.left_out = skipped::unused(scene);
+    figure.metadata.stated = stated::read(scene);
+    Ok(figure)
 }
 
 /// ufbx's errors have no place, so its progress reports stand in for one.

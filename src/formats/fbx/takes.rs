@@ -6,6 +6,7 @@ use super::curves::{Key, Window};
 use super::{allocator, describe, meshes, quaternion, sorted_node, vector, visibility};
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track};
 use crate::error::{Locate, Result, ensure};
+use crate::formats::frame_rate;
 use crate::formats::limits::Budget;
 use crate::formats::reading::Reading;
 
@@ -18,9 +19,8 @@ pub fn read(
     reading: &mut Reading,
 ) -> Result<Vec<Clip>> {
     // A multiple of the file's rate, so that every frame that the animator saw is a key.
-    let frame_rate =
-        Some(scene.settings.frames_per_second).filter(|rate| (1.0..=1000.0).contains(rate)).unwrap_or(30.0);
-    let rate = frame_rate * (59.0 / frame_rate).ceil();
+    let declared = Some(scene.settings.frames_per_second).filter(|rate| (1.0..=1000.0).contains(rate)).unwrap_or(30.0);
+    let rate = declared * (59.0 / declared).ceil();
     let mut clips = Vec::new();
     for take in &scene.anim_stacks {
         clips.extend(
@@ -59,7 +59,20 @@ fn bake(
     let mut tracks = transforms(scene, &baked, &window, skeleton, &mut reading.budget)?;
     tracks.extend(weights(scene, &window, skeleton, &mut reading.budget)?);
     tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, &mut reading.budget)?);
-    Ok((!tracks.is_empty()).then(|| Clip::new(&*take.element.name, duration, tracks)))
+    let mut clip = Clip::new(&*take.element.name, duration, tracks);
+    clip.authored_rate = authored_rate(scene, take, start);
+    Ok(Some(clip).filter(|clip| clip.tracks().len() > 0))
+}
+
+/// The file's rate, unless the take's keys lie on another's frames.
+fn authored_rate(scene: &ufbx::Scene, take: &ufbx::AnimStack, start: f64) -> Option<f64> {
+    let declared = scene.settings.frames_per_second;
+    let values = take.anim.layers.iter().flat_map(|layer| &layer.anim_values);
+    let densest = values.flat_map(|value| value.curves.iter().flatten()).max_by_key(|curve| curve.keyframes.len());
+    let times = densest.into_iter().flat_map(|curve| &curve.keyframes).map(|key| key.time - start);
+    // A thousand a second is how some exporters say that they count in milliseconds.
+    let declared = Some(declared).filter(|rate| (1.0..=240.0).contains(rate));
+    frame_rate::fitting(declared, times).or(declared.and_then(frame_rate::standard))
 }
 
 fn transforms(

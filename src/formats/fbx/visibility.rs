@@ -16,13 +16,19 @@ pub fn switched_off(scene: &ufbx::Scene) -> Vec<bool> {
     let is_off = |node: &ufbx::Node| node.element.props.find_prop("Show").is_some_and(|show| show.value_int == 0);
     let mut off: Vec<bool> = scene.nodes.iter().map(|node| is_off(node)).collect();
     let in_hidden_layers = scene.display_layers.iter().filter(|layer| !layer.visible).flat_map(|layer| &layer.nodes);
-    let groups = scene.lod_groups.iter().flat_map(|group| &group.element.instances);
-    let is_level = |child: &&ufbx::Node| !child.is_geometry_transform_helper && !child.is_scale_helper;
-    let coarser = groups.flat_map(|group| group.children.into_iter().filter(is_level).skip(1));
+    let coarser = scene.nodes.into_iter().filter(|node| is_a_coarser_level(node));
     for node in in_hidden_layers.chain(coarser) {
         off[node.element.typed_id as usize] = true;
     }
     off
+}
+
+/// Whether it is a level of an LOD group, and not the first.
+pub fn is_a_coarser_level(node: &ufbx::Node) -> bool {
+    let is_level = |child: &ufbx::Node| !child.is_geometry_transform_helper && !child.is_scale_helper;
+    let group = node.parent.as_ref().filter(|parent| parent.attrib_type == ufbx::ElementType::LodGroup);
+    let first = group.and_then(|group| group.children.iter().find(|child| is_level(child)));
+    is_level(node) && first.is_some_and(|first| first.element.typed_id != node.element.typed_id)
 }
 
 pub fn is_inherited(node: &ufbx::Node) -> bool {

@@ -52,7 +52,7 @@ pub fn read(root: &Root, meshes: &BTreeMap<usize, Range<usize>>, textures: &mut 
             references.push((pointer.to_owned(), found.unwrap_or(Reference::Broken)));
         });
     }
-    Metadata { copyright: None, attached, references, left_out: left_out(root, meshes) }
+    Metadata { attached, references, left_out: left_out(root, meshes), ..Metadata::default() }
 }
 
 fn texture(textures: &mut Reader, index: u32) -> Option<Reference> {

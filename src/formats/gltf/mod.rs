@@ -24,7 +24,7 @@ use super::reading::Reading;
 use crate::error::{Result, error};
 pub use animations::peek;
 #[cfg(feature = "app")]
-pub use write::{write_glb, write_vrma};
+pub use write::{write_glb, write_packed_glb, write_vrma};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let (root, binary) = document::parse(bytes, reading)?;
@@ -50,7 +50,12 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         figure.images = reader.into_images();
         reading.warn_of_skipped("MToon's moving UVs and its rim and shading maps, of", simplified);
     }
-    figure.metadata.copyright = root.asset.copyright.clone().filter(|text| !text.is_empty());
+    let notice = root.asset.copyright.clone().unwrap_or_default();
+    // A VRM that rigview wrote has its credit in both places.
+    let credit = vrm.and_then(vrm::Extension::credit).filter(|credit| !notice.contains(credit));
+    let notices: Vec<String> = credit.into_iter().chain([notice]).filter(|text| !text.is_empty()).collect();
+    figure.metadata.copyright = (!notices.is_empty()).then(|| notices.join("; "));
+    figure.metadata.forbids_modification = vrm.is_some_and(vrm::Extension::forbids_modification);
     Ok(Contents { figure, clips })
 }
 

@@ -13,7 +13,7 @@ use crate::animation::{Clip, Node, Skeleton, Transform};
 use crate::error::{Error, Result, bail};
 use crate::model::Figure;
 #[cfg(feature = "app")]
-pub use write::{xml as write_sequence_xml, xnb as write_xnb};
+pub use write::{xml as write_sequence_xml, xml_comment, xnb as write_xnb};
 
 pub enum Clips {
     /// The clip's node numbers index `bones`.

@@ -168,3 +168,9 @@ impl BoneKeys {
         }
     }
 }
+
+/// A line that may follow a sequence.
+pub fn xml_comment(text: &str) -> String {
+    let plain = text.replace(char::is_control, " ").replace("--", "- -").replace("--", "- -");
+    format!("<!-- {plain} -->\n")
+}

@@ -247,12 +247,14 @@ fn report_unbound(what: &str, names: &BTreeSet<&str>, kind: WarningKind, reading
     }
 }
 
-/// The target's node for each name: exactly, else ignoring case, outer spaces and a namespace.
-/// Nodes that share a name pair up in order.
+/// The target's node for each name: exactly, else ignoring case, outer spaces and a namespace, else with `_`
+/// for a space. Nodes that share a name pair up in order.
 fn pair_names<'a>(names: impl Iterator<Item = &'a str> + Clone, target: &Skeleton) -> Vec<Option<usize>> {
-    let loose = |name: &str| crate::text::without_namespace(name).trim().to_lowercase();
+    fn loose(name: &str) -> String {
+        text::without_namespace(name).trim().to_lowercase()
+    }
     let (mut pairs, mut taken) = (vec![None; names.clone().count()], vec![false; target.len()]);
-    for key in [str::to_owned, loose] as [fn(&str) -> String; 2] {
+    for key in [str::to_owned, loose, |name| text::one_word(&loose(name))] as [fn(&str) -> String; 3] {
         let mut free: HashMap<String, Vec<usize>> = HashMap::new();
         (0..target.len())
             .rev()

@@ -39,6 +39,14 @@ pub struct Edited {
     pub markers: Option<Vec<f64>>,
 }
 
+#[cfg(feature = "app")]
+impl Edited {
+    /// The clip that it was made from.
+    pub fn unedited(&self) -> Option<&crate::animation::Clip> {
+        self.made.as_ref().map(|[source, _]| &**source.clip())
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Edits {
     request: EditRequest,
@@ -57,6 +65,15 @@ impl Edits {
 
     pub fn of(&self, id: ClipId) -> Option<(&ClipSpec, &Edited)> {
         self.all().find(|(_, edited)| edited.id == id)
+    }
+
+    /// The entry of the clip with this name, and those of the new clips that it is made from.
+    #[cfg(feature = "app")]
+    pub fn lineage<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a ClipSpec> + use<'a> {
+        let specs = &self.request.specs;
+        std::iter::successors(specs.iter().find(|spec| spec.name == name), |spec| {
+            specs.iter().find(|source| source.from.is_some() && Some(&source.name) == spec.from.as_ref())
+        })
     }
 
     /// The new clip of this name.

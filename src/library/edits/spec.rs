@@ -33,19 +33,30 @@ pub struct ClipSpec {
     pub markers: Option<Vec<f64>>,
     /// `false` leaves it out of what a pattern with `*` chooses.
     pub export: Option<bool>,
+    /// Whether an export for Godot marks it as looping. `None` goes by its motion and its name.
+    #[serde(rename = "loop")]
+    pub looping: Option<bool>,
 }
 
 impl ClipSpec {
     /// Only what changes its keys.
     pub fn key_edits(&self) -> Self {
-        Self { name: String::new(), from: None, replace: false, markers: None, export: None, ..self.clone() }
+        Self {
+            name: String::new(),
+            from: None,
+            replace: false,
+            markers: None,
+            export: None,
+            looping: None,
+            ..self.clone()
+        }
     }
 
     pub fn changes_keys(&self) -> bool {
         self.key_edits() != Self::default()
     }
 
-    /// Whether it has more to say than markers and whether to export.
+    /// Whether it has more to say than markers and how to export it.
     pub fn makes_a_clip(&self) -> bool {
         self.from.is_some() || self.changes_keys()
     }

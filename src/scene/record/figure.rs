@@ -1,8 +1,10 @@
 //! All the actors of a scene as one figure.
 
+use glam::Mat4;
+
 use crate::animation::{Node, Skeleton, Transform};
 use crate::error::{Error, Result};
-use crate::model::{Figure, Metadata, Part, Skin};
+use crate::model::{Figure, Metadata, NodeKind, Part, Skin, Stated};
 use crate::scene::Scene;
 
 /// Each actor's nodes in the order of its own file, and then a node for the actor itself.
@@ -21,6 +23,11 @@ impl<'a> Numbering<'a> {
         let skeleton = &self.scene.actors[actor].model.figure.skeleton;
         self.firsts[actor] + if node == skeleton.whole_model() { node } else { skeleton.file_index(node) }
     }
+}
+
+/// One actor that stands as its file has it needs no node of its own.
+pub fn needs_wrappers(scene: &Scene) -> bool {
+    !matches!(&scene.actors[..], [only] if only.visible && only.placement == Mat4::from_quat(only.up.rotation()))
 }
 
 /// Each actor goes under a node of its own name, which carries its placement and its travel.
@@ -57,7 +64,7 @@ pub fn merged(scene: &Scene) -> Result<Figure> {
     let mut figure = Figure::new(skeleton, meshes, skins, parts);
     figure.materials = materials;
     figure.images = images;
-    figure.metadata = metadata(scene);
+    figure.metadata = Metadata { stated: stated(scene), had_meshes: true, ..metadata(scene) };
     Ok(figure)
 }
 
@@ -73,6 +80,20 @@ fn skeleton(scene: &Scene, numbering: &Numbering) -> Result<Skeleton> {
         nodes.push(Node::new(&scene.spec.actors[index].name, carrier, Transform::from_matrix(actor.placement)));
     }
     Skeleton::new(nodes).map_err(Error::new)
+}
+
+/// Which nodes are bones is settled for each actor alone.
+fn stated(scene: &Scene) -> Vec<Stated> {
+    let mut all = Vec::new();
+    for figure in scene.actors.iter().map(|actor| &actor.model.figure) {
+        let bones = figure.engine_bones();
+        for &node in figure.skeleton.by_file_index() {
+            let own = figure.stated(node).clone();
+            all.push(if bones[node] && own.fbx.is_none() { NodeKind::Bone.into() } else { own });
+        }
+        all.push(Stated::default());
+    }
+    all
 }
 
 /// The first actor's, whose indices all stay as they were.

@@ -6,14 +6,15 @@ mod moments;
 use glam::Vec4;
 
 use super::{Frame, Scene};
-use crate::animation::{Channel, Clip, Property, Skeleton, Track};
+use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
 use crate::error::Result;
 use crate::formats::limits::Budget;
 use figure::Numbering;
-pub use figure::merged;
+pub use figure::{merged, needs_wrappers};
 use moments::Moments;
 
-/// A clip for the skeleton that [`merged`] gives. Also returns what a plain hierarchy could not hold.
+/// A clip for the skeleton that [`merged`] gives, or for the model's own if the scene needs no wrappers: its travel
+/// then moves the whole model. Also returns what a plain hierarchy could not hold.
 pub fn clip(scene: &Scene, skeleton: &Skeleton, name: &str, duration: f32, rate: f32) -> Result<(Clip, Vec<String>)> {
     let slots = skeleton.len() * 3 + skeleton.weight_count() / 4;
     Budget::default().spend_keys(((f64::from(duration) * f64::from(rate) + 2.0) * slots as f64) as u64)?;
@@ -27,7 +28,8 @@ pub fn clip(scene: &Scene, skeleton: &Skeleton, name: &str, duration: f32, rate:
         is_sheared |= shears(&frame);
         for (index, (actor, node, property, value)) in values(scene, &frame).into_iter().enumerate() {
             if index == channels.len() {
-                let node = skeleton.by_file_index()[numbering.file_index(actor, node)];
+                let own = skeleton.by_file_index().get(numbering.file_index(actor, node));
+                let node = own.copied().unwrap_or(skeleton.whole_model());
                 channels.push((Channel::new(node, property), Vec::new()));
             }
             channels[index].1.push(value);
@@ -48,7 +50,11 @@ fn values(scene: &Scene, frame: &Frame) -> Vec<(usize, usize, Property, Vec4)> {
     for (actor, pose) in frame.poses.iter().enumerate() {
         let skeleton = &pose.figure.skeleton;
         for node in 0..=skeleton.len() {
-            let local = if node < skeleton.len() { pose.local_transform(node) } else { scene.placement(frame, actor) };
+            let local = match node < skeleton.len() {
+                true => pose.local_transform(node),
+                false if needs_wrappers(scene) => scene.placement(frame, actor),
+                false => Transform::from_matrix(scene.actors[actor].placement.transpose() * pose.world(node)),
+            };
             values.extend(Property::TRANSFORM.map(|property| (actor, node, property, local.value(property))));
         }
         for node in 0..skeleton.len() {

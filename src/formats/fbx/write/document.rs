@@ -5,19 +5,21 @@ use std::collections::BTreeMap;
 use glam::Mat4;
 
 use super::record::{self, CREATION_TIME, FILE_ID, Record, VERSION};
+use super::space::Space;
 use crate::error::Result;
+use crate::formats::fbx::COPYRIGHT;
 
 pub type Id = i64;
 pub const ROOT: Id = 0;
 const TICKS_A_SECOND: f64 = 46_186_158_000.0;
 const CREATOR: &str = concat!("rigview ", env!("CARGO_PKG_VERSION"));
 
-pub fn ticks(seconds: f32) -> i64 {
-    (f64::from(seconds) * TICKS_A_SECOND).round() as i64
+pub fn ticks(frame: usize, rate: f64) -> i64 {
+    (frame as f64 * TICKS_A_SECOND / rate).round() as i64
 }
 
-pub fn time_property(name: &str, seconds: f32) -> Record {
-    Record::property(name, "KTime", "Time", "").value(ticks(seconds))
+pub fn time_property(name: &str, frame: usize, rate: f64) -> Record {
+    Record::property(name, "KTime", "Time", "").value(ticks(frame, rate))
 }
 
 pub fn numbers(matrix: Mat4) -> Vec<f64> {
@@ -25,10 +27,10 @@ pub fn numbers(matrix: Mat4) -> Vec<f64> {
 }
 
 pub struct Settings<'a> {
-    pub metres_a_unit: f32,
-    pub frame_rate: f32,
-    /// Each take's name and duration.
-    pub takes: Vec<(&'a str, f32)>,
+    pub space: &'a Space,
+    pub rate: f64,
+    /// Each take's name and last frame.
+    pub takes: Vec<(&'a str, usize)>,
     pub copyright: Option<&'a str>,
 }
 
@@ -67,8 +69,8 @@ impl Document {
             .values(["Scene", "Scene"])
             .properties([active])
             .field("RootNode", ROOT);
-        let take = |&(name, duration): &(&str, f32)| {
-            let span = |kind| Record::new(kind).values([0, ticks(duration)]);
+        let take = |&(name, last): &(&str, usize)| {
+            let span = |kind| Record::new(kind).values([0, ticks(last, settings.rate)]);
             Record::new("Take")
                 .value(name)
                 .field("FileName", &*format!("{name}.tak"))
@@ -107,6 +109,8 @@ fn header(settings: &Settings) -> Record {
         .into_iter()
         .fold(Record::new("MetaData").field("Version", 100), |about, part| about.field(part, ""))
         .field("Comment", settings.copyright.unwrap_or_default());
+    // ufbx reads these properties, but not the comment.
+    let notice = settings.copyright.map(|notice| Record::property(COPYRIGHT, "KString", "", "").value(notice));
     let info = Record::new("SceneInfo")
         .values(["GlobalInfo\0\x01SceneInfo", "UserData"])
         .field("Type", "UserData")
@@ -117,31 +121,41 @@ fn header(settings: &Settings) -> Record {
         .field("EncryptionType", 0)
         .children([stamp])
         .field("Creator", CREATOR)
-        .children([info.children([about]).properties([])])
+        .children([info.children([about]).properties(notice)])
 }
 
 fn global_settings(settings: &Settings) -> Record {
-    const TIME_MODES: [(f32, i32); 6] = [(120.0, 1), (60.0, 3), (50.0, 4), (30.0, 6), (25.0, 10), (24.0, 11)];
+    const NTSC: f64 = 1.001;
+    const TIME_MODES: [(f64, i32); 13] = [
+        (120.0, 1),
+        (100.0, 2),
+        (60.0, 3),
+        (50.0, 4),
+        (48.0, 5),
+        (30.0, 6),
+        (30.0 / NTSC, 9),
+        (25.0, 10),
+        (24.0, 11),
+        (24.0 / NTSC, 13),
+        (96.0, 15),
+        (72.0, 16),
+        (60.0 / NTSC, 17),
+    ];
     const CUSTOM: i32 = 14;
-    let axes = [
-        ("UpAxis", 1),
-        ("UpAxisSign", 1),
-        ("FrontAxis", 2),
-        ("FrontAxisSign", 1),
-        ("CoordAxis", 0),
-        ("CoordAxisSign", 1),
-    ];
-    let axes = axes.map(|(name, value)| Record::property(name, "int", "Integer", "").value(value));
+    let Settings { space, rate, .. } = *settings;
+    let whole = |name: &str, value: i32| Record::property(name, "int", "Integer", "").value(value);
+    let [right, up, front] = space.axes;
+    let axes = [("UpAxis", up), ("FrontAxis", front), ("CoordAxis", right)].into_iter();
+    let axes = axes.flat_map(|(name, (axis, sign))| [whole(name, axis), whole(&format!("{name}Sign"), sign)]);
     let number = |name: &str, value: f64| Record::property(name, "double", "Number", "").value(value);
-    let mode = TIME_MODES.into_iter().find(|(rate, _)| *rate == settings.frame_rate).map_or(CUSTOM, |(_, mode)| mode);
-    let centimetres = f64::from(settings.metres_a_unit * 100.0);
+    let mode = TIME_MODES.into_iter().find(|(known, _)| *known == rate).map_or(CUSTOM, |(_, mode)| mode);
     let others = [
-        number("UnitScaleFactor", centimetres),
-        number("OriginalUnitScaleFactor", centimetres),
+        number("UnitScaleFactor", space.centimetres_a_unit),
+        number("OriginalUnitScaleFactor", space.centimetres_a_unit),
         Record::property("TimeMode", "enum", "", "").value(mode),
-        time_property("TimeSpanStart", 0.0),
-        time_property("TimeSpanStop", settings.takes.first().map_or(1.0, |(_, duration)| *duration)),
-        number("CustomFrameRate", settings.frame_rate.into()),
+        time_property("TimeSpanStart", 0, rate),
+        time_property("TimeSpanStop", settings.takes.first().map_or(rate.ceil() as usize, |(_, last)| *last), rate),
+        number("CustomFrameRate", rate),
     ];
-    Record::new("GlobalSettings").field("Version", 1000).properties(axes.into_iter().chain(others))
+    Record::new("GlobalSettings").field("Version", 1000).properties(axes.chain(others))
 }

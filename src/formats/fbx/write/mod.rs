@@ -1,18 +1,22 @@
 //! Writes a model and its clips as binary FBX 7.4.
 
+mod curves;
 mod document;
 mod materials;
 mod meshes;
 mod nodes;
 mod record;
 mod skins;
+mod space;
 mod takes;
+mod transforms;
 
 use std::borrow::Borrow;
 
 use glam::{Mat4, Quat};
 
 use crate::animation::Clip;
+use crate::authoring::handover::frame_count;
 use crate::error::Result;
 use crate::model::{Figure, Primitive, Topology};
 use crate::text;
@@ -20,14 +24,17 @@ use document::{Document, Settings};
 use materials::Materials;
 use meshes::Geometry;
 use skins::BindPose;
+use space::Space;
 
-/// `upright` turns the model to Y up. Also returns what the format could not hold.
-pub fn write(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat) -> Result<(Vec<u8>, Vec<String>)> {
+/// `upright` turns the model to Y up. The clips lie on whole frames of `rate`, and key only nodes that a file has.
+/// Also returns what the format could not hold.
+pub fn write(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat, rate: f64) -> Result<(Vec<u8>, Vec<String>)> {
     let (clips, empty): (Vec<&Clip>, Vec<&Clip>) =
         clips.iter().map(Borrow::borrow).partition(|clip| clip.tracks().len() > 0);
     let (mut document, mut losses) = (Document::default(), Vec::new());
-    let nodes = nodes::write(figure, &clips, upright, &mut document, &mut losses);
-    let (bind_pose, mut materials) = (BindPose::new(figure, &clips, nodes.to_file), Materials::new(figure));
+    let space = Space::of(figure, upright);
+    let nodes = nodes::write(figure, &space, &mut document, &mut losses);
+    let (bind_pose, mut materials) = (BindPose::new(figure, &clips, space.to_file), Materials::new(figure));
     let (mut channels, mut not_triangles) = (Vec::new(), Vec::new());
     for (part, &model) in figure.parts.iter().zip(&nodes.of_part) {
         let (mesh, node) = (&figure.meshes[part.mesh], &figure.skeleton.nodes()[part.node]);
@@ -48,7 +55,7 @@ pub fn write(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat) -> Res
         let geometry = Geometry {
             figure,
             primitives: &primitives,
-            place: part.skin.map_or(Mat4::IDENTITY, |skin| bind_pose.meshes[skin]),
+            place: part.skin.map_or(Mat4::IDENTITY, |skin| bind_pose.applied_to_vertices(skin)),
         };
         let id = geometry.write(if mesh.name.is_empty() { &node.name } else { &mesh.name }, &slots, &mut document);
         document.connect(id, model);
@@ -59,11 +66,14 @@ pub fn write(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat) -> Res
         let names = if primitives.is_empty() { &[][..] } else { &mesh.morph_names };
         channels.push(geometry.write_shapes(names, &node.morph_weights, id, &mut document));
     }
+    for skin in skins::needed_with_no_mesh(figure) {
+        skins::write(figure, skin, &bind_pose, &[], &nodes, &mut document);
+    }
     if !figure.skins.is_empty() {
         bind_pose.write(figure, &nodes, &mut document);
     }
-    let targets = takes::Targets { figure, nodes: &nodes, channels: &channels };
-    clips.iter().for_each(|clip| takes::write(clip, &targets, &mut document));
+    let targets = takes::Targets { figure, space: &space, nodes: &nodes, channels: &channels, rate };
+    clips.iter().try_for_each(|clip| takes::write(clip, &targets, &mut document))?;
 
     let has_extras = !figure.metadata.attached.is_empty() || clips.iter().any(|clip| !clip.extras.is_empty());
     let left_out = [
@@ -75,9 +85,9 @@ pub fn write(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat) -> Res
     ];
     losses.extend(left_out.into_iter().flatten().map(|what| format!("left out {what}")).chain(materials.losses()));
     let settings = Settings {
-        metres_a_unit: nodes.metres_a_unit,
-        frame_rate: clips.first().map_or(30.0, |clip| clip.frame_rate()),
-        takes: clips.iter().map(|clip| (clip.name.as_str(), clip.duration)).collect(),
+        space: &space,
+        rate,
+        takes: clips.iter().map(|clip| (clip.name.as_str(), frame_count(clip.duration, rate))).collect(),
         copyright: figure.metadata.copyright.as_deref(),
     };
     Ok((document.into_bytes(&settings)?, losses))

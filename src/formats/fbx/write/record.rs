@@ -1,9 +1,6 @@
 //! The binary container: records with properties and child records.
 
-use std::io::Write;
-
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
+use zlib_rs::{DeflateConfig, ReturnCode};
 
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
@@ -16,7 +13,7 @@ const FOOTER_ID: [u8; 16] = 0xfabc_ab09_d0c8_d466_b176_fb83_1cf7_267e_u128.to_be
 const FOOTER_END: [u8; 16] = 0xf85a_8c6a_def5_d97e_ece9_0ce3_758f_290b_u128.to_be_bytes();
 const END_OF_LIST: [u8; 13] = [0; 13];
 /// Smaller arrays are not worth compressing.
-const LEAST_COMPRESSED: usize = 2048;
+const LEAST_COMPRESSED: usize = 128;
 
 pub trait Value {
     fn write(&self, out: &mut Vec<u8>);
@@ -65,12 +62,19 @@ fn write_bytes(code: u8, bytes: &[u8], out: &mut Vec<u8>) {
     out.extend(bytes);
 }
 
+/// `None` if that is no smaller. flate2's streams are valid, but Godot 4.6 refuses some: their runs of code lengths go on
+/// from one table into the next, which zlib's never do.
+fn compressed(bytes: &[u8]) -> Option<Vec<u8>> {
+    // Most arrays are short, and setting up a large window would take longer than they do.
+    let window_bits = (bytes.len().ilog2() as i32 + 1).clamp(9, 15);
+    let config = DeflateConfig { window_bits, mem_level: window_bits - 7, ..DeflateConfig::new(4) };
+    let mut room = vec![0; bytes.len() - 1];
+    let (written, code) = zlib_rs::compress_slice(&mut room, bytes, config);
+    (code == ReturnCode::Ok).then(|| written.to_vec())
+}
+
 fn write_array(code: u8, count: usize, bytes: Vec<u8>, out: &mut Vec<u8>) {
-    let compress = || {
-        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(&bytes).and_then(|()| encoder.finish()).ok()
-    };
-    let compressed = (bytes.len() >= LEAST_COMPRESSED).then(compress).flatten();
+    let compressed = (bytes.len() >= LEAST_COMPRESSED).then(|| compressed(&bytes)).flatten();
     let stored = compressed.as_ref().unwrap_or(&bytes);
     out.push(code);
     out.extend([count as u32, compressed.is_some().into(), stored.len() as u32].map(u32::to_le_bytes).as_flattened());

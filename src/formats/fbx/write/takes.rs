@@ -1,62 +1,160 @@
-//! One take for each clip. All its curves are linear, which every importer reads alike.
+//! One take for each clip.
 
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 
-use super::document::{Document, Id, ticks, time_property};
-use super::nodes::{Nodes, XYZ, degrees, property_name};
-use super::record::Record;
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, angle_between, euler, quat};
-use crate::model::Figure;
+use super::curves::Curves;
+use super::document::{Document, Id, time_property};
+use super::nodes::Nodes;
+use super::space::Space;
+use super::transforms::{self, Parts, Scaling};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform};
+use crate::authoring::handover::{frame_count, frame_time};
+use crate::error::Result;
+use crate::formats::limits::Budget;
+use crate::model::{FbxNode, Figure, Inheritance};
 
-/// Seconds that a jump takes.
-const JUMP: f32 = 1e-3;
-/// Radians by which a straight line through Euler angles may leave the arc between two keys.
-const EULER_ERROR: f32 = 0.002;
-const MAX_HALVINGS: u32 = 7;
-/// Linear, with automatic tangents.
-const KEY_FLAGS: i32 = 0x104;
+/// Degrees by which a straight line through Euler angles may leave the rotation on a frame.
+const ANGLE_SLACK: f64 = 0.02;
+/// The same for other values, as a share of the largest.
+const SLACK: f64 = 1e-5;
 
 pub struct Targets<'a> {
     pub figure: &'a Figure,
+    pub space: &'a Space,
     pub nodes: &'a Nodes,
     /// For each part, the blend channel of each morph target.
     pub channels: &'a [Vec<Id>],
+    pub rate: f64,
 }
 
-pub fn write(clip: &Clip, targets: &Targets, document: &mut Document) {
-    let spans =
-        [("LocalStart", 0.0), ("LocalStop", clip.duration), ("ReferenceStart", 0.0), ("ReferenceStop", clip.duration)];
+struct Take<'a> {
+    targets: &'a Targets<'a>,
+    clip: &'a Clip,
+    last_frame: usize,
+    /// Every node's, for each frame or once for all.
+    scalings: Vec<Vec<Scaling>>,
+}
+
+pub fn write(clip: &Clip, targets: &Targets, document: &mut Document) -> Result<()> {
+    let (take, rate) = (Take::new(clip, targets)?, targets.rate);
+    let last = take.last_frame;
+    let spans = [("LocalStart", 0), ("LocalStop", last), ("ReferenceStart", 0), ("ReferenceStop", last)];
     let stack = document.add(["AnimationStack", "AnimStack", ""], &clip.name, |stack| {
-        stack.properties(spans.map(|(name, seconds)| time_property(name, seconds)))
+        stack.properties(spans.map(|(name, frame)| time_property(name, frame, rate)))
     });
     let layer = document.add(["AnimationLayer", "AnimLayer", ""], &clip.name, |layer| layer);
     document.connect(layer, stack);
-    let others = clip.tracks().filter(|track| track.channel.property != Property::Visibility);
-    for track in others.chain(handed_down_visibility(&targets.figure.skeleton, clip)) {
-        let (node, property, keys) = (track.channel.node(), track.channel.property, linear_keys(&track, clip.duration));
-        let parts =
-            || targets.figure.parts.iter().enumerate().filter(|(_, part)| part.node == node).map(|(index, _)| index);
-        let mut write = |target: Id, keys: &[(f32, DVec3)]| curves(layer, target, property, keys, document);
-        let plain =
-            |of: &dyn Fn(Vec4) -> DVec3| keys.iter().map(|&(time, value)| (time, of(value))).collect::<Vec<_>>();
-        match (property, targets.nodes.of_node[node]) {
-            (Property::Weights(group), _) => {
-                let of_part =
-                    |part: usize| targets.channels[part].iter().skip(usize::from(group) * 4).take(4).enumerate();
-                for (slot, &channel) in parts().flat_map(of_part) {
-                    write(channel, &plain(&|weights| DVec3::X * f64::from(weights[slot]) * 100.0));
+    let figure = targets.figure;
+    for node in (0..figure.skeleton.len()).filter(|&node| figure.owner(node) == node) {
+        if let Some(target) = targets.nodes.of_node[node] {
+            take.placing(node).iter().for_each(|curves| curves.write([layer, target], last, rate, document));
+        }
+    }
+    for (target, curves) in take.weights().into_iter().chain(take.visibility()) {
+        curves.write([layer, target], last, rate, document);
+    }
+    Ok(())
+}
+
+impl<'a> Take<'a> {
+    fn new(clip: &'a Clip, targets: &'a Targets) -> Result<Self> {
+        let (figure, last_frame) = (targets.figure, frame_count(clip.duration, targets.rate));
+        let is_scale = |track: &Track| track.channel.property == Property::Scale;
+        let scales_vary = clip.tracks().any(|track| is_scale(&track) && track.times.len() > 1);
+        let rows = clip.tracks().len() + if scales_vary { figure.skeleton.len() } else { 0 };
+        Budget::default().spend_keys((last_frame as u64).saturating_mul(rows as u64))?;
+        let at_frame = |frame: usize| {
+            let mut scales: Vec<Vec3> = figure.skeleton.nodes().iter().map(|node| node.rest.scale).collect();
+            for track in clip.tracks().filter(is_scale) {
+                if let Some(scale) = scales.get_mut(track.channel.node()) {
+                    *scale = track.sample(frame_time(frame, targets.rate)).truncate();
                 }
             }
-            (Property::Visibility, own) => {
-                let meshes = parts().map(|part| targets.nodes.of_part[part]).filter(|&mesh| Some(mesh) != own);
-                own.into_iter()
-                    .chain(meshes)
-                    .for_each(|target| write(target, &plain(&|shown| DVec3::X * f64::from(shown.x))));
-            }
-            (Property::Rotation, Some(own)) => write(own, &angles(&track, &keys)),
-            (_, Some(own)) => write(own, &plain(&|value| value.truncate().as_dvec3())),
-            (_, None) => {}
+            transforms::scalings(figure, targets.space.node, &scales)
+        };
+        let scalings = (0..=if scales_vary { last_frame } else { 0 }).map(at_frame).collect();
+        Ok(Self { targets, clip, last_frame, scalings })
+    }
+
+    fn curves(&self, property: Property, track: Option<&Track>, values: Vec<DVec3>) -> Curves {
+        let frame_of = |&time: &f32| (f64::from(time) * self.targets.rate).round() as usize;
+        let largest = values.iter().map(|value| value.abs().max_element()).fold(0.0, f64::max);
+        Curves {
+            property,
+            keyed: track.iter().flat_map(|track| track.times.iter().map(frame_of)).collect(),
+            is_held: track.is_some_and(|track| track.interpolation == Interpolation::Step && track.times.len() > 1),
+            slack: if property == Property::Rotation { ANGLE_SLACK } else { SLACK * largest },
+            values,
         }
+    }
+
+    /// The properties that the clip keys, and those that have to move with them.
+    fn placing(&self, node: usize) -> Vec<Curves> {
+        let (figure, plain) = (self.targets.figure, FbxNode::default());
+        let stated = figure.fbx_node(node).unwrap_or(&plain);
+        let tracks = Property::TRANSFORM.map(|property| self.clip.track(Channel::new(node, property)));
+        let has_a_helper = figure.skeleton.children(node).any(|child| figure.owner(child) == node);
+        if tracks.iter().all(Option::is_none) && !has_a_helper && stated.inheritance == Inheritance::Whole {
+            return Vec::new();
+        }
+        let rescales = self.scalings.iter().any(|all| all[node] != self.scalings[0][node]);
+        let varies = rescales || tracks.iter().flatten().any(|track| track.times.len() > 1);
+        let (parts, rest) = (Parts::of(stated), self.targets.nodes.rest[node]);
+        let mut frames: Vec<[DVec3; 3]> = Vec::new();
+        for frame in 0..=if varies { self.last_frame } else { 0 } {
+            let keyed = |local: Transform, track: &Track| {
+                local.with(track.channel.property, track.sample(frame_time(frame, self.targets.rate)))
+            };
+            let local = tracks.iter().flatten().fold(figure.skeleton.nodes()[node].rest, keyed);
+            let scaling = self.scalings[frame.min(self.scalings.len() - 1)][node];
+            frames.push(parts.values(&local, scaling, frames.last().unwrap_or(&rest)[1]));
+        }
+        let of_part = |part: usize| {
+            let values = frames.iter().map(|values| values[part]).collect();
+            let curves = self.curves(Property::TRANSFORM[part], tracks[part].as_ref(), values);
+            // What a pivot adds to a translation is known only to single precision.
+            let noise = 1e-6 * (stated.rotation_pivot.length() + stated.scaling_pivot.length()) + 1e-9;
+            let leaves_rest = |value: &DVec3| !value.abs_diff_eq(rest[part], curves.slack + noise);
+            (tracks[part].is_some() || curves.values.iter().any(leaves_rest)).then_some(curves)
+        };
+        (0..3).filter_map(of_part).collect()
+    }
+
+    fn numbers(&self, track: &Track, number: impl Fn(Vec4) -> f32) -> Curves {
+        let frames = 0..=if track.times.len() > 1 { self.last_frame } else { 0 };
+        let at = |frame: usize| DVec3::X * f64::from(number(track.sample(frame_time(frame, self.targets.rate))));
+        self.curves(track.channel.property, Some(track), frames.map(at).collect())
+    }
+
+    fn parts_at(&self, node: usize) -> impl Iterator<Item = usize> {
+        let parts = self.targets.figure.parts.iter().enumerate();
+        parts.filter(move |(_, part)| part.node == node).map(|(index, _)| index)
+    }
+
+    fn weights(&self) -> Vec<(Id, Curves)> {
+        let mut all = Vec::new();
+        for track in self.clip.tracks() {
+            let Property::Weights(group) = track.channel.property else { continue };
+            for part in self.parts_at(track.channel.node()) {
+                let four = self.targets.channels[part].iter().skip(usize::from(group) * 4).take(4).enumerate();
+                all.extend(
+                    four.map(|(slot, &channel)| (channel, self.numbers(&track, |weights| weights[slot] * 100.0))),
+                );
+            }
+        }
+        all
+    }
+
+    fn visibility(&self) -> Vec<(Id, Curves)> {
+        let (Targets { figure, nodes, .. }, mut all) = (self.targets, Vec::new());
+        for track in handed_down_visibility(&figure.skeleton, self.clip) {
+            let node = track.channel.node();
+            let own = nodes.of_node[node];
+            let meshes = self.parts_at(node).map(|part| nodes.of_part[part]).filter(|&mesh| Some(mesh) != own);
+            let targets = own.filter(|_| figure.owner(node) == node).into_iter().chain(meshes);
+            all.extend(targets.map(|target| (target, self.numbers(&track, |shown| shown.x))));
+        }
+        all
     }
 }
 
@@ -79,71 +177,4 @@ fn handed_down_visibility(skeleton: &Skeleton, clip: &Clip) -> Vec<Track<'static
         all.push((is_keyed, Track::new(channel, Interpolation::Step, times, values)));
     }
     all.into_iter().filter_map(|(is_keyed, track)| is_keyed.then_some(track)).collect()
-}
-
-/// At times that rise, from 0 to the clip's end, so that an importer which goes by keys finds its length.
-fn linear_keys(track: &Track, duration: f32) -> Vec<(f32, Vec4)> {
-    let inside = track.linear_times(JUMP).filter(|time| (0.0..=duration).contains(time));
-    let mut times: Vec<f32> = inside.chain([0.0, duration]).collect();
-    times.sort_by(f32::total_cmp);
-    times.dedup_by_key(|time| ticks(*time));
-    times.into_iter().map(|time| (time, track.sample(time))).collect()
-}
-
-/// In degrees, with more keys wherever Euler angles would take another way than the rotation does.
-fn angles(track: &Track, keys: &[(f32, Vec4)]) -> Vec<(f32, DVec3)> {
-    fn extend(angles: &mut Vec<(f32, DVec3)>, track: &Track, to: f32, halvings: u32) {
-        let (from, before) = angles[angles.len() - 1];
-        let (after, middle) = (euler::nearest(XYZ, quat(track.sample(to)), before), from.midpoint(to));
-        let strays = |share: f32| {
-            let straight = euler::rotation(XYZ, before.lerp(after, share.into())).as_quat();
-            angle_between(straight, quat(track.sample(from + (to - from) * share))) > EULER_ERROR
-        };
-        if halvings < MAX_HALVINGS
-            && to - from > 2.0 * JUMP
-            && from < middle
-            && middle < to
-            && [0.25, 0.5].into_iter().any(strays)
-        {
-            extend(angles, track, middle, halvings + 1);
-            extend(angles, track, to, halvings + 1);
-        } else {
-            angles.push((to, after));
-        }
-    }
-    let mut angles = vec![(keys[0].0, euler::nearest(XYZ, quat(keys[0].1), DVec3::ZERO))];
-    keys[1..].iter().for_each(|&(time, _)| extend(&mut angles, track, time, 0));
-    angles.into_iter().map(|(time, radians)| (time, degrees(radians))).collect()
-}
-
-/// A property of one number takes the keys' X.
-fn curves(layer: Id, target: Id, property: Property, keys: &[(f32, DVec3)], document: &mut Document) {
-    const AXES: &[&str] = &["d|X", "d|Y", "d|Z"];
-    let (name, parts): (&str, &[&str]) = match property {
-        Property::Translation => ("T", AXES),
-        Property::Rotation => ("R", AXES),
-        Property::Scale => ("S", AXES),
-        Property::Weights(_) => ("DeformPercent", &["d|DeformPercent"]),
-        Property::Visibility => ("Visibility", &["d|Visibility"]),
-    };
-    let first = |(axis, part): (usize, &&str)| Record::property(part, "Number", "", "A").value(keys[0].1[axis]);
-    let node = document.add(["AnimationCurveNode", "AnimCurveNode", ""], name, |node| {
-        node.properties(parts.iter().enumerate().map(first))
-    });
-    document.connect(node, layer);
-    document.connect_to_property(node, target, property_name(property));
-    for (axis, part) in parts.iter().enumerate() {
-        let curve = document.add(["AnimationCurve", "AnimCurve", ""], "", |curve| {
-            curve
-                .field("Default", keys[0].1[axis])
-                .field("KeyVer", 4008)
-                .field("KeyTime", keys.iter().map(|(time, _)| ticks(*time)).collect::<Vec<_>>())
-                .field("KeyValueFloat", keys.iter().map(|(_, value)| value[axis] as f32).collect::<Vec<_>>())
-                .field("KeyAttrFlags", vec![KEY_FLAGS])
-                // No slopes, and both tangent weights a third, packed as two shorts.
-                .field("KeyAttrDataFloat", vec![0.0, 0.0, f32::from_bits(0x0d05_0d05), 0.0])
-                .field("KeyAttrRefCount", vec![keys.len() as i32])
-        });
-        document.connect_to_property(curve, node, part);
-    }
 }

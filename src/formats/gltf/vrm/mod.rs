@@ -4,6 +4,7 @@ mod clips;
 mod constraints;
 mod expressions;
 mod gaze;
+mod terms;
 mod toon;
 
 use glam::Vec4;

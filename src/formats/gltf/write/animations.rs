@@ -6,42 +6,47 @@ use serde_json::{Value, json};
 
 use super::binary::Binary;
 use crate::animation::{Channel, Clip, Interpolation, Property, Track};
+use crate::authoring::reduce::Steps;
 use crate::formats::gltf::pointers;
 use crate::model::Figure;
 use crate::text;
 
-/// `wrapper` is the node that stands for the whole model, and `mesh_nodes` gives those that hold a node's meshes.
+/// `mesh_nodes` gives the nodes that hold a node's meshes. With `steps`, one for each clip, the keys are packed.
 pub fn write(
     figure: &Figure,
     clips: &[&Clip],
-    wrapper: usize,
+    steps: Option<&[&Steps]>,
     mesh_nodes: &HashMap<usize, Vec<usize>>,
     binary: &mut Binary,
     losses: &mut Vec<String>,
 ) -> Vec<Value> {
-    let (kept, empty): (Vec<&Clip>, Vec<&Clip>) = clips.iter().partition(|clip| has_channels(figure, clip));
+    let empty: Vec<&&Clip> = clips.iter().filter(|clip| !has_channels(figure, clip)).collect();
     if !empty.is_empty() {
         let names = text::list(empty.iter().map(|clip| format!("{:?}", clip.name)));
         losses.push(format!("glTF cannot hold a clip with no channels; left out {names}"));
     }
     let mut animations = Vec::new();
-    for clip in kept {
-        let (mut samplers, mut channels) = (Vec::new(), Vec::new());
-        for (index, (channel, mut keys)) in channel_keys(figure, clip).into_iter().enumerate() {
-            keys.fit(clip.duration, index == 0);
-            let is_whole_model = channel.node() == figure.skeleton.whole_model();
-            let node = if is_whole_model { wrapper } else { figure.skeleton.file_index(channel.node()) };
-            let plain = |node: usize, path: &str| json!({"node": node, "path": path});
-            let (targets, width) = match channel.property {
-                Property::Translation => (vec![plain(node, "translation")], 3),
-                Property::Rotation => (vec![plain(node, "rotation")], 4),
-                Property::Scale => (vec![plain(node, "scale")], 3),
-                Property::Weights(_) => {
-                    (mesh_nodes[&channel.node()].iter().map(|&node| plain(node, "weights")).collect(), 1)
-                }
-                Property::Visibility => (vec![pointers::to_visibility_of(node)], 1),
+    for (number, clip) in clips.iter().enumerate().filter(|(_, clip)| has_channels(figure, clip)) {
+        let (mut samplers, mut channels, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut all = channel_keys(figure, clip);
+        // The one that ends last takes the clip to its end.
+        let longest = (0..all.len()).rev().max_by(|&a, &b| all[a].1.end().total_cmp(&all[b].1.end()));
+        for (index, (channel, keys)) in all.iter_mut().enumerate() {
+            keys.fit(clip.duration, Some(index) == longest);
+            let node = figure.skeleton.file_index(channel.node());
+            let (path, width) = match channel.property {
+                Property::Translation => ("translation", 3),
+                Property::Rotation => ("rotation", 4),
+                Property::Scale => ("scale", 3),
+                Property::Weights(_) => ("weights", 1),
+                Property::Visibility => ("pointer", 1),
             };
-            channels.extend(targets.into_iter().map(|target| json!({"sampler": index, "target": target})));
+            let plain = |&node: &usize| json!({"node": node, "path": path});
+            let targets = match channel.property {
+                Property::Weights(_) => mesh_nodes[&channel.node()].iter().map(plain).collect(),
+                Property::Visibility => vec![pointers::to_visibility_of(node)],
+                _ => vec![plain(&node)],
+            };
             let is_switch = channel.property == Property::Visibility;
             let interpolation = match keys.interpolation {
                 _ if is_switch => Some("STEP"),
@@ -49,10 +54,19 @@ pub fn write(
                 Interpolation::Cubic => Some("CUBICSPLINE"),
                 _ => None,
             };
-            let input = binary.keys(&keys.times, 1, true);
-            let output =
-                if is_switch { binary.switches(&keys.numbers) } else { binary.keys(&keys.numbers, width, false) };
-            samplers.push(json!({"input": input, "output": output, "interpolation": interpolation}));
+            let step = steps.map(|steps| steps[number].get(channel).copied().unwrap_or(0.0));
+            let input =
+                if step.is_some() { binary.packed_floats(&keys.times, 1) } else { binary.keys(&keys.times, 1, true) };
+            let output = match step {
+                _ if is_switch => binary.switches(&keys.numbers),
+                Some(step) => binary.packed_keys(path, &keys.numbers, width, step),
+                None => binary.keys(&keys.numbers, width, false),
+            };
+            let sampler = *known.entry((input, output, interpolation)).or_insert_with(|| {
+                samplers.push(json!({"input": input, "output": output, "interpolation": interpolation}));
+                samplers.len() - 1
+            });
+            channels.extend(targets.into_iter().map(|target| json!({"sampler": sampler, "target": target})));
         }
         animations.push(json!({"name": clip.name, "channels": channels, "samplers": samplers}));
     }
@@ -146,12 +160,16 @@ impl Keys {
         keys
     }
 
+    fn end(&self) -> f32 {
+        self.times[self.times.len() - 1]
+    }
+
     /// glTF's times strictly increase, and its clips end at their last key.
     fn fit(&mut self, duration: f32, must_reach_the_end: bool) {
         for key in 1..self.times.len() {
             self.times[key] = self.times[key].max(self.times[key - 1].next_up());
         }
-        if must_reach_the_end && self.times[self.times.len() - 1] < duration {
+        if must_reach_the_end && self.end() < duration {
             let end = self.numbers.len();
             if self.interpolation == Interpolation::Cubic {
                 self.numbers[end - self.width..].fill(0.0);

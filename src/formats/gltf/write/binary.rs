@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
+use super::streams::{self, Kind, Streams};
 use crate::error::{Result, ensure};
 use crate::formats::limits::MAX_BYTES;
 
@@ -19,6 +20,7 @@ pub struct Binary {
     /// All key data shares one view, and equal lists share one accessor: clips repeat a great deal.
     key_bytes: Vec<u8>,
     known_keys: HashMap<(Vec<u32>, usize, bool), usize>,
+    streams: Streams,
 }
 
 impl Binary {
@@ -70,21 +72,31 @@ impl Binary {
     }
 
     fn float_accessor(&mut self, numbers: &[f32], width: usize, bounded: bool) -> usize {
-        let extreme = |pick: fn(f32, f32) -> f32| {
-            bounded.then(|| {
-                (0..width)
-                    .filter_map(|axis| numbers.iter().copied().skip(axis).step_by(width).reduce(pick))
-                    .collect::<Vec<_>>()
-            })
-        };
-        let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"].get(width - 1).unwrap_or(&"MAT4");
-        self.accessor(json!({
-            "componentType": FLOAT,
-            "type": kind,
-            "count": numbers.len() / width,
-            "min": extreme(f32::min),
-            "max": extreme(f32::max),
-        }))
+        let [min, max] = if bounded { bounds(numbers, width) } else { [Value::Null, Value::Null] };
+        let count = numbers.len() / width;
+        self.accessor(json!({"componentType": FLOAT, "type": type_name(width), "count": count, "min": min, "max": max}))
+    }
+
+    /// Adds data that is to be compressed. `accessor` gets its count and its place.
+    pub fn stream(&mut self, kind: Kind, bytes: &[u8], accessor: Value) -> usize {
+        self.streams.add(kind, bytes, accessor, &mut self.accessors)
+    }
+
+    /// Returns the length of the buffer that they decode into.
+    fn compress_streams(&mut self) -> Result<usize> {
+        let mut decoded = 0;
+        for stream in &self.streams.all {
+            let start = self.bytes.len();
+            self.bytes.extend(stream.compressed()?);
+            stream
+                .accessors
+                .iter()
+                .for_each(|&accessor| self.accessors[accessor]["bufferView"] = json!(self.views.len()));
+            self.views.push(stream.view(decoded, start..self.bytes.len()));
+            self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+            decoded += stream.byte_length().next_multiple_of(4);
+        }
+        Ok(decoded)
     }
 
     fn accessor(&mut self, accessor: Value) -> usize {
@@ -93,17 +105,51 @@ impl Binary {
     }
 
     /// Completes the document, and returns the binary chunk.
-    pub fn describe_in(mut self, document: &mut Value) -> Vec<u8> {
+    pub fn describe_in(mut self, document: &mut Value) -> Result<Vec<u8>> {
         if !self.key_bytes.is_empty() {
             let key_bytes = std::mem::take(&mut self.key_bytes);
             let view = self.view(&key_bytes, None);
             self.known_keys.values().for_each(|&accessor| self.accessors[accessor]["bufferView"] = json!(view));
         }
-        document["buffers"] = json!((!self.bytes.is_empty()).then(|| [json!({"byteLength": self.bytes.len()})]));
+        let decoded = self.compress_streams()?;
+        let mut buffers = Vec::from_iter((!self.bytes.is_empty()).then(|| json!({"byteLength": self.bytes.len()})));
         document["bufferViews"] = self.views.into();
         document["accessors"] = self.accessors.into();
+        if decoded > 0 {
+            buffers.push(json!({"byteLength": decoded, "extensions": {streams::EXTENSIONS[0]: {"fallback": true}}}));
+            document["extensionsRequired"] = json!(streams::EXTENSIONS);
+            if let Some(used) = document["extensionsUsed"].as_array_mut() {
+                used.extend(streams::EXTENSIONS.map(Value::from));
+            }
+            shorten_numbers(document);
+        }
+        document["buffers"] = buffers.into();
         drop_absent(document);
-        self.bytes
+        Ok(self.bytes)
+    }
+}
+
+pub fn type_name(width: usize) -> &'static str {
+    ["SCALAR", "VEC2", "VEC3", "VEC4"].get(width - 1).unwrap_or(&"MAT4")
+}
+
+/// An accessor's `min` and `max`.
+pub fn bounds(numbers: &[f32], width: usize) -> [Value; 2] {
+    [f32::min, f32::max].map(|pick: fn(f32, f32) -> f32| {
+        (0..width).filter_map(|axis| numbers.iter().copied().skip(axis).step_by(width).reduce(pick)).collect()
+    })
+}
+
+/// Gives each number the fewest digits that name it in single precision.
+fn shorten_numbers(value: &mut Value) {
+    match value {
+        Value::Object(object) => object.values_mut().for_each(shorten_numbers),
+        Value::Array(array) => array.iter_mut().for_each(shorten_numbers),
+        Value::Number(number) if number.is_f64() => {
+            let single = number.as_f64().unwrap_or_default() as f32;
+            *value = single.to_string().parse().map_or(Value::from(single), Value::Number);
+        }
+        _ => {}
     }
 }
 

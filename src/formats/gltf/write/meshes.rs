@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 use serde_json::{Value, json};
 
 use super::binary::{Binary, VERTICES};
+use super::packed::{self, Grid};
 use crate::animation::Transform;
 use crate::model::{Figure, Primitive, Skin, Topology};
 
@@ -20,18 +21,29 @@ pub struct Written {
 }
 
 /// Also hangs the meshes and skins on `nodes`.
-pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> Written {
+pub fn write(figure: &Figure, nodes: &mut Vec<Value>, is_packed: bool, binary: &mut Binary) -> Written {
+    let grids = is_packed.then(|| Grid::of_parts(figure));
     let (mut indices, mut stand_ins) = (HashMap::new(), HashMap::<usize, Vec<usize>>::new());
     let skeleton = &figure.skeleton;
     let (mut meshes, mut written) = (Vec::new(), HashMap::new());
-    for part in &figure.parts {
+    for (index, part) in figure.parts.iter().enumerate() {
         let (source, skinned) = (&figure.meshes[part.mesh], part.skin.is_some());
         let drawn = || source.primitives.iter().filter(|primitive| !primitive.indices.is_empty());
         if drawn().next().is_none() {
             continue;
         }
         let mesh = *written.entry((part.mesh, skinned)).or_insert_with(|| {
-            let primitives: Vec<Value> = drawn().map(|source| primitive(figure, source, skinned, binary)).collect();
+            let write = |source: &Primitive| match &grids {
+                Some(grids) => primitive(
+                    figure,
+                    &packed::reordered(figure, source, grids[index]),
+                    skinned,
+                    Some(grids[index]),
+                    binary,
+                ),
+                None => primitive(figure, source, skinned, None, binary),
+            };
+            let primitives: Vec<Value> = drawn().map(write).collect();
             let extras = (!source.morph_names.is_empty()).then(|| json!({"targetNames": source.morph_names}));
             meshes.push(json!({"name": source.name, "primitives": primitives, "extras": extras}));
             meshes.len() - 1
@@ -47,7 +59,7 @@ pub fn write(figure: &Figure, nodes: &mut Vec<Value>, binary: &mut Binary) -> Wr
         let source = &skeleton.nodes()[part.node];
         nodes[node]["weights"] = json!((!source.holds_expressions).then_some(&source.morph_weights));
     }
-    let skins = figure.skins.iter().map(|source| skin(figure, source, nodes, binary)).collect();
+    let skins = figure.skins.iter().map(|source| skin(figure, source, nodes, is_packed, binary)).collect();
     Written { meshes, skins, indices, stand_ins }
 }
 
@@ -69,7 +81,7 @@ fn add_child(nodes: &mut Vec<Value>, parent: usize, at: Transform) -> usize {
     child
 }
 
-fn skin(figure: &Figure, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Binary) -> Value {
+fn skin(figure: &Figure, source: &Skin, nodes: &mut Vec<Value>, is_packed: bool, binary: &mut Binary) -> Value {
     // A node may be a skin's joint only once.
     let mut seen = std::collections::HashSet::new();
     let mut joint = |node: usize| if seen.insert(node) { node } else { add_child(nodes, node, Transform::IDENTITY) };
@@ -77,11 +89,14 @@ fn skin(figure: &Figure, source: &Skin, nodes: &mut Vec<Value>, binary: &mut Bin
     let affine =
         source.inverse_binds.iter().map(|matrix| crate::animation::to_mat4(&crate::animation::to_skin_matrix(matrix)));
     let matrices: Vec<f32> = affine.flat_map(|matrix| matrix.to_cols_array()).collect();
-    let inverse_binds = (!matrices.is_empty()).then(|| binary.floats(&matrices, 16, None, false));
+    let inverse_binds = (!matrices.is_empty()).then(|| {
+        if is_packed { binary.packed_floats(&matrices, 16) } else { binary.floats(&matrices, 16, None, false) }
+    });
     json!({"name": source.name, "joints": joints, "inverseBindMatrices": inverse_binds})
 }
 
-fn primitive(figure: &Figure, source: &Primitive, skinned: bool, binary: &mut Binary) -> Value {
+/// With a grid it is packed.
+fn primitive(figure: &Figure, source: &Primitive, skinned: bool, grid: Option<Grid>, binary: &mut Binary) -> Value {
     let count = source.positions.len();
     let normals: Vec<Vec3> = source.normals.iter().map(|normal| normal.normalize_or(Vec3::Y)).collect();
     let tangents: Vec<Vec4> = source
@@ -106,19 +121,26 @@ fn primitive(figure: &Figure, source: &Primitive, skinned: bool, binary: &mut Bi
         numbers
     });
 
-    let joints = skinned.then(|| binary.joints(&source.joints));
-    let mut add = |numbers: &[f32], bounded: bool| {
-        (!numbers.is_empty()).then(|| binary.floats(numbers, numbers.len() / count, VERTICES, bounded))
+    let influences = skinned.then(|| match grid {
+        Some(_) => binary.packed_influences(source),
+        None => [binary.joints(&source.joints), binary.floats(source.weights.as_flattened(), 4, VERTICES, false)],
+    });
+    let indices = if grid.is_some() { binary.packed_indices(source) } else { binary.indices(&source.indices) };
+    let mut add = |name: &'static str, numbers: &[f32]| {
+        (!numbers.is_empty()).then(|| match grid {
+            Some(grid) => binary.packed_attribute(name, numbers, numbers.len() / count, grid),
+            None => binary.floats(numbers, numbers.len() / count, VERTICES, name.starts_with("POSITION")),
+        })
     };
     let attributes = json!({
-        "POSITION": add(cast_slice(&source.positions), true),
-        "NORMAL": add(cast_slice(&normals), false),
-        "TANGENT": add(cast_slice(&tangents), false),
-        "TEXCOORD_0": add(&uvs[0], false),
-        "TEXCOORD_1": add(&uvs[1], false),
-        "COLOR_0": add(cast_slice(&colors), false),
-        "JOINTS_0": joints,
-        "WEIGHTS_0": add(if skinned { source.weights.as_flattened() } else { &[] }, false),
+        "POSITION": add("POSITION", cast_slice(&source.positions)),
+        "NORMAL": add("NORMAL", cast_slice(&normals)),
+        "TANGENT": add("TANGENT", cast_slice(&tangents)),
+        "TEXCOORD_0": add("TEXCOORD", &uvs[0]),
+        "TEXCOORD_1": add("TEXCOORD", &uvs[1]),
+        "COLOR_0": add("COLOR_0", cast_slice(&colors)),
+        "JOINTS_0": influences.map(|[joints, _]| joints),
+        "WEIGHTS_0": influences.map(|[_, weights]| weights),
     });
     // Players expect the same attributes in every target.
     let (zeros, has_normals) = (
@@ -126,11 +148,11 @@ fn primitive(figure: &Figure, source: &Primitive, skinned: bool, binary: &mut Bi
         !normals.is_empty() && source.morph_targets.iter().any(|target| !target.normals.is_empty()),
     );
     let mut offsets =
-        |offsets: &[Vec3], bounded: bool| add(cast_slice(if offsets.is_empty() { &zeros } else { offsets }), bounded);
+        |name: &'static str, offsets: &[Vec3]| add(name, cast_slice(if offsets.is_empty() { &zeros } else { offsets }));
     let targets = source.morph_targets.iter().map(|target| {
         json!({
-            "POSITION": offsets(&target.positions, true),
-            "NORMAL": has_normals.then(|| offsets(&target.normals, false)),
+            "POSITION": offsets("POSITION+", &target.positions),
+            "NORMAL": has_normals.then(|| offsets("NORMAL+", &target.normals)),
         })
     });
     let targets: Vec<Value> = targets.collect();
@@ -141,8 +163,8 @@ fn primitive(figure: &Figure, source: &Primitive, skinned: bool, binary: &mut Bi
     };
     json!({
         "attributes": attributes,
-        "indices": binary.indices(&source.indices),
-        "mode": mode,
+        "indices": indices,
+        "mode": (mode != 4 || grid.is_none()).then_some(mode),
         "material": source.material,
         "targets": targets,
     })

@@ -35,6 +35,33 @@ pub fn attach(document: &mut Value, metadata: &Metadata, indices: &[Option<usize
     }
 }
 
+/// VRM 1.0 names a mesh by its node, which stays when the mesh is left out.
+pub fn unbind_missing_meshes(document: &mut Value) {
+    let nodes = document["nodes"].as_array().into_iter().flatten();
+    let has_a_mesh: Vec<bool> = nodes.map(|node| node.get("mesh").is_some()).collect();
+    let keep_bound = |binds: Option<&mut Value>| {
+        let is_bound =
+            |bind: &Value| bind["node"].as_u64().is_some_and(|node| has_a_mesh.get(node as usize) == Some(&true));
+        let Some(binds) = binds.and_then(Value::as_array_mut) else { return false };
+        binds.retain(is_bound);
+        binds.is_empty()
+    };
+    // The schema allows no empty list.
+    let unbind = |owner: &mut Value, list: &str| {
+        if keep_bound(owner.get_mut(list)) {
+            owner.as_object_mut().map(|owner| owner.remove(list));
+        }
+    };
+    let Some(vrm) = document.pointer_mut("/extensions/VRMC_vrm") else { return };
+    if let Some(first_person) = vrm.get_mut("firstPerson") {
+        unbind(first_person, "meshAnnotations");
+    }
+    let groups = vrm.get_mut("expressions").and_then(Value::as_object_mut).into_iter().flat_map(|all| all.values_mut());
+    for expression in groups.filter_map(Value::as_object_mut).flat_map(|group| group.values_mut()) {
+        unbind(expression, "morphTargetBinds");
+    }
+}
+
 /// What is there already wins, as the names of morph targets do.
 pub fn merge(into: &mut Value, members: &Value) {
     let (Some(into), Some(members)) = (into.as_object_mut(), members.as_object()) else { return };

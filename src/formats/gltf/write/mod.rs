@@ -5,15 +5,19 @@ mod binary;
 mod materials;
 mod meshes;
 mod metadata;
+mod packed;
+mod streams;
 mod vrma;
 
 use std::borrow::Borrow;
 
+use glam::Quat;
 use serde_json::{Value, json};
 
 use super::extensions::VISIBILITY;
 use super::pointers;
 use crate::animation::{Clip, Property};
+use crate::authoring::reduce::Steps;
 use crate::error::Result;
 use crate::model::{Figure, Reference};
 use crate::text;
@@ -21,35 +25,36 @@ use binary::Binary;
 use meshes::placed;
 pub use vrma::write_vrma;
 
-/// Nodes keep their file indices; `upright` turns the model to Y up. Also returns what the format could not hold.
-pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: glam::Quat) -> Result<(Vec<u8>, Vec<String>)> {
-    let clips: Vec<&Clip> = clips.iter().map(Borrow::borrow).collect();
+/// Nodes keep their file indices; `upright` turns the model to Y up. No clip keys the whole model.
+/// Also returns what the format could not hold.
+pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: Quat) -> Result<(Vec<u8>, Vec<String>)> {
+    write(figure, &clips.iter().map(Borrow::borrow).collect::<Vec<_>>(), upright, None)
+}
+
+/// The same, quantised and compressed. Each clip comes with the steps that it was packed for.
+pub fn write_packed_glb(
+    figure: &Figure,
+    clips: &[&Clip],
+    upright: Quat,
+    steps: &[&Steps],
+) -> Result<(Vec<u8>, Vec<String>)> {
+    write(figure, clips, upright, Some(steps))
+}
+
+fn write(figure: &Figure, clips: &[&Clip], upright: Quat, steps: Option<&[&Steps]>) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut binary, mut losses) = (Binary::default(), Vec::new());
     let skeleton = &figure.skeleton;
     let mut nodes: Vec<Value> = skeleton.by_file_index().iter().map(|&index| node(figure, index)).collect();
-    let meshes = meshes::write(figure, &mut nodes, &mut binary);
+    let meshes = meshes::write(figure, &mut nodes, steps.is_some(), &mut binary);
 
-    let root_nodes: Vec<usize> = (0..skeleton.len()).filter(|&node| skeleton.parent(node).is_none()).collect();
-    let mut roots: Vec<usize> = root_nodes.iter().map(|&node| skeleton.file_index(node)).collect();
-    let moves_whole_model =
-        clips.iter().flat_map(|clip| clip.tracks()).any(|track| track.channel.node() == skeleton.whole_model());
-    let root_of = |&joint: &usize| root_nodes.partition_point(|&root| root <= joint);
-    // glTF wants a skin's joints under one root.
-    let spans_roots = roots.len() > 1
-        && figure
-            .skins
-            .iter()
-            .any(|skin| skin.joints.iter().map(root_of).min() != skin.joints.iter().map(root_of).max());
-    let wrapper = nodes.len();
-    if moves_whole_model || spans_roots {
-        nodes.push(json!({"name": "Model", "children": std::mem::replace(&mut roots, vec![wrapper])}));
-    }
-    if upright != glam::Quat::IDENTITY {
+    let root_nodes = (0..skeleton.len()).filter(|&node| skeleton.parent(node).is_none());
+    let mut roots: Vec<usize> = root_nodes.map(|node| skeleton.file_index(node)).collect();
+    if upright != Quat::IDENTITY {
         let children = std::mem::replace(&mut roots, vec![nodes.len()]);
         nodes.push(json!({"name": "Y up", "rotation": upright.to_array(), "children": children}));
     }
 
-    let animations = animations::write(figure, &clips, wrapper, &meshes.stand_ins, &mut binary, &mut losses);
+    let animations = animations::write(figure, clips, steps, &meshes.stand_ins, &mut binary, &mut losses);
     let mut materials = materials::Writer::new(figure, &mut binary, &mut losses);
     let renumbered = |(_, reference): &(String, Reference)| match reference {
         Reference::Mesh(mesh) => meshes.indices.get(mesh).copied(),
@@ -62,7 +67,7 @@ pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: glam::Qu
     if keys_visibility {
         materials.extensions.insert(pointers::EXTENSION);
     }
-    if mark_visibility(figure, &clips, &mut nodes, &mut losses) {
+    if mark_visibility(figure, clips, &mut nodes, &mut losses) {
         materials.extensions.insert(VISIBILITY);
     }
     if !figure.metadata.left_out.is_empty() {
@@ -79,9 +84,10 @@ pub fn write_glb(figure: &Figure, clips: &[impl Borrow<Clip>], upright: glam::Qu
     {
         document[name] = list.into();
     }
-    let bytes = binary.describe_in(&mut document);
+    let bytes = binary.describe_in(&mut document)?;
     // Only now, as the user's own nulls and empty lists have to stay.
     metadata::attach(&mut document, &figure.metadata, &references, &meshes.indices);
+    metadata::unbind_missing_meshes(&mut document);
     for (index, clip) in clips.iter().filter(|clip| animations::has_channels(figure, clip)).enumerate() {
         if let Ok(extras) = serde_json::from_str::<Value>(&clip.extras) {
             document["animations"][index]["extras"] = extras;

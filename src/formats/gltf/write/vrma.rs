@@ -16,6 +16,8 @@ use crate::model::Figure;
 use crate::model::avatar::Gaze;
 use crate::text;
 
+const LOOKS: [&str; 4] = ["lookLeft", "lookRight", "lookUp", "lookDown"];
+
 /// Also returns what the format could not hold.
 pub fn write_vrma(figure: &Figure, body: &Body, clip: &Clip) -> Result<(Vec<u8>, Vec<String>)> {
     let (bones, retargeter) = t_pose::for_body(body)?;
@@ -31,6 +33,8 @@ pub fn write_vrma(figure: &Figure, body: &Body, clip: &Clip) -> Result<(Vec<u8>,
 
     let (gaze, expressions): (Vec<_>, Vec<_>) =
         face(&figure.skeleton, clip).into_iter().partition(|(name, _)| Gaze::NAMES.contains(name));
+    // The specification forbids these: an avatar works them out from the gaze.
+    let (looks, expressions): (Vec<_>, Vec<_>) = expressions.into_iter().partition(|(name, _)| LOOKS.contains(name));
     for (name, Weight { track, slot }) in expressions {
         let (node, is_preset) = (add_node(name), PRESETS.iter().any(|[preset, _]| *preset == name));
         extension["expressions"][if is_preset { "preset" } else { "custom" }][name] = json!({"node": node});
@@ -60,6 +64,10 @@ pub fn write_vrma(figure: &Figure, body: &Body, clip: &Clip) -> Result<(Vec<u8>,
     written.metadata.attached = vec![(String::new(), json!({"extensions": {ANIMATION: extension}}))];
     let (bytes, mut losses) = write_glb(&written, &[clip.with_tracks(tracks)], Quat::IDENTITY)?;
     losses.extend(loss(&figure.skeleton, clip, &retargeter));
+    if gaze.is_empty() && !looks.is_empty() {
+        let names = text::list(looks.iter().map(|(name, _)| name));
+        losses.push(format!("a .vrma moves the eyes by gaze alone; left out {names}"));
+    }
     Ok((bytes, losses))
 }
 
