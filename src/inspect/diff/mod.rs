@@ -1,6 +1,8 @@
 //! What changed between two exports of a model.
 
+mod matching;
 mod meshes;
+mod side;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -10,12 +12,13 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::changes::{Change, Local, Pairing, Tolerance};
-use crate::animation::{Channel, Clip, Property, Skeleton};
+use crate::animation::{Channel, Clip, Property, Skeleton, Transform};
 use crate::error::Result;
 use crate::formats::files;
 use crate::library::Model;
 use crate::model::Bounds;
 use crate::text;
+use side::Side;
 
 /// Below what exporters change by rounding alone.
 pub const TOLERANCE_DEGREES: f32 = 0.05;
@@ -84,78 +87,93 @@ impl<T> Section<T> {
 }
 
 struct Pair<'a> {
-    old: &'a Model,
-    new: &'a Model,
+    old: &'a Side<'a>,
+    new: &'a Side<'a>,
     nodes: Pairing<'a>,
     tolerance: Tolerance,
 }
 
 /// Both have read all their files. `new_names` has the name that each clip of `new` is paired by.
 pub fn diff(old: &Model, new: &Model, new_names: &[String]) -> Result<Diff> {
-    let rest = new.figure.skeleton.rest_world();
+    let [old, new] = &Side::both(old, new)?;
+    let figures = [old.figure(), new.figure()];
+    let rest = figures[1].skeleton.rest_world();
     let size = rest.iter().map(|matrix| matrix.w_axis.truncate()).collect::<Bounds>().size();
     let tolerance = Tolerance::new(TOLERANCE_DEGREES, if size.is_normal() { size } else { 1.0 });
     let pair =
-        Pair { old, new, nodes: Pairing::new(old.figure.skeleton.names(), new.figure.skeleton.names()), tolerance };
-    let bones = Section::new(&pair.nodes, |old, new| pair.bone(old, new, &rest));
+        Pair { old, new, nodes: Pairing::new(figures[0].skeleton.names(), figures[1].skeleton.names()), tolerance };
+    let mut bones = Section::new(&pair.nodes, |old, new| pair.bone(old, new, &rest));
+    if let (Some((_, was)), Some((name, is))) = (old.conversion(), new.conversion())
+        && !was.matrix().abs_diff_eq(is.matrix(), 1e-6)
+    {
+        bones
+            .changed
+            .insert(0, Described { name: name.into(), message: "the file has another unit or other axes".into() });
+    }
     let clips = pair.clips(new_names)?;
-    let [old_parts, new_parts] =
-        [old, new].map(|model| model.figure.parts.iter().map(|part| model.figure.skeleton.name(part.node)));
+    let [old_parts, new_parts] = figures.map(|figure| figure.parts.iter().map(|part| figure.skeleton.name(part.node)));
     let meshes = Section::new(&Pairing::new(old_parts, new_parts), |from, to| {
-        let message = meshes::changes([(&old.figure, from), (&new.figure, to)]).join("; ");
-        (!message.is_empty())
-            .then(|| Described { name: new.figure.skeleton.name(new.figure.parts[to].node).into(), message })
+        let message = meshes::changes([(figures[0], from), (figures[1], to)]).join("; ");
+        let name = figures[1].skeleton.name(figures[1].parts[to].node);
+        (!message.is_empty()).then(|| Described { name: name.into(), message })
     });
     Ok(Diff { equal: bones.is_empty() && clips.is_empty() && meshes.is_empty(), bones, clips, meshes })
 }
 
 impl Pair<'_> {
+    fn place_shows(&self, old: usize, new: usize) -> bool {
+        self.old.place_shows(old) || self.new.place_shows(new)
+    }
+
     fn bone(&self, old: usize, new: usize, rest: &[Mat4]) -> Option<Described> {
-        let sides = [(&self.old.figure.skeleton, old), (&self.new.figure.skeleton, new)];
-        let [was, is] =
-            sides.map(|(skeleton, node)| skeleton.parent(node).map_or("the scene", |parent| skeleton.name(parent)));
+        let sides = [(&self.old.figure().skeleton, old), (&self.new.figure().skeleton, new)];
+        let shows = self.place_shows(old, new);
+        let [was, is] = sides.map(|(skeleton, node)| {
+            skeleton.parent(node).filter(|_| shows).map_or("the scene", |parent| skeleton.name(parent))
+        });
         let [from, to] = sides.map(|(skeleton, node)| Local {
-            transform: skeleton.nodes()[node].rest,
+            transform: if shows { skeleton.nodes()[node].rest } else { Transform::IDENTITY },
             morph_weights: &skeleton.nodes()[node].morph_weights,
         });
-        let parent = self.new.figure.skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
+        let parent = self.new.figure().skeleton.parent(new).map_or(Mat4::IDENTITY, |parent| rest[parent]);
         let at_rest =
             || Change::between(from, to, &parent, self.tolerance).map(|(change, _)| format!("its rest pose {change}"));
         let [was_visible, is_visible] = sides.map(|(skeleton, node)| skeleton.nodes()[node].visible);
         let shown =
             (was_visible != is_visible).then(|| format!("it is now {}", if is_visible { "shown" } else { "hidden" }));
         let message = (was != is).then(|| format!("its parent is {is}, and was {was}")).or_else(at_rest).or(shown)?;
-        Some(Described { name: self.new.figure.skeleton.name(new).into(), message })
+        Some(Described { name: self.new.figure().skeleton.name(new).into(), message })
     }
 
     fn visibility_change(&self, old: &Clip, new: &Clip) -> Option<String> {
         let times = (old.keys_visibility || new.keys_visibility)
             .then(|| [vec![0.0], old.key_times(), new.key_times()].concat())?;
-        let shows = |model: &Model, clip: &Clip, node: usize, time: f32| {
+        let shows = |side: &Side, clip: &Clip, node: usize, time: f32| {
             let track = clip.track(Channel::new(node, Property::Visibility));
-            track.map_or(model.figure.skeleton.nodes()[node].visible, |track| track.sample(time + 1e-4).x >= 0.5)
+            track.map_or(side.figure().skeleton.nodes()[node].visible, |track| track.sample(time + 1e-4).x >= 0.5)
         };
         self.nodes.pairs.iter().find_map(|&(from, to)| {
             let time =
                 times.iter().find(|&&time| shows(self.old, old, from, time) != shows(self.new, new, to, time))?;
             let state = if shows(self.new, new, to, *time) { "shown" } else { "hidden" };
-            Some(format!("{} is now {state} at {time:.2} s", self.new.figure.skeleton.name(to)))
+            Some(format!("{} is now {state} at {time:.2} s", self.new.figure().skeleton.name(to)))
         })
     }
 
     fn clips(&self, new_names: &[String]) -> Result<Section<ClipChange>> {
-        let (old, new) = (self.old.listing(), self.new.listing());
-        let pairing = Pairing::new(self.old.clip_names(), new_names.iter().map(String::as_str));
+        let (old, new) = (self.old.model.listing(), self.new.model.listing());
+        let pairing = Pairing::new(self.old.model.clip_names(), new_names.iter().map(String::as_str));
         let compare = |&(from, to): &(usize, usize)| {
-            let (was, is) = (self.old.clip(old.entries[from].id)?, self.new.clip(new.entries[to].id)?);
-            Ok(self.clip(was.clip(), is.clip(), &new_names[to]))
+            let (was, is) = (self.old.model.clip(old.entries[from].id)?, self.new.model.clip(new.entries[to].id)?);
+            Ok(self.clip(&self.old.clip(was.clip()), &self.new.clip(is.clip()), &new_names[to]))
         };
         let changes: Vec<Option<ClipChange>> = pairing.pairs.par_iter().map(compare).collect::<Result<_>>()?;
         Ok(Section { changed: changes.into_iter().flatten().collect(), ..Section::new(&pairing, |_, _| None) })
     }
 
     fn clip(&self, old: &Clip, new: &Clip, name: &str) -> Option<ClipChange> {
-        let (skeleton, mut times) = (&self.new.figure.skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
+        let (skeleton, mut times) =
+            (&self.new.figure().skeleton, [old.key_times(), new.key_times(), vec![0.0]].concat());
         times.sort_by(f32::total_cmp);
         times.dedup();
         // Half way between keys is where another interpolation shows.
@@ -163,15 +181,21 @@ impl Pair<'_> {
         let (mut worst, mut largest) =
             (vec![None::<(f32, f32, Change)>; skeleton.len() + 1], None::<(f32, f32, usize)>);
         for time in times.into_iter().chain(between) {
-            let (old_locals, new_locals) = (old.locals(&self.old.figure.skeleton, time), new.locals(skeleton, time));
+            let (old_locals, new_locals) = (old.locals(&self.old.figure().skeleton, time), new.locals(skeleton, time));
             let (old_world, new_world) =
-                (self.old.figure.skeleton.model_space(&old_locals), skeleton.model_space(&new_locals));
-            let whole_models = (self.old.figure.skeleton.whole_model(), skeleton.whole_model());
+                (self.old.figure().skeleton.model_space(&old_locals), skeleton.model_space(&new_locals));
+            let whole_models = (self.old.figure().skeleton.whole_model(), skeleton.whole_model());
             for &(from, to) in self.nodes.pairs.iter().chain([&whole_models]) {
-                let (old_weights, new_weights) =
-                    (morph_weights(old, &self.old.figure.skeleton, from, time), morph_weights(new, skeleton, to, time));
+                let (old_weights, new_weights) = (
+                    morph_weights(old, &self.old.figure().skeleton, from, time),
+                    morph_weights(new, skeleton, to, time),
+                );
+                let shows = self.place_shows(from, to);
                 let (was, is) = (
-                    Local { transform: old_locals[from], morph_weights: &old_weights },
+                    Local {
+                        transform: if shows { old_locals[from] } else { new_locals[to] },
+                        morph_weights: &old_weights,
+                    },
                     Local { transform: new_locals[to], morph_weights: &new_weights },
                 );
                 let parent = skeleton.parent(to).map_or(Mat4::IDENTITY, |parent| new_world[parent]);
@@ -180,7 +204,7 @@ impl Pair<'_> {
                 worst[to] = change.map(|(change, excess)| (excess, time, change)).or(worst[to]);
                 let distance =
                     old_world.get(from).zip(new_world.get(to)).map_or(0.0, |(was, is)| was.w_axis.distance(is.w_axis));
-                if distance > largest.map_or(self.tolerance.distance, |(most, ..)| most * 1.001) {
+                if shows && distance > largest.map_or(self.tolerance.distance, |(most, ..)| most * 1.001) {
                     largest = Some((distance, time, to));
                 }
             }
