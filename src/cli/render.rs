@@ -65,7 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
     if !is_retargeted && args.picture.show.iter().any(|show| show.needs_a_retargeted_clip()) {
         console::warn("the source and standing views show nothing, as no retargeted clip is playing");
     }
-    output.iter().try_for_each(|output| picture::write_png(output, &still))?;
+    output.iter().try_for_each(|output| picture::write_png(output, &still, opened.scene.credit().as_deref()))?;
     let compared = args.reference.as_ref().zip(reference);
     compared.map_or(Ok(Status::Done), |(path, reference)| compare(&reference, &still, path, output.as_deref()))
 }
@@ -74,7 +74,7 @@ fn compare(reference: &RgbaImage, drawn: &RgbaImage, path: &Path, output: Option
     let comparison = Comparison::new(reference, drawn);
     let Some(mismatch) = comparison.mismatch(DEFAULT_MAX_DIFFERING) else { return Ok(Status::Done) };
     let diff = output.unwrap_or(path).with_extension("diff.png");
-    picture::write_png(&diff, &comparison.diff)?;
+    picture::write_png(&diff, &comparison.diff, None)?;
     console::print_lines([format!("{}: {mismatch}; see {}", path.display(), diff.display())])?;
     Ok(Status::Failed)
 }

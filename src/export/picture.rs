@@ -19,17 +19,20 @@ pub fn png_encoder<W: Write>(out: W, [width, height]: [u32; 2]) -> png::Encoder<
     encoder
 }
 
-pub fn to_png(picture: &RgbaImage) -> Result<Vec<u8>> {
+pub fn add_credit<W: Write>(encoder: &mut png::Encoder<W>, credit: Option<&str>) -> Result<()> {
+    credit.map_or(Ok(()), |credit| encoder.add_itxt_chunk("Copyright".into(), credit.into()).map_err(Error::new))
+}
+
+pub fn to_png(picture: &RgbaImage, credit: Option<&str>) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let written = png_encoder(&mut bytes, picture.dimensions().into())
-        .write_header()
-        .and_then(|mut writer| writer.write_image_data(picture));
-    written.map_err(Error::new)?;
+    let mut encoder = png_encoder(&mut bytes, picture.dimensions().into());
+    add_credit(&mut encoder, credit)?;
+    encoder.write_header().and_then(|mut writer| writer.write_image_data(picture)).map_err(Error::new)?;
     Ok(bytes)
 }
 
-pub fn write_png(path: &Path, picture: &RgbaImage) -> Result<()> {
-    files::write(path, &to_png(picture)?)
+pub fn write_png(path: &Path, picture: &RgbaImage, credit: Option<&str>) -> Result<()> {
+    files::write(path, &to_png(picture, credit)?)
 }
 
 pub fn decode(bytes: Vec<u8>) -> Result<RgbaImage> {

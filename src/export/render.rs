@@ -156,9 +156,10 @@ impl RenderOptions {
         studio: &mut Studio,
         step: &mut dyn FnMut() -> Result<()>,
     ) -> Result<()> {
+        let credit = scene.credit();
         let Some(write) = self.film_writer(path)? else {
             step()?;
-            return picture::write_png(path, &self.still(shoot, scene, [800, 800], studio)?);
+            return picture::write_png(path, &self.still(shoot, scene, [800, 800], studio)?, credit.as_deref());
         };
         let mut crowd = shoot.picture.crowd(scene, shoot.is_one_clip(self))?;
         let shown = [self.time, self.time + self.duration.unwrap_or_else(|| scene.duration())];
@@ -174,7 +175,7 @@ impl RenderOptions {
             studio.draw(scene, crowd.as_mut(), time, &look)?;
             studio.read()
         };
-        write(path, Film { size: look.size, times, fps: self.fps.unwrap_or(30.0), draw })
+        write(path, Film { size: look.size, times, fps: self.fps.unwrap_or(30.0), credit: credit.as_deref(), draw })
     }
 }
 

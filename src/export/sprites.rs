@@ -176,7 +176,7 @@ impl<'a> Sheet<'a> {
             "framesPerSecond": rates,
         });
         let atlas: Value = json!({"frames": frames, "animations": animations, "meta": meta});
-        delivery.add(output, |path| picture::write_png(path, &sheet))?;
+        delivery.add(output, |path| picture::write_png(path, &sheet, self.takes[0].scene.credit().as_deref()))?;
         delivery.add_bytes(&output.with_extension("json"), format!("{atlas:#}\n").as_bytes())
     }
 }

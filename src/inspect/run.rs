@@ -132,7 +132,7 @@ impl<'a> Take<'a> {
             },
             None if update => ("new".to_owned(), Evidence::default()),
             None => {
-                let new = Some(picture::to_png(&self.shoot(studio, self.look.clone(), time)?.picture)?);
+                let new = Some(picture::to_png(&self.shoot(studio, self.look.clone(), time)?.picture, None)?);
                 (
                     "there is no baseline; make it with `rigview test --update`".to_owned(),
                     Evidence { new, ..Evidence::default() },
@@ -163,7 +163,7 @@ impl<'a> Take<'a> {
             .map(|mismatch| format!("pose equal, {mismatch}"));
         let Some(cause) = pose.or(pixels) else { return Ok(None) };
         let [old, new, diff] =
-            [&old.picture, &new.picture, &comparison.diff].map(|picture| picture::to_png(picture).ok());
+            [&old.picture, &new.picture, &comparison.diff].map(|picture| picture::to_png(picture, None).ok());
         Ok(Some((cause, Evidence { old, new, diff })))
     }
 

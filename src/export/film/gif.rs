@@ -31,6 +31,9 @@ pub fn write(path: &Path, film: Film) -> Result<()> {
         let [width, height] = film.size.map(|side| side as u16);
         let mut encoder = gif::Encoder::new(file, width, height, palette.as_flattened()).map_err(Error::new)?;
         encoder.set_repeat(gif::Repeat::Infinite).map_err(Error::new)?;
+        if let Some(credit) = film.credit {
+            encoder.write_raw_extension(gif::Extension::Comment.into(), &[credit.as_bytes()]).map_err(Error::new)?;
+        }
         let mut shown = vec![TRANSPARENT; usize::from(width) * usize::from(height)];
         for (number, &time) in film.times.iter().enumerate() {
             let mut indices: Vec<u8> =

@@ -32,7 +32,7 @@ pub fn write(path: &Path, film: Film) -> Result<()> {
         label(&mut frame, &format!("{time:.2}"));
         image::imageops::replace(sheet, &frame, (index % columns * width).into(), (index / columns * height).into());
     }
-    picture::write_png(path, &sheet.unwrap_or_default())
+    picture::write_png(path, &sheet.unwrap_or_default(), film.credit)
 }
 
 fn label(frame: &mut RgbaImage, text: &str) {

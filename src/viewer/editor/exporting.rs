@@ -64,7 +64,9 @@ impl ExportJob {
         match &self.order {
             Order::Convert(options) => {
                 options.check(playback)?;
-                Ok(options.run(opened, playback, watch)?.join("\n"))
+                // What was written comes first, and is all that a short notice shows.
+                let lines: Vec<String> = options.run(opened, playback, watch)?.into_iter().rev().collect();
+                Ok(lines.join("; "))
             }
             Order::Render { options, picture } => {
                 options.check(playback, picture)?;
@@ -120,11 +122,9 @@ impl Exporting {
             }
             Err(error) => notices.fail_to_write(error),
             Ok(said) if warnings.is_empty() => notices.say(said),
-            Ok(said) => notices.report(format!(
-                "{said}, with {}:\n{}",
-                text::count(warnings.len(), "warning"),
-                warnings.join("\n")
-            )),
+            Ok(said) => {
+                notices.report(format!("{said}.\n{}:\n{}", text::count(warnings.len(), "warning"), warnings.join("\n")))
+            }
         }
     }
 }

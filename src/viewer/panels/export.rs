@@ -6,6 +6,7 @@ use egui::{Button, Id, Key, Rect, RichText, Ui, UiBuilder, vec2};
 
 use super::widgets::{self, field};
 use super::{Desk, theme};
+use crate::export::convert::Target;
 use crate::export::delivery;
 use crate::formats::files;
 use crate::model::skinning::Skinning;
@@ -32,6 +33,15 @@ pub const KINDS: [(ExportKind, &str, &str, &str); 8] = [
     ),
 ];
 
+/// Each with its title and its tooltip.
+const TARGETS: [(Option<Target>, &str, &str); 5] = [
+    (Some(Target::Unity), "Unity", "FBX, in centimetres unless the model is an FBX file"),
+    (Some(Target::Unreal), "Unreal", "FBX, in centimetres unless the model is an FBX file"),
+    (Some(Target::Godot), "Godot", "GLB in metres with no scale on the skeleton, and with looping clips marked"),
+    (Some(Target::Web), "The web", "A small GLB: reduced, quantised and compressed with meshopt"),
+    (None, "As it came", "The model's own skeleton and units, in any format"),
+];
+
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Subject {
     Selected,
@@ -43,6 +53,8 @@ enum Subject {
 #[derive(Default)]
 pub struct ExportForm {
     is_open: bool,
+    /// It is kept between runs, and applies while its format is chosen.
+    pub target: Option<Target>,
     kind: ExportKind,
     subject: Subject,
     no_mesh: bool,
@@ -63,7 +75,8 @@ impl ExportForm {
         self.is_open = true;
         let kept = editor.document.with_cues(takes::kept(editor.scene(), editor.clock.time()));
         self.scene_duration = kept.map_or(0.0, |scene| scene.duration());
-        self.kind = kind.unwrap_or(self.kind);
+        let was_never_open = self.path.is_empty();
+        self.kind = kind.unwrap_or(if was_never_open { kind_for(self.target, editor) } else { self.kind });
         let is_seen = !self.is_converted();
         self.subject = match editor.clips_in_hand().len() {
             _ if !editor.selection.clips().is_empty() => Subject::Selected,
@@ -82,6 +95,14 @@ impl ExportForm {
 
     fn writes_a_model(&self) -> bool {
         matches!(self.kind, ExportKind::Glb | ExportKind::Fbx)
+    }
+
+    fn extension(&self) -> &'static str {
+        KINDS.iter().find(|(kind, ..)| *kind == self.kind).map_or("", |(_, _, extension, _)| extension)
+    }
+
+    fn applied_target(&self) -> Option<Target> {
+        self.target.filter(|target| target.extension() == self.extension())
     }
 
     fn is_converted(&self) -> bool {
@@ -108,7 +129,7 @@ impl ExportForm {
 
     /// Not among the clip files, where it would be read as one of them.
     fn suggest_a_path(&mut self, editor: &Editor) {
-        let extension = KINDS.iter().find(|(kind, ..)| *kind == self.kind).map_or("", |(_, _, extension, _)| extension);
+        let extension = self.extension();
         let folder =
             if self.path.is_empty() { "export".into() } else { files::folder_of(self.path.as_ref()).to_owned() };
         let holds_many = self.writes_a_model() || self.kind == ExportKind::SpriteSheet;
@@ -143,6 +164,9 @@ impl ExportForm {
             Subject::Selected => editor.clips_in_hand().into_iter().for_each(|clip| flag("--clips", clip)),
             Subject::All => flag("--clips", "*".into()),
             Subject::Scene => {}
+        }
+        if let Some(target) = self.applied_target() {
+            flag("--for", target.name().into());
         }
         if self.writes_a_model() && self.no_mesh {
             flag("--no-mesh", String::new());
@@ -252,6 +276,14 @@ impl ExportForm {
     }
 
     fn choices(&mut self, ui: &mut Ui, editor: &Editor) {
+        field(ui, "For", |ui| {
+            for (target, title, tip) in TARGETS {
+                if ui.selectable_label(self.applied_target() == target, title).on_hover_text(tip).clicked() {
+                    self.target = target;
+                    self.kind = kind_for(target, editor);
+                }
+            }
+        });
         field(ui, "As", |ui| {
             KINDS.into_iter().for_each(|(kind, title, _, tip)| {
                 _ = ui.selectable_value(&mut self.kind, kind, title).on_hover_text(tip)
@@ -300,6 +332,11 @@ impl ExportForm {
             }
         });
     }
+}
+
+fn kind_for(target: Option<Target>, editor: &Editor) -> ExportKind {
+    let is_fbx = target.map_or(editor.selected().model.figure.is_from_fbx(), |target| target.extension() == "fbx");
+    if is_fbx { ExportKind::Fbx } else { ExportKind::Glb }
 }
 
 /// The usual choice first.

@@ -68,7 +68,7 @@ pub struct Panels {
     timeline: timeline::Timeline,
     typed_path: Option<String>,
     rename: Option<rename::Rename>,
-    export: export::ExportForm,
+    pub export: export::ExportForm,
 }
 
 impl Panels {

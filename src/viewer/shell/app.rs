@@ -124,8 +124,13 @@ impl App {
                 + interval.min(Duration::from_secs(1)).mul_f32(0.1);
         }
         self.session.panels.readings.recent.clone_from(&self.settings.recent);
+        self.session.panels.export.target = self.settings.export_for;
         let seconds = if self.was_moving { interval.as_secs_f64().min(LONGEST_STEP) } else { 0.0 };
         let (mut output, effects) = self.session.frame(window.input.take_egui_input(&window.handle), seconds);
+        if self.settings.export_for != self.session.panels.export.target {
+            self.settings.export_for = self.session.panels.export.target;
+            self.settings.save();
+        }
         window.input.handle_platform_output(&window.handle, std::mem::take(&mut output.platform_output));
         let wait = output
             .viewport_output
@@ -176,9 +181,10 @@ impl App {
                 let Some(window) = &mut self.window else { return };
                 let (path, look) =
                     (files::unused(Path::new(""), "rigview", "png"), self.session.editor.stage.look().clone());
+                let credit = self.session.editor.scene().credit();
                 match window
                     .draw_picture(&mut self.session, look)
-                    .and_then(|()| picture::write_png(&path, &window.display.studio.read()?))
+                    .and_then(|()| picture::write_png(&path, &window.display.studio.read()?, credit.as_deref()))
                 {
                     Ok(()) => self.session.editor.notices.say(format!("Saved {}", path.display())),
                     Err(error) => self.session.editor.notices.fail(&error),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
+use crate::export::convert::Target;
 use crate::formats::files;
 use crate::scene::toml_file;
 
@@ -19,6 +20,8 @@ pub struct Settings {
     pub window: [u32; 2],
     /// Newest first; each is a scene, or a model and its clips.
     pub recent: Vec<Vec<PathBuf>>,
+    /// What the last export was for.
+    pub export_for: Option<Target>,
     #[serde(skip)]
     path: Option<PathBuf>,
     #[serde(skip)]
@@ -27,7 +30,14 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { version: VERSION, window: [1280, 720], recent: Vec::new(), path: None, is_left_alone: false }
+        Self {
+            version: VERSION,
+            window: [1280, 720],
+            recent: Vec::new(),
+            export_for: None,
+            path: None,
+            is_left_alone: false,
+        }
     }
 }
 

@@ -103,6 +103,11 @@ fn a_selection_is_edited_at_once_and_exported_as_the_shown_command_would() {
     assert!(exported.pose(1.0).world_matrix("LeftHand").unwrap()[13] > 1.2);
 
     driver.press_with(Modifiers::COMMAND, Key::E);
+    driver.click("Unreal");
+    driver.find(&format!(
+        "rigview convert built-in.toml --clips 'Other Wave' --clips 'Other Punch' --for unreal -o {}",
+        folder.path().join("built-in.fbx").display()
+    ));
     driver.click("BVH");
     driver.export_to(&folder.path().join("*.bvh"));
     assert!(folder.path().join("Other Punch.bvh").exists());
