@@ -5,6 +5,7 @@ mod convert;
 mod edits;
 mod fbx;
 mod gltf;
+mod handover;
 mod imports;
 mod layers;
 mod library;
