@@ -27,13 +27,21 @@ impl Matching {
         let is_alike = |(was, is): (&Primitive, &Primitive)| {
             was.positions.len() == is.positions.len() && was.indices == is.indices
         };
-        if old.primitives.len() == new.primitives.len() && pairs().all(is_alike) {
-            return Self {
-                vertices: vertices(new).map(|vertex| (vertex, vec![vertex])).collect(),
-                has_same_faces: true,
-                primitives: (0..new.primitives.len()).map(|index| (index, index)).collect(),
-            };
+        if old.primitives.len() != new.primitives.len() || !pairs().all(is_alike) {
+            return Self::by_place(old, new, to_old, slack);
         }
+        let by_number = Self {
+            vertices: vertices(new).map(|vertex| (vertex, vec![vertex])).collect(),
+            has_same_faces: true,
+            primitives: (0..new.primitives.len()).map(|index| (index, index)).collect(),
+        };
+        // Vertices that are numbered as they are first used may trade places under the same indices.
+        let has_moved = |vertex| position(old, vertex).distance(to_old.transform_point3(position(new, vertex))) > slack;
+        let by_place = vertices(new).any(has_moved).then(|| Self::by_place(old, new, to_old, slack));
+        by_place.filter(|by_place| by_place.has_same_faces).unwrap_or(by_number)
+    }
+
+    fn by_place(old: &Mesh, new: &Mesh, to_old: Mat4, slack: f32) -> Self {
         let old_vertices = Places::new(vertices(old).map(|vertex| (position(old, vertex), vertex)), slack);
         let in_its_place = |vertex: Vertex| {
             (vertex, old_vertices.near(to_old.transform_point3(position(new, vertex))).copied().collect())
