@@ -37,8 +37,11 @@ impl Matching {
         };
         // Vertices that are numbered as they are first used may trade places under the same indices.
         let has_moved = |vertex| position(old, vertex).distance(to_old.transform_point3(position(new, vertex))) > slack;
-        let by_place = vertices(new).any(has_moved).then(|| Self::by_place(old, new, to_old, slack));
-        by_place.filter(|by_place| by_place.has_same_faces).unwrap_or(by_number)
+        let moved = vertices(new).filter(|&vertex| has_moved(vertex)).count();
+        let by_place = (moved > 0).then(|| Self::by_place(old, new, to_old, slack));
+        let explains_more =
+            |by_place: &Self| by_place.vertices.iter().filter(|(_, old)| old.is_empty()).count() * 2 < moved;
+        by_place.filter(explains_more).unwrap_or(by_number)
     }
 
     fn by_place(old: &Mesh, new: &Mesh, to_old: Mat4, slack: f32) -> Self {
