@@ -51,7 +51,7 @@ def lay_out(binary: Path, tree: Path) -> None:
 
 def main() -> None:
     os.umask(0o022)
-    rigview, *dependencies = cargo.linked()
+    rigview, *dependencies = cargo.linked(cargo.host())
     shutil.rmtree(DIST, ignore_errors=True)
     with_its_folder(THIRD_PARTY).write_text(licences.third_party(dependencies), encoding="utf-8")
 

@@ -30,12 +30,12 @@ def host() -> str:
 
 
 @cache
-def linked() -> list[Crate]:
-    """rigview, then every crate whose code is in it on this system."""
+def linked(target: str) -> list[Crate]:
+    """rigview, then every crate whose code is in it on that system."""
     options = ("--locked", "--features", "gamepad")
-    tree = output("cargo", "tree", *options, "--edges", "normal,no-proc-macro", "--prefix", "none")
+    tree = output("cargo", "tree", *options, "--target", target, "--edges", "normal,no-proc-macro", "--prefix", "none")
     used = {tuple(line.split()[:2]) for line in tree.splitlines()}
-    metadata = json.loads(output("cargo", "metadata", *options, "--format-version", "1", "--filter-platform", host()))
+    metadata = json.loads(output("cargo", "metadata", *options, "--format-version", "1", "--filter-platform", target))
     crates = [
         Crate(
             name=package["name"],

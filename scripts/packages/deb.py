@@ -18,6 +18,8 @@ LOADED = [
     "libxkbcommon-x11-0",
     "libwayland-client0",
 ]
+# The error dialog always runs it, and a file dialog does where there is no portal.
+DIALOGS = "zenity"
 
 
 def linked_libraries(binary: Path, scratch: Path) -> str:
@@ -43,8 +45,8 @@ def write(rigview: Crate, tree: Path, dist: Path) -> Path:
         "Architecture": architecture,
         "Maintainer": "The rigview contributors" + (f" <{address}>" if address else ""),
         "Installed-Size": str(sum(path.stat().st_size for path in root.rglob("*")) // 1024),
-        "Depends": ", ".join([linked_libraries(root / "usr/bin/rigview", tree.parent), *LOADED]),
-        "Recommends": "xdg-desktop-portal | zenity",
+        "Depends": ", ".join([linked_libraries(root / "usr/bin/rigview", tree.parent), *LOADED, DIALOGS]),
+        "Recommends": "xdg-desktop-portal",
         "Suggests": "ffmpeg",
         "Section": "graphics",
         "Priority": "optional",
