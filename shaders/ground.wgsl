@@ -30,7 +30,7 @@ fn ground_vertex(@builtin(vertex_index) index: u32) -> Floor {
 
 @fragment
 fn ground_fragment(floor: Floor) -> @location(0) vec4f {
-    let cells_per_pixel = fwidth(floor.place.zw);
+    let cells_per_pixel = max(fwidth(floor.place.zw), vec2f(1e-12));
     let pixels_from_line = abs(fract(floor.place.zw + 0.5) - 0.5) / cells_per_pixel;
     // Lines that crowd together would shimmer, so they fade first.
     let lines = saturate(1.1 - pixels_from_line) * saturate(1.0 - cells_per_pixel * 3.0);

@@ -1,7 +1,7 @@
 // The light on a surface: a neutral studio of three lights under a soft sky, a sun, or an image.
 
 fn direct_light(to_light: vec3f, normal: vec3f, to_eye: vec3f, diffuse: vec3f, reflectance: vec3f, roughness: f32) -> vec3f {
-    let half_way = normalize(to_light + to_eye);
+    let half_way = unit(to_light + to_eye);
     let facing = saturate(dot(normal, half_way));
     let grazing = dot(to_light, half_way);
     // GGX, with Kelemen's visibility term.
@@ -32,7 +32,9 @@ fn studio_light(color: vec3f, metallic: f32, roughness: f32, occlusion: f32, nor
 // `blur` runs from 0, a mirror, to 4, a matt surface.
 fn surroundings(way: vec3f, blur: f32) -> vec3f {
     if LIGHT == IMAGE {
-        let uv = vec2f(atan2(way.x, -way.z) / 6.283185 + 0.5, acos(clamp(way.y, -1.0, 1.0)) / 3.141593);
+        // `atan2` is undefined straight up and down, and rough where its second argument is 0.
+        let ahead = select(-way.z, 1e-6, abs(way.z) < 1e-6);
+        let uv = vec2f(atan2(way.x, ahead) / 6.283185 + 0.5, acos(clamp(way.y, -1.0, 1.0)) / 3.141593);
         return textureSampleLevel(panorama, panorama_sampler, uv, blur).rgb;
     }
     let height = clamp(way.y / (0.12 + 0.22 * blur), -1.0, 1.0) * 0.5 + 0.5;

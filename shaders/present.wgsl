@@ -21,7 +21,7 @@ fn present_vertex(@builtin(vertex_index) index: u32) -> Pixel {
 fn present_fragment(pixel: Pixel) -> @location(0) vec4f {
     let color = textureSampleLevel(picture, picture_sampler, pixel.uv, 0.0).rgb;
     if ENCODE {
-        return vec4f(select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, color * 12.92, color < vec3f(0.0031308)), 1.0);
+        return vec4f(select(1.055 * pow(max(color, vec3f(0.003)), vec3f(1.0 / 2.4)) - 0.055, color * 12.92, color < vec3f(0.0031308)), 1.0);
     }
     return vec4f(color, 1.0);
 }

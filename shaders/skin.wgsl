@@ -72,8 +72,9 @@ fn deform(vertex: Vertex) -> Deformed {
 }
 
 fn from_dual_quaternion(real: vec4f, dual: vec4f, scale: vec3f) -> Bone {
-    let q = normalize(real);
-    let d = dual / length(real);
+    let inverse_length = inverseSqrt(max(dot(real, real), 1e-36));
+    let q = real * inverse_length;
+    let d = dual * inverse_length;
     let translation = 2.0 * (q.w * d.xyz - d.w * q.xyz + cross(q.xyz, d.xyz));
     let diagonal = q.w * q.w - 0.5;
     return Bone(
@@ -81,9 +82,4 @@ fn from_dual_quaternion(real: vec4f, dual: vec4f, scale: vec3f) -> Bone {
         vec4f(2.0 * (q.y * q.xyz + vec3f(q.w * q.z, diagonal, -q.w * q.x)) * scale, translation.y),
         vec4f(2.0 * (q.z * q.xyz + vec3f(-q.w * q.y, q.w * q.x, diagonal)) * scale, translation.z),
     );
-}
-
-// `normalize` that gives 0 for 0.
-fn unit(v: vec3f) -> vec3f {
-    return v * inverseSqrt(max(dot(v, v), 1e-36));
 }

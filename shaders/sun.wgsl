@@ -45,7 +45,7 @@ fn sun_seen(position: vec3f, normal: vec3f, softness: f32) -> f32 {
     }
     let radius = lighting.reach.z * softness;
     let middle = position + normal * (lighting.reach.x * 1.5 + lighting.reach.z * 0.25) + globals.lights[0].xyz * lighting.reach.x * 2.0;
-    let across = normalize(cross(normal, select(vec3f(0.0, 1.0, 0.0), vec3f(1.0, 0.0, 0.0), abs(normal.y) > 0.9)));
+    let across = unit(cross(normal, select(vec3f(0.0, 1.0, 0.0), vec3f(1.0, 0.0, 0.0), abs(normal.y) > 0.9)));
     let along = cross(normal, across);
     var seen = 0.0;
     for (var tap = 0; tap < SUN_TAPS; tap++) {

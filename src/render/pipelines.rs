@@ -120,7 +120,7 @@ fn source(key: Key) -> String {
         Key::Shadow { deform } => (deform, wgsl!("globals", "shadow")),
         Key::Caster { deform, .. } => (deform, wgsl!("material", "caster")),
         Key::Capture { deform, .. } => (deform, wgsl!("globals", "capture")),
-        Key::Blur { .. } | Key::Ground { .. } => return wgsl!("globals", "sun", "ground").into(),
+        Key::Blur { .. } | Key::Ground { .. } => return wgsl!("globals", "unit", "sun", "ground").into(),
         Key::Overlay { .. } => return wgsl!("overlay").into(),
     };
     let palette = match deform.palette {
@@ -128,7 +128,7 @@ fn source(key: Key) -> String {
         PaletteMode::Packed => wgsl!("palette_packed"),
         PaletteMode::Storage => wgsl!("palette_storage"),
     };
-    [wgsl!("skin"), palette, own].concat()
+    [wgsl!("unit", "skin"), palette, own].concat()
 }
 
 pub struct Pipelines {
