@@ -15,6 +15,8 @@ struct Globals {
     shadow_area: vec4f,
     // Premultiplied.
     background: vec4f,
+    // xy: the steps from the middle of the picture to its edge that a vertex is rounded to, or 0.
+    snapping: vec4f,
 }
 
 @group(0) @binding(0) var<uniform> globals: Globals;

@@ -45,6 +45,10 @@ fn mesh_vertex(vertex: Vertex) -> Surface {
     }
     var surface: Surface;
     surface.clip = globals.view_projection * vec4f(deformed.position, 1.0);
+    if globals.snapping.x > 0.0 && surface.clip.w > 0.0 {
+        let steps = globals.snapping.xy / surface.clip.w;
+        surface.clip = vec4f(round(surface.clip.xy * steps) / steps, surface.clip.zw);
+    }
     surface.to_eye = globals.eye.xyz - deformed.position * globals.eye.w;
     surface.position = deformed.position;
     surface.normal = vec4f(deformed.normal, deformed.handedness);

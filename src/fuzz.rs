@@ -214,3 +214,18 @@ fn scenes_and_suites() {
         exercise(&[path.into()]) | Suite::read(path).is_ok()
     });
 }
+
+#[test]
+fn stored_motion_and_models() {
+    use crate::inspect::guard::{ModelPrint, Motion};
+    let scene = Playback::default().open(&[sample("arm.gltf")], &mut Models::default()).unwrap().scene;
+    let originals = [Motion::of(&scene, 0.5).to_bytes().unwrap(), ModelPrint::of(&scene, true).to_bytes().unwrap()];
+    fuzz(&originals, |path| {
+        let bytes = std::fs::read(path).unwrap();
+        let motion = Motion::from_bytes(&bytes).map(|motion| {
+            motion.difference(&scene, 0.5, &[0.3]);
+            crate::inspect::pose::staged(&motion.pose_at(0.3), &scene).frame_at(0.0);
+        });
+        motion.is_ok() | ModelPrint::from_bytes(&bytes).map(|model| model.difference(&scene, 0.5)).is_ok()
+    });
+}

@@ -7,11 +7,11 @@ use crate::error::{Locate, Result, ensure, error};
 use crate::export::options::PictureOptions;
 use crate::formats::files;
 use crate::inspect::cases::{self, Case, Stale};
-use crate::inspect::run::{Outcome, Verdict};
+use crate::inspect::outcome::{Outcome, Verdict};
+use crate::inspect::painter::Painter;
 use crate::inspect::shot::{EVERY_CLIP, Shot, Written};
 use crate::inspect::suite::{DEFAULT_FILE, Suite};
-use crate::inspect::{junit, report};
-use crate::render::{Gpu, Studio};
+use crate::inspect::{junit, report, run};
 use crate::scene::{Models, Playback, Scene};
 use crate::text;
 use crate::viewer::{self, Against, Failure, Start};
@@ -20,8 +20,11 @@ const EXAMPLES: &str = "\
 Examples:
   rigview test --init hero.glb clips/      write rigview.toml, with a shot of every clip
   rigview test --update                    write the baselines; commit them
+  rigview test --no-pictures               the quick test, for a pre-commit hook
   rigview test --report report --junit junit.xml";
 
+const UNGUARDED: &str =
+    "some baselines hold only their frames; `rigview test --update` will add the whole motion and the model";
 const INIT_FRAMES: usize = 4;
 
 #[derive(clap::Args)]
@@ -39,6 +42,9 @@ pub struct Args {
     /// With --update, delete the baselines that no shot uses
     #[arg(long, requires = "update")]
     prune: bool,
+    /// Compare the motion, the rest pose, the meshes, the weights and the materials, with no graphics adapter
+    #[arg(long)]
+    no_pictures: bool,
     /// Write DIR/index.html, with the failures first
     #[arg(long, value_name = "DIR")]
     report: Option<PathBuf>,
@@ -90,20 +96,9 @@ pub fn run(args: &Args) -> Result<Status> {
     )?;
     let chosen = choose(args, &cases).in_file(&args.suite)?;
 
-    let mut studio = Studio::new(Gpu::headless()?)?;
-    let (mut outcomes, progress) = (Vec::new(), console::progress("testing", chosen.len()));
-    let mut failures = Vec::new();
-    for case in progress.wrap_iter(chosen.into_iter()) {
-        let ran = case.run(&suite, &mut studio, args.update);
-        progress.suspend(|| {
-            studio.take_warnings().into_iter().for_each(console::warn);
-            console::print_lines(
-                ran.iter().filter(|outcome| outcome.verdict != Verdict::Passed && outcome.cause != "new").map(line),
-            )
-        })?;
-        failures.extend(ran.iter().filter_map(|outcome| Failure::of(outcome, case, &suite)));
-        outcomes.extend(ran);
-    }
+    let mut painter = (!args.no_pictures).then(Painter::new).transpose()?;
+    let (mut outcomes, failures) = run_cases(&suite, &chosen, painter.as_mut(), args.update)?;
+    let adapter = painter.map(|painter| painter.adapter());
     // Every shard sees the same stale baselines, so only the first speaks of them.
     let is_whole = args.filter.is_none() && args.shard.is_none_or(|[index, _]| index == 1);
     if args.prune && args.filter.is_some() {
@@ -112,21 +107,19 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut stale = if is_whole { cases::stale(&suite, &cases) } else { Vec::new() };
     outcomes.extend(settle_stale(&mut stale, args)?);
 
-    let diffs = write_diff_pictures(&suite, &outcomes).unwrap_or_else(|error| {
-        console::warn(error);
-        None
-    });
+    let diffs = adapter.as_ref().and_then(|_| write_diff_pictures(&suite, &outcomes).map_err(console::warn).ok()?);
+    let is_unguarded = outcomes.iter().any(|outcome| outcome.verdict == Verdict::Unguarded);
+    outcomes.retain(|outcome| !outcome.is_implied);
+    let has_passed = outcomes.iter().any(|outcome| outcome.verdict == Verdict::Passed);
     let name = files::name(&args.suite);
     args.junit.iter().try_for_each(|path| files::write(path, junit::xml(&name, &outcomes).as_bytes()))?;
     args.report.iter().try_for_each(|folder| {
-        files::write(
-            &folder.join("index.html"),
-            report::html(&name, &studio.gpu().name(), &outcomes, &stale).as_bytes(),
-        )
+        files::write(&folder.join("index.html"), report::html(&name, adapter.as_deref(), &outcomes, &stale).as_bytes())
     })?;
     let failed = outcomes.iter().filter(|outcome| outcome.is_failure()).count();
     let updated = outcomes.iter().filter(|outcome| outcome.verdict == Verdict::Updated).count();
     let notes = [
+        (is_unguarded && has_passed).then(|| UNGUARDED.to_owned()),
         diffs.map(|folder| format!("the new and diff pictures are in {}", folder.display())),
         (!failures.is_empty() && !args.view).then(|| "--view opens the failures in the window".to_owned()),
         args.update
@@ -134,12 +127,39 @@ pub fn run(args: &Args) -> Result<Status> {
         Some(format!("{} passed, {failed} failed", outcomes.len() - failed)),
     ];
     console::print_lines(notes.into_iter().flatten())?;
-    drop(studio);
     if let Some(first) = failures.first().filter(|_| args.view) {
         let start = Start::new(first.origin.clone(), drop);
         viewer::run(Start { against: Some(Against::Failures(failures)), ..start })?;
     }
     Ok(if failed > 0 { Status::Failed } else { Status::Done })
+}
+
+/// Prints what fails as it goes. Also returns the failures that the window can show.
+fn run_cases(
+    suite: &Suite,
+    chosen: &[&Case],
+    mut painter: Option<&mut Painter>,
+    update: bool,
+) -> Result<(Vec<Outcome>, Vec<Failure>)> {
+    let (mut outcomes, mut failures, progress) = (Vec::new(), Vec::new(), console::progress("testing", chosen.len()));
+    for of_shot in chosen.chunk_by(|a, b| std::ptr::eq(a.shot, b.shot)) {
+        let mut hear = |case: Option<&Case>, ran: Vec<Outcome>| {
+            progress.inc(case.is_some().into());
+            progress.suspend(|| console::print_lines(ran.iter().filter(|outcome| outcome.is_news()).map(line)))?;
+            failures.extend(ran.iter().filter_map(|outcome| Failure::of(outcome, case?, suite)));
+            outcomes.extend(ran);
+            Ok(())
+        };
+        match &mut painter {
+            Some(painter) => {
+                run::with_pictures(suite, of_shot, painter, update, &mut hear)?;
+                progress.suspend(|| painter.take_warnings().into_iter().for_each(console::warn));
+            }
+            None => run::without_pictures(suite, of_shot, update, &mut hear)?,
+        }
+    }
+    progress.finish_and_clear();
+    Ok((outcomes, failures))
 }
 
 fn init(args: &Args) -> Result<()> {

@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::baseline::{self, Baseline, Record};
-use super::run::{Outcome, Verdict};
+use super::baseline::{self, Record};
+use super::guard::file::{self, Label};
+use super::guard::{MODEL_EXTENSION, MOTION_EXTENSION};
+use super::outcome::{Outcome, Verdict};
 use super::shot::{EVERY_CLIP, Shot};
 use super::suite::Suite;
 use crate::error::{Error, Locate, Result};
@@ -23,7 +25,7 @@ pub struct Case<'a> {
     opened: Result<Arc<Scene>>,
 }
 
-/// Where one frame's baseline is.
+/// Where one frame's baseline is, or a clip's motion.
 pub struct Place {
     pub proper: PathBuf,
     /// Set if it is still under an earlier name of its clip.
@@ -35,8 +37,13 @@ impl Place {
         self.former.as_ref().unwrap_or(&self.proper)
     }
 
-    pub fn write(&self, baseline: &Baseline) -> Result<()> {
-        baseline.write(&self.proper)?;
+    /// The same, after it may have been written.
+    pub fn present(&self) -> &Path {
+        self.former.as_ref().filter(|former| former.exists()).unwrap_or(&self.proper)
+    }
+
+    pub fn write(&self, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        write(&self.proper)?;
         self.former.iter().try_for_each(|former| std::fs::remove_file(former).in_file(former))
     }
 }
@@ -85,6 +92,15 @@ impl Case<'_> {
         self.clip_of_many().or_else(|| self.shot.clip_name().filter(|name| name != EVERY_CLIP))
     }
 
+    /// What its outcomes are named after.
+    pub fn subject(&self) -> String {
+        self.clip_name().unwrap_or_else(|| self.shot.name.clone())
+    }
+
+    pub fn subject_at(&self, time: f64) -> String {
+        format!("{} at {time:.2} s", self.subject())
+    }
+
     pub fn clip_of_many(&self) -> Option<String> {
         self.clip.as_ref().map(|(_, name)| name.clone())
     }
@@ -108,17 +124,20 @@ impl Case<'_> {
 
     /// One for each frame.
     pub fn places(&self, suite: &Suite) -> Vec<Place> {
-        let place = |(moment, _): &(String, f64)| {
-            let path = |clip: Option<&str>| suite.baseline_path(&self.shot.name, clip, moment);
-            let proper = path(self.clip_of_many().as_deref());
-            let former = self
-                .former_names
-                .iter()
-                .map(|name| path(Some(name)))
-                .find(|former| former.exists() && !proper.exists());
-            Place { proper, former }
-        };
+        let place = |(moment, _): &(String, f64)| self.place(|clip| suite.baseline_path(&self.shot.name, clip, moment));
         self.shot.moments(0.0).iter().map(place).collect()
+    }
+
+    /// Only a shot with `frames` is of a whole clip.
+    pub fn motion_place(&self, suite: &Suite) -> Option<Place> {
+        self.shot.frames.map(|_| self.place(|clip| suite.motion_path(&self.shot.name, clip)))
+    }
+
+    fn place(&self, path: impl Fn(Option<&str>) -> PathBuf) -> Place {
+        let proper = path(self.clip_of_many().as_deref());
+        let former =
+            self.former_names.iter().map(|name| path(Some(name))).find(|former| former.exists() && !proper.exists());
+        Place { proper, former }
     }
 
     fn model(&self) -> Option<&Model> {
@@ -126,22 +145,32 @@ impl Case<'_> {
     }
 }
 
-/// The baselines that no case uses. Files that rigview did not write are none of them.
-fn unused(suite: &Suite, cases: &[Case]) -> Vec<(PathBuf, Record)> {
-    let used: HashSet<PathBuf> =
-        cases.iter().flat_map(|case| case.places(suite)).map(|place| place.stored().into()).collect();
+/// A stored file that no case uses.
+struct Unused {
+    path: PathBuf,
+    label: Label,
+    /// Set for a picture.
+    time: Option<f64>,
+}
+
+/// Files that rigview did not write are none of them.
+fn unused(suite: &Suite, cases: &[Case]) -> Vec<Unused> {
+    let places = cases.iter().flat_map(|case| case.places(suite).into_iter().chain(case.motion_place(suite)));
+    let models = cases.iter().map(|case| suite.model_path(&case.shot.name));
+    let used: HashSet<PathBuf> = places.map(|place| place.stored().into()).chain(models).collect();
     let mut paths: Vec<PathBuf> =
         suite.baseline_folder().read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     paths.sort();
-    let with_record = |path: PathBuf| {
-        let record = baseline::read_record(&files::read(&path).ok()?).ok()?;
-        Some((path, Record { actors: Vec::new(), ..record }))
+    let labelled = |path: PathBuf| match &*files::extension(&path) {
+        "png" => {
+            let Record { version, shot, clip, file, time, .. } =
+                baseline::read_record(&files::read(&path).ok()?).ok()?;
+            Some(Unused { path, label: Label { version, shot, clip, file }, time: Some(time) })
+        }
+        MOTION_EXTENSION | MODEL_EXTENSION => Some(Unused { label: file::label(&path)?, path, time: None }),
+        _ => None,
     };
-    paths
-        .into_iter()
-        .filter(|path| files::extension(path) == "png" && !used.contains(path))
-        .filter_map(with_record)
-        .collect()
+    paths.into_iter().filter(|path| !used.contains(path)).filter_map(labelled).collect()
 }
 
 /// A clip's name changes when another file comes to share it, and release 0.1.0 named clips otherwise.
@@ -151,13 +180,13 @@ fn adopt_renamed(suite: &Suite, cases: &mut [Case]) {
         .enumerate()
         .filter_map(|(index, case)| Some(((case.shot.name.as_str(), case.clip.as_ref()?.0), index)))
         .collect();
-    let owner = |record: Record| {
+    let owner = |record: Label| {
         let of_shot = cases.iter().find(|case| case.shot.name == record.shot && case.clip.is_some())?;
         let id = of_shot.model()?.former_owner(record.clip.as_ref()?, record.file.as_deref())?;
         Some((*by_clip.get(&(record.shot.as_str(), id))?, record.clip?))
     };
     let unused = if by_clip.is_empty() { Vec::new() } else { unused(suite, cases) };
-    let adopted: Vec<(usize, String)> = unused.into_iter().filter_map(|(_, record)| owner(record)).collect();
+    let adopted: Vec<(usize, String)> = unused.into_iter().filter_map(|unused| owner(unused.label)).collect();
     for (case, name) in adopted {
         if !cases[case].former_names.contains(&name) {
             cases[case].former_names.push(name);
@@ -174,20 +203,31 @@ pub struct Stale {
 
 /// `cases` is the whole suite. The baselines of broken shots are never stale.
 pub fn stale(suite: &Suite, cases: &[Case]) -> Vec<Stale> {
-    let examine = |(path, record): (PathBuf, Record)| {
+    let unused = unused(suite, cases);
+    let pictured: HashSet<_> =
+        unused.iter().filter(|file| file.time.is_some()).map(|file| (&file.label.shot, &file.label.clip)).collect();
+    let examine = |Unused { path, label: record, time }: &Unused| {
         let of_shot = || cases.iter().filter(|case| case.shot.name == record.shot);
         let has = |case: &Case, clip: &String| {
             case.clip.as_ref().is_some_and(|(_, name)| name == clip) || case.former_names.contains(clip)
         };
-        let is_lost =
-            |clip: &String| of_shot().any(|case| case.clip.is_some()) && !of_shot().any(|case| has(case, clip));
+        let is_lost = |clip: &String| {
+            (time.is_some() || !pictured.contains(&(&record.shot, &record.clip)))
+                && of_shot().any(|case| case.clip.is_some())
+                && !of_shot().any(|case| has(case, clip))
+        };
         let lost = |clip: String| {
             let cause = "the clip is gone; if that is meant, run `rigview test --update --prune`".to_owned();
-            Outcome::new(&record.shot, format!("{clip} at {:.2} s", record.time), Verdict::Failed, cause)
+            Outcome::new(
+                &record.shot,
+                time.map_or(clip.clone(), |time| format!("{clip} at {time:.2} s")),
+                Verdict::Failed,
+                cause,
+            )
         };
         of_shot()
             .all(|case| case.opened.is_ok())
-            .then(|| Stale { lost_clip: record.clip.clone().filter(is_lost).map(lost), path })
+            .then(|| Stale { lost_clip: record.clip.clone().filter(is_lost).map(lost), path: path.clone() })
     };
-    unused(suite, cases).into_iter().filter_map(examine).collect()
+    unused.iter().filter_map(examine).collect()
 }

@@ -73,6 +73,22 @@ impl fmt::Display for Change {
     }
 }
 
+pub fn of_actor_count(old: usize, new: usize) -> Option<String> {
+    (old != new).then(|| format!("the scene has {}, and had {old}", text::count(new, "actor")))
+}
+
+pub fn of_duration(old: f64, new: f64) -> Option<String> {
+    ((old - new).abs() > 1e-3).then(|| format!("it lasts {new:.2} s, and lasted {old:.2} s"))
+}
+
+/// The topmost node that changed, and how many did besides.
+pub fn of_nodes(name: &str, how: &str, more: usize) -> String {
+    match more {
+        0 => format!("{name} {how}"),
+        _ => format!("{name} {how}, and {} changed", text::count(more, "more node")),
+    }
+}
+
 /// Which names two lists share. Repeated names pair up in order.
 pub struct Pairing<'a> {
     /// An index into the old list and one into the new, in the order of the new.
@@ -100,5 +116,14 @@ impl<'a> Pairing<'a> {
             }
         }
         Self { pairs, added, removed: old.into_iter().flatten().collect() }
+    }
+
+    /// What was removed and added, if anything. `things` says what the names are of.
+    pub fn in_words(&self, things: &str) -> Option<String> {
+        let lists =
+            [("removed", &self.removed), ("added", &self.added)].into_iter().filter(|(_, names)| !names.is_empty());
+        let listed: Vec<String> =
+            lists.map(|(what, names)| format!("{things} {what}: {}", text::list(names))).collect();
+        (!listed.is_empty()).then(|| listed.join("; "))
     }
 }

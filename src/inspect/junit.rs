@@ -1,7 +1,7 @@
 //! A suite's outcomes as JUnit XML.
 
+use super::outcome::{Outcome, Verdict};
 use super::report::escaped;
-use super::run::{Outcome, Verdict};
 
 pub fn xml(suite: &str, outcomes: &[Outcome]) -> String {
     let count = |verdict: Verdict| outcomes.iter().filter(|outcome| outcome.verdict == verdict).count();
@@ -24,7 +24,7 @@ fn case(outcome: &Outcome) -> String {
     let body = match outcome.verdict {
         Verdict::Broken => format!(r#"<error message="{cause}">{cause}</error>"#),
         Verdict::Failed => format!(r#"<failure message="{cause}">{cause}</failure>"#),
-        Verdict::Updated | Verdict::Passed => String::new(),
+        Verdict::Updated | Verdict::Passed | Verdict::Unguarded => String::new(),
     };
     let (shot, name, seconds) = (escaped(&outcome.shot), escaped(&outcome.name), outcome.took.as_secs_f64());
     format!("    <testcase classname=\"{shot}\" name=\"{name}\" time=\"{seconds:.3}\">{body}</testcase>\n")

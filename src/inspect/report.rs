@@ -3,7 +3,7 @@
 use base64::Engine;
 
 use super::cases::Stale;
-use super::run::{Evidence, Outcome, Verdict};
+use super::outcome::{Evidence, Outcome, Verdict};
 use crate::formats::files;
 use crate::text;
 
@@ -14,13 +14,15 @@ pub fn escaped(text: &str) -> String {
     quick_xml::escape::escape(text::printable(text)).into_owned()
 }
 
-pub fn html(suite: &str, adapter: &str, outcomes: &[Outcome], stale: &[Stale]) -> String {
+/// With no adapter, no frames were drawn.
+pub fn html(suite: &str, adapter: Option<&str>, outcomes: &[Outcome], stale: &[Stale]) -> String {
     let (failed, passed): (Vec<&Outcome>, Vec<&Outcome>) = outcomes.iter().partition(|outcome| outcome.is_failure());
     let (updated, passed): (Vec<&Outcome>, Vec<&Outcome>) =
         passed.into_iter().partition(|outcome| outcome.verdict == Verdict::Updated);
+    let all = text::count(outcomes.len(), if adapter.is_some() { "frame" } else { "check" });
     let (class, headline) = match failed.len() {
-        0 => ("good", format!("All {} pass", text::count(outcomes.len(), "frame"))),
-        count => ("bad", format!("{count} of {} failed", text::count(outcomes.len(), "frame"))),
+        0 => ("good", format!("All {all} pass")),
+        count => ("bad", format!("{count} of {all} failed")),
     };
     let list = |title: &str, open: &str, items: Vec<String>| {
         let lines: String = items.iter().map(|item| format!("<li>{}</li>", escaped(item))).collect();
@@ -34,7 +36,7 @@ pub fn html(suite: &str, adapter: &str, outcomes: &[Outcome], stale: &[Stale]) -
         format!(
             "<header><h1 class=\"{class}\">{headline}</h1><p>{} · {}</p></header>",
             escaped(suite),
-            escaped(adapter)
+            escaped(adapter.unwrap_or("no pictures"))
         ),
         format!("<main>{}</main>", failed.iter().chain(&updated).map(|outcome| card(outcome)).collect::<String>()),
         list("stale", "open", stale.iter().map(|stale| files::name(&stale.path)).collect()),

@@ -1,185 +1,134 @@
-//! Draws each frame of a case, and judges it against its baseline.
+//! Runs the cases of a shot, with pictures or without, and says each fault once.
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::time::Instant;
 
-use super::baseline::{self, Baseline, Record};
+use rayon::prelude::*;
+
+use super::baseline;
 use super::cases::{Case, Place};
-use super::pixels::{Comparison, DEFAULT_MAX_DIFFERING};
+use super::outcome::{Evidence, NEW, NO_BASELINE, Outcome, POSE_EQUAL, RENAMED, Verdict};
+use super::painter::Painter;
+use super::pixels::DEFAULT_MAX_DIFFERING;
 use super::suite::Suite;
-use crate::error::{Error, Result};
-use crate::export::options::PictureOptions;
-use crate::export::picture;
-use crate::render::{Look, Studio};
+use super::take::Take;
+use crate::error::{Locate, Result};
+use crate::formats::files;
 use crate::scene::Scene;
-use crate::scene::crowd::Crowd;
 
-const DEFAULT_SIZE: [u32; 2] = [320, 320];
-const DEFAULT_MAX_TURN: f64 = 0.5;
+/// Hears of each case's outcomes as they come, and last of the model's, which has no case.
+pub type Listener<'a> = &'a mut dyn FnMut(Option<&Case>, Vec<Outcome>) -> Result<()>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verdict {
-    Broken,
-    Failed,
-    Updated,
-    Passed,
-}
-
-/// PNG files.
-#[derive(Default)]
-pub struct Evidence {
-    pub old: Option<Vec<u8>>,
-    pub new: Option<Vec<u8>>,
-    pub diff: Option<Vec<u8>>,
-}
-
-pub struct Outcome {
-    pub shot: String,
-    /// "Run at 0.40 s"
-    pub name: String,
-    pub verdict: Verdict,
-    pub cause: String,
-    pub baseline: Option<PathBuf>,
-    /// Of its frame.
-    pub time: f64,
-    pub evidence: Evidence,
-    pub took: Duration,
-}
-
-impl Outcome {
-    pub fn is_failure(&self) -> bool {
-        self.verdict <= Verdict::Failed
-    }
-
-    pub fn new(shot: &str, name: String, verdict: Verdict, cause: String) -> Self {
-        Self {
-            shot: shot.into(),
-            name,
-            verdict,
-            cause,
-            baseline: None,
-            time: 0.0,
-            evidence: Evidence::default(),
-            took: Duration::ZERO,
+/// `cases` are of one shot. With `update`, what fails is written anew.
+pub fn with_pictures(
+    suite: &Suite,
+    cases: &[&Case],
+    painter: &mut Painter,
+    update: bool,
+    hear: Listener,
+) -> Result<()> {
+    let mut model = cases.iter().find_map(|case| case.judge_model(suite, update));
+    // A shot that lets more pixels differ has asked for its looks to be judged loosely.
+    let is_loose = cases.iter().any(|case| case.shot.max_differing > Some(DEFAULT_MAX_DIFFERING));
+    model.iter_mut().for_each(|model| {
+        model.is_implied |= model.verdict == Verdict::Passed || (is_loose && model.verdict == Verdict::Failed)
+    });
+    for case in cases {
+        let mut outcomes = case.with_scene(suite, |scene| case.pictured(suite, scene, painter, update));
+        if let Some(model) = &mut model {
+            outcomes.iter_mut().for_each(|frame| fold_into(frame, model));
         }
+        hear(Some(case), outcomes)?;
     }
+    hear(None, model.into_iter().collect())
+}
+
+/// The same with no adapter.
+pub fn without_pictures(suite: &Suite, cases: &[&Case], update: bool, hear: Listener) -> Result<()> {
+    let of_case = |case: &&Case| case.with_scene(suite, |scene| Ok(case.unpictured(suite, scene, update)));
+    let (model, all) = rayon::join(
+        || cases.iter().find_map(|case| case.judge_model(suite, update)),
+        || cases.par_iter().map(of_case).collect::<Vec<_>>(),
+    );
+    cases.iter().zip(all).try_for_each(|(case, outcomes)| hear(Some(case), outcomes))?;
+    hear(None, model.into_iter().collect())
+}
+
+/// A change of the model is the reason why a frame's pixels differ, and no failure of its own then.
+fn fold_into(frame: &mut Outcome, model: &mut Outcome) {
+    if frame.verdict != model.verdict || model.verdict == Verdict::Broken || frame.is_implied {
+        return;
+    }
+    if frame.cause.starts_with(POSE_EQUAL) && model.cause != NEW {
+        let pixels = frame.cause.split(';').next().unwrap_or_default();
+        frame.cause = format!("{pixels}; {}", model.cause);
+    }
+    model.is_implied |=
+        model.cause == NEW || frame.cause.ends_with(&model.cause) || model.cause.ends_with(&frame.cause);
 }
 
 impl Case<'_> {
-    /// One outcome for each frame. With `update`, a baseline that fails is written anew.
-    pub fn run(&self, suite: &Suite, studio: &mut Studio, update: bool) -> Vec<Outcome> {
-        let what = self.clip_name().unwrap_or_else(|| self.shot.name.clone());
-        let broken =
-            |name: String, error: Error| Outcome::new(&self.shot.name, name, Verdict::Broken, error.to_string());
-        let mut take = match self.scene(suite).and_then(|scene| Take::new(self, scene, suite)) {
-            Ok(take) => take,
-            Err(error) => return vec![broken(what, error)],
+    fn with_scene(&self, suite: &Suite, run: impl FnOnce(&Scene) -> Result<Vec<Outcome>>) -> Vec<Outcome> {
+        let ran = self.scene(suite).and_then(|scene| run(&scene));
+        ran.unwrap_or_else(|error| vec![Outcome::broken(&self.shot.name, self.subject(), &error)])
+    }
+
+    fn pictured(&self, suite: &Suite, scene: &Scene, painter: &mut Painter, update: bool) -> Result<Vec<Outcome>> {
+        let mut take = Take::new(self, scene, suite, painter)?;
+        let mut outcomes = self.frames(suite, scene, |place, time| take.judge(place, time, update));
+        let changed = || outcomes.iter().filter(|frame| frame.verdict < Verdict::Passed);
+        let of_pose = |frame: &&Outcome| {
+            !frame.cause.starts_with(POSE_EQUAL) && ![NEW, RENAMED, NO_BASELINE].contains(&&*frame.cause)
         };
-        let moments = self.shot.moments(take.scene.duration());
-        let frame = |((_, time), place): ((String, f64), Place)| {
-            let (started, name) = (Instant::now(), format!("{what} at {time:.2} s"));
-            let outcome = match take.judge(studio, &place, time, update) {
-                Ok((verdict, cause, evidence)) => {
-                    Outcome { evidence, ..Outcome::new(&self.shot.name, name, verdict, cause) }
-                }
-                Err(error) => broken(name, error),
+        let pictured: Vec<f64> = changed().filter(of_pose).map(|frame| frame.time).collect();
+        if let Some((mut motion, old_pose)) = self.judge_motion(suite, scene, &pictured, update) {
+            let says_the_same = |frame: &Outcome| match old_pose {
+                Some(_) => frame.time == motion.time && pictured.contains(&frame.time),
+                None => frame.cause == motion.cause || (motion.cause == NEW && frame.verdict == Verdict::Updated),
             };
-            let baseline = place.former.filter(|former| former.exists()).or(Some(place.proper));
-            Outcome { baseline, time, took: started.elapsed(), ..outcome }
-        };
-        moments.into_iter().zip(self.places(suite)).map(frame).collect()
-    }
-}
-
-/// A case made ready to draw.
-struct Take<'a> {
-    case: &'a Case<'a>,
-    scene: Scene,
-    options: PictureOptions,
-    crowd: Option<Crowd>,
-    look: Look,
-}
-
-impl<'a> Take<'a> {
-    fn new(case: &'a Case, scene: Scene, suite: &Suite) -> Result<Self> {
-        let options = case.shot.picture(suite.folder())?;
-        let crowd = options.crowd(&scene, case.shot.clip.is_some())?;
-        let end = case.shot.moments(0.0).iter().map(|(_, time)| *time).fold(scene.duration(), f64::max);
-        Ok(Self { look: options.look(&scene, crowd.as_ref(), [0.0, end], DEFAULT_SIZE)?, case, scene, options, crowd })
-    }
-
-    fn judge(
-        &mut self,
-        studio: &mut Studio,
-        place: &Place,
-        time: f64,
-        update: bool,
-    ) -> Result<(Verdict, String, Evidence)> {
-        let path = place.stored();
-        let old = match path.exists().then(|| Baseline::read(path)).transpose() {
-            Err(error) if update && !error.cause().contains("from a later rigview") => None,
-            read => read?,
-        };
-        let (cause, evidence) = match old {
-            Some(old) => match self.compare(studio, &old, time)? {
-                Some(failure) => failure,
-                None if update && place.former.is_some() => {
-                    let record = Record { clip: self.case.clip_of_many(), file: self.case.file(), ..old.record };
-                    place.write(&Baseline { record, ..old })?;
-                    return Ok((Verdict::Updated, "renamed after its clip".to_owned(), Evidence::default()));
-                }
-                None => return Ok((Verdict::Passed, String::new(), Evidence::default())),
-            },
-            None if update => ("new".to_owned(), Evidence::default()),
-            None => {
-                let new = Some(picture::to_png(&self.shoot(studio, self.look.clone(), time)?.picture, None)?);
-                (
-                    "there is no baseline; make it with `rigview test --update`".to_owned(),
-                    Evidence { new, ..Evidence::default() },
-                )
+            motion.is_implied |= motion.verdict == Verdict::Passed || changed().any(says_the_same);
+            if let Some(old_pose) = old_pose.filter(|_| !motion.is_implied) {
+                motion.evidence = take.evidence_of(&old_pose, motion.time)?;
             }
-        };
-        if update {
-            place.write(&self.shoot(studio, self.look.clone(), time)?)?;
+            outcomes.push(motion);
         }
-        Ok((if update { Verdict::Updated } else { Verdict::Failed }, cause, evidence))
+        Ok(outcomes)
     }
 
-    /// Draws through the baseline's own camera and on its ground, so that no change hides behind reframing.
-    fn compare(&mut self, studio: &mut Studio, old: &Baseline, time: f64) -> Result<Option<(String, Evidence)>> {
-        let mut look = Look { setting: old.record.setting, ..self.look.clone() };
-        if self.options.camera.is_none() && (self.crowd.is_some() || self.scene.spec.camera.is_none()) {
-            look.camera = crate::render::Camera {
-                fov: look.camera.fov,
-                orthographic: look.camera.orthographic,
-                ..old.record.camera.into()
+    /// Where no motion is stored, the poses in the baselines stand in for it.
+    fn unpictured(&self, suite: &Suite, scene: &Scene, update: bool) -> Vec<Outcome> {
+        let motion = self.judge_motion(suite, scene, &[], update).map(|(motion, _)| motion);
+        let of_pose = |place: &Place, time: f64| {
+            let read = |path: &Path| baseline::read_record(&files::read(path)?).in_file(path);
+            let cause = match baseline::stored(place.stored(), false, read)? {
+                Some(old) => old.pose_change(scene, &self.shot.frame(scene, time), self.shot.max_turn()),
+                None => Some(NO_BASELINE.to_owned()),
             };
-        }
-        let (new, shot) = (self.shoot(studio, look, time)?, self.case.shot);
-        let comparison = Comparison::new(&old.picture, &new.picture);
-        let pose = old.record.pose_change(&new.record, &studio.frame, shot.max_turn.unwrap_or(DEFAULT_MAX_TURN) as f32);
-        let pixels = comparison
-            .mismatch(shot.max_differing.unwrap_or(DEFAULT_MAX_DIFFERING))
-            .map(|mismatch| format!("pose equal, {mismatch}"));
-        let Some(cause) = pose.or(pixels) else { return Ok(None) };
-        let [old, new, diff] =
-            [&old.picture, &new.picture, &comparison.diff].map(|picture| picture::to_png(picture, None).ok());
-        Ok(Some((cause, Evidence { old, new, diff })))
+            Ok((
+                if cause.is_some() { Verdict::Failed } else { Verdict::Passed },
+                cause.unwrap_or_default(),
+                Evidence::default(),
+            ))
+        };
+        let is_guarded = motion.as_ref().is_some_and(|motion| motion.verdict != Verdict::Unguarded);
+        let frames = if is_guarded { Vec::new() } else { self.frames(suite, scene, of_pose) };
+        frames.into_iter().chain(motion).collect()
     }
 
-    fn shoot(&mut self, studio: &mut Studio, look: Look, time: f64) -> Result<Baseline> {
-        studio.draw(&self.scene, self.crowd.as_mut(), time, &look)?;
-        let record = Record {
-            version: baseline::VERSION,
-            shot: self.case.shot.name.clone(),
-            clip: self.case.clip_of_many(),
-            file: self.case.file(),
-            time,
-            duration: self.scene.duration(),
-            camera: look.camera.into(),
-            setting: look.setting,
-            actors: baseline::record_actors(&self.scene, &studio.frame),
+    fn frames(
+        &self,
+        suite: &Suite,
+        scene: &Scene,
+        mut judge: impl FnMut(&Place, f64) -> Result<(Verdict, String, Evidence)>,
+    ) -> Vec<Outcome> {
+        let frame = |((_, time), place): ((String, f64), Place)| {
+            let (started, mut evidence) = (Instant::now(), Evidence::default());
+            let judged = judge(&place, time).map(|(verdict, cause, shown)| {
+                evidence = shown;
+                (verdict, cause)
+            });
+            Outcome { time, evidence, ..self.outcome(self.subject_at(time), judged, place.present(), started) }
         };
-        Ok(Baseline { record, picture: studio.read()? })
+        self.shot.moments(scene.duration()).into_iter().zip(self.places(suite)).map(frame).collect()
     }
 }

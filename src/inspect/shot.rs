@@ -10,11 +10,12 @@ use crate::export::options::{self, PaletteOptions, PictureOptions};
 use crate::formats::files;
 use crate::model::skinning::Skinning;
 use crate::render::{PaletteMode, Show, color};
-use crate::scene::Playback;
 use crate::scene::spec::{BUILT_IN, Up, is_default, respelled_light};
 use crate::scene::toml_file::{Fault, Under, require};
+use crate::scene::{Frame, Playback, Scene};
 
 pub const EVERY_CLIP: &str = "*";
+const DEFAULT_MAX_TURN: f64 = 0.5;
 const MAX_FRAMES: usize = 1000;
 
 /// A value that may be written as on the command line, or in TOML's own types.
@@ -204,6 +205,21 @@ impl Shot {
             (None, Some(times)) => times.iter().map(at).collect(),
             (None, None) => vec![at(&self.time.unwrap_or(0.0))],
         }
+    }
+
+    pub fn max_turn(&self) -> f32 {
+        self.max_turn.unwrap_or(DEFAULT_MAX_TURN) as f32
+    }
+
+    /// The pose that its picture shows.
+    pub fn frame(&self, scene: &Scene, time: f64) -> Frame {
+        let mut frame = Frame::default();
+        if self.show.contains(&Show::BindPose) {
+            scene.bind_pose(&mut frame)
+        } else {
+            scene.pose(time, &mut frame)
+        }
+        frame
     }
 
     pub fn check(&self) -> Result<(), Fault> {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::guard::{MODEL_EXTENSION, MOTION_EXTENSION};
 use super::shot::Shot;
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::files;
@@ -55,10 +56,22 @@ impl Suite {
         self.path.with_extension("baselines")
     }
 
+    pub fn baseline_path(&self, shot: &str, clip: Option<&str>, moment: &str) -> PathBuf {
+        self.stored_path([Some(shot), clip, Some(moment)], "png")
+    }
+
+    pub fn motion_path(&self, shot: &str, clip: Option<&str>) -> PathBuf {
+        self.stored_path([Some(shot), clip, None], MOTION_EXTENSION)
+    }
+
+    pub fn model_path(&self, shot: &str) -> PathBuf {
+        self.stored_path([Some(shot), None, None], MODEL_EXTENSION)
+    }
+
     /// Only letters and digits of the names reach the path, so no name can lead out of the folder.
     /// The hash keeps names apart that differ in anything else, letter case included.
-    pub fn baseline_path(&self, shot: &str, clip: Option<&str>, moment: &str) -> PathBuf {
-        let parts = || [Some(shot), clip, Some(moment)].into_iter().flatten();
+    fn stored_path(&self, names: [Option<&str>; 3], extension: &str) -> PathBuf {
+        let parts = || names.into_iter().flatten();
         let slug = |part: &str| {
             part.chars()
                 .take(40)
@@ -69,7 +82,8 @@ impl Suite {
         let hash = parts()
             .flat_map(|part| part.bytes().chain([0]))
             .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-        self.baseline_folder().join(format!("{}-{hash:08x}.png", parts().map(slug).collect::<Vec<_>>().join("-")))
+        self.baseline_folder()
+            .join(format!("{}-{hash:08x}.{extension}", parts().map(slug).collect::<Vec<_>>().join("-")))
     }
 }
 

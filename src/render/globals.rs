@@ -6,6 +6,9 @@ use glam::{Mat4, Vec3, Vec4};
 use super::ground::ShadowArea;
 use super::{Look, color};
 
+/// Every rasteriser can place a vertex to this part of a pixel. Most do better, each in its own way.
+const SUBPIXELS: f32 = 16.0;
+
 /// Mirrors `shaders/globals.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -18,6 +21,7 @@ pub struct Globals {
     ground_style: Vec4,
     shadow_area: Vec4,
     background: Vec4,
+    snapping: Vec4,
 }
 
 impl Globals {
@@ -28,6 +32,7 @@ impl Globals {
             camera.around(Vec3::new(0.8, 0.1, 0.55)),
             camera.around(Vec3::new(0.65, 0.4, -0.75)),
         ];
+        let steps = look.size.map(|side| if look.snaps { side as f32 / 2.0 * SUBPIXELS } else { 0.0 });
         let is_light = color::to_linear(look.background).truncate().element_sum() > 0.6;
         Self {
             view_projection: camera.view_projection(look.aspect()),
@@ -38,6 +43,7 @@ impl Globals {
             ground_style: Vec4::new(grid_spacing(setting.size), f32::from(is_light), shadow.blur_step, 0.0),
             shadow_area: shadow.center.extend(shadow.radius).extend(0.0),
             background: color::premultiplied(look.background),
+            snapping: Vec4::new(steps[0], steps[1], 0.0, 0.0),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::locking::lock;
 
 const NO_ADAPTER: &str = "no graphics adapter was found. On Debian or Ubuntu, `apt-get install libvulkan1 mesa-vulkan-drivers` gives a \
-    software one; elsewhere install the GPU's Vulkan, Metal, DirectX 12 or OpenGL driver. pose, info, convert, check and diff need none";
+    software one; elsewhere install the GPU's Vulkan, Metal, DirectX 12 or OpenGL driver. pose, info, convert, check, diff and test --no-pictures need none";
 
 #[derive(Clone)]
 pub struct Gpu {
@@ -15,6 +15,8 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// The most taps that a texture seen at a slant gets.
+    pub anisotropy: u16,
     /// The first error since the last check; wgpu's own handler would panic.
     failure: Arc<Mutex<Option<String>>>,
     lost: Arc<Mutex<Option<String>>>,
@@ -60,12 +62,18 @@ impl Gpu {
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) =
             opened.map_err(|error| Error::graphics(format!("cannot open {}: {error}", adapter.get_info().name)))?;
-        let gpu = Self { instance, adapter, device, queue, failure: Arc::default(), lost: Arc::default() };
+        let anisotropy = if adapter.get_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 8 };
+        let gpu = Self { instance, adapter, device, queue, anisotropy, failure: Arc::default(), lost: Arc::default() };
         let (failure, lost) = (gpu.failure.clone(), gpu.lost.clone());
         gpu.device
             .on_uncaptured_error(Arc::new(move |error| _ = lock(&failure).get_or_insert_with(|| error.to_string())));
         gpu.device.set_device_lost_callback(move |_, message| *lock(&lost) = Some(message));
         Ok(gpu)
+    }
+
+    /// No specification says what anisotropic filtering gives.
+    pub fn without_anisotropy(&self) -> Self {
+        Self { anisotropy: 1, ..self.clone() }
     }
 
     pub fn check(&self) -> Result<()> {

@@ -147,6 +147,8 @@ pub struct Mark {
 pub struct Look {
     pub size: [u32; 2],
     pub samples: u32,
+    /// Rounds the vertices of meshes as the coarsest rasteriser does, so that all draw the same triangles.
+    pub snaps: bool,
     pub palette: Palette,
     pub camera: Camera,
     /// The camera and the ground go along with the first actor's root motion. The window moves its own camera.
@@ -174,6 +176,7 @@ impl Look {
         Self {
             size,
             samples: 4,
+            snaps: false,
             palette: Palette::of(PaletteMode::Uniform),
             camera: Camera::default(),
             follows: false,

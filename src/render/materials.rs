@@ -147,7 +147,7 @@ fn sampler(gpu: &Gpu, source: Sampler) -> wgpu::Sampler {
         min_filter: filter(source.nearest_minified),
         mipmap_filter: wgpu::MipmapFilterMode::Linear,
         lod_max_clamp: if source.no_mipmaps { 0.25 } else { 32.0 },
-        anisotropy_clamp: if is_smooth && !gpu.is_software() { 8 } else { 1 },
+        anisotropy_clamp: if is_smooth { gpu.anisotropy } else { 1 },
         ..Default::default()
     })
 }

@@ -22,7 +22,7 @@ mod program;
 mod renderer;
 mod studio;
 mod target;
-mod textures;
+pub(crate) mod textures;
 mod transparency;
 mod variant;
 mod vertex;

@@ -17,6 +17,22 @@ pub fn mipmaps(image: RgbaImage, is_srgb: bool, max_side: u32) -> Vec<RgbaImage>
 
 /// Averages in linear light, or a pattern would darken with distance.
 fn halved(image: &RgbaImage, is_srgb: bool) -> RgbaImage {
+    halved_by(image, |four| match is_srgb {
+        true => color::to_srgb(four.into_iter().map(color::to_linear).sum::<Vec4>() / 4.0),
+        false => [0, 1, 2, 3]
+            .map(|channel| ((four.iter().map(|pixel| u16::from(pixel[channel])).sum::<u16>() + 2) / 4) as u8),
+    })
+}
+
+/// The same for a finished picture, where a pixel counts as much as it covers.
+pub fn halved_picture(picture: &RgbaImage) -> RgbaImage {
+    halved_by(picture, |four| {
+        let sum: Vec4 = four.into_iter().map(color::premultiplied).sum();
+        color::to_srgb((sum.truncate() / sum.w.max(f32::MIN_POSITIVE)).extend(sum.w / 4.0))
+    })
+}
+
+fn halved_by(image: &RgbaImage, mean: impl Fn([[u8; 4]; 4]) -> [u8; 4]) -> RgbaImage {
     let (width, height, pixels) = (image.width() as usize, image.height() as usize, image.as_raw().as_chunks::<4>().0);
     RgbaImage::from_fn((image.width() / 2).max(1), (image.height() / 2).max(1), |x, y| {
         let (left, top) = (x as usize * 2, y as usize * 2);
@@ -27,12 +43,7 @@ fn halved(image: &RgbaImage, is_srgb: bool) -> RgbaImage {
             pixels[bottom * width + left],
             pixels[bottom * width + right],
         ];
-        image::Rgba(match is_srgb {
-            _ if four == [four[0]; 4] => four[0],
-            true => color::to_srgb(four.into_iter().map(color::to_linear).sum::<Vec4>() / 4.0),
-            false => [0, 1, 2, 3]
-                .map(|channel| ((four.iter().map(|pixel| u16::from(pixel[channel])).sum::<u16>() + 2) / 4) as u8),
-        })
+        image::Rgba(if four == [four[0]; 4] { four[0] } else { mean(four) })
     })
 }
 

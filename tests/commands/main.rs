@@ -5,6 +5,7 @@ mod convert;
 mod edits;
 mod fbx;
 mod gltf;
+mod guard;
 mod handover;
 mod imports;
 mod layers;

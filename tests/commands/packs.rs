@@ -93,7 +93,7 @@ fn baselines_follow_their_clips_when_files_are_added() {
     let run = folder.run("test").exits(1).says("3 passed, 2 failed").says("Bow at 0.00 s: there is no baseline");
     assert!(run.out.contains("old/Run at") && !run.out.contains("stale") && !run.out.contains("gone"), "{}", run.out);
     folder.run("test --update").exits(0).says("renamed after its clip");
-    assert_eq!(folder.path("rigview.baselines").read_dir().unwrap().count(), 5);
+    assert_eq!(folder.path("rigview.baselines").read_dir().unwrap().count(), 5 + 1, "the pictures and the model");
     folder.run("test").exits(0).says("5 passed");
 }
 
@@ -116,7 +116,7 @@ fn an_unusable_file_in_a_folder_is_a_warning_but_fails_whatever_answers_for_the_
     }
     assert!(!folder.path("all.glb").exists());
     folder.run("test --update --prune").exits(1).says("Run.gltf").says("2 passed, 1 failed");
-    assert_eq!(folder.path("rigview.baselines").read_dir().unwrap().count(), 3, "its baseline is kept");
+    assert_eq!(folder.path("rigview.baselines").read_dir().unwrap().count(), 3 + 1, "its baseline is kept");
 }
 
 #[test]

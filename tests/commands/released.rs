@@ -25,8 +25,17 @@ fn a_released_scene_plays_the_clips_that_it_named() {
 fn a_released_suite_passes_on_its_released_baselines() {
     let folder = Folder::copy_of("tests/released");
     for (release, frames) in [("0.1.0", 9), ("0.2.0", 3)] {
-        let run = folder.run(&format!("test {release}/rigview.toml")).exits(0);
-        let run = run.says(&format!("{frames} passed, 0 failed"));
-        assert!(!run.out.contains("stale"), "{}", run.out);
+        let passes = |flags: &str| {
+            let run = folder.run(&format!("test {release}/rigview.toml {flags}")).exits(0);
+            assert!(!run.out.contains("stale"), "{}", run.out);
+            run
+        };
+        for flags in ["", "--no-pictures"] {
+            let run = passes(flags).says(&format!("{frames} passed, 0 failed"));
+            assert_eq!(run.out.matches("`rigview test --update` will add the whole motion").count(), 1);
+        }
+        passes("--update");
+        assert_eq!(passes("").out, format!("{frames} passed, 0 failed\n"));
+        assert!(!passes("--no-pictures").out.contains("--update"));
     }
 }

@@ -42,7 +42,7 @@ impl Glb {
         push("accessors", json!({"bufferView": view, "count": count, "type": kind, "componentType": component}))
     }
 
-    fn items<T: bytemuck::Pod>(&self, accessor: &Value) -> Vec<T> {
+    pub fn items<T: bytemuck::Pod>(&self, accessor: &Value) -> Vec<T> {
         let number = |value: &Value| value.as_u64().unwrap_or(0) as usize;
         let accessor = &self.json["accessors"][number(accessor)];
         let start = number(&self.json["bufferViews"][number(&accessor["bufferView"])]["byteOffset"])

@@ -15,12 +15,14 @@ fn tested() -> Folder {
     folder
 }
 
+/// The pictures alone.
 fn baselines(folder: &Folder) -> Vec<(std::path::PathBuf, Vec<u8>)> {
     let mut files: Vec<_> = folder
         .path("rigview.baselines")
         .read_dir()
         .unwrap()
         .flatten()
+        .filter(|entry| entry.path().extension().unwrap() == "png")
         .map(|entry| (entry.path(), std::fs::read(entry.path()).unwrap()))
         .collect();
     files.sort();
@@ -84,16 +86,47 @@ fn the_default_thresholds_catch_what_an_export_breaks() {
     );
 }
 
+/// The variables that choose each rasteriser, and a part of its name.
+#[cfg(target_os = "linux")]
+fn rasterisers() -> [(Vec<(&'static str, String)>, &'static str); 3] {
+    let manifests =
+        ["/usr/lib/chromium", "/opt/google/chrome"].map(|folder| format!("{folder}/vk_swiftshader_icd.json"));
+    let manifest = manifests.into_iter().find(|path| std::path::Path::new(path).exists());
+    let manifest = manifest.expect("SwiftShader is missing: install Debian's chromium-common, or Google Chrome");
+    [
+        (vec![("WGPU_BACKEND", "vulkan".into())], ", Vulkan"),
+        (vec![("WGPU_BACKEND", "gl".into())], ", Gl"),
+        (vec![("WGPU_BACKEND", "vulkan".into()), ("VK_ICD_FILENAMES", manifest)], "SwiftShader"),
+    ]
+}
+
 #[cfg(target_os = "linux")]
 #[test]
-fn baselines_from_vulkan_pass_on_opengl_and_back() {
-    for (writer, reader) in [("vulkan", "gl"), ("gl", "vulkan")] {
+fn baselines_from_each_rasteriser_pass_on_the_others() {
+    let shot = |light: &str| {
+        format!("[[shot]]\nname = '{light}'\nfiles = ['hero.glb']\nclip = 'Run'\ntime = 0.4\nlight = '{light}'\n")
+    };
+    for (writer, _) in rasterisers() {
         let folder = Folder::new();
-        folder.write("rigview.toml", SUITE);
-        Run::of(folder.command("test --update").env("WGPU_BACKEND", writer)).exits(0);
-        Run::of(folder.command("test --report .").env("WGPU_BACKEND", reader)).exits(0);
-        assert!(folder.text("index.html").to_lowercase().contains(&format!(", {reader}</p>")));
+        folder.write("rigview.toml", format!("version = 1\n{}{}", shot("studio"), shot("sun")));
+        Run::of(folder.command("test --update").envs(writer.clone())).exits(0);
+        for (reader, name) in rasterisers().into_iter().filter(|(reader, _)| *reader != writer) {
+            Run::of(folder.command("test --report .").envs(reader)).exits(0).says("2 passed");
+            assert!(folder.text("index.html").contains(name));
+        }
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn other_pixels_on_another_adapter_say_so() {
+    let (folder, [(here, _), _, (there, _)]) = (Folder::new(), rasterisers());
+    folder.write("rigview.toml", SUITE);
+    Run::of(folder.command("test --update --filter lean").envs(there.clone())).exits(0);
+    folder.write("rigview.toml", format!("{SUITE}background = 'white'"));
+    let failure = |variables| Run::of(folder.command("test --filter lean").envs(variables)).exits(1).says("pose equal");
+    failure(here).says("it was drawn on another adapter (SwiftShader");
+    assert!(!failure(there).out.contains("adapter"));
 }
 
 #[test]

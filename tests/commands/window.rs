@@ -150,7 +150,7 @@ fn b_and_x_become_cues_that_ctrl_s_saves_and_ctrl_t_puts_under_test() {
             .read_dir()
             .ok()?
             .flatten()
-            .find(|entry| entry.path().extension().is_some())
+            .find(|entry| entry.path().extension().is_some_and(|extension| extension == "png"))
     });
     window.folder.run("test").exits(0).says("1 passed");
 }

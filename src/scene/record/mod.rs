@@ -1,6 +1,9 @@
 //! Flattens a scene into one model with one clip: what the blend shows, for other programs to play.
 
 mod figure;
+mod jumps;
+#[cfg(feature = "app")]
+pub mod key_times;
 mod moments;
 
 use glam::Vec4;

@@ -9,11 +9,11 @@ use super::Origin;
 use super::edits::forget_missing_nodes;
 use super::focus::Focus;
 use crate::error::Result;
-use crate::inspect::baseline::Record;
 use crate::inspect::cases::Case;
 use crate::inspect::changes::{Change, Local, Pairing, Tolerance};
 use crate::inspect::diff::TOLERANCE_DEGREES;
-use crate::inspect::run::{Outcome, Verdict};
+use crate::inspect::outcome::{Outcome, Verdict};
+use crate::inspect::pose::{self, ActorRecord};
 use crate::inspect::suite::Suite;
 use crate::render::{Look, Mark};
 use crate::scene::spec::SceneSpec;
@@ -26,7 +26,7 @@ pub enum Against {
     Failures(Vec<Failure>),
 }
 
-/// A frame of a suite that is unlike its baseline.
+/// A moment of a suite that is unlike its baseline.
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub title: String,
@@ -39,7 +39,10 @@ pub struct Failure {
 impl Failure {
     /// `None` if it passed, or has no baseline to show.
     pub fn of(outcome: &Outcome, case: &Case, suite: &Suite) -> Option<Self> {
-        let baseline = outcome.baseline.clone().filter(|path| outcome.verdict == Verdict::Failed && path.exists())?;
+        let baseline = outcome
+            .baseline
+            .clone()
+            .filter(|path| outcome.verdict == Verdict::Failed && !outcome.is_implied && path.exists())?;
         let playback = Playback { clip: case.clip_name().into_iter().collect(), ..case.shot.playback(suite.folder()) };
         Some(Self {
             title: format!("{}: {}", outcome.shot, outcome.name),
@@ -69,16 +72,12 @@ pub struct Difference {
 
 pub enum Old {
     /// The first actor with these files. `names` has the old name of each clip that has another.
-    Export {
-        given: PathBuf,
-        model: String,
-        clips: Vec<String>,
-        names: HashMap<String, String>,
-    },
+    Export { given: PathBuf, model: String, clips: Vec<String>, names: HashMap<String, String> },
     Baseline {
         path: PathBuf,
-        record: Box<Record>,
-        picture: RgbaImage,
+        pose: Vec<ActorRecord>,
+        /// A moment between the frames has none.
+        picture: Option<RgbaImage>,
     },
 }
 
@@ -118,10 +117,14 @@ impl Comparison {
         }
     }
 
+    pub fn has_a_picture(&self) -> bool {
+        matches!(self.old, Old::Baseline { picture: Some(_), .. })
+    }
+
     /// Call when the scene has been replaced: the old side plays the same, as far as it can.
     pub fn follow(&mut self, scene: &Scene) -> Result<()> {
         self.scene = match &self.old {
-            Old::Baseline { record, .. } => record.staged(scene),
+            Old::Baseline { pose, .. } => pose::staged(pose, scene),
             Old::Export { model, clips, names, .. } => {
                 let (mut spec, mut models) = (scene.spec.clone(), Models::of(&self.scene).and_those_of(scene));
                 spec.actors[0].model.clone_from(model);

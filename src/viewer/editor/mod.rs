@@ -306,6 +306,8 @@ impl Editor {
             Ok(Done::AtFailure { opened, failure, comparison }) => {
                 let (layout, failures) =
                     (self.comparison.take().map(|known| known.layout), std::mem::take(&mut self.failures));
+                let layout =
+                    layout.filter(|layout| *layout != comparison::Layout::Stored || comparison.has_a_picture());
                 self.open(opened, failure.origin);
                 self.clock.pause_at(failure.time);
                 self.comparison = Some(Comparison { layout: layout.unwrap_or(comparison.layout), ..*comparison });

@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, comparison: &Comparison) {
                 "The baseline's own picture, which shows its mesh and paint",
             ),
         ];
-        let count = if matches!(comparison.old, Old::Baseline { .. }) { 3 } else { 2 };
+        let count = if comparison.has_a_picture() { 3 } else { 2 };
         for (layout, title, tip) in layouts.into_iter().take(count) {
             desk.switch(ui, comparison.layout == layout, title, tip, Command::Compare(Compare::SetLayout(layout)));
         }

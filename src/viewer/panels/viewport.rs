@@ -99,7 +99,7 @@ fn halves(ui: &Ui, view: Rect, comparison: &Comparison) -> (Option<Rect>, Rect) 
     let (mut left, right) = (view.with_max_x(view.left() + width), view.with_min_x(view.right() - width));
     title(left, old, theme::FEET[0]);
     title(right, new, theme::TEXT);
-    if let (Layout::Stored, Old::Baseline { picture, .. }) = (comparison.layout, &comparison.old) {
+    if let (Layout::Stored, Old::Baseline { picture: Some(picture), .. }) = (comparison.layout, &comparison.old) {
         let size = vec2(picture.width() as f32, picture.height() as f32);
         left = Rect::from_center_size(left.center(), size * (left.size() / size).min_elem());
     }

@@ -85,7 +85,7 @@ impl Window {
         let mut shot = Shot::on(Canvas::Main, &editor.document.scene);
         match &editor.comparison {
             Some(old) if old.layout == Layout::Overlaid => shot.ghost = Some((&old.scene, &old.frame)),
-            Some(Comparison { layout: Layout::Stored, old: Old::Baseline { picture, .. }, .. }) => {
+            Some(Comparison { layout: Layout::Stored, old: Old::Baseline { picture: Some(picture), .. }, .. }) => {
                 studio.show(Canvas::Beside, picture)?
             }
             Some(old) => {

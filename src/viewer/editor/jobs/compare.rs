@@ -7,6 +7,8 @@ use crate::error::Result;
 use crate::formats::files;
 use crate::inspect::baseline::Baseline;
 use crate::inspect::diff::{Described, Diff, Section, diff, names_as_before};
+use crate::inspect::guard::{MOTION_EXTENSION, Motion, file};
+use crate::inspect::pose;
 use crate::library::Progress;
 use crate::scene::spec::{ActorSpec, BUILT_IN, SceneSpec};
 use crate::scene::{Models, Scene};
@@ -74,17 +76,18 @@ fn differences(Diff { bones, clips, meshes, .. }: Diff, now: impl Fn(&str) -> St
 }
 
 pub fn with_baseline(failure: Failure, progress: Progress) -> Result<Done> {
-    let Baseline { record, picture } = Baseline::read(&failure.baseline)?;
     let mut opened = failure.origin.playback.open(&failure.origin.files, &mut Models::default().reporting(progress))?;
     opened.scene.list_clips();
-    opened.scene.spec.camera = Some(record.camera);
+    let (pose, picture) = if files::extension(&failure.baseline) == MOTION_EXTENSION {
+        (file::read(&failure.baseline, Motion::from_bytes)?.pose_at(failure.time), None)
+    } else {
+        let Baseline { record, picture } = Baseline::read(&failure.baseline)?;
+        opened.scene.spec.camera = Some(record.camera);
+        (record.actors, Some(picture))
+    };
     let (scene, titles) =
-        (record.staged(&opened.scene), [format!("the baseline, at {:.2} s", failure.time), "now".to_owned()]);
-    let comparison = Comparison::new(
-        Old::Baseline { path: failure.baseline.clone(), record: record.into(), picture },
-        titles,
-        Vec::new(),
-        scene,
-    );
+        (pose::staged(&pose, &opened.scene), [format!("the baseline, at {:.2} s", failure.time), "now".to_owned()]);
+    let comparison =
+        Comparison::new(Old::Baseline { path: failure.baseline.clone(), pose, picture }, titles, Vec::new(), scene);
     Ok(Done::AtFailure { opened, failure, comparison: comparison.into() })
 }

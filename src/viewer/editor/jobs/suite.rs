@@ -6,10 +6,11 @@ use super::Done;
 use crate::error::{Locate, Result, error};
 use crate::export::options::PictureOptions;
 use crate::formats::files;
+use crate::inspect::outcome::Outcome;
+use crate::inspect::painter::Painter;
 use crate::inspect::shot::Shot;
 use crate::inspect::suite::{DEFAULT_FILE, Suite};
 use crate::inspect::{cases, run};
-use crate::render::{Gpu, Studio};
 use crate::scene::Playback;
 use crate::scene::spec::SceneSpec;
 use crate::viewer::editor::document::Document;
@@ -53,9 +54,13 @@ impl NewShot {
         let path = Path::new(DEFAULT_FILE);
         self.spec.save(&self.scene_path, None)?;
         let name = Suite::add(path, self.shot).inspect_err(|_| _ = std::fs::remove_file(&self.scene_path))?;
-        let (suite, mut studio) = (Suite::read(path)?, Studio::new(Gpu::headless()?)?);
+        let (suite, mut painter, mut failure) = (Suite::read(path)?, Painter::new()?, None);
         let cases = cases::cases(&suite, suite.shots.iter().filter(|shot| shot.name == name), &|_| {});
-        match cases.iter().flat_map(|case| case.run(&suite, &mut studio, true)).find(run::Outcome::is_failure) {
+        run::with_pictures(&suite, &cases.iter().collect::<Vec<_>>(), &mut painter, true, &mut |_, outcomes| {
+            failure = failure.take().or_else(|| outcomes.into_iter().find(Outcome::is_failure));
+            Ok(())
+        })?;
+        match failure {
             Some(failure) => {
                 Err(error!("added {name:?}, but could not write its baseline: {}", failure.cause)).in_file(path)
             }
