@@ -25,6 +25,8 @@ pub struct Motion {
     pub duration: f64,
     /// The tolerance that it was rounded for.
     pub degrees: f32,
+    /// What radians and weights count in. Rounding three numbers errs by at most √3⁄2 of it.
+    pub turn_step: f32,
     pub size: f32,
     pub actors: Vec<ActorMotion>,
     #[serde(skip)]
@@ -73,7 +75,9 @@ impl Motion {
         let first = &scene.actors[0];
         let size = first.model.figure.rest_size() * first.placement.x_axis.length();
         let (tolerance, times) = (Tolerance::new(degrees, size), times_of(scene));
-        let mut motion = Self { duration: scene.duration(), degrees, size, actors: Vec::new(), times: Vec::new() };
+        let turn_step = degrees.to_radians() * ROUNDING;
+        let mut motion =
+            Self { duration: scene.duration(), degrees, turn_step, size, actors: Vec::new(), times: Vec::new() };
         let mut frame = Frame::default();
         for (actor, name) in scene.actor_names().enumerate() {
             let mut nodes = empty_nodes(scene, actor, &times, tolerance);
@@ -85,8 +89,8 @@ impl Motion {
                     *turn = continued(*turn, rotation);
                     let [for_translation, for_scale] = node.steps();
                     let vectors =
-                        [translation / for_translation, logarithm(*turn) / motion.turn_step(), scale / for_scale];
-                    let weights = now.local.morph_weights.iter().map(|weight| weight / motion.turn_step());
+                        [translation / for_translation, logarithm(*turn) / motion.turn_step, scale / for_scale];
+                    let weights = now.local.morph_weights.iter().map(|weight| weight / motion.turn_step);
                     let numbers =
                         vectors.iter().flat_map(Vec3::to_array).chain([f32::from(now.is_hidden)]).chain(weights);
                     node.curves
@@ -98,11 +102,6 @@ impl Motion {
             motion.actors.push(ActorMotion { name: name.into(), nodes });
         }
         Self { times, ..motion }
-    }
-
-    /// For radians and weights. Rounding three numbers errs by at most √3⁄2 of it.
-    fn turn_step(&self) -> f32 {
-        self.degrees.to_radians() * ROUNDING
     }
 
     pub fn moment(&self, time: f64) -> Moment {
@@ -124,10 +123,10 @@ impl Motion {
         let vector =
             |first: usize, index: usize| Vec3::from([0, 1, 2].map(|axis| node.curves[first + axis].at(index) as f32));
         let between = |first: usize| vector(first, index).lerp(vector(first, index + 1), fraction);
-        let turn = |index: usize| Quat::from_scaled_axis(vector(3, index) * self.turn_step());
+        let turn = |index: usize| Quat::from_scaled_axis(vector(3, index) * self.turn_step);
         let weight = |curve: &Curve| curve.at(index) as f32 * (1.0 - fraction) + curve.at(index + 1) as f32 * fraction;
         weights.clear();
-        weights.extend(node.curves[HIDDEN + 1..].iter().map(|curve| weight(curve) * self.turn_step()));
+        weights.extend(node.curves[HIDDEN + 1..].iter().map(|curve| weight(curve) * self.turn_step));
         let [for_translation, for_scale] = node.steps();
         Transform {
             translation: between(0) * for_translation,

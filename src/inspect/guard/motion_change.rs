@@ -48,7 +48,7 @@ impl Motion {
             self.times.get(next).is_some_and(|known| *known > time + SAME_TIME)
         };
         let times: Vec<f64> = self.times.iter().copied().chain(times_of(scene).into_iter().filter(is_new)).collect();
-        let slack = if self.is_too_rough_for(degrees) { self.degrees * ROUNDING } else { 0.0 };
+        let slack = if self.is_too_rough_for(degrees) { self.turn_step.to_degrees() } else { 0.0 };
         let tolerance = Tolerance::new(degrees + slack, self.size);
         self.actors.iter().zip(scene.actor_names()).enumerate().find_map(|(index, (old, name))| {
             let found = self.actor_difference(old, scene, index, [&times, preferred], tolerance)?;
