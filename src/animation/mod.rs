@@ -39,3 +39,4 @@ pub use rig::Rig;
 pub use skeleton::{Node, Skeleton, SkeletonError};
 pub use track::{Channel, Interpolation, Property, Track, even_times, quat};
 pub use transform::{Transform, angle_between, euler_zxy};
+pub(crate) use transform::{half_turn, reflected};

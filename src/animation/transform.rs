@@ -41,14 +41,38 @@ impl Transform {
         Self { translation: matrix.w_axis.truncate(), rotation: super::quat(rotation.into()), scale }
     }
 
+    /// The same matrix with the scale's signs as those of `signs`, if a half turn can make up for that.
+    pub(crate) fn with_signs(self, signs: Vec3) -> Self {
+        let flips = self.scale.signum() * signs.signum();
+        half_turn(flips).map_or(self, |turn| Self { rotation: self.rotation * turn, scale: self.scale * flips, ..self })
+    }
+
+    /// A matrix does not say which axis is mirrored, nor where one with no length points. `like` decides that.
+    pub(crate) fn from_matrix_like(matrix: Mat4, like: &Self) -> Self {
+        let parts = Self::from_matrix(matrix);
+        let rotation = match (0..3).filter(|&axis| parts.scale[axis] != 0.0).collect::<Vec<_>>()[..] {
+            [] => like.rotation,
+            [axis] => {
+                let [was, is] = [like.rotation, parts.rotation].map(|rotation| rotation * Vec3::AXES[axis]);
+                Quat::from_rotation_arc(was.normalize_or(Vec3::X), is.normalize_or(Vec3::X)) * like.rotation
+            }
+            _ if parts.scale.signum().element_product() == like.scale.signum().element_product() => {
+                return parts.with_signs(like.scale);
+            }
+            _ => {
+                let flipped = Vec3::AXES.map(|axis| parts.with_signs(like.scale * (1.0 - 2.0 * axis)));
+                let off = |parts: &Self| angle_between(parts.rotation, like.rotation);
+                return flipped.into_iter().min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(parts);
+            }
+        };
+        Self { rotation, ..parts }
+    }
+
     /// `self · child`. Exact unless `self` scales unevenly, which would shear a turned child.
     pub fn compose(&self, child: &Self) -> Self {
-        // A mirror reflects the child's rotation axis and reverses its sense.
-        let signs = self.scale.signum();
-        let axis = child.rotation.xyz() * signs * signs.element_product();
         Self {
             translation: self.translation + self.rotation * (self.scale * child.translation),
-            rotation: self.rotation * Quat::from_vec4(axis.extend(child.rotation.w)),
+            rotation: self.rotation * reflected(child.rotation, self.scale),
             scale: self.scale * child.scale,
         }
     }
@@ -76,6 +100,17 @@ impl Transform {
     pub fn is_finite(&self) -> bool {
         self.translation.is_finite() && self.rotation.is_finite() && self.scale.is_finite()
     }
+}
+
+/// A rotation as it acts beyond a scale: a mirror reflects its axis and reverses its sense. Twice gives it back.
+pub fn reflected(rotation: Quat, scale: Vec3) -> Quat {
+    let signs = scale.signum();
+    Quat::from_vec4((rotation.xyz() * signs * signs.element_product()).extend(rotation.w))
+}
+
+/// The rotation that does what these signs do, if two of them are negative.
+pub fn half_turn(signs: Vec3) -> Option<Quat> {
+    (signs.element_sum() == -1.0).then(|| Quat::from_vec4(signs.max(Vec3::ZERO).extend(0.0)))
 }
 
 /// Radians about X, Y and Z, with Z applied first, then X, then Y.

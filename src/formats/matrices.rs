@@ -16,7 +16,27 @@ pub struct Splitter {
 
 impl Splitter {
     pub fn split(&mut self, matrix: Mat4, node: &str) -> Result<Transform> {
-        let parts = Transform::from_matrix(matrix);
+        self.checked(Transform::from_matrix(matrix), matrix, node)
+    }
+
+    /// Keys in a row, each with its parts if the file states them. The others follow their neighbours, and the first `rest`.
+    pub fn split_keys(
+        &mut self,
+        keys: &[(Mat4, Option<Transform>)],
+        rest: Option<Transform>,
+        node: &str,
+    ) -> Result<Vec<Transform>> {
+        let split = |&(matrix, stated): &(Mat4, Option<Transform>), like: Option<Transform>| {
+            stated.unwrap_or_else(|| {
+                like.map_or(Transform::from_matrix(matrix), |like| Transform::from_matrix_like(matrix, &like))
+            })
+        };
+        let mut like =
+            keys.iter().find(|(matrix, _)| matrix.determinant() != 0.0).map(|whole| split(whole, rest)).or(rest);
+        keys.iter().map(|key| self.checked(*like.insert(split(key, like)), key.0, node)).collect()
+    }
+
+    fn checked(&mut self, parts: Transform, matrix: Mat4, node: &str) -> Result<Transform> {
         ensure!(matrix.is_finite() && parts.is_finite(), "the transform of {node:?} is not finite");
         let axes = |matrix: Mat4| glam::Mat3::from_mat4(matrix);
         let is_whole = axes(parts.matrix()).abs_diff_eq(axes(matrix), 0.01 * parts.scale.abs().max_element());

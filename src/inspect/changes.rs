@@ -43,7 +43,7 @@ pub struct Local<'a> {
 impl Change {
     /// The difference that is furthest past the tolerance, and by what factor.
     pub fn between(old: Local, new: Local, parent_world: &Mat4, tolerance: Tolerance) -> Option<(Self, f32)> {
-        let (from, to) = (old.transform, new.transform);
+        let (from, to) = (old.transform.with_signs(new.transform.scale), new.transform);
         let degrees = angle_between(from.rotation, to.rotation).to_degrees();
         let distance = parent_world.transform_vector3(to.translation - from.translation).length();
         let percent = 100.0 * (to.scale - from.scale).abs().max_element()

@@ -99,12 +99,22 @@ fn tracks_of(
     if let Some(key) = list.clone().position(|key| !is_sound(key)) {
         return Err(keys.error(format!("key {key} is not a time and {width} finite numbers")));
     }
-    let times: Vec<f32> = list.clone().map(|key| (key[0] / ticks) as f32).collect();
-    if !times.is_sorted() || times.iter().any(|time| !time.is_finite()) {
-        return Err(keys.error("its times go backwards"));
+    let mut list: Vec<&[f64]> = list.collect();
+    if !list.is_sorted_by_key(|key| key[0]) {
+        list.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        reading.warn_about(
+            name,
+            WarningKind::Skipped,
+            format!("the keys of {name} are out of order; playing them by their times"),
+        );
+    }
+    let (times, list): (Vec<f32>, _) = (list.iter().map(|key| (key[0] / ticks) as f32).collect(), list.into_iter());
+    if times.iter().any(|time| !time.is_finite()) {
+        return Err(keys.error("a time is not finite"));
     }
     let Some(property) = property else {
-        let split = list.map(|key| splitter.split(objects::matrix(&key[2..]), name)).collect::<Result<Vec<_>>>();
+        let split =
+            splitter.split_keys(&list.map(|key| (objects::matrix(&key[2..]), None)).collect::<Vec<_>>(), None, name);
         return Ok(matrices::tracks(node, &times, &split.at(|| keys.place)?).into());
     };
     let value = |key: &[f64]| -> Vec4 {
