@@ -79,8 +79,9 @@ impl Reading {
         let others = [format!("{}.fbm", files::stem(&self.path)), "textures".into(), "../textures".into()];
         let bare_name = files::bare_name(local);
         let elsewhere = |other: &String| files::find_exactly_there(folder, &format!("{other}/{bare_name}"));
-        let found =
-            files::find(folder, local).or_else(|| others.iter().find_map(elsewhere).filter(|path| path.is_file()));
+        let found = files::find(folder, local)
+            .or_else(|| others.iter().find_map(elsewhere).filter(|path| path.is_file()))
+            .or_else(|| files::misreadings(local).find_map(|meant| files::find(folder, &meant)));
         let Some(path) = found else {
             // So that the window reloads when it appears.
             let [.., plain] = files::spellings(local);

@@ -1,9 +1,9 @@
 //! Finds, reads and writes files: regular files only, in any text encoding.
 
+mod encoding;
 #[cfg(feature = "app")]
 mod writing;
 
-use std::borrow::Cow;
 #[cfg(not(windows))]
 use std::fs::canonicalize;
 use std::fs::{self, File};
@@ -16,6 +16,7 @@ use dunce::canonicalize;
 
 use super::limits::MAX_BYTES;
 use crate::error::{Locate, Result, ensure};
+pub use encoding::{decode_text, misreadings};
 #[cfg(feature = "app")]
 pub use writing::{check_replaceable, relative, unused, write, write_with};
 
@@ -41,25 +42,6 @@ pub fn read_start(path: &Path, most: u64) -> Result<Vec<u8>> {
 
 pub fn read_text(path: &Path) -> Result<String> {
     Ok(decode_text(&read(path)?).into_owned())
-}
-
-/// UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Latin-1.
-pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-        char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    let text: Cow<str> = match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), Cow::Borrowed)
-        }
-    };
-    if text.contains('\r') && !text.contains('\n') { text.replace('\r', "\n").into() } else { text }
 }
 
 /// Finds a file that a model names: as written, percent-decoded, with `\` as `/`, in any letter
@@ -116,7 +98,10 @@ fn find_in_any_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
         }
         let wanted = component.as_os_str().to_string_lossy().to_lowercase();
         let names = fs::read_dir(found.join(".")).ok()?.flatten().map(|entry| entry.file_name());
-        names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| found.join(name))
+        names
+            .filter(|name| decode_text(name.as_encoded_bytes()).to_lowercase() == wanted)
+            .min()
+            .map(|name| found.join(name))
     })
 }
 
