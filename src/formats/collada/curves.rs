@@ -1,5 +1,6 @@
 //! A sampler's curve.
 
+use super::behaviour::Behaviour;
 use super::library::{Library, names};
 use crate::error::{Locate, Result};
 use crate::formats::limits::Budget;
@@ -28,11 +29,20 @@ pub struct Curve {
     segments: Vec<Segment>,
     /// In and out.
     tangents: Option<[Column; 2]>,
+    /// Before and after its keys.
+    behaviours: [Behaviour; 2],
+    /// It has segments of a kind that is played as straight.
+    pub is_straightened: bool,
 }
 
 impl Curve {
     /// `None` if it has no keys.
-    pub fn read<'a>(library: &Library<'a>, sampler: Element<'a>, budget: &mut Budget) -> Result<Option<Self>> {
+    pub fn read<'a>(
+        library: &Library<'a>,
+        sampler: Element<'a>,
+        behaviours: [Behaviour; 2],
+        budget: &mut Budget,
+    ) -> Result<Option<Self>> {
         let column =
             |semantic: &str| library.input(sampler, semantic)?.map(|source| library.column(source)).transpose();
         let [times, values] =
@@ -57,11 +67,69 @@ impl Curve {
             _ => Segment::Straight,
         };
         let segments = (0..times.len()).map(segment).collect();
-        Ok((!times.is_empty()).then_some(Self { times, values, segments, tangents }))
+        let is_straightened = kinds.iter().any(|kind| matches!(*kind, "BSPLINE" | "CARDINAL"));
+        Ok((!times.is_empty()).then_some(Self { times, values, segments, tangents, behaviours, is_straightened }))
+    }
+
+    /// The times of its first and last keys.
+    pub fn span(&self) -> [f32; 2] {
+        [self.times[0], self.times[self.times.len() - 1]]
     }
 
     /// Fills as much of `out` as it has numbers for.
     pub fn sample(&self, time: f32, out: &mut [f32]) {
+        let ([first, last], count) = (self.span(), self.times.len());
+        let behaviour = self.behaviours[usize::from(time > last)];
+        if (first..=last).contains(&time) || first == last || behaviour == Behaviour::Constant {
+            return self.sample_keys(time, out);
+        }
+        // A lap holds its end, so that a jump comes just after it.
+        let lap = ((time - first) / (last - first)).ceil() - 1.0;
+        let into = time - first - lap * (last - first);
+        let (time, [from, to], times) = match behaviour {
+            Behaviour::Gradient => {
+                let (edge, keys) = if time > last { (last, [count - 2, count - 1]) } else { (first, [0, 1]) };
+                let times = (time - edge) / (self.times[keys[1]] - self.times[keys[0]]);
+                (edge, keys, if times.is_finite() { times } else { 0.0 })
+            }
+            _ if behaviour.is_reversed_in(lap) => (last - into, [0, 0], 0.0),
+            _ => (first + into, [0, count - 1], if behaviour == Behaviour::CycleRelative { lap } else { 0.0 }),
+        };
+        self.sample_keys(time, out);
+        let rises = self.values.item(to).iter().zip(self.values.item(from)).map(|(to, from)| to - from);
+        out.iter_mut().zip(rises).for_each(|(out, rise)| *out += rise * times);
+    }
+
+    /// As [`Self::add_key_times`], and so on from 0 to `end` if it goes on beyond its keys.
+    pub fn add_times(&self, angle: Option<usize>, end: f32, times: &mut Vec<f32>, budget: &mut Budget) -> Result<()> {
+        const JUMP: f32 = 1e-4;
+        let ([first, last], start) = (self.span(), times.len());
+        self.add_key_times(angle, times, budget)?;
+        let own = start..times.len();
+        for (behaviour, [from, to]) in self.behaviours.into_iter().zip([[0.0, first], [last, end]]) {
+            if behaviour == Behaviour::Constant || from >= to || first == last {
+                continue;
+            }
+            // A slope has no keys to repeat, and an angle needs some on its way.
+            let step = if behaviour.repeats() { last - first } else { RATE.recip() };
+            let [earliest, latest] = [from, to].map(|time| ((time - first) / step).floor());
+            budget.spend_keys(
+                ((latest - earliest + 1.0) * if behaviour.repeats() { own.len() as f32 } else { 1.0 }) as u64,
+            )?;
+            times.extend([from, to]);
+            for lap in (earliest as i32..=latest as i32).map(|lap| lap as f32) {
+                let begins = first + lap * step;
+                let keys = times[own.clone()].iter().take_while(|_| behaviour.repeats());
+                let keys =
+                    keys.map(|key| begins + if behaviour.is_reversed_in(lap) { last - key } else { key - first });
+                let all = keys.chain([begins]).chain(behaviour.repeats().then_some(begins + JUMP));
+                times.append(&mut all.filter(|time| (from..=to).contains(time)).collect());
+            }
+        }
+        Ok(())
+    }
+
+    fn sample_keys(&self, time: f32, out: &mut [f32]) {
         let next = self.times.partition_point(|&key| key <= time);
         let key = next.saturating_sub(1);
         for (slot, out) in out.iter_mut().take(self.values.width).enumerate() {
@@ -102,7 +170,7 @@ impl Curve {
     }
 
     /// Adds the times between which straight lines follow it. `angle` is the slot that holds degrees, if one does.
-    pub fn add_times(&self, angle: Option<usize>, times: &mut Vec<f32>, budget: &mut Budget) -> Result<()> {
+    fn add_key_times(&self, angle: Option<usize>, times: &mut Vec<f32>, budget: &mut Budget) -> Result<()> {
         budget.spend_bytes(self.times.len() as u64, 8)?;
         times.extend(&self.times);
         for (key, pair) in self.times.windows(2).enumerate() {

@@ -65,14 +65,38 @@ impl<'a> Library<'a> {
         // Some exporters count the numbers, and not the items.
         let count = setting("count")?.filter(|count| *count != numbers.len());
         let count = count.unwrap_or(numbers.len().saturating_sub(first) / stride);
-        Column::new(numbers, first, stride, stride, count).at(|| source.line())
+        let column = Column::new(numbers, first, stride, stride, count).at(|| source.line())?;
+        Ok(match accessor.and_then(|accessor| named_slots(accessor, stride)) {
+            Some(slots) => {
+                Column::packed(column.items().flat_map(|item| slots.iter().map(|&slot| item[slot])), slots.len())
+            }
+            None => column,
+        })
     }
+}
+
+/// A param with no name is a number to pass over. `None` if all have names, or none has, as some exporters write them.
+fn named_slots(accessor: Element, stride: usize) -> Option<Vec<usize>> {
+    let (mut slots, mut next, mut skips) = (Vec::new(), 0, false);
+    for param in accessor.all("param") {
+        let shape = param.attribute("type").unwrap_or_default().bytes().filter(u8::is_ascii_digit).take(2);
+        let end = (next + shape.map(|digit| usize::from(digit - b'0')).product::<usize>()).min(stride);
+        match param.attribute("name") {
+            Some(_) => slots.extend(next..end),
+            None => skips = true,
+        }
+        next = end;
+    }
+    (skips && !slots.is_empty()).then_some(slots)
+}
+
+pub fn name_array(source: Element) -> Option<Element> {
+    source.children().find(|child| matches!(child.name(), "Name_array" | "IDREF_array" | "SIDREF_array"))
 }
 
 /// The words of a source of names or of ids.
 pub fn names<'a>(source: Element<'a>) -> Vec<&'a str> {
-    let array = source.children().find(|child| matches!(child.name(), "Name_array" | "IDREF_array" | "SIDREF_array"));
-    array.map(|array| array.text().split_whitespace().collect()).unwrap_or_default()
+    name_array(source).map(|array| array.text().split_whitespace().collect()).unwrap_or_default()
 }
 
 /// Also takes a decimal comma, and Microsoft's spellings of what is not finite.

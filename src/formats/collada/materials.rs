@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::library::{Library, floats, title};
 use crate::error::Result;
 use crate::formats::Reading;
 use crate::formats::phong::{Images, Phong, from_srgb};
 use crate::formats::xml::Element;
-use crate::model::{Alpha, Figure, Material, Texture};
+use crate::model::{Alpha, Figure, Material, Texture, Wrap};
 
 pub struct Materials<'a, 'b> {
     library: &'b Library<'a>,
@@ -51,7 +51,8 @@ impl<'a, 'b> Materials<'a, 'b> {
                 source.optional("instance_effect").and_then(|link| self.library.find("effect", link.attribute("url")?));
             let profile = effect.and_then(|effect| effect.optional("profile_COMMON"));
             let name = title(source).unwrap_or_default();
-            let material = profile.map(|profile| self.read(name, profile, reading)).transpose()?;
+            let material =
+                profile.map(|profile| self.read(name, profile, [Some(source), effect], reading)).transpose()?;
             let texture = profile.and_then(|profile| profile.below("diffuse")?.optional("texture"));
             self.known
                 .insert(source.index(), (self.all.len(), texture.and_then(|texture| texture.attribute("texcoord"))));
@@ -67,9 +68,17 @@ impl<'a, 'b> Materials<'a, 'b> {
         Ok(Worn { material: Some(material), uv_set: input.and_then(|input| input.attribute("input_set")) })
     }
 
-    fn read(&mut self, name: &'a str, profile: Element<'a>, reading: &mut Reading) -> Result<Material> {
+    /// `scopes` are where a parameter is looked for: the material, which may set it, and then its effect.
+    fn read(
+        &mut self,
+        name: &'a str,
+        profile: Element<'a>,
+        scopes: [Option<Element<'a>>; 2],
+        reading: &mut Reading,
+    ) -> Result<Material> {
         let value = |slot: &str, kind: &str| -> Result<Option<Vec4>> {
-            let numbers = profile.below(slot).and_then(|slot| slot.optional(kind)).map(floats).transpose()?;
+            let given = profile.below(slot).and_then(|slot| slot.optional(kind).or_else(|| parameter(slot, scopes)));
+            let numbers = given.map(floats).transpose()?;
             Ok(numbers.map(|numbers| Vec4::from([0, 1, 2, 3].map(|at| numbers.get(at).copied().unwrap_or(1.0)))))
         };
         let is_linear = self.is_linear;
@@ -115,7 +124,9 @@ impl<'a, 'b> Materials<'a, 'b> {
     }
 
     fn texture(&mut self, profile: Element<'a>, slot: &str, reading: &mut Reading) -> Result<Option<Texture>> {
-        self.file(profile, slot).map_or(Ok(None), |file| self.images.texture(file, reading))
+        let texture = self.file(profile, slot).map_or(Ok(None), |file| self.images.texture(file, reading))?;
+        let used = profile.below(slot).and_then(|slot| slot.optional("texture"));
+        Ok(texture.zip(used).map(|(texture, used)| placed(texture, used, profile, reading)))
     }
 
     /// A texture names a sampler, which names a surface, which names an image; exporters skip any of the steps.
@@ -137,4 +148,46 @@ impl<'a, 'b> Materials<'a, 'b> {
         figure.materials = self.all;
         figure.images = self.images.all;
     }
+}
+
+/// The numbers behind a slot's `<param ref>`.
+fn parameter<'a>(slot: Element<'a>, scopes: [Option<Element<'a>>; 2]) -> Option<Element<'a>> {
+    let name = slot.optional("param")?.attribute("ref")?;
+    let is_it = |param: &Element| match param.name() {
+        "setparam" => param.attribute("ref").is_some_and(|path| path.rsplit('/').next() == Some(name)),
+        kind => kind == "newparam" && param.attribute("sid") == Some(name),
+    };
+    let params = scopes.into_iter().flatten().flat_map(Element::subtree).filter(is_it);
+    params.flat_map(Element::children).find(|value| value.name().starts_with("float"))
+}
+
+/// With its sampler's wrapping and filter, and the placement that Maya and 3ds Max write beside it.
+fn placed(mut texture: Texture, used: Element, profile: Element, reading: &mut Reading) -> Texture {
+    let mut params = profile
+        .subtree()
+        .filter(|param| param.attribute("sid").is_some() && param.attribute("sid") == used.attribute("texture"));
+    let sampler = params.find_map(|param| param.optional("sampler2D"));
+    let word = |name: &str| Some(sampler?.optional(name)?.text().trim());
+    let number = |name: &str| match &*used.below(name)?.text().trim().to_lowercase() {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        text => text.parse::<f32>().ok().filter(|number| number.is_finite()),
+    };
+    texture.sampler.wrap = [("wrap_s", "U"), ("wrap_t", "V")].map(|(name, axis)| match word(name) {
+        _ if number(&format!("mirror{axis}")) == Some(1.0) => Wrap::Mirror,
+        Some("MIRROR" | "MIRROR_ONCE") => Wrap::Mirror,
+        Some("CLAMP" | "BORDER") => Wrap::Clamp,
+        _ if number(&format!("wrap{axis}")) == Some(0.0) => Wrap::Clamp,
+        _ => Wrap::Repeat,
+    });
+    texture.sampler.nearest_magnified = word("magfilter") == Some("NEAREST");
+    let repeat = |name: &str| number(name).filter(|times| *times != 0.0).unwrap_or(1.0);
+    texture.scale = Vec2::new(repeat("repeatU"), repeat("repeatV"));
+    // The file counts V from the bottom.
+    texture.offset =
+        Vec2::new(number("offsetU").unwrap_or(0.0), 1.0 - texture.scale.y - number("offsetV").unwrap_or(0.0));
+    if number("rotateUV").is_some_and(|angle| angle != 0.0) {
+        reading.warn_of_skipped("the rotateUV of the texture", used.attribute("texture"));
+    }
+    texture
 }

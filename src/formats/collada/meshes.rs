@@ -4,11 +4,12 @@ use std::collections::{BTreeSet, HashMap};
 
 use glam::{Vec3, Vec4Swizzles};
 
-use super::controllers::{Instance, Morph, SkinData};
+use super::controllers::{Instance, Morph};
 use super::geometry::{Inputs, is_primitive};
 use super::library::{Library, title};
 use super::materials::Materials;
 use super::nodes::Scene;
+use super::{sides, skins};
 use crate::error::{Locate, Result};
 use crate::formats::Reading;
 use crate::formats::polygons::{Built, Column, Corner, NORMAL, POSITION};
@@ -45,6 +46,7 @@ pub fn read<'a>(library: &Library<'a>, scene: &Scene<'a>, reading: &mut Reading)
     let Reader { materials, faults, not_meshes, reading, .. } = reader;
     let mut figure = Figure::new(scene.skeleton.clone(), meshes, skins, parts);
     materials.finish(&mut figure, reading);
+    sides::cull_where_backed(&mut figure);
     reading.warn_of_influences(faults);
     let lacking = scene.lacking_geometry.iter().map(|&node| scene.skeleton.name(node));
     reading.warn_of_skipped("the geometry that is not in this file, of", lacking);
@@ -118,38 +120,19 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn skin(&mut self, instance: &Instance<'a>, element: Element<'a>, built: &mut [Built]) -> Result<Skin> {
-        let data = SkinData::read(self.library, element, &mut self.reading.budget)?;
-        let roots = instance.element.all("skeleton").map(|root| root.text().trim().trim_start_matches('#'));
-        let roots: Vec<usize> = roots.flat_map(|id| self.scene.nodes_with("id", id).first()).copied().collect();
-        let find = |name: &&'a str| {
-            let missing = || element.error(format!("the scene has no node for the joint {name:?}"));
-            self.joint(name, &roots).ok_or_else(missing)
-        };
-        let joints: Vec<usize> = data.joints.iter().map(find).collect::<Result<_>>()?;
-        let unbound = joints.len() as u16;
-        built.iter_mut().for_each(|own| own.weigh(&data.influences, unbound, &mut self.faults));
-        let mut skin = Skin {
-            name: title(instance.geometry).unwrap_or_default().into(),
-            joints,
-            inverse_binds: data.inverse_binds,
-        };
+        let (mut skin, bind_shape) = skins::read(self.library, self.scene, instance, element)?;
+        let influences = skins::influences(
+            self.library,
+            element.child("vertex_weights")?,
+            skin.joints.len(),
+            &mut self.reading.budget,
+        )?;
+        let unbound = skin.joints.len() as u16;
+        built.iter_mut().for_each(|own| own.weigh(&influences, unbound, &mut self.faults));
         if built.iter().any(|own| own.primitive.joints.as_flattened().contains(&unbound)) {
             skin.joints.push(Scene::ROOT);
-            skin.inverse_binds.push(data.bind_shape);
+            skin.inverse_binds.push(bind_shape);
         }
         Ok(skin)
-    }
-
-    /// A name means a sid below one of the instance's skeletons, but exporters also use ids and names.
-    fn joint(&self, name: &'a str, roots: &[usize]) -> Option<usize> {
-        const LOOKED_AT: usize = 256;
-        let ways = ["sid", "id", "name"].map(|attribute| self.scene.nodes_with(attribute, name));
-        let below = |nodes: &[usize]| {
-            roots.iter().take(LOOKED_AT).find_map(|&root| {
-                let first = nodes.get(nodes.partition_point(|&node| node < root))?;
-                self.scene.skeleton.subtree(root).contains(first).then_some(*first)
-            })
-        };
-        ways.into_iter().find_map(below).or_else(|| ways.into_iter().flatten().copied().next())
     }
 }

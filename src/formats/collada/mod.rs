@@ -1,6 +1,7 @@
 //! COLLADA 1.4 and 1.5, converted to metres and Y up.
 
 mod animations;
+mod behaviour;
 mod controllers;
 mod curves;
 mod geometry;
@@ -8,13 +9,14 @@ mod library;
 mod materials;
 mod meshes;
 mod nodes;
+mod sides;
+mod skins;
 mod steps;
 
 use super::matrices::Splitter;
 use super::reading::Reading;
 use super::{Contents, xml};
 use crate::error::{Result, ensure};
-use crate::model::Figure;
 use library::Library;
 use nodes::Scene;
 
@@ -26,8 +28,12 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
     let scene = Scene::read(&library, &mut splitter, &mut reading.budget)?;
     let clips = animations::read(&library, &scene, &mut splitter, reading)?;
     splitter.warn(reading);
-    let mut figure =
-        if reading.clips_only { Figure::bare(scene.skeleton) } else { meshes::read(&library, &scene, reading)? };
+    nodes::warn_of_inner_units(root, reading);
+    let mut figure = if reading.clips_only {
+        skins::read_alone(&library, &scene, &mut reading.budget)?
+    } else {
+        meshes::read(&library, &scene, reading)?
+    };
     figure.metadata.stated = scene.kinds.into_iter().map(Into::into).collect();
     let copyright = root.optional("asset").and_then(|asset| asset.below("copyright"));
     figure.metadata.copyright =

@@ -10,6 +10,7 @@ use super::library::{Library, title};
 use super::steps::{self, Step};
 use crate::animation::{Node, Skeleton, SkeletonError, Transform};
 use crate::error::{Error, Locate, Result};
+use crate::formats::Reading;
 use crate::formats::limits::{Budget, MAX_NESTING};
 use crate::formats::matrices::Splitter;
 use crate::formats::xml::Element;
@@ -91,6 +92,17 @@ fn conversion(root: Element) -> Result<Transform> {
     Ok(Transform { translation: Vec3::ZERO, rotation, scale })
 }
 
+pub fn warn_of_inner_units(root: Element, reading: &mut Reading) {
+    let differs = |part: &Element| {
+        let states = |name: &str| part.optional("asset").is_some_and(|asset| asset.optional(name).is_some());
+        let [own, whole] = [*part, root].map(|element| conversion(element).unwrap_or(Transform::IDENTITY));
+        (states("unit") && own.scale != whole.scale) || (states("up_axis") && own.rotation != whole.rotation)
+    };
+    let parts = root.subtree().filter(|part| part.optional("asset").is_some()).filter(differs);
+    reading
+        .warn_of_skipped("the unit or up axis of their own, of", parts.map(|part| title(part).unwrap_or(part.name())));
+}
+
 impl<'a> Reader<'a, '_> {
     fn add(&mut self, element: Element<'a>, parent: usize, depth: usize) -> Result<()> {
         if depth > MAX_NESTING {
@@ -147,7 +159,7 @@ impl<'a> Reader<'a, '_> {
         }
         let name = title(element).map_or_else(|| format!("node_{node}"), str::to_owned);
         self.budget.spend_bytes(name.len() as u64, 2).at(|| element.line())?;
-        let rest = self.splitter.split(steps::product(&steps), &name).at(|| element.line())?;
+        let rest = self.splitter.split_keys(&[steps::product(&steps)], None, &name).at(|| element.line())?[0];
         self.nodes.push(Node::new(name, Some(parent), rest));
         self.kinds.push(if element.attribute("type") == Some("JOINT") { NodeKind::Bone } else { NodeKind::Plain });
         self.steps.push(steps);

@@ -3,6 +3,7 @@
 use glam::{Mat3, Mat4, Vec3};
 
 use super::library::floats;
+use crate::animation::Transform;
 use crate::error::Result;
 use crate::formats::xml::Element;
 
@@ -89,6 +90,24 @@ impl<'a> Step<'a> {
     }
 }
 
-pub fn product(steps: &[Step]) -> Mat4 {
-    steps.iter().map(Step::matrix).product()
+/// Their product, and its parts if the steps state them: a matrix would lose the signs of a scale, and a turn beside a
+/// scale of 0.
+pub fn product(steps: &[Step]) -> (Mat4, Option<Transform>) {
+    let matrix: Mat4 = steps.iter().map(Step::matrix).product();
+    let stated = steps.iter().try_fold(Transform::IDENTITY, |outer, step| match step.kind {
+        Kind::Scale => {
+            Some(outer.compose(&Transform { scale: Vec3::from_slice(&step.numbers), ..Transform::IDENTITY }))
+        }
+        Kind::Translate | Kind::Rotate | Kind::LookAt => Some(outer.compose(&Transform::from_matrix(step.matrix()))),
+        Kind::Matrix | Kind::Skew => None,
+    });
+    let is_exact = |parts: &Transform| {
+        Mat3::from_mat4(parts.matrix()).abs_diff_eq(Mat3::from_mat4(matrix), 1e-4 * parts.scale.abs().max_element())
+    };
+    let stated = stated.map(|parts| Transform {
+        translation: matrix.w_axis.truncate(),
+        rotation: parts.rotation.normalize(),
+        ..parts
+    });
+    (matrix, stated.filter(is_exact))
 }
