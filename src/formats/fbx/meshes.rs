@@ -67,6 +67,16 @@ pub fn read(
     Ok(Figure::new(skeleton, meshes, skins, parts))
 }
 
+/// With no meshes. The pose that the skins were bound in tells how the body stands.
+pub fn read_skins(scene: &ufbx::Scene, skeleton: Skeleton) -> Figure {
+    let of_node = |node: &ufbx::Node| {
+        let deformer = node.mesh.as_ref()?.skin_deformers.iter().find(|deformer| !deformer.clusters.is_empty())?;
+        Some(skin(deformer, sorted_node(&skeleton, node), &[], &skeleton))
+    };
+    let skins = scene.nodes.iter().filter_map(|node| of_node(node)).collect();
+    Figure::new(skeleton, Vec::new(), skins, Vec::new())
+}
+
 /// The mesh's first two sets, unless the material names another second. If the mesh lacks that, the first stands in.
 fn chosen_uv_sets<'a>(mesh: &'a ufbx::Mesh, second: Option<&str>) -> [Option<&'a ufbx::VertexVec2>; 2] {
     let first = mesh.uv_sets.first();

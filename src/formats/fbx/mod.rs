@@ -32,7 +32,8 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let skeleton = Skeleton::new(nodes.collect::<Result<_>>()?).map_err(Error::new)?;
     let clips = takes::read(&scene, &skeleton, &switched_off, reading)?;
     skipped::warn(&scene, reading);
-    let mut figure = if reading.clips_only { Figure::bare(skeleton) } else { dressed(&scene, skeleton, reading)? };
+    let mut figure =
+        if reading.clips_only { meshes::read_skins(&scene, skeleton) } else { dressed(&scene, skeleton, reading)? };
     let notice = scene.metadata.scene_props.find_prop(COPYRIGHT).map(|notice| notice.value_str.to_string());
     figure.metadata.copyright = notice.filter(|notice| !notice.is_empty());
     Ok(Contents { figure, clips })
