@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use crate::animation::{Clip, Skeleton, Transform};
+use crate::animation::{Clip, Skeleton, Transform, reflected};
 
 pub struct Posture {
     pub positions: Vec<Vec3>,
@@ -15,19 +15,15 @@ impl Posture {
     }
 
     pub fn posed(skeleton: &Skeleton, placement: Transform, locals: &[Transform]) -> Self {
-        let mut rotations: Vec<Quat> = Vec::with_capacity(skeleton.len());
-        for (node, local) in skeleton.nodes().iter().zip(locals) {
-            rotations.push(
-                (node.parent.map_or(placement.rotation, |parent| rotations[parent]) * local.rotation).normalize(),
-            );
-        }
+        let mut chain = Chain::new(placement);
+        locals[..skeleton.len()].iter().enumerate().for_each(|(node, local)| chain.push(skeleton.parent(node), local));
         Self {
             positions: skeleton
                 .world(placement.matrix(), locals)
                 .iter()
                 .map(|matrix| matrix.w_axis.truncate())
                 .collect(),
-            rotations,
+            rotations: chain.frames.iter().map(|frame| frame.rotation).collect(),
         }
     }
 
@@ -46,6 +42,39 @@ impl Posture {
 
     pub fn span(&self, from: usize, to: usize) -> Vec3 {
         self.positions[to] - self.positions[from]
+    }
+}
+
+/// The rotations of nodes in model space, built up parents first. Each is what is left once its mirrors are taken out.
+pub struct Chain {
+    top: Transform,
+    /// Their scales are only signs.
+    frames: Vec<Transform>,
+}
+
+impl Chain {
+    pub fn new(top: Transform) -> Self {
+        Self { top, frames: Vec::new() }
+    }
+
+    pub fn push(&mut self, parent: Option<usize>, local: &Transform) {
+        let above = self.above(parent);
+        let rotation = (above.rotation * reflected(local.rotation, above.scale)).normalize();
+        self.frames.push(Transform { translation: Vec3::ZERO, rotation, scale: (above.scale * local.scale).signum() });
+    }
+
+    pub fn rotation(&self, node: usize) -> Quat {
+        self.frames[node].rotation
+    }
+
+    /// The local rotation that gives a child of `parent` this one in model space.
+    pub fn local(&self, parent: Option<usize>, rotation: Quat) -> Quat {
+        let above = self.above(parent);
+        reflected(above.rotation.inverse() * rotation, above.scale).normalize()
+    }
+
+    fn above(&self, parent: Option<usize>) -> &Transform {
+        parent.map_or(&self.top, |parent| &self.frames[parent])
     }
 }
 

@@ -110,7 +110,9 @@ fn move_end(frame: &mut [Transform], target: &Skeleton, limb: [usize; 3], step: 
         limb.into_iter().zip([upper, lower, (lower * upper).inverse()]).take(2 + usize::from(is_attached))
     {
         let world = carried * before.rotations[node];
-        frame[node].rotation = (frame[node].rotation * world.inverse() * turn * world).normalize();
+        let signs: Vec3 = target.ancestors(node).map(|above| frame[above].scale.signum()).product();
+        frame[node].rotation =
+            (frame[node].rotation * crate::animation::reflected(world.inverse() * turn * world, signs)).normalize();
         carried = turn * carried;
     }
 }

@@ -15,7 +15,7 @@ mod tests;
 use glam::{Mat3, Mat4, Quat, Vec3};
 
 use super::humanoid::{Humanoid, Side};
-use super::posture::{Posture, nearest_axis};
+use super::posture::{Chain, Posture, nearest_axis};
 use super::standing::Body;
 use crate::animation::ik::swing;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, angle_between, even_times};
@@ -256,8 +256,10 @@ impl Retargeter {
         };
         let rotations = self.links.iter().map(|link| track(link.target, Property::Rotation));
         // In a .vrma that does not move its hips, each avatar keeps its own.
-        let [hips, _] = self.source_stance.pivots;
-        let stays = self.plays_a_vrma && clip.track(Channel::new(hips, Property::Translation)).is_none();
+        let moves_the_root = |link: &Link| {
+            link.target == self.root && clip.track(Channel::new(link.source, Property::Translation)).is_some()
+        };
+        let stays = self.plays_a_vrma && !self.links.iter().any(moves_the_root);
         let moved = (!stays).then_some(self.root).into_iter().chain(self.loose_ends.iter().map(|([_, end], _)| *end));
         clip.with_tracks(rotations.chain(moved.map(|node| track(node, Property::Translation))))
     }
@@ -265,18 +267,17 @@ impl Retargeter {
     /// The target's local transforms for a source pose that is already in the target's space.
     fn pose(&self, source: &Posture, target: &Skeleton) -> Vec<Transform> {
         let mut locals = target.rest_locals();
-        let mut rotations: Vec<Quat> = Vec::with_capacity(target.len());
+        let mut chain = Chain::new(Transform::IDENTITY);
         let mut next_link = self.links.iter().zip(&self.offsets).zip(&self.loose_aims).peekable();
         for (node, local) in locals.iter_mut().enumerate() {
-            let above = target.parent(node).map_or(Quat::IDENTITY, |parent| rotations[parent]);
             if let Some(((link, offset), loose_aim)) = next_link.next_if(|((link, _), _)| link.target == node) {
                 let mut rotation = source.rotations[link.source] * *offset;
                 if let Some((own, (end, _))) = loose_aim.zip(link.aim) {
                     rotation = swing(rotation * own, source.span(link.source, end)) * rotation;
                 }
-                local.rotation = (above.inverse() * rotation).normalize();
+                local.rotation = chain.local(target.parent(node), rotation);
             }
-            rotations.push(above * local.rotation);
+            chain.push(target.parent(node), local);
         }
         let (world, root) = (target.world(Mat4::IDENTITY, &locals), self.root);
         let [left, right] = self.target_stance.pivots.map(|node| world[node].w_axis.truncate());

@@ -96,7 +96,7 @@ impl Body {
 }
 
 /// A BVH file may leave its offsets at zero, or in other units, and give the true ones in every frame.
-fn with_bone_lengths(skeleton: &Skeleton, clips: &[&Clip]) -> Skeleton {
+pub fn with_bone_lengths(skeleton: &Skeleton, clips: &[&Clip]) -> Skeleton {
     let mut locals = skeleton.rest_locals();
     let keyed = clips.first().map(|clip| clip.locals(skeleton, 0.0)).unwrap_or_default();
     let lengths =
@@ -247,7 +247,8 @@ fn bound(figure: &Figure, body: &Humanoid, axes: Axes) -> Option<Skeleton> {
     let (skeleton, world) = (&figure.skeleton, figure.skins.first().map(|_| figure.bind_world())?);
     let local = |node: usize| {
         let matrix = skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent].inverse()) * world[node];
-        Some(Transform::from_matrix(matrix)).filter(Transform::is_finite).unwrap_or(skeleton.nodes()[node].rest)
+        let rest = skeleton.nodes()[node].rest;
+        Some(Transform::from_matrix(matrix).with_signs(rest.scale)).filter(Transform::is_finite).unwrap_or(rest)
     };
     let bound = skeleton.resting_in(&(0..skeleton.len()).map(local).collect::<Vec<_>>());
     let pose = Posture::at_rest(&bound);

@@ -1,5 +1,6 @@
 //! Builds a T pose bone by bone, from two directions that are known in each bone's own axes.
 
+use crate::authoring::posture::Chain;
 use glam::{Quat, Vec3};
 
 use super::{Axes, ankle_height, set_down, turn_between};
@@ -42,17 +43,16 @@ pub fn standing(skeleton: &Skeleton, body: &Humanoid, axes: Axes, mut frames: Ve
         study.leg(side);
     }
 
-    let (mut locals, mut rotations) = (skeleton.rest_locals(), Vec::<Quat>::new());
+    let (mut locals, mut chain) = (skeleton.rest_locals(), Chain::new(Transform::IDENTITY));
     for (node, local) in locals.iter_mut().enumerate() {
-        let above = skeleton.parent(node).map_or(Quat::IDENTITY, |parent| rotations[parent]);
         local.rotation =
-            study.rotations[node].map_or(local.rotation, |rotation| (above.inverse() * rotation).normalize());
-        rotations.push(above * local.rotation);
+            study.rotations[node].map_or(local.rotation, |rotation| chain.local(skeleton.parent(node), rotation));
+        chain.push(skeleton.parent(node), local);
     }
     for [lower, end] in body.loose_ends(skeleton) {
         let (world, offset) =
             (skeleton.world(glam::Mat4::IDENTITY, &locals), rest.rotations[lower].inverse() * rest.span(lower, end));
-        let place = world[lower].w_axis.truncate() + rotations[lower] * offset;
+        let place = world[lower].w_axis.truncate() + chain.rotation(lower) * offset;
         let local = skeleton.parent(end).map_or(place, |parent| world[parent].inverse().transform_point3(place));
         locals[end].translation = if local.is_finite() { local } else { locals[end].translation };
     }

@@ -9,7 +9,7 @@ use super::Request;
 use crate::animation::{Channel, Clip, Property, Skeleton, Track};
 use crate::authoring::humanoid::Humanoid;
 use crate::authoring::retarget::{Retargeter, same_rig};
-use crate::authoring::standing::Body;
+use crate::authoring::standing::{self, Body};
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::{ClipFile, Contents, Reading, WarningKind};
 use crate::model::Figure;
@@ -127,7 +127,8 @@ fn from_rig(
         }
     }
     let morphs = Morphs::new(from, to, &pairs);
-    let spaces = spaces::Spaces::new(&source.figure, model, pairs.clone());
+    let measured = standing::with_bone_lengths(from, &source.clips.iter().collect::<Vec<_>>());
+    let spaces = spaces::Spaces::new(&measured, model, pairs.clone());
     let is_moving = |track: &Track| !track.is_constant() && !track.channel.is_weights();
     let moving: BTreeSet<usize> =
         source.clips.iter().flat_map(Clip::tracks).filter(is_moving).map(|track| track.channel.node()).collect();

@@ -10,7 +10,9 @@ use std::f32::consts::FRAC_PI_2;
 use glam::{Mat4, Quat, Vec3, Vec4};
 
 use super::moved_to;
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, angle_between, even_times};
+use crate::animation::{
+    Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, angle_between, even_times, half_turn, reflected,
+};
 use crate::model::Figure;
 
 pub struct Spaces<'a> {
@@ -28,12 +30,14 @@ struct Conversion {
     /// Unpaired source nodes above this one, topmost first.
     between: Vec<usize>,
     after: f32,
+    /// The model's rest scale. Keys take its signs, or a fade to them would pass through 0.
+    signs: Vec3,
 }
 
 impl<'a> Spaces<'a> {
-    pub fn new(source: &'a Figure, figure: &'a Figure, mut pairs: Vec<Option<usize>>) -> Self {
+    pub fn new(source: &'a Skeleton, figure: &'a Figure, mut pairs: Vec<Option<usize>>) -> Self {
         const MAX_BETWEEN: usize = 64;
-        let (source, target) = (&source.skeleton, &figure.skeleton);
+        let target = &figure.skeleton;
         let (source_rest, target_rest) = (source.rest_world(), target.rest_world());
         let bones = figure.bones();
         let mut above_bones = vec![true; target.len()];
@@ -79,6 +83,7 @@ impl<'a> Spaces<'a> {
                 before: if before.is_finite() { before } else { Mat4::IDENTITY },
                 between,
                 after: unit(node, paired),
+                signs: target.nodes()[paired].rest.scale,
             })
         };
         let nodes = (0..source.len()).map(&mut convert).collect();
@@ -105,18 +110,17 @@ impl<'a> Spaces<'a> {
                 continue;
             }
             let before = Transform::from_matrix(conversion.before_in(&start));
+            let flips = (before.scale * self.source.nodes()[node].rest.scale).signum() * conversion.signs.signum();
+            let (turn, flips) = half_turn(flips).map_or((Quat::IDENTITY, Vec3::ONE), |turn| (turn, flips));
             for track in own_tracks(node) {
                 let converted = match track.channel.property {
                     Property::Translation => {
                         track.mapped(|value| before.matrix().transform_point3(value.truncate()).extend(0.0))
                     }
                     Property::Rotation => track.mapped(|value| {
-                        before
-                            .compose(&Transform { rotation: Quat::from_vec4(value), ..Transform::IDENTITY })
-                            .rotation
-                            .into()
+                        (before.rotation * reflected(Quat::from_vec4(value), before.scale) * turn).into()
                     }),
-                    _ => track.mapped(|value| value * before.scale.extend(0.0) * conversion.after),
+                    _ => track.mapped(|value| value * (before.scale * flips).extend(0.0) * conversion.after),
                 };
                 tracks.push(moved_to(conversion.node, converted));
             }
@@ -164,6 +168,7 @@ impl<'a> Spaces<'a> {
             Transform::from_matrix(
                 conversion.before_in(&locals) * locals[node].matrix() * Mat4::from_scale(Vec3::splat(conversion.after)),
             )
+            .with_signs(conversion.signs)
         };
         let locals: Vec<Transform> = times.iter().map(local).collect();
         Property::TRANSFORM.map(|property| {
