@@ -43,6 +43,8 @@ impl Reflected {
 pub struct Mirror {
     /// For each node and the whole model; `None` for what only one side has, which keeps its keys.
     nodes: Vec<Option<Reflected>>,
+    /// Nodes that lie well to one side and have no partner, so that they are mirrored as if they lay in the middle.
+    strays: Vec<usize>,
 }
 
 /// A pose that is meant to be symmetric, with its middle plane.
@@ -55,7 +57,17 @@ struct Reference {
 }
 
 impl Reference {
-    fn new(skeleton: &Skeleton, world: Vec<Mat4>, mut partners: Vec<usize>) -> Self {
+    /// With no sides in the names, the body faces along whichever axis gives more bones a partner.
+    fn new(skeleton: &Skeleton, world: Vec<Mat4>, partners: Vec<usize>) -> Self {
+        let paired = |partners: &[usize]| partners.iter().enumerate().filter(|(own, partner)| own != *partner).count();
+        let sideways =
+            (paired(&partners) == 0).then(|| Self::across(Vec3::Z, skeleton, world.clone(), partners.clone()));
+        let usual = Self::across(Vec3::X, skeleton, world, partners);
+        sideways.filter(|sideways| paired(&sideways.partners) > paired(&usual.partners)).unwrap_or(usual)
+    }
+
+    /// `otherwise` is the normal of the middle plane if no partners show it.
+    fn across(otherwise: Vec3, skeleton: &Skeleton, world: Vec<Mat4>, mut partners: Vec<usize>) -> Self {
         let places: Vec<Vec3> = world.iter().map(|matrix| matrix.w_axis.truncate()).collect();
         let pairs = |partners: &[usize]| -> Vec<[Vec3; 2]> {
             (0..places.len())
@@ -67,7 +79,7 @@ impl Reference {
         let widest =
             named.iter().map(|[a, b]| a - b).fold(Vec3::ZERO, |a, b| if b.length() > a.length() { b } else { a });
         let across =
-            named.iter().map(|[a, b]| (a - b) * (a - b).dot(widest).signum()).sum::<Vec3>().normalize_or(Vec3::X);
+            named.iter().map(|[a, b]| (a - b) * (a - b).dot(widest).signum()).sum::<Vec3>().normalize_or(otherwise);
         let normal = nearest_axis(across).filter(|axis| axis.dot(across) > 0.98).unwrap_or(across);
         let bounds: Bounds = places.iter().copied().collect();
         let middle = match named.len() {
@@ -177,7 +189,21 @@ impl Mirror {
             is_in_a_limb[node] = is_paired || is_lone;
             reference.reflected(skeleton, node).filter(|_| !is_lone)
         };
-        Some(Self { nodes: (0..=skeleton.len()).map(&mut reflect).collect() })
+        let nodes = (0..=skeleton.len()).map(&mut reflect).collect();
+        let place = |node: usize| reference.world[node].w_axis.truncate();
+        let size = (0..skeleton.len()).map(place).collect::<Bounds>().size();
+        let is_astray = |&node: &usize| {
+            !is_in_a_limb[node] && reference.reflection.transform_point3(place(node)).distance(place(node)) > 0.1 * size
+        };
+        Some(Self { nodes, strays: (0..skeleton.len()).filter(is_astray).collect() })
+    }
+
+    /// The bones off the middle that a clip turns, and that have no partner to take their keys.
+    pub fn strays_in<'a>(&self, skeleton: &'a Skeleton, clip: &Clip) -> Vec<&'a str> {
+        let turns = |node: &&usize| {
+            clip.track(Channel::new(**node, Property::Rotation)).is_some_and(|track| !track.is_constant())
+        };
+        self.strays.iter().filter(turns).map(|&node| skeleton.name(node)).collect()
     }
 
     pub fn apply(&self, skeleton: &Skeleton, clip: &Clip) -> Clip {

@@ -10,7 +10,8 @@ use crate::authoring::humanoid::{Humanoid, Words};
 /// Each item's partner, or itself. Those with no partner by their whole name try without a trailing number, which
 /// exporters add to make names unique.
 pub fn by_name<'a>(names: impl Iterator<Item = &'a str>) -> Vec<usize> {
-    let words: Vec<Words> = names.map(Words::new).collect();
+    let names: Vec<&str> = names.collect();
+    let words: Vec<Words> = names.iter().copied().map(Words::new).collect();
     let mut partners: Vec<usize> = (0..words.len()).collect();
     for keeps_number in [true, false] {
         let mut alike: HashMap<String, [Vec<usize>; 2]> = HashMap::new();
@@ -23,7 +24,24 @@ pub fn by_name<'a>(names: impl Iterator<Item = &'a str>) -> Vec<usize> {
             left.into_iter().zip(right).for_each(|(left, right)| [partners[left], partners[right]] = [right, left]);
         }
     }
+    add_by_one_letter(&mut partners, &names);
     partners
+}
+
+/// Pairs names that differ only in an L and an R at the start or the end of a word: `lshoulder`, `Paw_FL`.
+fn add_by_one_letter(partners: &mut [usize], names: &[&str]) {
+    let by_name: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
+    for (left, name) in names.iter().enumerate().filter(|(_, name)| name.len() <= 100) {
+        let is_a_letter = |at: usize| name.as_bytes().get(at).is_some_and(u8::is_ascii_alphabetic);
+        let at_edges =
+            name.match_indices(['l', 'L']).filter(|(at, _)| !is_a_letter(at.wrapping_sub(1)) || !is_a_letter(at + 1));
+        let swapped = at_edges
+            .map(|(at, letter)| format!("{}{}{}", &name[..at], if letter == "l" { 'r' } else { 'R' }, &name[at + 1..]));
+        let right = swapped.filter_map(|name| by_name.get(&*name).copied()).find(|&right| partners[right] == right);
+        if let Some(right) = right.filter(|_| partners[left] == left) {
+            [partners[left], partners[right]] = [right, left];
+        }
+    }
 }
 
 /// Pairs the limbs that the body map knows, whatever they are called.

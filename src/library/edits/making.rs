@@ -6,6 +6,7 @@ use super::{ClipSpec, EditFault, EditRequest, Edited, Edits, RootEdit};
 use crate::animation::Clip;
 use crate::authoring::edit;
 use crate::error::{Error, Result, error};
+use crate::formats::{Warning, WarningKind};
 use crate::library::clip_file::{ClipId, Found, Loaded};
 use crate::library::pack::Pack;
 use crate::library::{Listing, Model};
@@ -139,7 +140,21 @@ impl Maker<'_> {
         if spec.mirror {
             let error =
                 || EditFault { entry, key: "mirror", error: error!("the model has no left and right bones to swap") };
-            clip = self.pack.mirror().ok_or_else(error)?.apply(&figure.skeleton, &clip);
+            let mirror = self.pack.mirror().ok_or_else(error)?;
+            let strays = mirror.strays_in(&figure.skeleton, &clip);
+            if !strays.is_empty() {
+                let text = format!(
+                    "these bones lie to one side and have no partner, so a mirrored clip turns them in place: {}",
+                    crate::text::list(strays)
+                );
+                self.pack.note(Warning {
+                    kind: WarningKind::Skipped,
+                    file: self.pack.files[0].path.clone(),
+                    text,
+                    subject: String::new(),
+                });
+            }
+            clip = mirror.apply(&figure.skeleton, &clip);
         }
         if spec.close_loop {
             clip = edit::closed(&figure.skeleton, &clip, ground);
