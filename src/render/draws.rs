@@ -296,7 +296,8 @@ fn surface(
             },
             maps: material.maps,
             has_tangents: batch.has_tangents && material.maps & (1 << crate::model::Material::NORMAL) != 0,
-            has_colors: batch.has_colors,
+            // MToon has no vertex colours, and VRM exporters leave masks in them.
+            has_colors: batch.has_colors && material.source.toon.is_none(),
             alpha_mask: matches!(material.source.alpha, Alpha::Mask { .. }),
             alpha_blend: material.source.alpha == Alpha::Blend,
             ..plain

@@ -99,7 +99,8 @@ impl Face {
     fn allowed(&self, weights: &[f32]) -> [f32; 3] {
         let mut allowed = [1.0_f32; 3];
         for (index, expression) in self.expressions.iter().enumerate() {
-            for (left, suppression) in allowed.iter_mut().zip(expression.suppresses) {
+            let all = allowed.iter_mut().zip(expression.suppresses).enumerate();
+            for (_, (left, suppression)) in all.filter(|(group, _)| expression.group() != Some(*group)) {
                 *left -= match suppression {
                     Suppression::None => 0.0,
                     Suppression::Block => self.asked(index, weights).ceil(),

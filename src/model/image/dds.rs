@@ -44,7 +44,9 @@ impl<'a> Dds<'a> {
             _ if flags & HAS_FOUR_CC == 0 => {
                 let (bits, red) = (word(88)?, word(92)?);
                 ensure!(matches!(bits, 8 | 16 | 24 | 32), "offset 88: a DDS pixel cannot have {bits} bits");
-                let [green, blue] = if flags & IS_GREY == 0 { [word(96)?, word(100)?] } else { [red; 2] };
+                // NVIDIA's tools write a grey picture as red alone.
+                let others = Some([word(96)?, word(100)?]).filter(|others| flags & IS_GREY == 0 && *others != [0; 2]);
+                let [green, blue] = others.unwrap_or([red; 2]);
                 Encoding::Masks(
                     bits as usize / 8,
                     [red, green, blue, if flags & HAS_ALPHA == 0 { 0 } else { word(104)? }],
