@@ -10,6 +10,9 @@ use crate::error::{Locate, Result, ensure, error};
 use crate::formats::files::{self, resolved};
 use crate::text;
 
+/// File systems allow 255. The rest is for a number that tells two apart, and for the extension of a file beside it.
+const MAX_NAME_BYTES: usize = 230;
+
 /// Whoever waits for an export. It may be told from any thread.
 pub trait Watch: Sync {
     /// Fails if the export is to stop.
@@ -31,8 +34,11 @@ pub fn is_for_each_clip(output: &Path) -> bool {
 /// One path for each clip, in letters that every file system takes.
 pub fn for_each_clip<'a>(output: &Path, clips: impl IntoIterator<Item = &'a str>) -> Vec<PathBuf> {
     let named = |name: &str| files::name(output).replace('*', name);
+    let stars = files::name(output).matches('*').count().max(1);
+    let room = MAX_NAME_BYTES.saturating_sub(named("").len()) / stars;
     let safe = |clip: &str| {
-        let name = clip.replace(|letter: char| letter.is_control() || r#"/\:*?"<>|#%"#.contains(letter), "_");
+        let name = clip[..clip.floor_char_boundary(room)]
+            .replace(|letter: char| letter.is_control() || r#"/\:*?"<>|#%"#.contains(letter), "_");
         if name.is_empty() || is_a_device(&named(&name)) { format!("_{name}") } else { name }
     };
     let mut taken = HashSet::new();

@@ -102,12 +102,14 @@ impl RenderOptions {
         studio.read()
     }
 
-    /// Whole steps of the duration, so that a loop closes with no hitch.
-    fn times(&self, scene: &Scene) -> Result<Vec<f64>> {
+    /// Whole steps of the duration, so that a loop closes with no hitch. A sprite that plays once also gets its last pose.
+    fn times(&self, scene: &Scene, is_once: bool) -> Result<Vec<f64>> {
         let duration = self.duration.unwrap_or_else(|| scene.duration());
         let count = self.sheet.map_or((duration * self.fps.unwrap_or(30.0)).round().max(1.0), f64::from);
         ensure!(count <= MAX_FRAMES, "{count} frames are past the limit of {MAX_FRAMES}; give a shorter --duration");
-        Ok((0..count as u32).map(|frame| self.time + duration * f64::from(frame) / count).collect())
+        Ok((0..count as u32 + u32::from(is_once && self.directions.is_some() && duration > 0.0))
+            .map(|frame| self.time + duration * f64::from(frame) / count)
+            .collect())
     }
 
     /// Anything but the one still picture. `gpu` fails only once the input has turned out to be sound.
@@ -119,7 +121,8 @@ impl RenderOptions {
         if self.directions.is_none() {
             delivery::require_room(output, takes.len())?;
         }
-        let times = takes.iter().map(|take| self.times(&take.scene)).collect::<Result<Vec<_>>>()?;
+        let times =
+            takes.iter().map(|take| self.times(&take.scene, shoot.playback.once)).collect::<Result<Vec<_>>>()?;
         let outputs = each.unwrap_or_else(|| vec![output.clone()]);
         delivery::protect(shoot.opened.files(), outputs.clone())?;
         shoot.opened.scene.warnings().into_iter().for_each(|warning| shoot.watch.warn(warning));
