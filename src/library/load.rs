@@ -69,6 +69,9 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
     };
     progress(&reading.path);
     let mut contents = read_model(request, &mut reading).in_file(&reading.path)?;
+    for (material, texture) in &request.textures {
+        dress_one(&mut contents.figure, material, texture, &mut reading).at(|| "textures")?;
+    }
     if let Some(texture) = &request.texture {
         dress(&mut contents.figure, texture, &mut reading).in_file(texture)?;
     }
@@ -116,16 +119,26 @@ fn read_model(request: &Request, reading: &mut Reading) -> Result<Contents> {
 
 /// Gives the image to every material that has no colour texture.
 fn dress(figure: &mut Figure, texture: &Path, reading: &mut Reading) -> Result<()> {
-    let bytes = files::read(texture)?;
-    reading.files.push(texture.into());
-    let image = Image::new(files::name(texture), bytes.into())?;
-    reading.admit(&image)?;
     let plain = figure.materials.len();
     figure.materials.push(Material::default());
     for primitive in figure.meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {
         primitive.material.get_or_insert(plain);
     }
-    for material in figure.materials.iter_mut().filter(|material| material.textures[Material::BASE_COLOR].is_none()) {
+    put_on(figure, texture, reading, |material| material.textures[Material::BASE_COLOR].is_none())
+}
+
+fn dress_one(figure: &mut Figure, name: &str, texture: &Path, reading: &mut Reading) -> Result<()> {
+    let names = || figure.materials.iter().map(|material| &*material.name);
+    names().find(|known| *known == name).ok_or_else(|| crate::text::unknown("material", name, names()))?;
+    put_on(figure, texture, reading, |material| material.name == name)
+}
+
+fn put_on(figure: &mut Figure, texture: &Path, reading: &mut Reading, wears: impl Fn(&Material) -> bool) -> Result<()> {
+    let bytes = files::read(texture)?;
+    reading.files.push(texture.into());
+    let image = Image::new(files::name(texture), bytes.into())?;
+    reading.admit(&image)?;
+    for material in figure.materials.iter_mut().filter(|material| wears(material)) {
         material.textures[Material::BASE_COLOR] = Some(Texture::new(figure.images.len()));
         material.base_color = glam::Vec3::ONE.extend(material.base_color.w);
     }

@@ -25,6 +25,8 @@ pub struct Request {
     /// Files and folders.
     pub clips: Vec<PathBuf>,
     pub texture: Option<PathBuf>,
+    /// Colour textures by the names of their materials.
+    pub textures: Vec<(String, PathBuf)>,
     /// The model is a .x file whose own Z is up. Mirroring would leave it on its head.
     pub turns_over: bool,
     pub spline: bool,

@@ -75,6 +75,7 @@ impl ActorSpec {
             model: (self.model != BUILT_IN).then(|| path(&self.model)),
             clips: self.clips.iter().map(path).collect(),
             texture: self.texture.as_ref().map(path),
+            textures: self.textures.iter().map(|(material, image)| (material.clone(), path(image))).collect(),
             turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
             spline: self.spline,
             bake: self.bake,
@@ -98,6 +99,7 @@ impl ActorSpec {
     fn key_at_fault(request: &Request, error: &Error) -> &'static str {
         match error.file() {
             _ if error.cause().contains("bone map: ") => "bone_map",
+            _ if error.cause().contains("textures: ") => "textures",
             _ if error.cause().contains("source_standing: ") => "source_standing",
             _ if error.cause().contains("standing: ") => "standing",
             file if file == request.model.as_deref() => "model",

@@ -290,6 +290,9 @@ pub struct ActorSpec {
     #[serde(default, skip_serializing_if = "is_default")]
     pub root_motion: RootMotion,
     pub attach: Option<AttachSpec>,
+    /// A colour texture for each material that is named.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub textures: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub bone_map: BTreeMap<String, String>,
     /// The file that each clip's name meant when the scene was saved, so that a new file cannot take the name.
@@ -355,7 +358,12 @@ impl ActorSpec {
     /// Every path that it names.
     #[cfg(feature = "app")]
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        [&mut self.model].into_iter().filter(|model| *model != BUILT_IN).chain(&mut self.clips).chain(&mut self.texture)
+        [&mut self.model]
+            .into_iter()
+            .filter(|model| *model != BUILT_IN)
+            .chain(&mut self.clips)
+            .chain(&mut self.texture)
+            .chain(self.textures.values_mut())
     }
 }
 

@@ -64,7 +64,6 @@ pub enum CueChange {
     /// An action that has no key.
     Action(String),
     /// For a gamepad's buttons: the actor's actions, with those that share a key counted as one.
-    #[cfg_attr(not(feature = "gamepad"), allow(dead_code))]
     NthAction(usize),
     ToggleBlending,
     ToggleSync,

@@ -72,6 +72,7 @@ pub fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
     actor.hide.retain(exists);
     actor.unhide.retain(exists);
     actor.overrides.retain(|item| exists(&item.node));
+    actor.textures.retain(|name, _| model.figure.materials.iter().any(|material| material.name == *name));
     actor.morphs.retain(|name, _| model.figure.morph_targets().any(|(known, _)| known == name));
     actor.expressions.retain(|name, _| model.figure.expressions().any(|(known, _)| known == name));
     for layer in &mut actor.layers {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Button, Id, Key, Rect, RichText, Ui, UiBuilder, vec2};
 
+use super::quoting::quoted;
 use super::widgets::{self, field};
 use super::{Desk, theme};
 use crate::export::convert::Target;
@@ -353,18 +354,6 @@ fn numbers(ui: &mut Ui, chosen: &mut usize, offered: &[u32], unit: &str, tip: &s
     ui.label(RichText::new(unit).color(theme::FAINT));
 }
 
-/// For a POSIX shell, or on Windows for PowerShell and, wherever one spelling serves both, cmd.exe.
-fn quoted(argument: &str) -> String {
-    let plain = if cfg!(windows) { r"-_./=:+\" } else { "-_./=:,+" };
-    let is_plain = argument.chars().all(|letter| letter.is_alphanumeric() || plain.contains(letter));
-    match argument {
-        _ if is_plain && !argument.is_empty() => argument.into(),
-        _ if cfg!(windows) && !argument.contains(['$', '`', '"']) => format!("\"{}\"", argument.trim_end_matches('\\')),
-        _ if cfg!(windows) => format!("'{}'", argument.replace('\'', "''")),
-        _ => format!("'{}'", argument.replace('\'', r"'\''")),
-    }
-}
-
 fn command_line(ui: &mut Ui, editor: &Editor, arguments: &[String], is_of_clips: bool) {
     let (document, actor) = (&editor.document, &editor.scene().spec.actors[0]);
     let is_as_opened = *actor == ActorSpec { clips: actor.clips.clone(), ..ActorSpec::new(actor.model.clone()) };
@@ -376,7 +365,7 @@ fn command_line(ui: &mut Ui, editor: &Editor, arguments: &[String], is_of_clips:
         true => [&actor.model].into_iter().chain(&actor.clips).cloned().collect(),
         false => vec![document.suggested_path().display().to_string()],
     };
-    let words = arguments[..1].iter().chain(&given).chain(&arguments[1..]).map(|word| quoted(word));
+    let words = arguments[..1].iter().chain(&given).chain(&arguments[1..]).map(|word| quoted(word, cfg!(windows)));
     let line = format!("rigview {}", words.collect::<Vec<_>>().join(" "));
     let is_saved = document.source.is_some()
         && !if is_of_clips { document.has_unsaved_settings() } else { document.has_unsaved_edits() };

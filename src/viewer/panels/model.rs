@@ -6,7 +6,7 @@ use egui::{RichText, Ui};
 
 use super::theme;
 use super::widgets::{self, field, heading};
-use super::{Desk, view_options};
+use super::{Desk, textures, view_options};
 use crate::animation::root_motion::RootMotion;
 use crate::library::Model;
 use crate::render::Show;
@@ -28,6 +28,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         root_motion(ui, desk, actor);
         retargeting(ui, desk, actor, model);
         meshes(ui, desk, actor, model);
+        textures::show(ui, desk, actor, model);
         expressions_and_morphs(ui, desk, actor, model);
         storage(ui, desk, actor, model);
     });
