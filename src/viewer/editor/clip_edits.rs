@@ -227,15 +227,13 @@ impl Work<'_> {
     }
 
     fn trim(&mut self, clips: &[String], entries: Vec<ClipSpec>) -> Result<()> {
-        let ranged = self
-            .focus
-            .playing()
-            .map(|(_, play)| play)
-            .filter(|play| self.focus.scene.full_cue(play.cue).range.is_some());
-        let Some(play) = ranged else {
+        let ranged = self.focus.playing().filter(|(_, play)| self.focus.scene.full_cue(play.cue).range.is_some());
+        let Some((clip, play)) = ranged else {
             bail!("to trim, first drag the handles at the ends of the timeline's upper strip")
         };
         let (from, to) = (play.timing.from, play.timing.from + play.timing.length);
+        // A handle that is still at the end leaves each clip its own.
+        let to = if to > f64::from(self.focus.actor().clips[clip].duration) - 1e-3 { f64::INFINITY } else { to };
         for (name, entry) in clips.iter().zip(entries) {
             let duration = self.duration(name);
             ensure!(from < duration, "the range would be empty: {name:?} ends before {from:.2} s");

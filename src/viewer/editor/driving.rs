@@ -36,6 +36,8 @@ struct Sent {
 pub struct Driving {
     /// The layer and the name of the space, while it is on.
     driven: Option<(usize, String)>,
+    /// The time at which it was switched on.
+    began: Option<f64>,
     cruise: usize,
     sent: Sent,
     /// A point of the pad that came too soon after the last, with its space.
@@ -83,7 +85,7 @@ impl Driving {
         let playing = layers.find_map(|layer| Some((layer, focus.on_layer(layer).playing_space()?)));
         let (layer, space) = playing.or((!focus.actor().space_names().is_empty()).then_some((0, 0)))?;
         self.driven = Some((layer, focus.actor().space_names()[space].clone()));
-        self.sent = Sent::default();
+        (self.sent, self.began) = (Sent::default(), None);
         let mut spec = focus.scene.spec.clone();
         spec.actors[focus.actor_index].root_motion = RootMotion::Drive;
         // The rest of a take stays as it is until a key is pressed.
@@ -92,6 +94,7 @@ impl Driving {
             let cues = self.rejoin(focus).into_iter().chain([stand]);
             cue_list::insert(focus, &mut spec, cues.map(|cue| (focus.actor_index, cue)).collect(), false);
         }
+        self.began = Some(tidy(focus.time));
         Some(spec)
     }
 
@@ -103,10 +106,14 @@ impl Driving {
     fn rejoin(&self, focus: Focus) -> Option<Cue> {
         let (layer, name) = self.driven.as_ref()?;
         let focus = focus.on_layer((*layer).min(focus.actor().layers.len() - 1));
-        // A one-shot clip, such as a jump, plays out first.
+        // A clip, such as a jump, plays through once. One that was looping before the drive began does not.
         let is_busy = focus.playing().is_some_and(|(_, play)| {
-            let left = play.at + play.timing.end_after(0.0) - focus.time;
-            play.timing.looping == crate::animation::Looping::Once && left > RESPONSE
+            let (whole, is_once) = (play.timing.end_after(0.0), play.timing.looping == crate::animation::Looping::Once);
+            let is_wanted = is_once
+                || (play.source.clip().is_some()
+                    && self.began.is_some_and(|began| play.at >= began)
+                    && whole.is_finite());
+            is_wanted && play.at + whole - focus.time > RESPONSE.min(whole / 3.0)
         });
         (focus.playing_space() != self.space(focus) && !is_busy).then(|| Cue {
             layer: focus.layer_name(),

@@ -1,6 +1,6 @@
 //! The rows of the clip list: folders and files as a tree, with the clips that a search leaves.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::abbreviation::Vocabulary;
@@ -31,6 +31,8 @@ pub struct ClipTree {
     pub search: String,
     /// By the path of the folder whose clips they are of.
     vocabularies: HashMap<String, Vocabulary>,
+    /// The folders with only one clip, which get no row.
+    lonely: HashSet<String>,
     /// Each with its depth.
     pub rows: Vec<(usize, Row)>,
     /// The places that match the search, shut away or not.
@@ -48,12 +50,16 @@ impl ClipTree {
         let matches: Vec<usize> = (0..entries.len()).filter(fits).collect();
         let is_open =
             |path: &str| !search.trim().is_empty() || *folds.get(path).unwrap_or(&(entries.len() <= MOST_UNFOLDED));
+        let mut counts = HashMap::<&str, usize>::new();
+        entries.iter().flat_map(|entry| folders(model, entry)).for_each(|path| *counts.entry(path).or_default() += 1);
+        let lonely: HashSet<String> =
+            counts.into_iter().filter(|(_, clips)| *clips == 1).map(|(path, _)| path.into()).collect();
         // The folders around the latest clip, outermost first and down to a shut one, with their rows.
         let (mut rows, mut around) = (Vec::new(), Vec::<(&str, usize)>::new());
         for &place in &matches {
             let mut is_shown = true;
             let mut depth = 0;
-            for path in folders(model, &entries[place]) {
+            for path in folders(model, &entries[place]).filter(|path| !lonely.contains(*path)) {
                 if around.get(depth).is_none_or(|(known, _)| *known != path) {
                     around.truncate(depth);
                     around.push((path, rows.len()));
@@ -75,17 +81,18 @@ impl ClipTree {
             }
         }
         let mut vocabularies = HashMap::<String, Vocabulary>::new();
-        for (folder, name) in entries.iter().map(|entry| place_and_name(model, entry)) {
+        for (folder, name) in entries.iter().map(|entry| place_and_name(model, &lonely, entry)) {
             vocabularies.entry(folder.into()).or_default().add(name);
         }
-        Self { listing, search: search.into(), vocabularies, rows, matches }
+        Self { listing, search: search.into(), vocabularies, lonely, rows, matches }
     }
 
     /// A clip's name without the folders that the tree shows, then ever shorter forms of it.
     pub fn names(&self, model: &Model, place: usize) -> Vec<String> {
         let entries = &self.listing.entries;
-        let (folder, name) = place_and_name(model, &entries[place]);
-        let beside = [place.wrapping_sub(1), place + 1].map(|place| Some(place_and_name(model, entries.get(place)?)));
+        let (folder, name) = place_and_name(model, &self.lonely, &entries[place]);
+        let beside = [place.wrapping_sub(1), place + 1]
+            .map(|place| Some(place_and_name(model, &self.lonely, entries.get(place)?)));
         let neighbours = beside.into_iter().flatten().filter(|(other, _)| *other == folder).map(|(_, name)| name);
         self.vocabularies.get(folder).map_or_else(|| vec![name.into()], |words| words.forms(name, neighbours))
     }
@@ -110,8 +117,8 @@ impl ClipTree {
 }
 
 /// The path of the innermost folder, and the name within it.
-fn place_and_name<'a>(model: &'a Model, entry: &'a Entry) -> (&'a str, &'a str) {
-    let folder = folders(model, entry).last().unwrap_or_default();
+fn place_and_name<'a>(model: &'a Model, lonely: &HashSet<String>, entry: &'a Entry) -> (&'a str, &'a str) {
+    let folder = folders(model, entry).filter(|path| !lonely.contains(*path)).last().unwrap_or_default();
     let within = entry.name.rsplit_once('/').filter(|(prefix, _)| folder.contains(prefix));
     (folder, within.map_or(&entry.name, |(_, name)| name))
 }

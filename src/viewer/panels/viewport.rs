@@ -187,7 +187,7 @@ fn stick(ui: &Ui, readings: &Readings) -> Stick {
         let way = Vec2::new(right - left, forward - back).normalize_or_zero();
         Stick { way, turn: turn_left - turn_right, is_analog: false, hurries: input.modifiers.shift }
     });
-    if keys.is_at_rest() { readings.gamepad } else { keys }
+    if keys.is_at_rest() && ui.input(|input| input.focused) { readings.gamepad } else { keys }
 }
 
 /// Text on a dark plate, at one edge of the view.

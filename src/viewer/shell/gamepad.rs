@@ -5,7 +5,6 @@ use glam::Vec2;
 
 use super::mailbox::{Mailbox, Message};
 use crate::viewer::editor::command::Stick;
-use crate::viewer::editor::command::{Command, CueChange};
 
 /// Worn sticks rest this far from their middle.
 const DEAD_ZONE: f32 = 0.15;
@@ -57,7 +56,7 @@ impl Sticks {
             Input::Unplugged => *self = Self::default(),
             Input::Press(button) => {
                 let action = ACTION_BUTTONS.iter().position(|known| *known == button)?;
-                return Some(Message::Command(Command::Cue(CueChange::NthAction(action))));
+                return Some(Message::GamepadButton(action));
             }
             _ => return None,
         }

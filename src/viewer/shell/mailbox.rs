@@ -19,6 +19,9 @@ pub enum Message {
     Command(Command),
     #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
     Gamepad(Stick),
+    /// By its place among the buttons for actions.
+    #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
+    GamepadButton(usize),
     Fonts(Vec<egui::FontData>),
 }
 

@@ -142,6 +142,11 @@ impl Session {
                 self.editor.exporting.finish(done, &known, &mut self.editor.notices);
             }
             Message::Gamepad(stick) => self.panels.readings.gamepad = stick,
+            // A gamepad is heard by every program, and may be playing a game in another window.
+            Message::GamepadButton(_) if !self.context.input(|input| input.focused) => {}
+            Message::GamepadButton(action) => {
+                self.dispatch(Command::Cue(crate::viewer::editor::command::CueChange::NthAction(action)))
+            }
             Message::Fonts(fonts) => fonts::install(&self.context, fonts),
         }
     }

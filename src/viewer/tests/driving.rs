@@ -151,3 +151,16 @@ fn a_planar_space_strafes_and_turns() {
     let camera = driver.editor().stage.look().camera;
     assert!((camera.target - camera.eye).normalize().x > 0.9);
 }
+
+#[test]
+fn a_clip_that_is_cued_while_running_plays_through_once() {
+    let mut driver = Driver::open(&[]);
+    driver.press(Key::Enter);
+    driver.session.panels.readings.gamepad = Stick { way: Vec2::Y, is_analog: true, ..Stick::default() };
+    (0..20).for_each(|_| driver.run_for(0.05));
+    driver.click_clip("Jump");
+    (0..8).for_each(|_| driver.run_for(0.05));
+    assert!(driver.editor().focus().playing_space().is_none());
+    (0..40).for_each(|_| driver.run_for(0.05));
+    assert!(driver.editor().focus().playing_space().is_some());
+}

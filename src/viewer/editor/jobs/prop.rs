@@ -3,13 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use glam::Vec3;
-
 use super::{Done, build, first_cue};
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
-use crate::model::Bounds;
-use crate::scene::spec::{ActorSpec, SceneSpec};
+use crate::scene::spec::ActorSpec;
 use crate::scene::{Models, Scene};
 use crate::text;
 use crate::viewer::editor::props;
@@ -27,9 +24,7 @@ pub fn add(base: &Scene, actor: usize, bone: Option<usize>, path: &Path, models:
     let hand = || Some(carrier.model.body().bones.as_ref().ok()?.sides[1].arm[2]);
     let bone = bone.or_else(hand).or_else(|| carrier.trunk());
     let frame = base.frame_at(0.0);
-    let alone = Scene::build(SceneSpec::of(prop.clone()), &base.folder, models)?;
-    let size = |outline: Vec<Vec3>| outline.into_iter().collect::<Bounds>().size();
-    let share = size(alone.outline(&alone.frame_at(0.0))) / size(frame.poses[actor].outline());
+    let share = model.figure.rest_size() / (carrier.model.figure.rest_size() * carrier.placement.x_axis.length());
     let scale = if share.is_normal() && !LIKELY_SHARES.contains(&share) { 0.4 / share } else { 1.0 };
     if let Some(bone) = bone {
         props::attach(&mut prop, scale, base, &frame, (actor, bone));
