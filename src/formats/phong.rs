@@ -52,12 +52,30 @@ pub struct Images {
 
 impl Images {
     pub fn texture(&mut self, written: &str, reading: &mut Reading) -> Result<Option<Texture>> {
-        if !self.known.contains_key(written) {
-            let bytes = reading.read_referenced(written).map(Into::into);
-            let image = reading.image(files::bare_name(written), bytes)?;
-            self.known.insert(written.into(), image.as_ref().map(|_| self.all.len()));
+        self.once(written, |reading| reading.read_referenced(written), reading)
+    }
+
+    pub fn embedded(
+        &mut self,
+        name: &str,
+        bytes: impl FnOnce() -> Result<Vec<u8>>,
+        reading: &mut Reading,
+    ) -> Result<Option<Texture>> {
+        self.once(name, |_| bytes(), reading)
+    }
+
+    fn once(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Reading) -> Result<Vec<u8>>,
+        reading: &mut Reading,
+    ) -> Result<Option<Texture>> {
+        if !self.known.contains_key(name) {
+            let bytes = read(reading).map(Into::into);
+            let image = reading.image(files::bare_name(name), bytes)?;
+            self.known.insert(name.into(), image.as_ref().map(|_| self.all.len()));
             self.all.extend(image);
         }
-        Ok(self.known[written].map(Texture::new))
+        Ok(self.known[name].map(Texture::new))
     }
 }

@@ -54,9 +54,10 @@ impl<'a> Library<'a> {
 
     pub fn column(&self, source: Element<'a>) -> Result<Column> {
         let accessor = source.below("accessor");
-        let linked = || self.find("float_array", accessor?.attribute("source")?);
+        let linked = |kind: &str| self.find(kind, accessor?.attribute("source")?);
         let array =
-            source.optional("float_array").or_else(linked).ok_or_else(|| source.error("a source has no numbers"))?;
+            ["float_array", "int_array"].into_iter().find_map(|kind| source.optional(kind).or_else(|| linked(kind)));
+        let array = array.ok_or_else(|| source.error("a source has no numbers"))?;
         let known = self.arrays.borrow().get(&array.index()).cloned();
         let numbers = known.map_or_else(|| floats(array).map(Rc::from), Ok)?;
         self.arrays.borrow_mut().insert(array.index(), numbers.clone());

@@ -4,6 +4,7 @@ mod animations;
 mod behaviour;
 mod controllers;
 mod curves;
+mod effect;
 mod geometry;
 mod library;
 mod materials;
@@ -11,6 +12,7 @@ mod meshes;
 mod nodes;
 mod sides;
 mod skins;
+mod skipped;
 mod steps;
 
 use super::matrices::Splitter;
@@ -20,6 +22,14 @@ use crate::error::{Result, ensure};
 use library::Library;
 use nodes::Scene;
 
+/// Whether the text is sure to hold one clip at most, which is named after its file.
+pub fn has_one_take(text: &str) -> bool {
+    let tags = text.split("<channel").skip(1).filter_map(|rest| rest.split('>').next());
+    let mut targets = tags.map(|tag| tag.split_once("target").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)));
+    let mut seen = std::collections::HashSet::new();
+    !text.contains("<animation_clip") && targets.all(|target| seen.insert(target))
+}
+
 pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
     let document = xml::Document::parse(text, &mut reading.budget)?;
     let root = document.root();
@@ -28,7 +38,7 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Contents> {
     let scene = Scene::read(&library, &mut splitter, &mut reading.budget)?;
     let clips = animations::read(&library, &scene, &mut splitter, reading)?;
     splitter.warn(reading);
-    nodes::warn_of_inner_units(root, reading);
+    skipped::warn(root, reading);
     let mut figure = if reading.clips_only {
         skins::read_alone(&library, &scene, &mut reading.budget)?
     } else {

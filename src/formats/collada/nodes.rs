@@ -1,6 +1,6 @@
 //! The hierarchy of the visual scene, and what its nodes show.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::f32::consts::FRAC_PI_2;
 
 use glam::{Quat, Vec3};
@@ -10,7 +10,6 @@ use super::library::{Library, title};
 use super::steps::{self, Step};
 use crate::animation::{Node, Skeleton, SkeletonError, Transform};
 use crate::error::{Error, Locate, Result};
-use crate::formats::Reading;
 use crate::formats::limits::{Budget, MAX_NESTING};
 use crate::formats::matrices::Splitter;
 use crate::formats::xml::Element;
@@ -33,6 +32,8 @@ struct Reader<'a, 'b> {
     library: &'b Library<'a>,
     splitter: &'b mut Splitter,
     budget: &'b mut Budget,
+    /// What the file's channels aim at.
+    keyed: HashSet<&'a str>,
     nodes: Vec<Node>,
     kinds: Vec<NodeKind>,
     steps: Vec<Vec<Step<'a>>>,
@@ -50,10 +51,12 @@ impl<'a> Scene<'a> {
         let named = named.and_then(|instance| library.follow(instance, "url", "visual_scene").ok());
         let scene = named.or_else(|| library.root.below("visual_scene"));
         let scene = scene.ok_or_else(|| library.root.error("the file has no visual scene"))?;
+        let channels = library.root.subtree().filter(|element| element.name() == "channel");
         let mut reader = Reader {
             library,
             splitter,
             budget,
+            keyed: channels.filter_map(|channel| channel.attribute("target")).collect(),
             nodes: vec![Node::new("Scene", None, conversion(library.root)?)],
             kinds: vec![NodeKind::Conversion],
             steps: vec![Vec::new()],
@@ -80,7 +83,7 @@ impl<'a> Scene<'a> {
 }
 
 /// Bones keep the numbers that the animator keyed.
-fn conversion(root: Element) -> Result<Transform> {
+pub fn conversion(root: Element) -> Result<Transform> {
     let setting = |name: &str| root.optional("asset")?.optional(name);
     let metres = setting("unit").map_or(Ok(None), |unit| unit.number::<f32>("meter"))?;
     let rotation = match setting("up_axis").map(|axis| axis.text().trim()) {
@@ -90,17 +93,6 @@ fn conversion(root: Element) -> Result<Transform> {
     };
     let scale = Vec3::splat(metres.filter(|metres| metres.is_normal() && *metres > 0.0).unwrap_or(1.0));
     Ok(Transform { translation: Vec3::ZERO, rotation, scale })
-}
-
-pub fn warn_of_inner_units(root: Element, reading: &mut Reading) {
-    let differs = |part: &Element| {
-        let states = |name: &str| part.optional("asset").is_some_and(|asset| asset.optional(name).is_some());
-        let [own, whole] = [*part, root].map(|element| conversion(element).unwrap_or(Transform::IDENTITY));
-        (states("unit") && own.scale != whole.scale) || (states("up_axis") && own.rotation != whole.rotation)
-    };
-    let parts = root.subtree().filter(|part| part.optional("asset").is_some()).filter(differs);
-    reading
-        .warn_of_skipped("the unit or up axis of their own, of", parts.map(|part| title(part).unwrap_or(part.name())));
 }
 
 impl<'a> Reader<'a, '_> {
@@ -152,6 +144,16 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
+    /// Maya's exporters write this among a node's extras. Keys for it are not read, so what has them stays in sight.
+    fn is_hidden(&self, node: Element) -> bool {
+        let is_keyed = |setting: Element| {
+            let target = node.attribute("id").zip(setting.attribute("sid"));
+            target.is_some_and(|(id, sid)| self.keyed.contains(&*format!("{id}/{sid}")))
+        };
+        let setting = node.all("extra").find_map(|extra| extra.below("visibility"));
+        setting.is_some_and(|setting| setting.text().trim().parse() == Ok(0.0) && !is_keyed(setting))
+    }
+
     fn push(&mut self, element: Element, parent: usize, steps: Vec<Step<'a>>) -> Result<usize> {
         let node = self.nodes.len();
         if node >= Skeleton::MAX_NODES {
@@ -160,7 +162,7 @@ impl<'a> Reader<'a, '_> {
         let name = title(element).map_or_else(|| format!("node_{node}"), str::to_owned);
         self.budget.spend_bytes(name.len() as u64, 2).at(|| element.line())?;
         let rest = self.splitter.split_keys(&[steps::product(&steps)], None, &name).at(|| element.line())?[0];
-        self.nodes.push(Node::new(name, Some(parent), rest));
+        self.nodes.push(Node { visible: !self.is_hidden(element), ..Node::new(name, Some(parent), rest) });
         self.kinds.push(if element.attribute("type") == Some("JOINT") { NodeKind::Bone } else { NodeKind::Plain });
         self.steps.push(steps);
         Ok(node)
