@@ -313,3 +313,13 @@ fn a_glb_keeps_meshes_materials_and_textures() {
     );
     assert!(old.materials == new.materials && old.images[0].bytes == new.images[0].bytes);
 }
+
+#[test]
+fn a_file_that_is_read_for_its_clips_keeps_the_pose_that_it_was_bound_in() {
+    for (file, elbow) in [("arm.dae", [0.0, 0.0, 50.0]), ("arm.x", [0.0, 1.0, -2.0])] {
+        let mut reading = Reading { clips_only: true, ..Reading::default() };
+        let figure = read(&std::fs::read(sample(file)).unwrap(), &mut reading).unwrap().figure;
+        assert!(figure.meshes.is_empty() && figure.skeleton.name(figure.skins[0].joints[1]) == "Elbow");
+        assert_near(figure.skins[0].inverse_binds[1].inverse().w_axis.truncate(), elbow);
+    }
+}

@@ -133,6 +133,18 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// A mesh's skin with no weights, which tells how the body stands. A broken one only goes unused.
+pub fn bind_pose(mesh: &Object, nodes: &HashMap<&str, usize>) -> Option<Skin> {
+    let joint = |weights: &Object| {
+        let mut members = weights.members();
+        let count = members.list(1).ok()?.len();
+        members.take(count, 1).ok()?;
+        Some((*nodes.get(weights.texts.first()?.as_str())?, members.matrix().ok()?))
+    };
+    let (joints, inverse_binds): (Vec<_>, _) = mesh.all("skinweights").filter_map(joint).unzip();
+    (!joints.is_empty()).then(|| Skin { name: mesh.name.clone(), joints, inverse_binds })
+}
+
 fn faces<'a>(members: &mut Members<'a>) -> Result<Vec<&'a [f64]>> {
     (0..members.whole()?).map(|_| members.list(1)).collect()
 }

@@ -72,7 +72,16 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<(Contents, bool)> {
     let clips = animations::read(&file, &names, &mut frames.splitter, reading)?;
     frames.splitter.warn(reading);
     if reading.clips_only {
-        return Ok((Contents { figure: Figure::bare(skeleton), clips }, has_keys_alone));
+        // Frames may refer to one mesh many times.
+        let mut seen = HashSet::new();
+        let skins = frames
+            .meshes
+            .iter()
+            .filter(|(_, mesh)| seen.insert(std::ptr::from_ref(*mesh)))
+            .filter_map(|(_, mesh)| meshes::bind_pose(mesh, &names))
+            .collect();
+        let figure = Figure::new(skeleton.clone(), Vec::new(), skins, Vec::new());
+        return Ok((Contents { figure, clips }, has_keys_alone));
     }
 
     let mut reader = meshes::Reader::new(&file, &names, reading);
