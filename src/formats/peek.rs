@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::limits::MAX_BYTES;
-use super::{Format, fbx, files, gltf, sniff};
+use super::{Format, collada, fbx, files, gltf, sniff};
 
 /// Reading may show that some of them are empty, or that the file is broken. `None` if only reading will tell.
 pub fn peek(path: &Path) -> Option<Vec<String>> {
@@ -33,7 +33,7 @@ pub fn peek(path: &Path) -> Option<Vec<String>> {
             named_after_it().filter(|_| files::decode_text(&start).contains("<AnimationSequence"))
         }
         Format::Collada => {
-            named_after_it().filter(|_| files::read_text(path).is_ok_and(|text| !text.contains("<animation_clip")))
+            named_after_it().filter(|_| files::read_text(path).is_ok_and(|text| collada::has_one_take(&text)))
         }
         Format::DirectX | Format::Scene => None,
     }

@@ -4,6 +4,7 @@ mod curves;
 mod materials;
 mod meshes;
 pub mod peek;
+mod recode;
 mod skipped;
 mod stated;
 mod takes;
@@ -25,7 +26,12 @@ use crate::model::Figure;
 const COPYRIGHT: &str = "Copyright";
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
-    let scene = parse(bytes, reading.clips_only)?;
+    let mut scene = parse(bytes, reading.clips_only)?;
+    if scene.metadata.has_warning[ufbx::WarningType::BadUnicode as usize]
+        && let Some(recoded) = recode::to_utf8(bytes).and_then(|bytes| parse(&bytes, reading.clips_only).ok())
+    {
+        scene = recoded;
+    }
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
     let switched_off = visibility::switched_off(&scene);
     let nodes = scene.nodes.iter().zip(&switched_off).map(|(source, &is_off)| node(source, is_off));

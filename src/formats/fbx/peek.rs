@@ -2,14 +2,13 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-const FIRST_RECORD: u64 = 27;
+pub const FIRST_RECORD: u64 = 27;
 /// More records than a list of takes, or the top of a file, has.
 const MOST_RECORDS: usize = 10_000;
 
 /// Steps from record to record. `head` is the start of the file.
 pub fn binary(file: &mut (impl Read + Seek), head: &[u8; 32]) -> Option<Vec<String>> {
-    let version = u32::from_le_bytes(*head[23..].first_chunk()?);
-    let mut records = Records { file, word: if version >= 7500 { 8 } else { 4 } };
+    let mut records = Records { file, word: word_size(head)? };
     let takes = records.list(FIRST_RECORD, u64::MAX).into_iter().find(|record| record.name == b"Takes")?;
     let inside = records.list(takes.children, takes.end);
     let names: Option<Vec<String>> =
@@ -29,6 +28,15 @@ pub fn text(text: &str) -> Option<Vec<String>> {
     Some(names).filter(|names| !names.is_empty() && names.iter().all(|name| !name.contains('&')))
 }
 
+/// The bytes in an offset, which depend on the version.
+pub fn word_size(head: &[u8]) -> Option<usize> {
+    Some(if little_endian(head.get(23..27)?) >= 7500 { 8 } else { 4 })
+}
+
+pub fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
 struct Record {
     name: Vec<u8>,
     /// Its first value, if that is text.
@@ -39,7 +47,6 @@ struct Record {
 
 struct Records<'a, F> {
     file: &'a mut F,
-    /// Bytes in an offset.
     word: usize,
 }
 
@@ -56,10 +63,9 @@ impl<F: Read + Seek> Records<'_, F> {
         self.file.seek(SeekFrom::Start(offset)).ok()?;
         let length = self.file.read(&mut buffer).ok()?;
         let (words, rest) = buffer[..length].split_at_checked(3 * self.word)?;
-        let number = |bytes: &[u8]| bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte));
-        let (end, value_bytes) = (number(&words[..self.word]), number(&words[2 * self.word..]));
+        let (end, value_bytes) = (little_endian(&words[..self.word]), little_endian(&words[2 * self.word..]));
         let (name, values) = rest.get(1..)?.split_at_checked(rest[0].into())?;
-        let text = values.strip_prefix(b"S").and_then(|rest| rest.get(4..)?.get(..number(&rest[..4]) as usize));
+        let text = values.strip_prefix(b"S").and_then(|rest| rest.get(4..)?.get(..little_endian(&rest[..4]) as usize));
         let header = (3 * self.word + 1 + name.len()) as u64;
         (end > offset).then(|| Record {
             name: name.into(),

@@ -27,7 +27,9 @@ pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
                 Err(error) if error.error_len().is_none() && !bytes[..error.valid_up_to()].is_ascii() => {
                     String::from_utf8_lossy(bytes)
                 }
-                Err(_) => declared(bytes).unwrap_or_else(|| likeliest(bytes)).decode_without_bom_handling(bytes).0,
+                Err(_) => {
+                    declared(bytes).unwrap_or_else(|| likeliest_encoding(bytes)).decode_without_bom_handling(bytes).0
+                }
             }
         }
     };
@@ -45,16 +47,17 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
         .filter(|encoding| *encoding != UTF_8 && encoding.is_ascii_compatible())
 }
 
-fn likeliest(bytes: &[u8]) -> &'static Encoding {
+pub fn likeliest_encoding(bytes: &[u8]) -> &'static Encoding {
     let words = bytes.split(|byte| *byte <= b' ' || b"\"<>;".contains(byte)).filter(|word| !word.is_ascii());
-    let (mut detector, mut room) = (EncodingDetector::new(Iso2022JpDetection::Deny), MOST_EVIDENCE);
-    for word in words {
-        let Some(left) = room.checked_sub(word.len()) else { break };
-        room = left;
-        detector.feed(word, false);
-        detector.feed(b" ", false);
+    let evidence: Vec<u8> = words.flat_map(|word| word.iter().chain(b" ")).take(MOST_EVIDENCE).copied().collect();
+    // A name or two are too little for the detector, but no other encoding puts text where Shift-JIS has its kana.
+    let as_japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(&evidence).unwrap_or_default();
+    let kana = as_japanese.chars().filter(|letter| ('ぁ'..='ー').contains(letter)).count();
+    if kana >= 2 && kana * 4 >= as_japanese.chars().filter(|letter| !letter.is_ascii()).count() {
+        return SHIFT_JIS;
     }
-    detector.feed(b"", true);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&evidence, evidence.len() < MOST_EVIDENCE);
     detector.guess(None, Utf8Detection::Deny)
 }
 

@@ -16,7 +16,7 @@ use dunce::canonicalize;
 
 use super::limits::MAX_BYTES;
 use crate::error::{Locate, Result, ensure};
-pub use encoding::{decode_text, misreadings};
+pub use encoding::{decode_text, likeliest_encoding, misreadings};
 #[cfg(feature = "app")]
 pub use writing::{check_replaceable, relative, unused, write, write_with};
 
