@@ -56,7 +56,11 @@ impl Stance {
 
     /// VRM players scale the hips' position by their height.
     fn of_avatar(rest: &Posture, body: &Humanoid) -> Self {
-        let (plain, height) = (Self::of_humanoid(rest, body), rest.positions[body.hips].y);
+        let (plain, mut height) = (Self::of_humanoid(rest, body), rest.positions[body.hips].y);
+        // Hips that rest at the origin have the height that the legs give them.
+        if height <= plain.leg_length * 0.5 {
+            height += plain.standing.y - plain.pivot(rest).y;
+        }
         let is_upright = (plain.facing * Vec3::Y).y > 0.9 && height > plain.leg_length * 0.5;
         if is_upright {
             Self { pivots: [body.hips; 2], standing: Vec3::Y * height, leg_length: height, ..plain }

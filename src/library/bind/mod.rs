@@ -87,7 +87,7 @@ fn by_name(bones: &[String], clip: &Clip, model: &Figure, request: &Request, rea
         text::list(&unbound)
     );
     report_unbound("node", &unbound, WarningKind::UnboundTracks, reading);
-    Ok(bound)
+    Ok(spaces::with_rest_signs(bound, &model.skeleton))
 }
 
 /// The clips of a file that has a skeleton of its own.

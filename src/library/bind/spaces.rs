@@ -235,3 +235,21 @@ fn between_files(
         .unwrap_or(Quat::IDENTITY);
     Mat4::from_scale_rotation_translation(Vec3::splat(scale), turn, Vec3::ZERO)
 }
+
+/// The same motion with its scales' signs as the model rests with them, where a half turn makes up for that.
+pub fn with_rest_signs(clip: Clip, skeleton: &Skeleton) -> Clip {
+    let respelling = |node: usize| {
+        let first = clip.track(Channel::new(node, Property::Scale))?.sample(0.0).truncate();
+        clip.track(Channel::new(node, Property::Rotation))?;
+        let flips = first.signum() * skeleton.nodes()[node].rest.scale.signum();
+        Some((half_turn(flips)?, flips.extend(0.0)))
+    };
+    if clip.tracks().all(|track| respelling(track.channel.node()).is_none()) {
+        return clip;
+    }
+    clip.with_tracks(clip.tracks().map(|track| match (track.channel.property, respelling(track.channel.node())) {
+        (Property::Rotation, Some((turn, _))) => track.mapped(|value| (Quat::from_vec4(value) * turn).into()),
+        (Property::Scale, Some((_, flips))) => track.mapped(|value| value * flips),
+        _ => track,
+    }))
+}
