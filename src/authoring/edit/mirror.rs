@@ -3,6 +3,8 @@
 //! A symmetric pose of the rig tells how each bone's axes relate to its partner's. From there every key is mapped
 //! alike, so the keys and their curves stay as they were made, and each bone keeps its own length.
 
+use std::cmp::Ordering;
+
 use glam::{Mat3, Mat4, Quat, Vec3, Vec4};
 
 use super::morphs::swapped_weights;
@@ -63,7 +65,12 @@ impl Reference {
         let sideways =
             (paired(&partners) == 0).then(|| Self::across(Vec3::Z, skeleton, world.clone(), partners.clone()));
         let usual = Self::across(Vec3::X, skeleton, world, partners);
-        sideways.filter(|sideways| paired(&sideways.partners) > paired(&usual.partners)).unwrap_or(usual)
+        // Four legs pair up either way, but only one plane goes through the trunk.
+        let is_better = |sideways: &Self| match paired(&sideways.partners).cmp(&paired(&usual.partners)) {
+            Ordering::Equal => paired(&usual.partners) > 0 && sideways.error < 0.5 * usual.error,
+            order => order.is_gt(),
+        };
+        sideways.filter(is_better).unwrap_or(usual)
     }
 
     /// `otherwise` is the normal of the middle plane if no partners show it.
