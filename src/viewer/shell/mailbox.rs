@@ -20,7 +20,7 @@ pub enum Message {
     #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
     Gamepad(Stick),
     /// By its place among the buttons for actions.
-    #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
+    #[cfg_attr(not(any(test, feature = "gamepad")), expect(dead_code))]
     GamepadButton(usize),
     Fonts(Vec<egui::FontData>),
 }

@@ -6,7 +6,7 @@ mod display;
 mod fonts;
 #[cfg(feature = "gamepad")]
 mod gamepad;
-mod mailbox;
+pub mod mailbox;
 mod painter;
 mod patience;
 mod quality;

@@ -13,7 +13,7 @@ use crate::error::{Error, Result, error};
 use crate::formats::files;
 use crate::library::Model;
 use crate::scene::{Opened, Scene};
-use crate::viewer::editor::command::{Command, Export, Purpose};
+use crate::viewer::editor::command::{Command, CueChange, Export, Purpose};
 use crate::viewer::editor::filing::Effect;
 use crate::viewer::editor::jobs::{Base, Done, Job};
 use crate::viewer::editor::{Editor, Origin, Start};
@@ -129,7 +129,7 @@ impl Session {
         news || self.reload_at.is_some_and(|at| at <= Instant::now() && self.panels.readings.loading.is_none())
     }
 
-    fn take_in(&mut self, message: Message) {
+    pub fn take_in(&mut self, message: Message) {
         match message {
             Message::Reading(name) => self.panels.readings.loading = Some(name),
             Message::Read => {}
@@ -144,9 +144,7 @@ impl Session {
             Message::Gamepad(stick) => self.panels.readings.gamepad = stick,
             // A gamepad is heard by every program, and may be playing a game in another window.
             Message::GamepadButton(_) if !self.context.input(|input| input.focused) => {}
-            Message::GamepadButton(action) => {
-                self.dispatch(Command::Cue(crate::viewer::editor::command::CueChange::NthAction(action)))
-            }
+            Message::GamepadButton(action) => self.dispatch(Command::Cue(CueChange::NthAction(action))),
             Message::Fonts(fonts) => fonts::install(&self.context, fonts),
         }
     }

@@ -164,3 +164,19 @@ fn a_clip_that_is_cued_while_running_plays_through_once() {
     (0..40).for_each(|_| driver.run_for(0.05));
     assert!(driver.editor().focus().playing_space().is_some());
 }
+
+#[test]
+fn a_gamepad_is_heard_only_while_the_window_has_the_focus() {
+    use crate::viewer::shell::mailbox::Message;
+    let mut driver = Driver::open(&[]);
+    driver.press(Key::Enter);
+    driver.run_for(0.5);
+    for has_focus in [false, true] {
+        let before = driver.editor().scene().spec.cues.clone();
+        driver.has_focus = has_focus;
+        driver.send([]);
+        driver.session.take_in(Message::GamepadButton(0));
+        driver.send([]);
+        assert_eq!(driver.editor().scene().spec.cues != before, has_focus);
+    }
+}

@@ -30,6 +30,7 @@ struct Driver {
     effects: Vec<Effect>,
     repaint_delay: Duration,
     clock: f64,
+    has_focus: bool,
 }
 
 impl Driver {
@@ -40,8 +41,14 @@ impl Driver {
     fn start(start: Start) -> Self {
         let mut session = Session::new(start, || {}).unwrap();
         session.finish_starting().unwrap();
-        let mut driver =
-            Self { session, texts: Vec::new(), effects: Vec::new(), repaint_delay: Duration::ZERO, clock: 0.0 };
+        let mut driver = Self {
+            session,
+            texts: Vec::new(),
+            effects: Vec::new(),
+            repaint_delay: Duration::ZERO,
+            clock: 0.0,
+            has_focus: true,
+        };
         driver.send([]);
         driver
     }
@@ -56,6 +63,7 @@ impl Driver {
             screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1024.0, 640.0))),
             time: Some(self.clock),
             events,
+            focused: self.has_focus,
             ..Default::default()
         };
         let (mut output, effects) = self.session.frame(input, seconds);

@@ -114,7 +114,7 @@ fn folders_are_a_tree_whose_long_names_keep_what_differs_and_a_hovered_clip_play
         write_walk(&folder.path().join(format!("clips/{file}.bvh")), metres);
     }
     let mut driver = Driver::open(&[arm_in(folder.path()), folder.path().join("clips")]);
-    assert!(driver.find("runs").left() < driver.find("fast").left());
+    assert!(driver.shows("a") && !driver.shows("runs"), "a folder with one clip has no header");
     driver.wait_until(|editor| editor.selected().model.has_at_hand(&name("right"), None));
     let row = driver.texts.iter().find(|(text, ..)| text.starts_with("…right")).unwrap().1;
 
@@ -148,4 +148,16 @@ fn a_folder_of_models_is_gone_through_past_a_broken_one() {
     driver.wait_until(|editor| editor.document.name() == "c.gltf");
     driver.find("3 of 3");
     assert_eq!(driver.plays(0), [("Ease", 0.0, 0.0)], "the same clip plays on the next model");
+}
+
+#[test]
+fn a_folder_with_one_clip_gets_no_header() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = pack(folder.path(), 2);
+    for name in ["lonely/hop", "pair/skip", "pair/leap"] {
+        write_walk(&files[1].join(format!("{name}.bvh")), 1);
+    }
+    let driver = Driver::open(&files);
+    let has = |word: &str| driver.texts.iter().any(|(text, ..)| text.contains(word));
+    assert!(driver.shows("hop") && has("pair") && !has("lonely"));
 }

@@ -93,3 +93,42 @@ fn light_and_background_are_saved_and_a_bad_image_changes_nothing() {
     let look = reopened.editor().stage.look();
     assert!(matches!(look.light, Light::Image(_)) && look.background == [255; 4]);
 }
+
+#[test]
+fn a_prop_is_fitted_to_the_rest_pose_whatever_plays() {
+    let folder = tempfile::tempdir().unwrap();
+    let huge = std::fs::read_to_string(sample("arm.dae")).unwrap().replace("meter=\"0.01\"", "meter=\"1\"");
+    std::fs::write(folder.path().join("huge.dae"), huge).unwrap();
+    let scales = ["Grow", "Stretch"].map(|clip| {
+        let mut driver = Driver::open(&[arm_in(folder.path())]);
+        driver.click_clip(clip);
+        driver.run_for(0.9);
+        driver.click("Bones");
+        driver.click("Elbow");
+        driver.click("Add a prop…");
+        driver.answer(folder.path().join("huge.dae"));
+        let scene = driver.editor().scene();
+        scene.frame_at(0.0).poses[1].position(1).distance(scene.frame_at(0.0).poses[1].position(2))
+    });
+    // Two fifths of the arm's 2 m, for a prop that is two bones long.
+    let bone = 0.4 * 2.0 / 2.0;
+    assert!(scales.iter().all(|found| (found - bone).abs() < 1e-3), "{scales:?} {bone}");
+}
+
+#[test]
+fn a_material_with_no_texture_is_offered_the_images_beside_its_model() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(sample("arm.dae"), folder.path().join("arm.dae")).unwrap();
+    for name in ["a_sky.dds", "paint_normal.dds", "paint_colour.dds"] {
+        std::fs::copy(sample("quarters.dds"), folder.path().join(name)).unwrap();
+    }
+    let mut driver = Driver::open(&[folder.path().join("arm.dae")]);
+    driver.click("Model (1)");
+    driver.click("none");
+    let rows = ["paint_colour.dds", "a_sky.dds", "paint_normal.dds"].map(|name| driver.find(name).top());
+    assert!(rows.is_sorted());
+    driver.click("paint_colour.dds");
+    driver.wait_until(|editor| editor.selected().model.figure.images.len() == 1);
+    let reopened = driver.reopened(folder.path().join("dressed.toml"));
+    assert_eq!(reopened.editor().selected().model.figure.images[0].name, "paint_colour.dds");
+}
