@@ -1,9 +1,11 @@
 //! Runs the built binary as users do. One test binary, since each costs a link.
 
 mod check_and_diff;
+mod collada;
 mod convert;
 mod edits;
 mod fbx;
+mod fidelity;
 mod gltf;
 mod guard;
 mod handover;
@@ -19,6 +21,7 @@ mod refusals;
 mod released;
 mod render;
 mod rigs;
+mod round_trip;
 mod suites;
 mod support;
 mod vrm;

@@ -9,6 +9,26 @@ pub struct Glb {
 }
 
 impl Glb {
+    pub fn empty() -> Self {
+        let json =
+            json!({"asset": {"version": "2.0"}, "buffers": [{"byteLength": 0}], "bufferViews": [], "accessors": []});
+        Self { json, binary: Vec::new() }
+    }
+
+    /// Adds a channel to the first clip, with keys at 0 and 1 s.
+    pub fn key(&mut self, node: usize, path: &str, values: &[f32]) {
+        let input = self.add(bytemuck::cast_slice(&[0.0_f32, 1.0]), 2, "SCALAR", 5126);
+        let output = self.add(bytemuck::cast_slice(values), 2, &format!("VEC{}", values.len() / 2), 5126);
+        if self.json["animations"].is_null() {
+            self.json["animations"] = json!([{"name": "Move", "channels": [], "samplers": []}]);
+        }
+        let clip = &mut self.json["animations"][0];
+        let channel =
+            json!({"sampler": clip["samplers"].as_array().unwrap().len(), "target": {"node": node, "path": path}});
+        clip["channels"].as_array_mut().unwrap().push(channel);
+        clip["samplers"].as_array_mut().unwrap().push(json!({"input": input, "output": output}));
+    }
+
     pub fn parse(bytes: &[u8]) -> Self {
         let length = bytemuck::pod_read_unaligned::<u32>(&bytes[12..16]) as usize;
         Self { json: serde_json::from_slice(&bytes[20..20 + length]).unwrap(), binary: bytes[28 + length..].into() }
@@ -96,10 +116,7 @@ impl Glb {
     /// A ribbon up a chain of bones a centimetre apart, each turned by `bend` about Z at rest. Row
     /// `i` has two vertices, shared evenly by bones `i` and `i − 1`. Also returns where they end up.
     pub fn ribbon(bones: usize, bend: f32) -> (Self, Vec<Vec3>) {
-        let mut glb = Self {
-            json: json!({"asset": {"version": "2.0"}, "buffers": [{"byteLength": 0}], "bufferViews": [], "accessors": []}),
-            binary: Vec::new(),
-        };
+        let mut glb = Self::empty();
         let rows = || (0..bones).flat_map(|row| [(row, -0.1), (row, 0.1)]);
         let positions: Vec<Vec3> = rows().map(|(row, x)| Vec3::new(x, row as f32 / 100.0, 0.0)).collect();
         let joints: Vec<[u16; 4]> = rows().map(|(row, _)| [row as u16, row.saturating_sub(1) as u16, 0, 0]).collect();
@@ -127,4 +144,66 @@ impl Glb {
             .collect();
         (glb, expected)
     }
+}
+
+/// Names, parents and places of a humanoid with a tail, in a T pose.
+pub fn humanoid() -> Vec<(String, Option<usize>, Vec3)> {
+    let mut bones: Vec<(String, Option<usize>, Vec3)> = Vec::new();
+    let mut chain = |mut parent: Option<usize>, side: &str, links: &[(&str, [f32; 3])]| {
+        for (name, [x, y, z]) in links {
+            bones.push((format!("{side}{name}"), parent, Vec3::new(if side == "Right" { -x } else { *x }, *y, *z)));
+            parent = Some(bones.len() - 1);
+        }
+    };
+    chain(
+        None,
+        "",
+        &[("Hips", [0.0, 1.0, 0.0]), ("Spine", [0.0, 1.2, 0.0]), ("Neck", [0.0, 1.5, 0.0]), ("Head", [0.0, 1.6, 0.0])],
+    );
+    for side in ["Left", "Right"] {
+        chain(Some(1), side, &[("Arm", [0.2, 1.4, 0.0]), ("ForeArm", [0.5, 1.4, 0.0]), ("Hand", [0.8, 1.4, 0.0])]);
+        chain(
+            Some(0),
+            side,
+            &[
+                ("UpLeg", [0.1, 0.9, 0.0]),
+                ("Leg", [0.1, 0.5, 0.0]),
+                ("Foot", [0.1, 0.1, 0.0]),
+                ("ToeBase", [0.1, 0.0, 0.1]),
+            ],
+        );
+    }
+    chain(Some(0), "", &[("Tail", [0.0, 1.0, -0.1]), ("Tail1", [0.0, 1.0, -0.4]), ("Tail2", [0.0, 1.0, -0.7])]);
+    bones
+}
+
+/// A bone's local translation, rotation and scale.
+pub type Parts = (Vec3, Quat, Vec3);
+
+/// The humanoid with these local rotations and scales, and the translations that keep it in its T pose.
+pub fn spelled(spelling: impl Fn(usize) -> (Quat, Vec3)) -> (Glb, Vec<Parts>) {
+    let (bones, mut glb, mut rest) = (humanoid(), Glb::empty(), Vec::new());
+    for (bone, (_, parent, place)) in bones.iter().enumerate() {
+        let above = parent.map_or(Mat4::IDENTITY, |parent| world(&rest)[parent]);
+        rest.push((above.inverse().transform_point3(*place), spelling(bone).0, spelling(bone).1));
+    }
+    let node = |(bone, (translation, rotation, scale)): (usize, &Parts)| {
+        let children: Vec<usize> = (0..bones.len()).filter(|&child| bones[child].1 == Some(bone)).collect();
+        json!({
+            "name": bones[bone].0, "children": children,
+            "translation": translation.to_array(), "rotation": rotation.to_array(), "scale": scale.to_array(),
+        })
+    };
+    glb.json["nodes"] = rest.iter().enumerate().map(node).collect();
+    (glb, rest)
+}
+
+/// Of the humanoid's first bones.
+pub fn world(locals: &[Parts]) -> Vec<Mat4> {
+    let mut world: Vec<Mat4> = Vec::new();
+    for ((_, parent, _), &(translation, rotation, scale)) in humanoid().iter().zip(locals) {
+        let above = parent.map_or(Mat4::IDENTITY, |parent| world[parent]);
+        world.push(above * Mat4::from_scale_rotation_translation(scale, rotation, translation));
+    }
+    world
 }
