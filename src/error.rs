@@ -10,30 +10,32 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     file: Option<PathBuf>,
     message: String,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
+    /// The key of an actor in a scene file that led to it.
+    key: Option<&'static str>,
     missing_graphics: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl fmt::Display) -> Self {
-        Self { file: None, message: message.to_string(), missing_graphics: false }
+        Self { file: None, message: message.to_string(), key: None, missing_graphics: false }
     }
 
     /// The machine is at fault, not the input: it has no adapter or no display.
-    #[cfg(feature = "app")]
     pub(crate) fn graphics(message: impl fmt::Display) -> Self {
         Self { missing_graphics: true, ..Self::new(message) }
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn is_missing_graphics(&self) -> bool {
         self.missing_graphics
     }
 
     /// The same, of another file.
-    #[cfg(feature = "app")]
     pub(crate) fn moved_to(self, file: &Path) -> Self {
         Self { file: Some(file.into()), ..self }
+    }
+
+    pub(crate) fn key(&self) -> Option<&'static str> {
+        self.key
     }
 
     /// The text without the file.
@@ -71,6 +73,8 @@ pub trait Locate<T> {
     fn at<P: fmt::Display>(self, place: impl FnOnce() -> P) -> Result<T>;
     /// Names the file, unless the error has one already.
     fn in_file(self, file: &Path) -> Result<T>;
+    /// Names the actor's key that is at fault, unless the error has one already.
+    fn of_key(self, key: &'static str) -> Result<T>;
 }
 
 impl<T, E: Into<Error>> Locate<T> for Result<T, E> {
@@ -84,6 +88,10 @@ impl<T, E: Into<Error>> Locate<T> for Result<T, E> {
 
     fn in_file(self, file: &Path) -> Result<T> {
         self.map_err(Into::into).map_err(|error| Error { file: error.file.or_else(|| Some(file.into())), ..error })
+    }
+
+    fn of_key(self, key: &'static str) -> Result<T> {
+        self.map_err(Into::into).map_err(|error| Error { key: error.key.or(Some(key)), ..error })
     }
 }
 

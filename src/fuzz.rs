@@ -91,7 +91,7 @@ fn exercise(given: &[PathBuf]) -> bool {
         for (clip, name) in clips.iter().zip(scene.actors[0].model.clip_names()).take(9) {
             let frame = Playback::default().playing(scene, name).unwrap().frame_at(0.7);
             frame.poses[0].posed().vertices(&[], Skinning::DualQuaternion, 1).for_each(drop);
-            formats::write_xnb(clip, &model.figure.skeleton);
+            formats::write::xnb(clip, &model.figure.skeleton);
         }
         model.figure.primitives().for_each(|(part, primitive)| {
             drop(batch::split(primitive, model.figure.parts[part].skin.is_some(), batch::MIN_BONE_CAP))
@@ -204,7 +204,7 @@ fn xna_content() {
 #[test]
 fn xnb() {
     let model = crate::Model::load_with_clips(sample("arm.gltf"), [sample("sequence.Animation")]).unwrap();
-    fuzz(&[formats::write_xnb(model.every_clip().last().unwrap(), &model.figure.skeleton).0], both_ways);
+    fuzz(&[formats::write::xnb(model.every_clip().last().unwrap(), &model.figure.skeleton).0], both_ways);
 }
 
 #[test]

@@ -20,6 +20,8 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// Without `app` only whole modules are left out, so some items lose their callers. The default build finds dead code.
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
 
 mod animation;
 mod authoring;

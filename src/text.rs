@@ -55,14 +55,12 @@ fn first_of<T: AsRef<str>>(most: usize, names: impl IntoIterator<Item = T>) -> S
 }
 
 /// `name`, or the first of "name 2", "name 3" and so on that is not taken.
-#[cfg(feature = "app")]
 pub fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut names = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
     names.find(|name| !is_taken(name)).unwrap_or_default()
 }
 
 /// The same names, with a number after each that an earlier one has.
-#[cfg(feature = "app")]
 pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
     let names: Vec<String> = names.into_iter().collect();
     let mut taken: std::collections::HashSet<String> = names.iter().cloned().collect();
@@ -78,7 +76,6 @@ pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
 }
 
 /// Whether a name fits a pattern in which `*` stands for any text.
-#[cfg(feature = "app")]
 pub fn fits(pattern: &str, name: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
@@ -96,7 +93,6 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
-#[cfg(feature = "app")]
 pub fn bytes(size: usize) -> String {
     match size {
         0..1000 => format!("{size} B"),
@@ -106,7 +102,6 @@ pub fn bytes(size: usize) -> String {
 }
 
 /// Metres, in the unit that reads best.
-#[cfg(feature = "app")]
 pub fn distance(metres: f32) -> String {
     match metres {
         ..0.01 => format!("{:.2} mm", metres * 1e3),
@@ -116,7 +111,6 @@ pub fn distance(metres: f32) -> String {
 }
 
 /// Spells out control characters, so that a name from a file cannot drive the terminal.
-#[cfg(feature = "app")]
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for letter in text.chars() {

@@ -12,7 +12,6 @@ use super::{Bindings, Layer, Rig, Skeleton, SkinMatrix, Transform, World};
 #[derive(Clone, Debug, Default)]
 pub struct Locals(Vec<Row>);
 
-#[cfg(feature = "app")]
 impl Locals {
     pub fn get(&self, skeleton: &Skeleton, node: usize) -> Transform {
         skeleton.layout.local(&self.0, node)

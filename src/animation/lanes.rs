@@ -41,7 +41,6 @@ pub fn set4<S: Simd>(rows: &mut [Row; 4], value: &Wide4<S>) {
     }
 }
 
-#[cfg(feature = "app")]
 #[inline(always)]
 pub fn splat4<S: Simd>(simd: S, &[x, y, z, w]: &[f32; 4]) -> Wide4<S> {
     [Wide::splat(simd, x), Wide::splat(simd, y), Wide::splat(simd, z), Wide::splat(simd, w)]

@@ -4,15 +4,16 @@
 pub mod abreast;
 mod blending;
 mod clip;
-#[cfg(feature = "app")]
 pub mod euler;
 mod evaluator;
 pub mod ik;
+mod keys;
 mod lanes;
 mod layer;
 mod layout;
 pub mod locomotion;
 mod mixer;
+mod node;
 mod palette;
 mod play;
 mod playable;
@@ -25,18 +26,20 @@ mod tests;
 mod timeline;
 mod track;
 mod transform;
+pub mod travel;
 pub mod visibility;
 mod voices;
 
 pub use clip::Clip;
 pub use evaluator::{Evaluator, Locals};
-#[cfg(feature = "app")]
+pub use keys::Keys;
 pub use lanes::LANES;
 pub use layer::{Fades, Layer, Moment, Voice};
+pub use node::Node;
 pub use palette::{Binding, Bindings, SkinMatrix, World, to_mat4, to_skin_matrix};
 pub use play::{Looping, Play, Source, Timing};
 pub use rig::Rig;
-pub use skeleton::{Node, Skeleton, SkeletonError};
+pub use skeleton::{Skeleton, SkeletonError};
 pub use track::{Channel, Interpolation, Property, Track, even_times, quat};
 pub use transform::{Transform, angle_between, euler_zxy};
 pub(crate) use transform::{half_turn, reflected};

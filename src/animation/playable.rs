@@ -10,7 +10,7 @@ use super::lanes::{self, Row, Wide, Wide4};
 use super::layout::{Cells, Layout};
 use super::root_motion::{Carrier, Turning};
 use super::timeline::Timeline;
-use super::{Clip, Interpolation, Skeleton, Track};
+use super::{Interpolation, Keys, Skeleton, Track};
 
 /// Between keys with at least this dot product, nlerp is within 0.003° of slerp.
 const NLERP_MIN_COSINE: f32 = 0.994;
@@ -84,7 +84,7 @@ struct Member<'a> {
 }
 
 impl Playable {
-    pub(super) fn new(clip: &Clip, skeleton: &Skeleton) -> Self {
+    pub(super) fn new(clip: &Keys, skeleton: &Skeleton) -> Self {
         let layout = &skeleton.layout;
         let mut playable = Self {
             base: layout.rest.clone(),
@@ -117,7 +117,6 @@ impl Playable {
         self.sheets.push(Sheet::new(&members, &times, layout));
     }
 
-    #[cfg(feature = "app")]
     pub fn memory_bytes(&self) -> usize {
         let of_sheet = |sheet: &Sheet| size_of_val(&*sheet.keys) + size_of_val(&*sheet.timeline.times);
         size_of_val(&*self.base) + self.sheets.iter().map(of_sheet).sum::<usize>()

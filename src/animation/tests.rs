@@ -138,7 +138,6 @@ proptest! {
         }
     }
 
-    #[cfg(feature = "app")]
     #[test]
     fn eight_abreast_have_the_scalar_palettes_on_every_instruction_set(
         clips in prop::array::uniform3(strategies::clip(&[Interpolation::Step, Interpolation::Linear])),

@@ -1,6 +1,5 @@
 //! A clip in, a clip out: work that is done once, ahead of playing. Knows nothing of files or scenes.
 
-#[cfg(feature = "app")]
 pub mod avatar;
 pub mod bake;
 pub mod edit;

@@ -5,6 +5,7 @@ mod collada;
 mod contents;
 mod detect;
 mod directx;
+mod dispatch;
 mod fbx;
 pub mod files;
 mod frame_rate;
@@ -18,21 +19,15 @@ mod reading;
 #[cfg(all(test, feature = "app"))]
 mod tests;
 mod warning;
+#[cfg(feature = "app")]
+pub mod write;
 mod xml;
 mod xna;
 
-#[cfg(feature = "app")]
-pub use self::gltf::{write_glb, write_packed_glb, write_vrma};
-#[cfg(feature = "app")]
-pub use bvh::write::write as write_bvh;
-pub use contents::{ClipFile, Contents, read, read_clips};
+pub use contents::{ClipFile, Contents};
 pub use detect::{Format, detect, sniff};
-#[cfg(feature = "app")]
-pub use fbx::write::write as write_fbx;
-#[cfg(feature = "app")]
+pub use dispatch::{read, read_clips};
 pub use frame_rate::standard as standard_rate;
 pub use peek::peek;
 pub use reading::Reading;
 pub use warning::{Warning, WarningKind, grouped};
-#[cfg(feature = "app")]
-pub use xna::{write_sequence_xml, write_xnb, xml_comment};

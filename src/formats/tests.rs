@@ -183,8 +183,8 @@ fn a_broken_file_is_refused_with_its_place_and_cause() {
     let arm = |pointer: &str, value: Value| edited_arm(|arm| *arm.pointer_mut(pointer).unwrap() = value);
     let model = from_bytes(text("arm.gltf").as_bytes()).unwrap().0;
     let (glb, xnb) = (
-        write_glb(&model.figure, &model.clips, Quat::IDENTITY).unwrap().0,
-        write_xnb(&model.clips[0], &model.figure.skeleton).0,
+        write::glb(&model.figure, &model.clips, Quat::IDENTITY).unwrap().0,
+        write::xnb(&model.clips[0], &model.figure.skeleton).0,
     );
     let broken: [(Vec<u8>, &str); 20] = [
         (Vec::new(), "the file is empty"),
@@ -239,7 +239,7 @@ proptest! {
 
     #[test]
     fn a_glb_reads_back_as_it_was_written(clip in strategies::clip(EVERY_KIND)) {
-        let (glb, _) = write_glb(&crate::model::Figure::bare(strategies::chain()), std::slice::from_ref(&clip), Quat::IDENTITY).unwrap();
+        let (glb, _) = write::glb(&crate::model::Figure::bare(strategies::chain()), std::slice::from_ref(&clip), Quat::IDENTITY).unwrap();
         assert_same_motion(&clip, &from_bytes(&glb).unwrap().0, 1e-4)?;
     }
 
@@ -247,7 +247,7 @@ proptest! {
     fn an_fbx_has_the_clip_on_every_frame(clip in strategies::clip(EVERY_KIND)) {
         // The random keys lie on sixteenths of a second.
         let (skeleton, (framed, _)) = (strategies::chain(), crate::authoring::handover::on_whole_frames(&clip, 48.0));
-        let (fbx, losses) = write_fbx(&crate::model::Figure::bare(skeleton.clone()), &[framed], Quat::IDENTITY, 48.0).unwrap();
+        let (fbx, losses) = write::fbx(&crate::model::Figure::bare(skeleton.clone()), &[framed], Quat::IDENTITY, 48.0).unwrap();
         let read = from_bytes(&fbx).unwrap().0;
         prop_assert!(losses.is_empty() && (read.clips[0].duration - 2.0).abs() < 1e-5);
         for time in (0..96).map(|frame| (frame as f32 + 1e-3) / 48.0) {
@@ -265,7 +265,7 @@ proptest! {
         let mut nodes = strategies::chain().nodes().to_vec();
         nodes[2].name = format!("{{a{name}:");
         let figure = crate::model::Figure::bare(crate::animation::Skeleton::new(nodes).unwrap());
-        let (bvh, _) = write_bvh(&figure, &clip, Quat::IDENTITY).unwrap();
+        let (bvh, _) = write::bvh(&figure, &clip, Quat::IDENTITY).unwrap();
         let read = from_bytes(&bvh).unwrap().0;
         prop_assert!(read.figure.skeleton.names().take(4).eq(figure.skeleton.names().map(|name| name.replace(' ', "_"))));
         for time in [0.0, 0.5, 1.5, 2.0] {
@@ -294,7 +294,7 @@ proptest! {
 
     #[test]
     fn both_forms_of_a_sequence_read_back_as_they_were_written(clip in strategies::clip(&[Interpolation::Step, Interpolation::Linear])) {
-        for (bytes, losses) in [write_sequence_xml, write_xnb].map(|write| write(&clip, &strategies::chain())) {
+        for (bytes, losses) in [write::sequence_xml, write::xnb].map(|write| write(&clip, &strategies::chain())) {
             prop_assert!(losses.is_empty());
             assert_same_motion(&clip, &from_bytes(&bytes).unwrap().0, 1e-4)?;
         }
@@ -304,7 +304,7 @@ proptest! {
 #[test]
 fn a_glb_keeps_meshes_materials_and_textures() {
     let old = Model::built_in().unwrap().figure;
-    let new = from_bytes(&write_glb(&old, &[] as &[Clip], Quat::IDENTITY).unwrap().0).unwrap().0.figure;
+    let new = from_bytes(&write::glb(&old, &[] as &[Clip], Quat::IDENTITY).unwrap().0).unwrap().0.figure;
     let [was, is] = [&*old, &new].map(|model| &model.meshes[0].primitives[0]);
     assert!(was.positions == is.positions && was.indices == is.indices && was.joints == is.joints && was.uvs == is.uvs);
     assert!(

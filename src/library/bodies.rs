@@ -39,8 +39,14 @@ impl Bodies {
             model: OnceLock::new(),
             feet: OnceLock::new(),
             mirror: OnceLock::new(),
-            model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing")?,
-            source_standing: request.source_standing.as_ref().map(of_source).transpose().at(|| "source_standing")?,
+            model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing").of_key("standing")?,
+            source_standing: request
+                .source_standing
+                .as_ref()
+                .map(of_source)
+                .transpose()
+                .at(|| "source_standing")
+                .of_key("source_standing")?,
         })
     }
 

@@ -25,7 +25,6 @@ impl ClipId {
         Self { file, take: Self::FIRST_DERIVED + entry }
     }
 
-    #[cfg(feature = "app")]
     pub fn is_derived(self) -> bool {
         self.take >= Self::FIRST_DERIVED
     }
@@ -51,9 +50,7 @@ pub struct Summary {
     pub durations: Vec<f32>,
     pub warnings: Vec<Warning>,
     /// The files that it refers to.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub files: Vec<PathBuf>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub copyright: Option<String>,
 }
 
@@ -86,7 +83,6 @@ pub struct Found {
 }
 
 impl Found {
-    #[cfg(feature = "app")]
     pub fn of_no_file(clip: Clip) -> Self {
         Self { id: ClipId::derived(0, 0), file: Loaded::of_an_edit(clip).into() }
     }

@@ -44,7 +44,6 @@ pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
 }
 
 /// The files in a folder and below it that may hold a mesh, by name.
-#[cfg(feature = "app")]
 pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "fbx", "dae", "x"];
     folder.read_dir().in_file(folder)?;

@@ -27,7 +27,6 @@ impl Model {
         Ok(Gait { footfalls: gait.markers.clone(), velocity: gait.velocity.into() })
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn body(&self) -> &crate::authoring::standing::Body {
         self.pack.body()
     }

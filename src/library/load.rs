@@ -52,7 +52,6 @@ impl Model {
     }
 
     /// Nothing at all, for a window to show until its model has loaded.
-    #[cfg(feature = "app")]
     pub(crate) fn empty() -> Result<Self> {
         let skeleton = crate::animation::Skeleton::new(Vec::new()).map_err(crate::error::Error::new)?;
         let contents = Contents { figure: Figure::bare(skeleton), clips: Vec::new() };
@@ -68,15 +67,15 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
         ..Reading::default()
     };
     progress(&reading.path);
-    let mut contents = read_model(request, &mut reading).in_file(&reading.path)?;
+    let mut contents = read_model(request, &mut reading).in_file(&reading.path).of_key("model")?;
     for (material, texture) in &request.textures {
-        dress_one(&mut contents.figure, material, texture, &mut reading).at(|| "textures")?;
+        dress_one(&mut contents.figure, material, texture, &mut reading).at(|| "textures").of_key("textures")?;
     }
     if let Some(texture) = &request.texture {
-        dress(&mut contents.figure, texture, &mut reading).in_file(texture)?;
+        dress(&mut contents.figure, texture, &mut reading).in_file(texture).of_key("texture")?;
     }
     for (bone, _) in request.bone_map.iter().filter(|_| !request.clips.is_empty()) {
-        contents.figure.find_node(bone).at(|| "bone map")?;
+        contents.figure.find_node(bone).at(|| "bone map").of_key("bone_map")?;
     }
     let model = with_clip_files(contents, reading, request)?;
 
@@ -98,7 +97,7 @@ fn with_clip_files(Contents { figure, clips }: Contents, mut reading: Reading, r
     reading.files.extend(request.clips.iter().cloned());
 
     let figure = Arc::new(figure);
-    let pack = Pack::new(figure.clone(), clips, reading, listed.files, request).in_file(&path)?;
+    let pack = Pack::new(figure.clone(), clips, reading, listed.files, request).in_file(&path).of_key("model")?;
     for error in &listed.unreadable {
         pack.note(Warning::of_unusable(error));
     }

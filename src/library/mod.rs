@@ -4,10 +4,13 @@
 mod bind;
 mod bodies;
 mod cache;
+mod choosing;
 mod clip_file;
+mod derive;
 mod edits;
 mod folder;
 mod gait;
+mod identity;
 mod listing;
 mod load;
 mod lookup;
@@ -16,19 +19,15 @@ mod names;
 mod pack;
 mod parts;
 mod request;
-#[cfg(feature = "app")]
-mod survey;
+mod residency;
+mod sources;
 
-#[cfg(feature = "app")]
 pub use bind::Retargeted;
 pub use clip_file::{ClipId, Found};
-#[cfg(feature = "app")]
 pub use edits::RootEdit;
 pub use edits::{ClipSpec, EditRequest};
-#[cfg(feature = "app")]
 pub use folder::models_in;
 pub use gait::Gait;
-#[cfg(feature = "app")]
 pub use listing::Entry;
 pub use listing::Listing;
 pub use load::load;

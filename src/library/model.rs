@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::clip_file::{ClipId, Found};
-use super::edits::{EditFault, EditRequest, Edits};
+use super::edits::Edits;
 use super::listing::Listing;
 use super::pack::Pack;
 use crate::error::Result;
@@ -64,13 +64,8 @@ impl Model {
         Self { figure, pack: Arc::new(pack), edits: Arc::default(), views: Arc::default() }
     }
 
-    /// The same files with these edits in place of its own.
-    pub(crate) fn edited(self: &Arc<Self>, request: EditRequest) -> Result<Arc<Self>, EditFault> {
-        if self.edits.is_for(&request) {
-            return Ok(self.clone());
-        }
-        let edits = Edits::new(self, request)?.into();
-        Ok(Arc::new(Self { figure: self.figure.clone(), pack: self.pack.clone(), edits, views: Arc::default() }))
+    pub(super) fn with_edits(&self, edits: Edits) -> Self {
+        Self { figure: self.figure.clone(), pack: self.pack.clone(), edits: edits.into(), views: Arc::default() }
     }
 
     /// The names of the clips, in the order of their files. It reads any file that has not been read yet.

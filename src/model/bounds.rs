@@ -1,7 +1,6 @@
 //! Axis-aligned boxes.
 
 use glam::Vec3;
-#[cfg(feature = "app")]
 use glam::{BVec3, Mat4};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +31,6 @@ impl Bounds {
     }
 }
 
-#[cfg(feature = "app")]
 impl Bounds {
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }

@@ -1,14 +1,12 @@
 //! A skeleton with the meshes on it.
 
 use std::ops::Range;
-#[cfg(feature = "app")]
 use std::sync::OnceLock;
 
 use glam::Mat4;
 
-#[cfg(feature = "app")]
-use super::Bounds;
 use super::avatar::Avatar;
+use super::{Bounds, FbxNode, NodeKind, Stated};
 use super::{Image, Material, Mesh, Metadata, Primitive};
 use crate::animation::{Binding, Bindings, Skeleton, Transform, to_skin_matrix};
 use crate::error::Result;
@@ -16,7 +14,6 @@ use crate::text;
 
 #[derive(Clone, Debug, Default)]
 pub struct Skin {
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub name: String,
     pub joints: Vec<usize>,
     pub inverse_binds: Vec<Mat4>,
@@ -46,7 +43,6 @@ pub struct Figure {
     /// The joints of every skin, then one entry for each rigid part.
     bindings: Bindings,
     part_bindings: Vec<Range<usize>>,
-    #[cfg(feature = "app")]
     binding_bounds: OnceLock<Vec<Bounds>>,
 }
 
@@ -79,7 +75,6 @@ impl Figure {
             metadata: Metadata::default(),
             avatar: Avatar::default(),
             part_bindings,
-            #[cfg(feature = "app")]
             binding_bounds: OnceLock::new(),
         }
     }
@@ -158,7 +153,6 @@ impl Figure {
 }
 
 /// What drawing, checking and writing ask of a figure.
-#[cfg(feature = "app")]
 impl Figure {
     /// The same figure with the parts for which `hidden` holds left out.
     pub fn without_parts(mut self, hidden: &[bool]) -> Self {
@@ -230,5 +224,58 @@ impl Figure {
             }
         }
         all
+    }
+}
+
+impl Figure {
+    pub fn stated(&self, node: usize) -> &Stated {
+        const PLAIN: &Stated = &Stated { kind: NodeKind::Plain, fbx: None };
+        self.metadata.stated.get(self.skeleton.file_index(node)).unwrap_or(PLAIN)
+    }
+
+    pub fn fbx_node(&self, node: usize) -> Option<&FbxNode> {
+        self.stated(node).fbx.as_deref()
+    }
+
+    pub fn is_from_fbx(&self) -> bool {
+        self.metadata.stated.iter().any(|stated| stated.fbx.is_some())
+    }
+
+    /// The node of the file that a helper is part of. Any other node is its own owner.
+    pub fn owner(&self, node: usize) -> usize {
+        let mut upwards = [node].into_iter().chain(self.skeleton.ancestors(node));
+        upwards.find(|&node| !self.stated(node).kind.is_helper()).unwrap_or(node)
+    }
+
+    /// The nodes that take a file's unit and axes to ours.
+    pub fn conversions(&self) -> impl Iterator<Item = usize> {
+        (0..self.skeleton.len()).filter(|&node| self.stated(node).kind == NodeKind::Conversion)
+    }
+
+    /// Whether each node is to be a bone to an engine. With no declared one and no mesh, all the file's nodes are, unless
+    /// it is an FBX file, which types every node.
+    pub fn engine_bones(&self) -> Vec<bool> {
+        let declared = self.declared_bones();
+        if declared.contains(&true) || !self.parts.is_empty() || self.metadata.had_meshes || self.is_from_fbx() {
+            return declared;
+        }
+        (0..self.skeleton.len()).map(|node| !self.stated(node).kind.is_added()).collect()
+    }
+
+    /// Whether its file calls each node a bone, a skin uses it, or it lies between two such.
+    pub fn declared_bones(&self) -> Vec<bool> {
+        let nodes = 0..self.skeleton.len();
+        let mut bones: Vec<bool> = nodes.clone().map(|node| self.stated(node).kind == NodeKind::Bone).collect();
+        // An FBX file names all its bones. Its skins also list their mesh's node, for vertices with no weight.
+        let joints = self.skins.iter().flat_map(|skin| &skin.joints).map(|&joint| self.owner(joint));
+        joints.filter(|&joint| self.fbx_node(joint).is_none()).for_each(|joint| bones[joint] = true);
+        let (mut is_below, mut is_above) = (bones.clone(), bones);
+        for node in nodes.clone() {
+            is_below[node] |= self.skeleton.parent(node).is_some_and(|parent| is_below[parent]);
+        }
+        for (node, parent) in nodes.clone().rev().filter_map(|node| Some((node, self.skeleton.parent(node)?))) {
+            is_above[parent] |= is_above[node];
+        }
+        nodes.map(|node| is_below[node] && is_above[node] && !self.stated(node).kind.is_added()).collect()
     }
 }

@@ -101,7 +101,6 @@ impl Material {
     pub const OCCLUSION: usize = 3;
     pub const EMISSIVE: usize = 4;
 
-    #[cfg(feature = "app")]
     pub fn textures_mut(&mut self) -> impl Iterator<Item = &mut Texture> {
         let toon = self
             .toon

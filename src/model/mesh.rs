@@ -4,7 +4,6 @@ use glam::{Vec2, Vec3, Vec4};
 
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub name: String,
     pub primitives: Vec<Primitive>,
     /// One for each morph target.
@@ -64,7 +63,6 @@ pub struct InfluenceFaults {
 
 impl Primitive {
     /// The joints that move a vertex, with their weights. A rigid part has the one joint 0.
-    #[cfg(feature = "app")]
     pub fn influences(&self, vertex: usize, skinned: bool) -> impl Iterator<Item = (usize, f32)> + use<> {
         let (joints, weights) =
             if skinned { (self.joints[vertex], self.weights[vertex]) } else { ([0; 4], [1.0, 0.0, 0.0, 0.0]) };
@@ -72,7 +70,6 @@ impl Primitive {
     }
 
     /// All that is known of a vertex, to tell equal ones by.
-    #[cfg(feature = "app")]
     pub fn vertex_bytes(&self, vertex: usize) -> Vec<u8> {
         fn at<T: bytemuck::Pod>(list: &[T], vertex: usize) -> &[u8] {
             list.get(vertex).map_or(&[], bytemuck::bytes_of)
@@ -93,7 +90,6 @@ impl Primitive {
     }
 
     /// With these of its vertices, and no indices.
-    #[cfg(feature = "app")]
     pub fn with_vertices(&self, order: &[u32]) -> Self {
         fn picked<T: Copy>(list: &[T], order: &[u32]) -> Vec<T> {
             order.iter().filter_map(|&vertex| list.get(vertex as usize).copied()).collect()

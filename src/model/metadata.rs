@@ -5,7 +5,6 @@ use serde_json::Value;
 use super::{Stated, Texture};
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(not(feature = "app"), expect(dead_code))]
 pub struct Metadata {
     /// With a VRM's authors and terms.
     pub copyright: Option<String>,
@@ -24,7 +23,6 @@ pub struct Metadata {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "app"), expect(dead_code))]
 pub enum Reference {
     Mesh(usize),
     Image(usize),

@@ -1,7 +1,6 @@
 //! Meshes, materials and skins, and their splitting by the bone cap. Knows nothing of paths or the GPU.
 
 pub mod avatar;
-#[cfg(feature = "app")]
 pub mod batch;
 mod bounds;
 mod figure;
@@ -9,7 +8,6 @@ mod image;
 mod material;
 mod mesh;
 mod metadata;
-#[cfg(feature = "app")]
 pub mod posed;
 pub mod skinning;
 mod stated;

@@ -11,7 +11,8 @@ use super::repertoire::Repertoire;
 use super::spec::{self, ActorSpec, OverrideSpec, Up};
 use super::toml_file::{Fault, Under, require};
 use crate::animation::locomotion::Locomotion;
-use crate::animation::root_motion::{Ground, RootMotion, Travel};
+use crate::animation::root_motion::{Ground, RootMotion};
+use crate::animation::travel::Travel;
 use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::Model;
@@ -27,7 +28,6 @@ pub struct Actor {
     pub up: Up,
     /// The actor and the node that carry it.
     pub attached_to: Option<(usize, usize)>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub visible: bool,
     pub hiding: Hiding,
     pub(super) overrides: Vec<(usize, SkinMatrix)>,

@@ -51,7 +51,6 @@ pub struct Cue {
 
 /// What the window means to do with a cue. Every cue of a file is kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(not(feature = "app"), allow(dead_code))]
 pub enum Keeping {
     #[default]
     Kept,

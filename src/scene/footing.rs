@@ -3,7 +3,8 @@
 use glam::{DVec3, Vec3};
 
 use super::{Actor, Pose};
-use crate::animation::root_motion::{Stride, Travel};
+use crate::animation::root_motion::Stride;
+use crate::animation::travel::Travel;
 use crate::animation::{Evaluator, Layer, Moment, Rig, Voice, World, to_skin_matrix};
 use crate::authoring::gait::Feet;
 use crate::authoring::gait::faults::Print;

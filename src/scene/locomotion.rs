@@ -139,7 +139,7 @@ impl Actor {
         };
         let parameters = axes.iter().map(&mut index_of).collect();
         names.spaces.push(name.clone());
-        let space = Space::new(parameters, samples, &self.rig());
+        let space = Space::new(parameters, samples, &self.model.figure.skeleton, &self.clips, &self.locomotion.steps);
         self.locomotion.spaces.push(space);
         Ok(())
     }

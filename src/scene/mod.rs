@@ -3,39 +3,30 @@
 mod actor;
 mod avatar;
 mod character;
-#[cfg(feature = "app")]
 pub mod crowd;
 mod cue;
 mod cueing;
 mod file;
-#[cfg(feature = "app")]
 pub mod footing;
 mod frame;
 mod goal;
 mod hiding;
 mod locomotion;
-#[cfg(feature = "app")]
 mod naming;
-#[cfg(feature = "app")]
 mod open;
 mod parallel;
 mod pose;
-#[cfg(feature = "app")]
 pub mod record;
 mod repertoire;
 mod resolve;
-#[cfg(feature = "app")]
 mod save;
 pub mod spec;
 pub mod stages;
-#[cfg(feature = "app")]
 mod still;
-#[cfg(feature = "app")]
 mod survey;
 #[cfg(all(test, feature = "app"))]
 mod tests;
 pub mod toml_file;
-#[cfg(feature = "app")]
 pub mod toml_merge;
 mod travel;
 
@@ -47,10 +38,8 @@ use crate::library::Request;
 pub use actor::Actor;
 pub use character::{Character, Transform};
 pub use cue::Cue;
-#[cfg(feature = "app")]
 pub use cue::Keeping;
 pub use frame::Frame;
-#[cfg(feature = "app")]
 pub use open::{Opened, Playback, Source};
 pub use parallel::pose_all;
 pub use pose::Pose;
@@ -74,15 +63,12 @@ use spec::SceneSpec;
 pub struct Scene {
     pub(crate) spec: SceneSpec,
     /// What the paths in `spec` are relative to.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub(crate) folder: PathBuf,
     pub(crate) actors: Vec<Actor>,
     /// Each actor after the one that it is attached to.
     order: Vec<usize>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     requests: Vec<Request>,
     /// The time of the last cue.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub(crate) latest_cue: f64,
 }
 

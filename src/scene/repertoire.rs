@@ -33,7 +33,6 @@ impl Repertoire {
     }
 
     /// Has a name mean this clip.
-    #[cfg(feature = "app")]
     pub fn name(&mut self, name: &str, found: Found, model: &Model) {
         let clip = self.add(found, model);
         self.names.insert(0, (name.into(), clip));
@@ -80,7 +79,6 @@ impl Repertoire {
     }
 
     /// Each name that has been asked for, with its clip.
-    #[cfg(feature = "app")]
     pub fn named(&self) -> impl Iterator<Item = (&str, &Found)> {
         self.names.iter().map(|(name, clip)| (&**name, &self.found[*clip]))
     }

@@ -8,7 +8,7 @@ use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
 use super::toml_file::{Fault, Under, require};
 use super::{Actor, Cue, Scene};
 use crate::authoring::retarget::Contacts;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::files;
 use crate::library::{EditRequest, Model, Progress, Request};
 use crate::text;
@@ -22,7 +22,6 @@ pub struct Models<'a> {
 
 impl<'a> Models<'a> {
     /// Holds the models of a scene already.
-    #[cfg(feature = "app")]
     pub fn of(scene: &Scene) -> Self {
         Self {
             loaded: scene
@@ -35,14 +34,12 @@ impl<'a> Models<'a> {
         }
     }
 
-    #[cfg(feature = "app")]
     pub fn and_those_of(mut self, scene: &Scene) -> Self {
         self.loaded.append(&mut Self::of(scene).loaded);
         self
     }
 
     /// Tells `progress` each file before it is read.
-    #[cfg(feature = "app")]
     pub fn reporting(self, progress: Progress<'a>) -> Self {
         Self { progress: Some(progress), ..self }
     }
@@ -57,7 +54,6 @@ impl<'a> Models<'a> {
     }
 
     /// Whether `spec` can be built without reading a file.
-    #[cfg(feature = "app")]
     pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
         spec.actors.iter().enumerate().all(|(index, actor)| {
             let request = actor.request(folder);
@@ -94,19 +90,6 @@ impl ActorSpec {
             EditRequest { specs: self.clip_entries.clone(), files: self.clip_files.clone(), ground: self.up.ground() };
         model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
     }
-
-    /// The key that a failure to load is reported at.
-    fn key_at_fault(request: &Request, error: &Error) -> &'static str {
-        match error.file() {
-            _ if error.cause().contains("bone map: ") => "bone_map",
-            _ if error.cause().contains("textures: ") => "textures",
-            _ if error.cause().contains("source_standing: ") => "source_standing",
-            _ if error.cause().contains("standing: ") => "standing",
-            file if file == request.model.as_deref() => "model",
-            file if file == request.texture.as_deref() => "texture",
-            _ => "clips",
-        }
-    }
 }
 
 impl Scene {
@@ -127,9 +110,8 @@ impl Scene {
                     "bake",
                     "bake is a number of samples a second, above 0",
                 )?;
-                let model = models
-                    .get(request)
-                    .or_else(|error| Err(error.clone()).under(ActorSpec::key_at_fault(request, &error)))?;
+                let model =
+                    models.get(request).or_else(|error| Err(error.clone()).under(error.key().unwrap_or("clips")))?;
                 Actor::new(actor.edited(&model)?, actor)
             };
             actors.push(build().under(index).under("actor")?);
@@ -153,7 +135,6 @@ impl Scene {
     }
 
     /// Adds a cue at the cost of that cue alone. No cue may come after it.
-    #[cfg(feature = "app")]
     pub(crate) fn append(&mut self, cue: Cue) -> Result<()> {
         send(&self.spec, &mut self.actors, &cue, self.spec.cues.len())?;
         self.actors.iter_mut().for_each(Actor::plan);
@@ -163,7 +144,6 @@ impl Scene {
     }
 
     /// The cue that [`Self::append`] would make this scene into `spec` with, if there is one.
-    #[cfg(feature = "app")]
     pub(crate) fn one_more_cue_in<'a>(&self, spec: &'a SceneSpec) -> Option<&'a Cue> {
         let (SceneSpec { version, skinning, light, background, camera, actors, cues }, own) = (spec, &self.spec);
         let (last, others) = cues.split_last()?;
@@ -173,7 +153,6 @@ impl Scene {
     }
 
     /// The same files with other settings; reads only what the change needs.
-    #[cfg(feature = "app")]
     pub(crate) fn rebuilt(&self, spec: SceneSpec) -> Result<Self> {
         Ok(Self::build(spec, &self.folder, &mut Models::of(self))?)
     }

@@ -128,7 +128,6 @@ fn explained(message: &str) -> String {
     }
 }
 
-#[cfg(feature = "app")]
 pub fn to_text<T: serde::Serialize>(value: &T) -> Result<String> {
     toml::to_string(value).map_err(Error::new)
 }

@@ -4,7 +4,8 @@ use glam::{DVec2, Mat4, Vec3};
 
 use super::Actor;
 use super::actor::rig;
-use crate::animation::root_motion::{RootMotion, Stride, Travel};
+use crate::animation::root_motion::{RootMotion, Stride};
+use crate::animation::travel::Travel;
 use crate::animation::{Evaluator, SkinMatrix, Source, to_skin_matrix};
 
 impl Actor {

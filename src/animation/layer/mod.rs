@@ -85,7 +85,6 @@ impl Layer {
         self.weight == 1.0 && !self.additive && self.fades == Fades::Pose && self.mask.is_none()
     }
 
-    #[cfg(feature = "app")]
     pub fn clear(&mut self) {
         self.drop_plays_after(f64::NEG_INFINITY);
         self.counts = None;

@@ -56,7 +56,6 @@ impl Parameter {
         true
     }
 
-    #[cfg(feature = "app")]
     pub fn clear(&mut self) {
         self.ramps.clear();
     }

@@ -1,8 +1,10 @@
 //! A blend space: clips at points along one or two parameters.
 
+use std::sync::Arc;
+
 use super::Steps;
 use super::bands::{self, Polar};
-use crate::animation::Rig;
+use crate::animation::{Clip, Skeleton};
 
 pub const MAX_SAMPLES: usize = 96;
 /// A lap of several clips is over when all of them end one, unless that takes more steps than this.
@@ -36,15 +38,21 @@ pub struct Space {
 
 impl Space {
     /// It has from 1 to [`MAX_SAMPLES`] samples, each at a point of its own.
-    pub fn new(parameters: Vec<usize>, samples: Vec<Sample>, rig: &Rig) -> Self {
+    pub fn new(
+        parameters: Vec<usize>,
+        samples: Vec<Sample>,
+        skeleton: &Skeleton,
+        clips: &[Arc<Clip>],
+        steps: &[Steps],
+    ) -> Self {
         let reach = samples.iter().map(|sample| sample.at[0].hypot(sample.at[1])).fold(f64::MIN_POSITIVE, f64::max);
         let polar = samples.iter().filter(|_| parameters.len() == 2).map(|sample| Polar::new(sample.at, reach));
-        let tracks = samples.iter().flat_map(|sample| rig.clips[sample.clip].tracks());
-        let counts = samples.iter().filter_map(|sample| Some(&rig.locomotion.steps[sample.steps? as usize]));
+        let tracks = samples.iter().flat_map(|sample| clips[sample.clip].tracks());
+        let counts = samples.iter().filter_map(|sample| Some(&steps[sample.steps? as usize]));
         let common = |lap: usize, count: usize| (lap..=MAX_LAP).step_by(lap).find(|steps| steps % count == 0);
         Self {
             lap: counts.map(Steps::count).reduce(|lap, count| common(lap, count).unwrap_or(lap)).unwrap_or(0),
-            lanes: rig.skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
+            lanes: skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
             polar: polar.collect(),
             reach,
             parameters,

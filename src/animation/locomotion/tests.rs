@@ -4,13 +4,13 @@ use glam::DVec2;
 use proptest::prelude::*;
 
 use super::*;
-use crate::animation::{Clip, Rig};
+use crate::animation::Clip;
 use crate::testing::{seeded, strategies};
 
 fn space(points: &[[f64; 2]], axes: usize) -> Space {
     let (skeleton, clips) = (strategies::chain(), [Clip::new("", 1.0, []).into()]);
     let samples = points.iter().map(|&at| Sample { clip: 0, steps: None, at }).collect();
-    Space::new((0..axes).collect(), samples, &Rig::new(&skeleton, &clips))
+    Space::new((0..axes).collect(), samples, &skeleton, &clips, &[])
 }
 
 fn rounded(space: &Space, point: [f64; 2]) -> Vec<f32> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{DVec2, Mat4, Vec3};
 
 use super::Ground;
-use crate::animation::{Channel, Clip, Property, Skeleton};
+use crate::animation::{Channel, Keys, Property, Skeleton};
 
 /// A clip travels if its root strays further than this share of the skeleton's size. Less is sway.
 const TRAVEL_SHARE: f32 = 0.15;
@@ -22,7 +22,7 @@ pub struct Carrier {
 
 impl Carrier {
     /// For each of [`Ground::BOTH`].
-    pub fn find_both(skeleton: &Skeleton, clip: &Clip) -> [Option<Self>; 2] {
+    pub fn find_both(skeleton: &Skeleton, clip: &Keys) -> [Option<Self>; 2] {
         let (world, size) = (clip.world(skeleton, 0.0), body_size(skeleton));
         Ground::BOTH.map(|ground| Self::find(skeleton, clip, &world, ground, size))
     }
@@ -36,7 +36,7 @@ impl Carrier {
     }
 
     /// The topmost node that holds most of the skeleton and strays far.
-    fn find(skeleton: &Skeleton, clip: &Clip, world: &[Mat4], ground: Ground, size: f32) -> Option<Self> {
+    fn find(skeleton: &Skeleton, clip: &Keys, world: &[Mat4], ground: Ground, size: f32) -> Option<Self> {
         [skeleton.whole_model()].into_iter().chain(trunk(skeleton)).find_map(|node| {
             let carrier = Self::at(skeleton, node, world, ground);
             let track = clip.track(carrier.channel)?;
@@ -49,7 +49,7 @@ impl Carrier {
     }
 
     /// From its home.
-    pub fn offset(&self, clip: &Clip, time: f64) -> DVec2 {
+    pub fn offset(&self, clip: &Keys, time: f64) -> DVec2 {
         let Some(track) = clip.track(self.channel) else { return DVec2::ZERO };
         self.ground.flatten(self.parent.transform_point3(track.sample(time as f32).truncate())) - self.home
     }
@@ -60,7 +60,7 @@ pub fn is_above(skeleton: &Skeleton, upper: usize, lower: usize) -> bool {
 }
 
 /// `node`, and each topmost one that the clip moves beside it, such as an IK target.
-pub fn with_loose_nodes(skeleton: &Skeleton, clip: &Clip, node: usize) -> Vec<usize> {
+pub fn with_loose_nodes(skeleton: &Skeleton, clip: &Keys, node: usize) -> Vec<usize> {
     let mut nodes = vec![node];
     for track in clip.tracks().filter(|track| track.channel.property == Property::Translation && track.times.len() > 1)
     {

@@ -1,18 +1,15 @@
-//! Takes a clip's travel over the ground out of the pose, or carries it on over laps, fades and spaces.
+//! Finds the travel and the turn in a clip's keys, and names what may be done with them.
 
 mod carrier;
 mod ground;
-mod path;
-mod travel;
 mod turning;
 
 use serde::{Deserialize, Serialize};
 
 pub(super) use carrier::Carrier;
 pub use carrier::with_loose_nodes;
+pub(super) use ground::turned;
 pub use ground::{Ground, Stride};
-pub use path::{Way, mean_velocity};
-pub use travel::Travel;
 pub(super) use turning::Turning;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

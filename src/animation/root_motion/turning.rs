@@ -9,7 +9,7 @@ use glam::{Mat4, Quat, Vec3, Vec4};
 use super::carrier::{is_above, trunk, with_loose_nodes};
 use super::{Carrier, Ground};
 use crate::animation::lanes::Row;
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, even_times, quat};
+use crate::animation::{Channel, Interpolation, Keys, Property, Skeleton, Track, even_times, quat};
 
 /// In radians. A turn between these two counts if it is more than the clip sways.
 const LEAST_TURN: [f32; 2] = [0.008, 0.17];
@@ -38,7 +38,7 @@ struct Follower {
 
 impl Turning {
     /// `None` if the clip ends facing as it began, but for sway.
-    pub fn find(skeleton: &Skeleton, clip: &Clip, carrier: Option<Carrier>, ground: Ground) -> Option<Self> {
+    pub fn find(skeleton: &Skeleton, clip: &Keys, carrier: Option<Carrier>, ground: Ground) -> Option<Self> {
         let world = clip.world(skeleton, 0.0);
         let follower = |node: usize| {
             let to_parent = skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent].inverse());
@@ -74,7 +74,7 @@ impl Turning {
     }
 
     /// Turns a sampled pose back about its carrier.
-    pub fn take_out(&self, clip: &Clip, skeleton: &Skeleton, time: f64, pose: &mut [Row]) {
+    pub fn take_out(&self, clip: &Keys, skeleton: &Skeleton, time: f64, pose: &mut [Row]) {
         let heading = self.heading(time) as f32;
         for follower in &self.followers {
             let cells = |property: Property| skeleton.layout.cells(Channel::new(follower.node, property));

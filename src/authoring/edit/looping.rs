@@ -2,7 +2,8 @@
 
 use glam::{Mat4, Quat, Vec4};
 
-use crate::animation::root_motion::{Ground, Way, with_loose_nodes};
+use crate::animation::root_motion::{Ground, with_loose_nodes};
+use crate::animation::travel::Way;
 use crate::animation::{Clip, Interpolation, Property, Skeleton, Track, even_times, quat};
 
 /// Seconds before the end over which the pose is led back, and over which the velocity is.

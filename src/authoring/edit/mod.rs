@@ -12,6 +12,5 @@ mod timing;
 pub use looping::closed;
 pub use mirror::Mirror;
 pub use root::{in_place, on_the_root_bone};
-#[cfg(feature = "app")]
 pub use root::{on_this_root, root_of};
 pub use timing::{at_speed, trimmed};

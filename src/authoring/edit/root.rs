@@ -2,7 +2,8 @@
 
 use glam::{DVec2, Mat4};
 
-use crate::animation::root_motion::{Ground, Stride, Way, with_loose_nodes};
+use crate::animation::root_motion::{Ground, Stride, with_loose_nodes};
+use crate::animation::travel::Way;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, even_times};
 use crate::model::Figure;
 
@@ -28,7 +29,6 @@ pub fn on_the_root_bone(figure: &Figure, clip: &Clip, ground: Ground) -> Clip {
 }
 
 /// The same with a root of the caller's choice, above the node that travels.
-#[cfg(feature = "app")]
 pub fn on_this_root(skeleton: &Skeleton, clip: &Clip, root: usize, ground: Ground) -> Option<Clip> {
     let way = Way::of(skeleton, clip, ground, true)?;
     let is_below = skeleton.ancestors(way.carrier()).any(|above| above == root);
@@ -74,7 +74,6 @@ fn root_above(figure: &Figure, world: &[Mat4], hips: usize, ground: Ground) -> u
 }
 
 /// The node that [`on_the_root_bone`] gives the travel to, which need not be a bone. `hips` serves if there is none.
-#[cfg(feature = "app")]
 pub fn root_of(figure: &Figure, clip: &Clip, hips: Option<usize>, ground: Ground) -> Option<usize> {
     let skeleton = &figure.skeleton;
     let hips = Way::of(skeleton, clip, ground, true).map(|way| hips_of(skeleton, &way)).or(hips)?;

@@ -29,7 +29,6 @@ pub struct Feet {
     pub leg: f32,
     /// The height of the floor that it stands on.
     pub floor: f32,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub forward: Vec3,
 }
 

@@ -1,7 +1,6 @@
 //! How a clip moves over the ground: when each foot is down, and how fast the body goes.
 
 mod contacts;
-#[cfg(feature = "app")]
 pub mod faults;
 mod feet;
 #[cfg(test)]
@@ -9,7 +8,8 @@ mod tests;
 
 use glam::Vec3;
 
-use crate::animation::root_motion::{Ground, mean_velocity};
+use crate::animation::root_motion::Ground;
+use crate::animation::travel::mean_velocity;
 use crate::animation::{Clip, Skeleton, even_times};
 use contacts::Trace;
 pub use feet::Feet;
@@ -32,7 +32,6 @@ pub struct Contact {
 }
 
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(not(feature = "app"), allow(dead_code))]
 pub struct Gait {
     /// By their start. Empty unless the model is a humanoid.
     pub contacts: Vec<Contact>,
@@ -73,7 +72,6 @@ impl Gait {
         even_times(clip.duration, rate)
     }
 
-    #[cfg(feature = "app")]
     pub fn is_planted(&self, foot: usize, time: f64) -> bool {
         let holds =
             |contact: &Contact| [time, time + self.duration].iter().any(|at| (contact.from..=contact.to).contains(at));

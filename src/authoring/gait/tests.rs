@@ -71,7 +71,6 @@ fn a_travelling_walk_goes_by_its_root_and_slides_by_what_its_feet_disagree() {
     let (gait, lap) = measured(travelling);
     assert_gait(&gait, &[0.0, lap / 2.0], Vec3::Z * (WALK_SPEED + 0.3));
     assert_eq!(gait.glide, Vec3::ZERO);
-    #[cfg(feature = "app")]
     {
         let model = Model::built_in().unwrap();
         let (feet, skeleton) = (model.feet().unwrap(), &model.figure.skeleton);

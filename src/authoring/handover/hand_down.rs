@@ -2,7 +2,8 @@
 
 use glam::Mat4;
 
-use crate::animation::root_motion::{Ground, Way};
+use crate::animation::root_motion::Ground;
+use crate::animation::travel::Way;
 use crate::animation::{Channel, Clip, Interpolation, Property, Track, Transform};
 use crate::model::Figure;
 use crate::text;

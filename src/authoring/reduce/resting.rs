@@ -21,7 +21,7 @@ pub fn resting_channels<'a>(figure: &Figure, clips: impl Iterator<Item = &'a Cli
             && track.curve_times().all(|time| gap(time) * reach <= slack)
     };
     let (mut resting, mut needed) = (HashSet::new(), HashSet::new());
-    for track in clips.flat_map(Clip::tracks) {
+    for track in clips.flat_map(|clip| clip.tracks()) {
         if rests(&track) { &mut resting } else { &mut needed }.insert(track.channel);
     }
     &resting - &needed

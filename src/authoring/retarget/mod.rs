@@ -7,7 +7,6 @@
 mod contacts;
 mod map;
 mod review;
-#[cfg(feature = "app")]
 pub mod t_pose;
 #[cfg(test)]
 mod tests;
@@ -102,7 +101,6 @@ pub struct Retargeter {
     /// For each of the target's legs, its ankle and its toes with their standing heights.
     soles: Vec<Vec<(usize, f32)>>,
     /// The source's and the target's nodes in their standing poses.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub standing: [Vec<Mat4>; 2],
     /// The target's node that carries the travel.
     root: usize,

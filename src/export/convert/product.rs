@@ -106,17 +106,17 @@ impl Product {
         let (mut bytes, mut losses) = match format {
             Format::Glb if self.is_packed => {
                 let steps: Vec<&Steps> = takes.iter().map(|take| &take.steps).collect();
-                formats::write_packed_glb(figure, &clips, *upright, &steps)?
+                formats::write::packed_glb(figure, &clips, *upright, &steps)?
             }
-            Format::Glb | Format::Vrm => formats::write_glb(figure, &clips, *upright)?,
-            Format::Vrma => formats::write_vrma(figure, &*self.body()?, clips[0])?,
-            Format::Fbx => formats::write_fbx(figure, &clips, *upright, self.rate)?,
-            Format::Bvh => formats::write_bvh(figure, clips[0], *upright)?,
-            Format::Sequence => formats::write_sequence_xml(clips[0], &figure.skeleton),
-            Format::Xnb => formats::write_xnb(clips[0], &figure.skeleton),
+            Format::Glb | Format::Vrm => formats::write::glb(figure, &clips, *upright)?,
+            Format::Vrma => formats::write::vrma(figure, &*self.body()?, clips[0])?,
+            Format::Fbx => formats::write::fbx(figure, &clips, *upright, self.rate)?,
+            Format::Bvh => formats::write::bvh(figure, clips[0], *upright)?,
+            Format::Sequence => formats::write::sequence_xml(clips[0], &figure.skeleton),
+            Format::Xnb => formats::write::xnb(clips[0], &figure.skeleton),
         };
         match (format, &figure.metadata.copyright) {
-            (Format::Sequence, Some(credit)) => bytes.extend(formats::xml_comment(credit).bytes()),
+            (Format::Sequence, Some(credit)) => bytes.extend(formats::write::xml_comment(credit).bytes()),
             (Format::Bvh | Format::Xnb, Some(credit)) => {
                 losses.push(format!("this format has no place for credit, so pass it on beside the file: {credit}"));
             }

@@ -1,6 +1,5 @@
 //! Biovision motion capture (.bvh).
 
-#[cfg(feature = "app")]
 pub mod write;
 
 use glam::{Quat, Vec3, Vec4};

@@ -1,7 +1,6 @@
 //! Finds, reads and writes files: regular files only, in any text encoding.
 
 mod encoding;
-#[cfg(feature = "app")]
 mod writing;
 
 #[cfg(not(windows))]
@@ -17,7 +16,6 @@ use dunce::canonicalize;
 use super::limits::MAX_BYTES;
 use crate::error::{Locate, Result, ensure};
 pub use encoding::{decode_text, likeliest_encoding, misreadings};
-#[cfg(feature = "app")]
 pub use writing::{check_replaceable, relative, unused, write, write_with};
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {

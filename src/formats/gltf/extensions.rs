@@ -1,12 +1,14 @@
 //! Which extensions are used, which are handed on, which are skipped, and which refuse a file.
 
-use gltf::json::Root;
+use gltf::json::{self, Root};
+use serde_json::Value;
 
 use crate::error::{Result, bail};
 use crate::formats::Reading;
 
 pub const VISIBILITY: &str = "KHR_node_visibility";
 pub const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+pub const VRM_ANIMATION: &str = "VRMC_vrm_animation";
 
 const SUPPORTED: [&str; 19] = [
     "KHR_mesh_quantization",
@@ -24,7 +26,7 @@ const SUPPORTED: [&str; 19] = [
     INSTANCING,
     "VRM",
     "VRMC_vrm",
-    super::vrm::ANIMATION,
+    VRM_ANIMATION,
     "VRMC_materials_mtoon",
     "VRMC_node_constraint",
     // It has a warning of its own.
@@ -46,6 +48,10 @@ const UNSEEN: [&str; 10] = [
 ];
 /// The same for those that would show, but cannot change a pose or a mesh as the file keys it.
 const COSMETIC: [&str; 7] = ["_materials_", "_texture_", "_techniques_", "_blend", "_physics", "_interactivity", "VRM"];
+
+pub fn node_extension<'a>(node: &'a json::Node, name: &str) -> Option<&'a Value> {
+    node.extensions.as_ref()?.others.get(name)
+}
 
 pub fn is_supported(name: &str) -> bool {
     SUPPORTED.contains(&name)

@@ -5,8 +5,7 @@ use gltf::json::{Accessor, Index, Root};
 
 use super::accessor::declared_count;
 use super::buffers::Data;
-use super::extensions::INSTANCING;
-use super::nodes::node_extension;
+use super::extensions::{INSTANCING, node_extension};
 use crate::animation::{Skeleton, Transform, quat};
 use crate::error::{Locate, Result, ensure};
 use crate::formats::Reading;

@@ -14,7 +14,6 @@ mod metadata;
 mod nodes;
 mod pointers;
 mod vrm;
-#[cfg(feature = "app")]
 mod write;
 
 use gltf::json::Index;
@@ -23,7 +22,6 @@ use super::Contents;
 use super::reading::Reading;
 use crate::error::{Result, error};
 pub use animations::peek;
-#[cfg(feature = "app")]
 pub use write::{write_glb, write_packed_glb, write_vrma};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {

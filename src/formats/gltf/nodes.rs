@@ -4,7 +4,7 @@ use glam::{Mat4, Vec4};
 use gltf::json::{self, Root};
 use serde_json::Value;
 
-use super::extensions::VISIBILITY;
+use super::extensions::{VISIBILITY, node_extension};
 use super::{item, vrm};
 use crate::animation::{Node, Skeleton, SkeletonError, Transform, quat};
 use crate::error::{Error, Locate, Result, bail, ensure};
@@ -58,10 +58,6 @@ fn node(root: &Root, index: usize, source: &json::Node, budget: &mut Budget) -> 
         "it has a number that is not finite"
     );
     Ok(node)
-}
-
-pub fn node_extension<'a>(node: &'a json::Node, name: &str) -> Option<&'a Value> {
-    node.extensions.as_ref()?.others.get(name)
 }
 
 pub fn numbered_morph_name(target: usize) -> String {

@@ -24,7 +24,6 @@ impl Special {
     }
 }
 
-#[cfg(feature = "app")]
 pub fn to_visibility_of(node: usize) -> Value {
     json!({"path": "pointer", "extensions": {EXTENSION: {"pointer": format!("/nodes/{node}/{VISIBLE}")}}})
 }

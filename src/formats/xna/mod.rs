@@ -3,7 +3,6 @@
 mod content;
 mod sequence;
 mod sequence_xml;
-#[cfg(feature = "app")]
 mod write;
 mod xnb;
 
@@ -12,7 +11,6 @@ use super::{Contents, xml};
 use crate::animation::{Clip, Node, Skeleton, Transform};
 use crate::error::{Error, Result, bail};
 use crate::model::Figure;
-#[cfg(feature = "app")]
 pub use write::{xml as write_sequence_xml, xml_comment, xnb as write_xnb};
 
 pub enum Clips {

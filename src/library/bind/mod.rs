@@ -25,11 +25,9 @@ pub struct Retargeted {
     pub source: Contents,
     pub retargeter: Retargeter,
     /// What each body was worked out from, in words: the model's, then the source's.
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub evidence: [String; 2],
 }
 
-#[cfg(feature = "app")]
 impl Retargeted {
     /// Each mapped bone of the model, with the source bone that drives it.
     pub fn bone_names<'a>(&'a self, figure: &'a Figure) -> impl Iterator<Item = [&'a str; 2]> {
@@ -73,7 +71,7 @@ pub fn bind<'a>(
 fn by_name(bones: &[String], clip: &Clip, model: &Figure, request: &Request, reading: &mut Reading) -> Result<Clip> {
     let mut pairs = pair_names(bones.iter().map(String::as_str), &model.skeleton);
     for (bone, source) in &request.bone_map {
-        let bone = model.find_node(bone).at(|| "bone map")?;
+        let bone = model.find_node(bone).at(|| "bone map").of_key("bone_map")?;
         for (pair, name) in pairs.iter_mut().zip(bones).filter(|(pair, name)| **pair == Some(bone) || *name == source) {
             *pair = (name == source).then_some(bone);
         }
@@ -101,7 +99,7 @@ fn from_rig(
     let (from, to) = (&source.figure.skeleton, &model.skeleton);
     let mut pairs = pair_names(from.names(), to);
     let bodies = [&source_body.bones, &body.bones];
-    let by_hand = bone_map(&source.figure, model, request).at(|| "bone map")?;
+    let by_hand = bone_map(&source.figure, model, request).at(|| "bone map").of_key("bone_map")?;
     let differ = matches!(&bodies, [Ok(from_body), Ok(to_body)] if !same_rig(from, from_body, to, to_body, &pairs));
     let names_agree = pairs.iter().flatten().count() * 2 >= from.len().min(to.len());
     if request.retarget.unwrap_or(differ || (!by_hand.is_empty() && !names_agree)) {
@@ -130,8 +128,13 @@ fn from_rig(
     let measured = standing::with_bone_lengths(from, &source.clips.iter().collect::<Vec<_>>());
     let spaces = spaces::Spaces::new(&measured, model, pairs.clone());
     let is_moving = |track: &Track| !track.is_constant() && !track.channel.is_weights();
-    let moving: BTreeSet<usize> =
-        source.clips.iter().flat_map(Clip::tracks).filter(is_moving).map(|track| track.channel.node()).collect();
+    let moving: BTreeSet<usize> = source
+        .clips
+        .iter()
+        .flat_map(|clip| clip.tracks())
+        .filter(is_moving)
+        .map(|track| track.channel.node())
+        .collect();
     let unbound: Vec<&str> =
         moving.iter().filter(|&&node| !spaces.carries(node)).map(|&node| from.name(node)).collect();
     // A few shared names such as "Head" do not make it the same rig.

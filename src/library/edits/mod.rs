@@ -1,6 +1,5 @@
 //! The clips that a scene makes out of a model's own. They are made again whenever the files are read again.
 
-mod making;
 mod spec;
 
 use std::collections::BTreeMap;
@@ -34,12 +33,11 @@ pub struct Edited {
     pub source: ClipId,
     /// The source, which is held so that the next edit need not read it again, and the result.
     /// `None` if the entry only annotates.
-    made: Option<[Found; 2]>,
+    pub(super) made: Option<[Found; 2]>,
     /// Its own, or those that it has from its source.
     pub markers: Option<Vec<f64>>,
 }
 
-#[cfg(feature = "app")]
 impl Edited {
     /// The clip that it was made from.
     pub fn unedited(&self) -> Option<&crate::animation::Clip> {
@@ -49,9 +47,9 @@ impl Edited {
 
 #[derive(Debug, Default)]
 pub struct Edits {
-    request: EditRequest,
+    pub(super) request: EditRequest,
     /// One for each spec.
-    entries: Vec<Edited>,
+    pub(super) entries: Vec<Edited>,
 }
 
 impl Edits {
@@ -68,7 +66,6 @@ impl Edits {
     }
 
     /// The entry of the clip with this name, and those of the new clips that it is made from.
-    #[cfg(feature = "app")]
     pub fn lineage<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a ClipSpec> + use<'a> {
         let specs = &self.request.specs;
         std::iter::successors(specs.iter().find(|spec| spec.name == name), |spec| {

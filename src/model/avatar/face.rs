@@ -6,7 +6,6 @@ use std::ops::Range;
 use glam::{Vec2, Vec4};
 
 use super::Gaze;
-#[cfg(feature = "app")]
 use crate::model::Material;
 
 /// What an expression does to those of the blink, the gaze or the mouth.
@@ -30,7 +29,6 @@ pub enum ColorSlot {
 
 /// What a material becomes at a weight of 1.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "app"), expect(dead_code))]
 pub enum MaterialChange {
     Color(ColorSlot, Vec4),
     Uvs { offset: Vec2, scale: Vec2 },
@@ -41,7 +39,6 @@ pub struct Expression {
     pub name: String,
     /// Indices into the flat list of morph weights, with what each gets at a weight of 1.
     pub morphs: Vec<(usize, f32)>,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub materials: Vec<(usize, MaterialChange)>,
     pub is_binary: bool,
     /// For the blink, the gaze and the mouth.
@@ -118,7 +115,6 @@ impl Face {
     }
 
     /// The figure's material of this index as the expressions leave it; `None` if they leave it alone.
-    #[cfg(feature = "app")]
     pub fn dressed(&self, index: usize, plain: &Material, weights: &[f32]) -> Option<Material> {
         let (allowed, mut dressed) = (self.allowed(weights), None);
         for (number, expression) in self.expressions.iter().enumerate() {
@@ -133,7 +129,6 @@ impl Face {
     }
 }
 
-#[cfg(feature = "app")]
 impl MaterialChange {
     /// Each expression adds its own difference from the plain material.
     fn apply(self, material: &mut Material, mut plain: Material, weight: f32) {
@@ -154,7 +149,6 @@ impl MaterialChange {
     }
 }
 
-#[cfg(feature = "app")]
 impl ColorSlot {
     /// `None` for the lit colour, which has an alpha too.
     fn of(self, material: &mut Material) -> Option<&mut glam::Vec3> {

@@ -3,18 +3,17 @@
 use crate::error::{Result, bail, ensure, error};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Encoding {
+pub enum Encoding {
     /// BC1 to BC5 and BC7, by their number.
     Blocks(u8),
     /// The bytes of a pixel, and the bits of its red, green, blue and alpha.
     Masks(usize, [u32; 4]),
 }
 
-#[cfg_attr(not(feature = "app"), expect(dead_code))]
 pub struct Dds<'a> {
     pub size: (u32, u32),
-    encoding: Encoding,
-    data: &'a [u8],
+    pub encoding: Encoding,
+    pub data: &'a [u8],
 }
 
 const RGBA: [u32; 4] = [0xff, 0xff00, 0xff_0000, 0xff00_0000];
@@ -75,7 +74,7 @@ impl<'a> Dds<'a> {
 
 const NOT_READ: &str = "is not read; save it as BC1 to BC5, BC7 or with 8 bits a channel";
 
-fn block_bytes(number: u8) -> usize {
+pub fn block_bytes(number: u8) -> usize {
     if matches!(number, 1 | 4) { 8 } else { 16 }
 }
 
@@ -94,62 +93,4 @@ fn of_dxgi(format: u32) -> Result<Encoding> {
         115 => Encoding::Masks(2, [0xf00, 0xf0, 0xf, 0xf000]),
         _ => bail!("offset 128: the DXGI format {format} {NOT_READ}"),
     })
-}
-
-#[cfg(feature = "app")]
-impl Dds<'_> {
-    /// RGBA, row by row.
-    pub fn pixels(&self) -> Vec<[u8; 4]> {
-        let (width, height) = (self.size.0 as usize, self.size.1 as usize);
-        let number = match self.encoding {
-            Encoding::Blocks(number) => number,
-            Encoding::Masks(each, masks) => {
-                return self.data.chunks(each).map(|pixel| unmasked(pixel, masks)).collect();
-            }
-        };
-        let mut pixels = vec![[0; 4]; width * height];
-        let rows = self.data.chunks(width.div_ceil(4) * block_bytes(number));
-        for (blocks, rows) in rows.zip(pixels.chunks_mut(width * 4)) {
-            for (block, left) in blocks.chunks(block_bytes(number)).zip((0..).step_by(4)) {
-                for (row, decoded) in rows.chunks_mut(width).zip(decoded(number, block).chunks(4)) {
-                    row[left..].iter_mut().zip(decoded).for_each(|(pixel, decoded)| *pixel = *decoded);
-                }
-            }
-        }
-        pixels
-    }
-}
-
-#[cfg(feature = "app")]
-fn unmasked(bytes: &[u8], masks: [u32; 4]) -> [u8; 4] {
-    let pixel = bytes.iter().rev().fold(0, |pixel, &byte| pixel << 8 | u32::from(byte));
-    let level = |mask: u32| (u64::from(pixel & mask) * 255 + u64::from(mask / 2)).checked_div(mask.into());
-    let [red, green, blue, alpha] = masks.map(level);
-    [red.unwrap_or(0), green.unwrap_or(0), blue.unwrap_or(0), alpha.unwrap_or(255)].map(|level| level as u8)
-}
-
-#[cfg(feature = "app")]
-fn decoded(number: u8, block: &[u8]) -> [[u8; 4]; 16] {
-    let mut pixels = [[0; 4]; 16];
-    let out = pixels.as_flattened_mut();
-    match number {
-        1 => bcdec_rs::bc1(block, out, 16),
-        2 => bcdec_rs::bc2(block, out, 16),
-        3 => bcdec_rs::bc3(block, out, 16),
-        4 => {
-            bcdec_rs::bc4(block, out, 4, false);
-            return std::array::from_fn(|pixel| [out[pixel], out[pixel], out[pixel], u8::MAX]);
-        }
-        // It holds normals, whose Z follows from X and Y.
-        5 => {
-            bcdec_rs::bc5(block, out, 8, false);
-            return std::array::from_fn(|pixel| {
-                let [red, green] = [out[pixel * 2], out[pixel * 2 + 1]];
-                let across = glam::Vec2::new(red.into(), green.into()) / 127.5 - 1.0;
-                [red, green, ((1.0 - across.length_squared()).max(0.0).sqrt() * 127.5 + 128.0) as u8, u8::MAX]
-            });
-        }
-        _ => bcdec_rs::bc7(block, out, 16),
-    }
-    pixels
 }

@@ -2,6 +2,8 @@
 
 mod dds;
 #[cfg(feature = "app")]
+mod dds_pixels;
+#[cfg(feature = "app")]
 mod pixels;
 
 use std::io::Cursor;
@@ -24,7 +26,6 @@ pub struct Image {
 pub struct Insert {
     pub channel: usize,
     pub from: Image,
-    #[cfg_attr(not(feature = "app"), expect(dead_code))]
     pub level: Level,
 }
 
@@ -52,48 +53,6 @@ impl Image {
         let size = parts().fold((1, 1), |(width, height), part| (part.size.0.max(width), part.size.1.max(height)));
         let name = parts().map(|part| part.name.as_str()).collect::<Vec<_>>().join(" + ");
         Self { name, bytes: base.map(|base| base.bytes).unwrap_or_default(), size, inserts }
-    }
-}
-
-#[cfg(feature = "app")]
-impl Image {
-    /// With its media type. PNG and JPEG stay as they are; the others become PNG, which every program reads.
-    pub fn portable(&self) -> Result<(Arc<[u8]>, &'static str)> {
-        if let Some(media_type) = self.core_media_type() {
-            return Ok((self.bytes.clone(), media_type));
-        }
-        let mut png = Vec::new();
-        self.decode()?.write_to(&mut Cursor::new(&mut png), ImageFormat::Png).map_err(crate::error::Error::new)?;
-        Ok((png.into(), "image/png"))
-    }
-
-    fn core_media_type(&self) -> Option<&'static str> {
-        let format = image::guess_format(&self.bytes).ok().filter(|_| self.inserts.is_empty())?;
-        matches!(format, ImageFormat::Png | ImageFormat::Jpeg).then(|| format.to_mime_type())
-    }
-
-    /// The encoded files that it is made of.
-    pub fn sources(&self) -> Vec<&[u8]> {
-        [self].into_iter().chain(self.inserts.iter().map(|insert| &insert.from)).map(|part| &*part.bytes).collect()
-    }
-
-    pub fn decode(&self) -> Result<image::RgbaImage> {
-        if self.inserts.is_empty() {
-            return pixels::decode(&self.bytes);
-        }
-        let mut whole = match &*self.bytes {
-            [] => image::RgbaImage::from_pixel(self.size.0, self.size.1, image::Rgba([u8::MAX; 4])),
-            bytes => pixels::stretched(pixels::decode(bytes)?, self.size),
-        };
-        for insert in &self.inserts {
-            pixels::insert(
-                &mut whole,
-                insert.channel,
-                &pixels::stretched(insert.from.decode()?, self.size),
-                insert.level,
-            );
-        }
-        Ok(whole)
     }
 }
 

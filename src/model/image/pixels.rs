@@ -1,13 +1,52 @@
 //! Decodes images, and joins their channels.
 
+use std::io::Cursor;
+use std::sync::Arc;
+
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
-use image::{DynamicImage, RgbaImage};
+use image::{DynamicImage, ImageFormat, RgbaImage};
 
 use super::dds::Dds;
-use super::{Level, ktx2_size, reader};
+use super::{Image, Level, ktx2_size, reader};
 use crate::error::{Error, Result, error};
 
-pub fn decode(bytes: &[u8]) -> Result<RgbaImage> {
+impl Image {
+    /// With its media type. PNG and JPEG stay as they are; the others become PNG, which every program reads.
+    pub fn portable(&self) -> Result<(Arc<[u8]>, &'static str)> {
+        if let Some(media_type) = self.core_media_type() {
+            return Ok((self.bytes.clone(), media_type));
+        }
+        let mut png = Vec::new();
+        self.decode()?.write_to(&mut Cursor::new(&mut png), ImageFormat::Png).map_err(Error::new)?;
+        Ok((png.into(), "image/png"))
+    }
+
+    fn core_media_type(&self) -> Option<&'static str> {
+        let format = image::guess_format(&self.bytes).ok().filter(|_| self.inserts.is_empty())?;
+        matches!(format, ImageFormat::Png | ImageFormat::Jpeg).then(|| format.to_mime_type())
+    }
+
+    /// The encoded files that it is made of.
+    pub fn sources(&self) -> Vec<&[u8]> {
+        [self].into_iter().chain(self.inserts.iter().map(|insert| &insert.from)).map(|part| &*part.bytes).collect()
+    }
+
+    pub fn decode(&self) -> Result<RgbaImage> {
+        if self.inserts.is_empty() {
+            return decode(&self.bytes);
+        }
+        let mut whole = match &*self.bytes {
+            [] => RgbaImage::from_pixel(self.size.0, self.size.1, image::Rgba([u8::MAX; 4])),
+            bytes => stretched(decode(bytes)?, self.size),
+        };
+        for part in &self.inserts {
+            insert(&mut whole, part.channel, &stretched(part.from.decode()?, self.size), part.level);
+        }
+        Ok(whole)
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<RgbaImage> {
     let pixels = match (Dds::parse(bytes).transpose()?, ktx2_size(bytes)) {
         (Some(dds), _) => RgbaImage::from_raw(dds.size.0, dds.size.1, dds.pixels().into_flattened()),
         (_, Some((width, height))) => {
@@ -31,7 +70,7 @@ fn with_alpha(image: DynamicImage) -> Option<RgbaImage> {
     RgbaImage::from_raw(width, height, pixels.into_flattened())
 }
 
-pub fn stretched(image: RgbaImage, (width, height): (u32, u32)) -> RgbaImage {
+fn stretched(image: RgbaImage, (width, height): (u32, u32)) -> RgbaImage {
     if image.dimensions() == (width, height) {
         return image;
     }
@@ -42,7 +81,7 @@ pub fn stretched(image: RgbaImage, (width, height): (u32, u32)) -> RgbaImage {
 }
 
 /// Both images have the same size.
-pub fn insert(whole: &mut RgbaImage, channel: usize, source: &RgbaImage, level: Level) {
+fn insert(whole: &mut RgbaImage, channel: usize, source: &RgbaImage, level: Level) {
     let source = source.as_chunks::<4>().0;
     let takes_alpha = level == Level::Opacity && source.iter().any(|pixel| pixel[3] < u8::MAX);
     for (pixel, &[red, green, blue, alpha]) in whole.as_chunks_mut::<4>().0.iter_mut().zip(source) {

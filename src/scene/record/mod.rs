@@ -2,7 +2,6 @@
 
 mod figure;
 mod jumps;
-#[cfg(feature = "app")]
 pub mod key_times;
 mod moments;
 

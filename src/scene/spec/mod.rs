@@ -20,20 +20,16 @@ pub const VERSION: i64 = 1;
 /// Stands for the character in the binary wherever a model's path is expected.
 pub const BUILT_IN: &str = "built-in";
 /// The lights that need no file.
-#[cfg(feature = "app")]
 pub const STUDIO: &str = "studio";
-#[cfg(feature = "app")]
 pub const SUN: &str = "sun";
 /// The one layer of an actor that lists none.
 pub const BASE_LAYER: &str = "base";
 
-#[cfg(feature = "app")]
 pub fn is_a_file(light: &str) -> bool {
     ![STUDIO, SUN].contains(&light)
 }
 
 /// A light's name with its path, if it has one, put another way.
-#[cfg(feature = "app")]
 pub fn respelled_light(name: &str, respell: impl FnOnce(&str) -> String) -> String {
     if is_a_file(name) { respell(name) } else { name.to_owned() }
 }
@@ -75,7 +71,6 @@ pub struct SceneSpec {
 }
 
 impl SceneSpec {
-    #[cfg(feature = "app")]
     pub fn of(actor: ActorSpec) -> Self {
         Self {
             version: VERSION,
@@ -89,7 +84,6 @@ impl SceneSpec {
     }
 
     /// The keyboard keys of all actions and overrides.
-    #[cfg(feature = "app")]
     pub fn keys(&self) -> impl Iterator<Item = &String> {
         self.actors
             .iter()
@@ -100,7 +94,6 @@ impl SceneSpec {
     }
 
     /// The name of each clip that an actor needs from its files.
-    #[cfg(feature = "app")]
     pub fn clips_of(&self, actor: usize) -> impl Iterator<Item = &String> {
         let is_its = move |cue: &&Cue| self.actor_of(cue) == Some(actor) && cue.keeping != super::Keeping::Shelved;
         let (cues, actor) = (self.cues.iter().filter(is_its), &self.actors[actor]);
@@ -112,7 +105,6 @@ impl SceneSpec {
     }
 
     /// Every place where the actor's cues, actions and spaces name a clip.
-    #[cfg(feature = "app")]
     pub fn uses_of_clips(&mut self, actor: usize) -> impl Iterator<Item = &mut String> {
         let is_its: Vec<bool> = self.cues.iter().map(|cue| self.actor_of(cue) == Some(actor)).collect();
         let ActorSpec { actions, spaces, .. } = &mut self.actors[actor];
@@ -124,7 +116,6 @@ impl SceneSpec {
     }
 
     /// Drops every mention of a parameter that none of the actor's spaces has any more.
-    #[cfg(feature = "app")]
     pub fn forget_unused_parameters(&mut self, actor: usize) {
         let is_its: Vec<bool> = self.cues.iter().map(|cue| self.actor_of(cue) == Some(actor)).collect();
         let ActorSpec { spaces, parameters, actions, .. } = &mut self.actors[actor];
@@ -141,7 +132,6 @@ impl SceneSpec {
     }
 
     /// The actor that a cue is for, if it exists.
-    #[cfg(feature = "app")]
     pub fn actor_of(&self, cue: &Cue) -> Option<usize> {
         self.actors.iter().position(|actor| cue.actor.as_ref().is_none_or(|name| actor.name == *name))
     }
@@ -238,7 +228,6 @@ pub fn vector(numbers: [f64; 3]) -> Vec3 {
 }
 
 /// With no more digits than single precision has, so that files stay readable.
-#[cfg(feature = "app")]
 pub fn decimal(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(0.0)
 }
@@ -320,7 +309,6 @@ pub struct ActorSpec {
 }
 
 impl ActorSpec {
-    #[cfg(feature = "app")]
     pub fn new(model: String) -> Self {
         Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
     }
@@ -329,19 +317,16 @@ impl ActorSpec {
         crate::formats::files::stem(model.replace('\\', "/").as_ref())
     }
 
-    #[cfg(feature = "app")]
     pub fn file_of(&self, clip: &str) -> Option<&str> {
         self.clip_files.get(clip).map(String::as_str)
     }
 
     /// A space wins over a clip of its name, so that a new file cannot take the name.
-    #[cfg(feature = "app")]
     pub fn has_space(&self, name: &str) -> bool {
         self.spaces.iter().any(|space| space.name == name)
     }
 
     /// A space goes with its last sample.
-    #[cfg(feature = "app")]
     pub fn keep_samples(&mut self, stays: impl Fn(&str) -> bool) {
         self.spaces.iter_mut().for_each(|space| space.samples.retain(|sample| stays(&sample.clip)));
         self.spaces.retain(|space| !space.samples.is_empty());
@@ -356,7 +341,6 @@ impl ActorSpec {
     }
 
     /// Every path that it names.
-    #[cfg(feature = "app")]
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
         [&mut self.model]
             .into_iter()
@@ -397,7 +381,6 @@ pub struct OverrideSpec {
 }
 
 impl OverrideSpec {
-    #[cfg(feature = "app")]
     pub fn new(node: String) -> Self {
         Self { node, weight: 1.0, enabled: true, ..Self::default() }
     }

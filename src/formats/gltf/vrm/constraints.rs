@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{node, number};
 use crate::animation::Skeleton;
 use crate::formats::Reading;
-use crate::formats::gltf::nodes::node_extension;
+use crate::formats::gltf::extensions::node_extension;
 use crate::model::avatar::{Constraint, Following};
 
 /// A frame takes their square.

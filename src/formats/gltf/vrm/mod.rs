@@ -15,10 +15,9 @@ use crate::animation::{Node, Skeleton};
 use crate::error::Result;
 use crate::formats::{Reading, WarningKind};
 use crate::model::avatar::{Avatar, Face, Gaze, Vrm};
-#[cfg(feature = "app")]
 pub use expressions::PRESETS;
 
-pub const ANIMATION: &str = "VRMC_vrm_animation";
+use super::extensions::VRM_ANIMATION;
 
 #[derive(Clone, Copy)]
 pub struct Extension<'a> {
@@ -29,7 +28,7 @@ pub struct Extension<'a> {
 
 impl<'a> Extension<'a> {
     pub fn of(root: &'a Root) -> Option<Self> {
-        let versions = [("VRMC_vrm", Vrm::Current), (ANIMATION, Vrm::Animation), ("VRM", Vrm::Old)];
+        let versions = [("VRMC_vrm", Vrm::Current), (VRM_ANIMATION, Vrm::Animation), ("VRM", Vrm::Old)];
         let all = &root.extensions.as_ref()?.others;
         versions.into_iter().find_map(|(name, version)| Some(Self { root, version, data: all.get(name)? }))
     }

@@ -11,7 +11,8 @@ use crate::authoring::retarget::{Retargeter, t_pose};
 use crate::authoring::standing::Body;
 use crate::authoring::weights::Weight;
 use crate::error::{Error, Result};
-use crate::formats::gltf::vrm::{ANIMATION, PRESETS};
+use crate::formats::gltf::extensions::VRM_ANIMATION;
+use crate::formats::gltf::vrm::PRESETS;
 use crate::model::Figure;
 use crate::model::avatar::Gaze;
 use crate::text;
@@ -61,7 +62,7 @@ pub fn write_vrma(figure: &Figure, body: &Body, clip: &Clip) -> Result<(Vec<u8>,
 
     let mut written = Figure::bare(Skeleton::new(nodes).map_err(Error::new)?);
     written.metadata.copyright.clone_from(&figure.metadata.copyright);
-    written.metadata.attached = vec![(String::new(), json!({"extensions": {ANIMATION: extension}}))];
+    written.metadata.attached = vec![(String::new(), json!({"extensions": {VRM_ANIMATION: extension}}))];
     let (bytes, mut losses) = write_glb(&written, &[clip.with_tracks(tracks)], Quat::IDENTITY)?;
     losses.extend(loss(&figure.skeleton, clip, &retargeter));
     if gaze.is_empty() && !looks.is_empty() {

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3, Vec3};
 
-use super::{Carrier, Ground, Stride, Turning};
+use crate::animation::root_motion::{Carrier, Ground, Stride, Turning};
 use crate::animation::{Clip, Looping, Skeleton, Timing};
 
 #[derive(Clone, Copy)]

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{ClipSpec, EditFault, EditRequest, Edited, Edits, RootEdit};
+use super::clip_file::{ClipId, Found, Loaded};
+use super::edits::{ClipSpec, EditFault, EditRequest, Edited, Edits, RootEdit};
+use super::pack::Pack;
+use super::{Listing, Model};
 use crate::animation::Clip;
 use crate::authoring::edit;
 use crate::error::{Error, Result, error};
 use crate::formats::{Warning, WarningKind};
-use crate::library::clip_file::{ClipId, Found, Loaded};
-use crate::library::pack::Pack;
-use crate::library::{Listing, Model};
 
 /// Seconds by which a range may pass the clip's end, as a rounded number does.
 const ROUNDING: f64 = 0.05;
@@ -27,8 +27,18 @@ fn require(holds: bool, entry: usize, key: &'static str, message: impl FnOnce() 
     if holds { Ok(()) } else { Err(EditFault { entry, key, error: Error::new(message()) }) }
 }
 
+impl Model {
+    /// The same files with these edits in place of its own.
+    pub(crate) fn edited(self: &Arc<Self>, request: EditRequest) -> Result<Arc<Self>, EditFault> {
+        if self.edits.is_for(&request) {
+            return Ok(self.clone());
+        }
+        Ok(Arc::new(self.with_edits(Edits::new(self, request)?)))
+    }
+}
+
 impl Edits {
-    pub fn new(model: &Model, request: EditRequest) -> Result<Self, EditFault> {
+    fn new(model: &Model, request: EditRequest) -> Result<Self, EditFault> {
         check_names(&model.pack, &request.specs)?;
         let mut maker = Maker { model, pack: &model.pack, request: &request, entries: vec![None; request.specs.len()] };
         // Annotations first, as a new clip takes markers from them.

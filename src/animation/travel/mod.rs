@@ -1,15 +1,17 @@
 //! The way that an actor's layers take it over the ground. A function of time alone.
 
+mod path;
+
 use std::ops::{Add, Mul};
 
 use glam::{DMat3, DVec2, DVec3, Mat4, Vec3};
 
-use super::ground::turned;
-use super::path::Path;
-use super::{Ground, Stride};
-use crate::animation::locomotion::NextStop;
-use crate::animation::timeline::started;
-use crate::animation::{Channel, Layer, Looping, Moment, Property, Rig, Source, Voice};
+use super::locomotion::NextStop;
+use super::root_motion::{Ground, Stride, turned};
+use super::timeline::started;
+use super::{Channel, Layer, Looping, Moment, Property, Rig, Source, Voice};
+use path::Path;
+pub use path::{Way, mean_velocity};
 
 #[derive(Clone, Debug, Default)]
 pub struct Travel {
