@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use crate::animation::Clip;
 use crate::formats::{self, files};
-use crate::inspect::{check, suite::Suite};
+use crate::inspect::check;
+use crate::inspect::suite::Suite;
 use crate::model::batch;
 use crate::model::skinning::Skinning;
-use crate::scene::{Models, Playback};
+use crate::scene::Models;
+use crate::scene::play::open::Playback;
 use crate::testing::sample;
 
 const NUMBERS: [&str; 20] = [

@@ -79,7 +79,7 @@ mod scenes {
 
     use glam::Vec3;
 
-    use crate::scene::spec::SceneSpec;
+    use crate::scene::file::SceneSpec;
     use crate::scene::{Models, Scene};
 
     pub fn sample(name: &str) -> PathBuf {

@@ -6,7 +6,7 @@ use super::{Status, console};
 use crate::error::{Error, Result};
 use crate::inspect::diff::{Section, diff, names_as_before};
 use crate::library::Request;
-use crate::scene::spec::BUILT_IN;
+use crate::scene::file::BUILT_IN;
 use crate::viewer::{self, Against, Origin, Start};
 
 #[derive(clap::Args)]

@@ -19,7 +19,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Result;
-use crate::scene::{Models, Opened, Playback};
+use crate::scene::Models;
+use crate::scene::play::open::{Opened, Playback};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -12,7 +12,8 @@ use crate::inspect::painter::Painter;
 use crate::inspect::shot::{EVERY_CLIP, Shot, Written};
 use crate::inspect::suite::{DEFAULT_FILE, Suite};
 use crate::inspect::{junit, report, run};
-use crate::scene::{Models, Playback, Scene};
+use crate::scene::play::open::Playback;
+use crate::scene::{Models, Scene};
 use crate::text;
 use crate::viewer::{self, Against, Failure, Start};
 
@@ -62,7 +63,7 @@ pub struct Args {
     view: bool,
     /// With --init, the up axis of the model
     #[arg(long, requires = "init", ignore_case = true)]
-    up: Option<crate::scene::spec::Up>,
+    up: Option<crate::scene::file::Up>,
     /// With --init, an image for a model that names none
     #[arg(long, value_name = "FILE", requires = "init")]
     texture: Option<PathBuf>,

@@ -4,8 +4,8 @@ use super::picture::MAX_SIDE;
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::render::{Camera, Light, Look, Palette, PaletteMode, Shadows, Show, color};
 use crate::scene::Scene;
-use crate::scene::crowd::Crowd;
-use crate::scene::spec::CameraSpec;
+use crate::scene::file::CameraSpec;
+use crate::scene::play::crowd::Crowd;
 
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Bone palette")]

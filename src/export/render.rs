@@ -13,7 +13,8 @@ use crate::animation::root_motion::RootMotion;
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::files;
 use crate::render::{Gpu, Studio};
-use crate::scene::{Opened, Playback, Scene};
+use crate::scene::Scene;
+use crate::scene::play::open::{Opened, Playback};
 
 const MAX_FRAMES: f64 = 100_000.0;
 /// Browsers slow down a GIF whose frames last under two hundredths of a second.

@@ -9,7 +9,8 @@ use super::*;
 use crate::animation::{Clip, Interpolation};
 use crate::error::Result;
 use crate::library::Model;
-use crate::scene::{Models, Playback, Scene};
+use crate::scene::play::open::Playback;
+use crate::scene::{Models, Scene};
 use crate::testing::strategies::{self, EVERY_KIND};
 use crate::testing::{assert_near, position, sample, seeded};
 

@@ -13,7 +13,7 @@ use crate::error::{Error, Locate, Result, ensure, error};
 use crate::export::picture;
 use crate::formats::files;
 use crate::render::Setting;
-use crate::scene::spec::CameraSpec;
+use crate::scene::file::CameraSpec;
 use crate::scene::{Frame, Pose, Scene};
 
 /// Version 1 was drawn in another way, so an earlier rigview must not judge version 2.

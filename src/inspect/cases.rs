@@ -13,7 +13,8 @@ use super::suite::Suite;
 use crate::error::{Error, Locate, Result};
 use crate::formats::files;
 use crate::library::{ClipId, Model, Progress};
-use crate::scene::{Models, Playback, Scene};
+use crate::scene::play::open::Playback;
+use crate::scene::{Models, Scene};
 
 /// One shot of one clip: the unit of filtering and sharding. Its clip is read when it runs.
 pub struct Case<'a> {

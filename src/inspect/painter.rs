@@ -5,7 +5,7 @@ use image::RgbaImage;
 use crate::error::Result;
 use crate::render::{Gpu, Look, Studio, textures};
 use crate::scene::Scene;
-use crate::scene::crowd::Crowd;
+use crate::scene::play::crowd::Crowd;
 
 /// A picture with a longer side is not drawn at twice its size.
 const MAX_DOUBLED_SIDE: u32 = 4096;

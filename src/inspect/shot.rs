@@ -10,9 +10,11 @@ use crate::export::options::{self, PaletteOptions, PictureOptions};
 use crate::formats::files;
 use crate::model::skinning::Skinning;
 use crate::render::{PaletteMode, Show, color};
-use crate::scene::spec::{BUILT_IN, Up, is_default, respelled_light};
-use crate::scene::toml_file::{Fault, Under, require};
-use crate::scene::{Frame, Playback, Scene};
+use crate::scene::file::defaults::is_default;
+use crate::scene::file::toml_file::{Fault, Under, require};
+use crate::scene::file::{BUILT_IN, Up, respelled_light};
+use crate::scene::play::open::Playback;
+use crate::scene::{Frame, Scene};
 
 pub const EVERY_CLIP: &str = "*";
 const DEFAULT_MAX_TURN: f64 = 0.5;

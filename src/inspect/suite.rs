@@ -9,8 +9,8 @@ use super::guard::{MODEL_EXTENSION, MOTION_EXTENSION};
 use super::shot::Shot;
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::files;
-use crate::scene::toml_file::{self, Under, require};
-use crate::scene::toml_merge;
+use crate::scene::file::toml_file::{self, Under, require};
+use crate::scene::file::toml_merge;
 
 pub const DEFAULT_FILE: &str = "rigview.toml";
 const VERSION: i64 = 1;

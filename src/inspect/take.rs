@@ -12,7 +12,7 @@ use crate::export::options::PictureOptions;
 use crate::export::picture;
 use crate::render::{Camera, Look};
 use crate::scene::Scene;
-use crate::scene::crowd::Crowd;
+use crate::scene::play::crowd::Crowd;
 
 const DEFAULT_SIZE: [u32; 2] = [320, 320];
 

@@ -83,7 +83,7 @@ impl Model {
     }
 
     #[cfg(test)]
-    pub(crate) fn every_clip(&self) -> Vec<Arc<crate::animation::Clip>> {
+    pub(crate) fn every_clip(&self) -> Vec<std::sync::Arc<crate::animation::Clip>> {
         self.map_clips(&|_| {}, |found| found.clip().clone()).into_iter().map(|(_, clip)| clip).collect()
     }
 }

@@ -7,8 +7,8 @@ use super::overlay::Overlay;
 use super::{Look, Show, color};
 use crate::animation::{Skeleton, to_mat4};
 use crate::library::Retargeted;
-use crate::scene::crowd::Crowd;
-use crate::scene::footing::{Footing, Planted};
+use crate::scene::measure::footing::{Footing, Planted};
+use crate::scene::play::crowd::Crowd;
 use crate::scene::{Actor, Frame, Pose, Scene};
 
 const BONE: Vec4 = Vec4::new(0.72, 0.78, 0.88, 0.92);
@@ -74,8 +74,8 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
             .flat_map(|item| [item.reach, item.look_at])
             .flatten()
         {
-            overlay.dot(crate::scene::spec::vector(target), 6.0, OUTLINE);
-            overlay.dot(crate::scene::spec::vector(target), 4.5, PAST);
+            overlay.dot(crate::scene::file::vector(target), 6.0, OUTLINE);
+            overlay.dot(crate::scene::file::vector(target), 4.5, PAST);
         }
     }
 }

@@ -5,7 +5,7 @@ use glam::{Mat4, Quat, Vec2, Vec3};
 
 use crate::model::Bounds;
 use crate::scene::Scene;
-use crate::scene::spec::{self, CameraSpec};
+use crate::scene::file::{self, CameraSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -121,8 +121,8 @@ impl Camera {
 impl From<CameraSpec> for Camera {
     fn from(camera: CameraSpec) -> Self {
         Self {
-            eye: spec::vector(camera.eye),
-            target: spec::vector(camera.target),
+            eye: file::vector(camera.eye),
+            target: file::vector(camera.target),
             fov: camera.fov as f32,
             orthographic: camera.orthographic,
         }
@@ -131,7 +131,7 @@ impl From<CameraSpec> for Camera {
 
 impl From<Camera> for CameraSpec {
     fn from(camera: Camera) -> Self {
-        let [eye, target] = [camera.eye, camera.target].map(|point| point.to_array().map(spec::decimal));
-        Self { eye, target, fov: spec::decimal(camera.fov), orthographic: camera.orthographic, follow: false }
+        let [eye, target] = [camera.eye, camera.target].map(|point| point.to_array().map(file::decimal));
+        Self { eye, target, fov: file::decimal(camera.fov), orthographic: camera.orthographic, follow: false }
     }
 }

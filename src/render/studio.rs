@@ -13,7 +13,7 @@ use super::variant::Shading;
 use super::{Gpu, Look, Setting, Show, annotations, color};
 use crate::error::{Result, error};
 use crate::model::Bounds;
-use crate::scene::crowd::Crowd;
+use crate::scene::play::crowd::Crowd;
 use crate::scene::{Actor, Frame, Pose, Scene};
 
 /// Seconds from now of each onion skin.

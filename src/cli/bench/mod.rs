@@ -13,8 +13,9 @@ use crate::export::options::PictureOptions;
 use crate::formats::limits::MAX_BYTES;
 use crate::library::Found;
 use crate::render::{Gpu, Studio};
-use crate::scene::crowd::Crowd;
-use crate::scene::{Playback, Scene};
+use crate::scene::Scene;
+use crate::scene::play::crowd::Crowd;
+use crate::scene::play::open::Playback;
 use crate::text;
 
 const EXAMPLES: &str = "\

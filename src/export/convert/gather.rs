@@ -18,7 +18,9 @@ use crate::library::{ClipId, Found, Model};
 use crate::model::Figure;
 use crate::model::avatar::Avatar;
 use crate::model::skinning::Skinning;
-use crate::scene::{Opened, Playback, Scene, record};
+use crate::scene::Scene;
+use crate::scene::measure::record;
+use crate::scene::play::open::{Opened, Playback};
 use crate::text;
 
 const DEFAULT_RATE: f64 = 30.0;

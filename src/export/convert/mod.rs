@@ -18,7 +18,7 @@ use crate::error::{Locate, Result, ensure};
 use crate::formats::files;
 use crate::library::ClipId;
 use crate::model::avatar::Vrm;
-use crate::scene::{Opened, Playback};
+use crate::scene::play::open::{Opened, Playback};
 use crate::text;
 use format::Format;
 pub use format::Target;

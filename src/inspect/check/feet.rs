@@ -10,7 +10,7 @@ use crate::authoring::gait::faults::{Fault, Print};
 use crate::error::Result;
 use crate::library::Found;
 use crate::scene::Actor;
-use crate::scene::footing::Footing;
+use crate::scene::measure::footing::Footing;
 
 /// In legs. Less than this is how good motion capture comes out.
 const NOTED_SLIDE: f32 = 0.1;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::inspect::baseline::broken;
 use crate::inspect::changes::Tolerance;
 use crate::inspect::pose::{ActorRecord, NodeRecord};
-use crate::scene::record::key_times::{MAX_KEY_TIMES, key_times};
+use crate::scene::measure::record::key_times::{MAX_KEY_TIMES, key_times};
 use crate::scene::{Frame, Scene};
 
 /// The share of the tolerance that rounding may take.
@@ -45,7 +45,7 @@ pub struct NodeMotion {
     pub name: String,
     /// The powers of two that its translation and its scale count in.
     steps: [i8; 2],
-    #[serde(default, skip_serializing_if = "crate::scene::spec::is_default")]
+    #[serde(default, skip_serializing_if = "crate::scene::file::defaults::is_default")]
     weights: u32,
     #[serde(skip)]
     curves: Vec<Curve>,

@@ -12,7 +12,7 @@ use super::Camera;
 use crate::error::{Result, ensure};
 use crate::formats::files;
 use crate::locking::lock;
-use crate::scene::spec::{STUDIO, SUN};
+use crate::scene::file::{STUDIO, SUN};
 use environment::Environment;
 
 #[derive(Clone, Debug, Default)]

@@ -5,8 +5,8 @@ use std::sync::{LazyLock, Mutex};
 use glam::Vec3;
 use proptest::prelude::*;
 
-use super::crowd::Crowd;
-use super::spec::SceneSpec;
+use super::file::SceneSpec;
+use super::play::crowd::Crowd;
 use super::*;
 use crate::animation::Looping;
 use crate::testing::{arm_scene, assert_near, position, sample, seeded, try_scene};
@@ -185,7 +185,7 @@ fn a_save_keeps_comments_and_a_failed_one_keeps_the_old_file() {
     assert_eq!(spec.save(&path, Some(&text)).unwrap(), text);
 
     spec.actors[0].position[0] = 3.0;
-    spec.actors[0].layers.push(spec::Layer::new("new"));
+    spec.actors[0].layers.push(file::Layer::new("new"));
     spec.cues[0].fade = Some(0.5);
     drop(spec.cues.remove(1));
     spec.cues.push(Cue::play("Bend").at(12.0));

@@ -6,7 +6,7 @@ use super::focus::Focus;
 use crate::error::{Result, bail, ensure};
 use crate::library::{ClipSpec, Model, RootEdit};
 use crate::scene::Cue;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 use crate::text;
 
 pub struct Outcome {

@@ -9,7 +9,7 @@ use super::picking::Picked;
 use crate::animation::Looping;
 use crate::model::skinning::Skinning;
 use crate::render::{Palette, Show};
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {

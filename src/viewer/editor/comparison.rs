@@ -16,8 +16,9 @@ use crate::inspect::outcome::{Outcome, Verdict};
 use crate::inspect::pose::{self, ActorRecord};
 use crate::inspect::suite::Suite;
 use crate::render::{Look, Mark};
-use crate::scene::spec::SceneSpec;
-use crate::scene::{Cue, Frame, Models, Playback, Pose, Scene};
+use crate::scene::file::SceneSpec;
+use crate::scene::play::open::Playback;
+use crate::scene::{Cue, Frame, Models, Pose, Scene};
 
 /// What the window is opened to compare with.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use super::focus::Focus;
 use crate::animation::Fades;
 use crate::scene::Cue;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 
 /// To a ten-thousandth of a second, so that a saved scene reads well; down, so that it has started.
 pub fn tidy(seconds: f64) -> f64 {

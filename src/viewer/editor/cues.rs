@@ -7,7 +7,7 @@ use super::key_names;
 use super::notices::Notices;
 use crate::animation::{Looping, Play, Source};
 use crate::scene::Cue;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 
 pub const SPEEDS: [f64; 10] = [0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0];
 const FADES: [f64; 11] = [0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0];

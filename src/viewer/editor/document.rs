@@ -8,8 +8,9 @@ use super::takes;
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
 use crate::library::Model;
-use crate::scene::spec::{CameraSpec, SceneSpec, is_a_file};
-use crate::scene::{Cue, Opened, Scene, Source};
+use crate::scene::file::{CameraSpec, SceneSpec, is_a_file};
+use crate::scene::play::open::{Opened, Source};
+use crate::scene::{Cue, Scene};
 
 const MAX_UNDO: usize = 200;
 /// In all the steps together: each is a whole scene, and an hour of driving is many thousands of cues.

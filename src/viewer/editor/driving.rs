@@ -10,7 +10,7 @@ use super::gaits::Gaits;
 use crate::animation::root_motion::RootMotion;
 use crate::render::Camera;
 use crate::scene::Cue;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 use crate::text::rounded;
 
 /// Seconds in which the character takes up a new pace and heading.

@@ -5,7 +5,7 @@ use super::props;
 use crate::authoring::humanoid::Humanoid;
 use crate::library::Model;
 use crate::scene::Frame;
-use crate::scene::spec::{ActorSpec, Layer, SceneSpec};
+use crate::scene::file::{ActorSpec, Layer, SceneSpec};
 
 /// The last actor stays. What it carried stays where it is.
 pub fn without_actor(focus: Focus, frame: &Frame) -> SceneSpec {

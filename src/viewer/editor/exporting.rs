@@ -15,7 +15,7 @@ use crate::export::options::PictureOptions;
 use crate::export::render::{RenderOptions, Shoot};
 use crate::locking::lock;
 use crate::render::Gpu;
-use crate::scene::{Opened, Playback, Source};
+use crate::scene::play::open::{Opened, Playback, Source};
 use crate::text;
 
 #[derive(Parser)]

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::animation::{Fades, Play};
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 use crate::scene::{Actor, Scene};
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use egui::Key;
 
 use crate::error::Result;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 use crate::text;
 
 /// In any letter case.

@@ -8,7 +8,7 @@ use super::notices::Notices;
 use crate::animation::Play;
 use crate::render::{Camera, Look};
 use crate::scene::Frame;
-use crate::scene::crowd::Crowd;
+use crate::scene::play::crowd::Crowd;
 
 pub struct Navigation {
     viewpoint: Viewpoint,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::library::{self, Model};
-use crate::scene::{Models, Opened, Playback};
+use crate::scene::Models;
+use crate::scene::play::open::{Opened, Playback};
 
 /// The files and flags that a document was opened with, for opening it again.
 #[derive(Clone, Debug, Default)]

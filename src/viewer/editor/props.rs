@@ -4,7 +4,7 @@ use glam::{EulerRot, Mat4, Quat};
 
 use super::focus::Focus;
 use crate::animation::Transform;
-use crate::scene::spec::{ActorSpec, AttachSpec, Scale, SceneSpec, decimal};
+use crate::scene::file::{ActorSpec, AttachSpec, Scale, SceneSpec, decimal};
 use crate::scene::{Frame, Scene};
 
 /// To four digits, so that a saved scene reads well.

@@ -7,8 +7,8 @@ use super::notices::Notices;
 use crate::error::Result;
 use crate::export::options::PictureOptions;
 use crate::render::{Camera, Light, Look, Mark, Palette, PaletteMode, Shadows, Shot, Show, Statistics, Studio};
-use crate::scene::crowd::Crowd;
-use crate::scene::spec::CameraSpec;
+use crate::scene::file::CameraSpec;
+use crate::scene::play::crowd::Crowd;
 use crate::scene::{Frame, Scene};
 
 pub struct Stage {

@@ -3,7 +3,7 @@
 use super::cue_list::tidy;
 use super::focus::Focus;
 use crate::animation::Play;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 use crate::scene::{Cue, Keeping, Scene};
 
 /// Whether its kept cues tell a story in time. If not, they are a setup: what plays from the start.

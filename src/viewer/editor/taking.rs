@@ -3,7 +3,7 @@
 use super::command::Take;
 use super::{Editor, takes};
 use crate::animation::Play;
-use crate::scene::spec::SceneSpec;
+use crate::scene::file::SceneSpec;
 
 /// Seconds before and after a fade that its loop shows.
 const LEAD: f64 = 0.7;

@@ -2,11 +2,10 @@
 
 use egui::{Rect, Ui, UiBuilder};
 
-use super::Desk;
-use super::theme;
+use super::{Desk, theme};
 use crate::animation::Fades;
 use crate::authoring::humanoid::Humanoid;
-use crate::scene::spec::Up;
+use crate::scene::file::Up;
 use crate::viewer::editor::Editor;
 
 /// Worked out once for each revision of the scene, each actor and each file that is read.

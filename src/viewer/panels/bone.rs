@@ -3,13 +3,12 @@
 use egui::{RichText, Ui};
 use glam::{Mat4, Vec3};
 
-use super::Desk;
-use super::theme;
 use super::tree::Tree;
 use super::widgets::{self, field, three_numbers};
+use super::{Desk, theme};
 use crate::animation::to_mat4;
 use crate::render::Show;
-use crate::scene::spec::{OverrideSpec, Scale, decimal};
+use crate::scene::file::{OverrideSpec, Scale, decimal};
 use crate::viewer::editor::command::{Command, File, Purpose};
 
 pub fn show_tree(ui: &mut Ui, desk: &mut Desk, tree: &mut Tree) {

@@ -3,7 +3,7 @@
 use egui::{Button, Response, Ui, WidgetText};
 
 use super::keys;
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 use crate::viewer::editor::Editor;
 use crate::viewer::editor::command::{Command, Edit};
 

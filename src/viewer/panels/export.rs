@@ -12,7 +12,7 @@ use crate::export::delivery;
 use crate::formats::files;
 use crate::model::skinning::Skinning;
 use crate::render::Camera;
-use crate::scene::spec::{ActorSpec, BUILT_IN, CameraSpec, SUN, respelled_light};
+use crate::scene::file::{ActorSpec, BUILT_IN, CameraSpec, SUN, respelled_light};
 use crate::text;
 use crate::viewer::editor::command::{Command, Export, ExportKind};
 use crate::viewer::editor::{Editor, takes};

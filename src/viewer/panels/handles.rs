@@ -7,7 +7,7 @@ use glam::{Mat4, Quat, Vec3};
 
 use super::projection::projected;
 use super::{Desk, theme, widgets};
-use crate::scene::spec::{self, Scale};
+use crate::scene::file::{self, Scale};
 use crate::viewer::editor::command::{Command, Transport};
 use crate::viewer::editor::{Editor, props};
 
@@ -50,7 +50,7 @@ impl Handles {
     /// Returns whether they have the pointer's drag.
     pub fn show(&mut self, ui: &Ui, desk: &mut Desk, response: &Response, view: Rect) -> bool {
         let (editor, actor) = (desk.editor, desk.editor.selected_spec());
-        let placed = spec::transform(actor.position, actor.rotation, Scale::Even(1.0));
+        let placed = file::transform(actor.position, actor.rotation, Scale::Even(1.0));
         let carrier = props::carrier(editor.scene(), editor.stage.frame(), editor.selection.actor());
         let handles = outlines(editor, view, carrier, placed.translation, placed.rotation).unwrap_or_default();
         let nearest = |pointer: Pos2| {

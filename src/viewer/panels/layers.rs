@@ -2,12 +2,11 @@
 
 use egui::{Align, Layout, RichText, Ui};
 
-use super::Desk;
-use super::theme;
 use super::tree::Tree;
 use super::widgets::{self, field};
+use super::{Desk, theme};
 use crate::animation::{Fades, Skeleton};
-use crate::scene::spec::Layer;
+use crate::scene::file::Layer;
 use crate::viewer::editor::command::{Command, CueChange, Edit};
 
 const MAX_CHOICES: usize = 300;

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 
 use egui::{RichText, Ui};
 
-use super::theme;
 use super::widgets::{self, field, heading};
-use super::{Desk, textures, view_options};
+use super::{Desk, textures, theme, view_options};
 use crate::animation::root_motion::RootMotion;
 use crate::library::Model;
 use crate::render::Show;
-use crate::scene::spec::{ActorSpec, Scale, Up};
+use crate::scene::file::{ActorSpec, Scale, Up};
 use crate::text;
 use crate::viewer::editor::command::{Command, Edit};
 use crate::viewer::editor::props;

@@ -7,7 +7,7 @@ use crate::animation::root_motion::RootMotion;
 use crate::error::Result;
 use crate::library::ClipId;
 use crate::render::{Camera, Look, Shadows};
-use crate::scene::spec::{ActorSpec, SceneSpec};
+use crate::scene::file::{ActorSpec, SceneSpec};
 use crate::scene::{Cue, Scene};
 use crate::viewer::editor::Editor;
 

@@ -9,7 +9,7 @@ use super::widgets::{self, field, heading};
 use crate::formats::files;
 use crate::library::Model;
 use crate::model::Material;
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 
 const MAX_ROWS: usize = 60;
 const EXTENSIONS: [&str; 8] = ["png", "jpg", "jpeg", "tga", "dds", "webp", "bmp", "ktx2"];
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
         .map(|(_, material)| &*material.name)
         .collect();
     names.dedup();
-    if names.is_empty() || actor.model == crate::scene::spec::BUILT_IN {
+    if names.is_empty() || actor.model == crate::scene::file::BUILT_IN {
         return;
     }
     heading(ui, "Textures");

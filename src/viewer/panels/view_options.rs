@@ -8,7 +8,7 @@ use super::widgets::{field, heading};
 use crate::model::batch::MIN_BONE_CAP;
 use crate::model::skinning::Skinning;
 use crate::render::{Light, Palette, PaletteMode, Show};
-use crate::scene::spec::{STUDIO, SUN};
+use crate::scene::file::{STUDIO, SUN};
 use crate::viewer::editor::command::{Command, Edit, File, Overlay, Purpose, View};
 
 /// The same words as `--help` has for it.

@@ -11,9 +11,8 @@ use super::keys::FLY_KEYS;
 use super::projection::projected;
 use super::{Desk, Readings, gizmo, theme, widgets};
 use crate::render::Show;
-use crate::scene::footing::Footing;
-use crate::viewer::editor::command::Stick;
-use crate::viewer::editor::command::{Command, Drive, Motion, Navigate, Overlay};
+use crate::scene::measure::footing::Footing;
+use crate::viewer::editor::command::{Command, Drive, Motion, Navigate, Overlay, Stick};
 use crate::viewer::editor::comparison::{Comparison, Layout, Old};
 use crate::viewer::editor::{Editor, picking};
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::export::convert::Target;
 use crate::formats::files;
-use crate::scene::toml_file;
+use crate::scene::file::toml_file;
 
 const VERSION: i64 = 1;
 const MAX_RECENT: usize = 10;

@@ -6,8 +6,9 @@ use super::{Done, Joining, build, first_cue, open};
 use crate::error::Result;
 use crate::formats::{self, Format, files};
 use crate::model::Bounds;
-use crate::scene::spec::{ActorSpec, SceneSpec, decimal};
-use crate::scene::{Models, Playback, Scene};
+use crate::scene::file::{ActorSpec, SceneSpec, decimal};
+use crate::scene::play::open::Playback;
+use crate::scene::{Models, Scene};
 use crate::text;
 use crate::viewer::editor::origin::Origin;
 

@@ -10,7 +10,7 @@ use crate::inspect::diff::{Described, Diff, Section, diff, names_as_before};
 use crate::inspect::guard::{MOTION_EXTENSION, Motion, file};
 use crate::inspect::pose;
 use crate::library::Progress;
-use crate::scene::spec::{ActorSpec, BUILT_IN, SceneSpec};
+use crate::scene::file::{ActorSpec, BUILT_IN, SceneSpec};
 use crate::scene::{Models, Scene};
 use crate::viewer::editor::comparison::{Comparison, Difference, Failure, Old};
 

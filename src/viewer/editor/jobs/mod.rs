@@ -17,8 +17,9 @@ use crate::error::Result;
 use crate::formats::{self, Format, files};
 use crate::library::{Model, Progress};
 use crate::render::Light;
-use crate::scene::spec::SceneSpec;
-use crate::scene::{Cue, Models, Opened, Scene, Source};
+use crate::scene::file::SceneSpec;
+use crate::scene::play::open::{Opened, Source};
+use crate::scene::{Cue, Models, Scene};
 
 pub enum Job {
     Open(Origin),

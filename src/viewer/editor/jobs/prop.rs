@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Done, build, first_cue};
 use crate::error::{Locate, Result, error};
 use crate::formats::files;
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 use crate::scene::{Models, Scene};
 use crate::text;
 use crate::viewer::editor::props;

@@ -2,7 +2,7 @@
 
 use super::{Done, build, first_cue};
 use crate::error::Result;
-use crate::scene::spec::ActorSpec;
+use crate::scene::file::ActorSpec;
 use crate::scene::{Cue, Keeping, Models, Scene};
 use crate::viewer::editor::edits::forget_missing_nodes;
 

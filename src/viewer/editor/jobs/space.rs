@@ -6,7 +6,7 @@ use super::Done;
 use crate::animation::locomotion::MAX_SAMPLES;
 use crate::animation::root_motion::RootMotion;
 use crate::error::{Result, ensure};
-use crate::scene::spec::{SampleSpec, Space};
+use crate::scene::file::{SampleSpec, Space};
 use crate::scene::{Actor, Cue, Scene};
 use crate::text;
 use crate::viewer::editor::focus::Focus;

@@ -1,9 +1,11 @@
 //! From a cue, with its names and its numbers checked, to a play on a layer.
 
+use super::Actor;
 use super::actor::{fraction, rig};
-use super::toml_file::{Fault, Under, require};
-use super::{Actor, Cue};
-use crate::animation::{Looping, Play, Source, Timing};
+use crate::animation::locomotion::Parameter;
+use crate::animation::{Layer, Looping, Play, Source, Timing};
+use crate::scene::file::Cue;
+use crate::scene::file::toml_file::{Fault, Under, require};
 
 impl Actor {
     /// `number` comes back in the play, for finding the cue again. Call [`Self::plan`] after the last cue.
@@ -15,6 +17,11 @@ impl Actor {
             self.steer(cue);
         }
         Ok(())
+    }
+
+    pub fn clear_cues(&mut self) {
+        self.layers.iter_mut().for_each(Layer::clear);
+        self.locomotion.parameters.iter_mut().chain([&mut self.locomotion.heading]).for_each(Parameter::clear);
     }
 
     pub(super) fn start(&mut self, layer: usize, play: Play, waits: bool) {

@@ -2,12 +2,12 @@
 
 use glam::{DVec3, Vec3};
 
-use super::{Actor, Pose};
 use crate::animation::root_motion::Stride;
 use crate::animation::travel::Travel;
 use crate::animation::{Evaluator, Layer, Moment, Rig, Voice, World, to_skin_matrix};
 use crate::authoring::gait::Feet;
 use crate::authoring::gait::faults::Print;
+use crate::scene::{Actor, Pose};
 
 /// Where clips disagree, a foot is planted if this share of them say so and it is this low, in legs.
 const LEAST_SHARE: f64 = 0.3;

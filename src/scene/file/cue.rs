@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::spec::is_default;
+use super::defaults::is_default;
 use crate::animation::Looping;
 
 /// Starts a clip or a space on a layer at a time, stops the layer, or sets parameters.

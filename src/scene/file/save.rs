@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::spec::{ActorSpec, SceneSpec, is_a_file};
-use super::{toml_file, toml_merge};
+use super::{ActorSpec, SceneSpec, is_a_file, toml_file, toml_merge};
 use crate::error::Result;
 use crate::formats::files;
 

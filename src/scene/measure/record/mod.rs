@@ -7,10 +7,10 @@ mod moments;
 
 use glam::Vec4;
 
-use super::{Frame, Scene};
 use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
 use crate::error::Result;
 use crate::formats::limits::Budget;
+use crate::scene::{Frame, Scene};
 use figure::Numbering;
 pub use figure::{merged, needs_wrappers};
 use moments::Moments;

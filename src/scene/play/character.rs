@@ -6,12 +6,12 @@ use glam::{Mat4, Vec3};
 
 use super::actor::fraction;
 use super::goal::{Aim, Goal};
-use super::spec::{Layer, Space, Up};
-use super::{Actor, Cue, Pose};
+use super::{Actor, Pose};
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::{self, Evaluator, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{Model, NodeId};
+use crate::scene::file::{Cue, Layer, Space, Up};
 
 /// A node's place in its parent's axes: scaled first, then rotated, then moved.
 #[derive(Clone, Copy, Debug, PartialEq)]

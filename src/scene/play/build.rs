@@ -1,98 +1,41 @@
 //! Turns the names of a scene into models and indices, once, so that a frame looks nothing up.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::cue::Keeping;
-use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
-use super::toml_file::{Fault, Under, require};
-use super::{Actor, Cue, Scene};
-use crate::authoring::retarget::Contacts;
-use crate::error::Result;
+use super::{Actor, Scene};
+use crate::error::{Locate, Result};
 use crate::formats::files;
-use crate::library::{EditRequest, Model, Progress, Request};
+use crate::library::Request;
+use crate::scene::file::toml_file::{Fault, Under, require};
+use crate::scene::file::{ActorSpec, Cue, Keeping, Models, SceneSpec};
 use crate::text;
 
-/// Loads each model once, however many actors or shots ask for it.
-#[derive(Default)]
-pub struct Models<'a> {
-    loaded: Vec<(Request, Result<Arc<Model>>)>,
-    progress: Option<Progress<'a>>,
-}
-
-impl<'a> Models<'a> {
+impl Models<'_> {
     /// Holds the models of a scene already.
     pub fn of(scene: &Scene) -> Self {
-        Self {
-            loaded: scene
-                .requests
-                .iter()
-                .cloned()
-                .zip(scene.actors.iter().map(|actor| Ok(actor.model.clone())))
-                .collect(),
-            progress: None,
-        }
+        Self::default().and_those_of(scene)
     }
 
-    pub fn and_those_of(mut self, scene: &Scene) -> Self {
-        self.loaded.append(&mut Self::of(scene).loaded);
-        self
-    }
-
-    /// Tells `progress` each file before it is read.
-    pub fn reporting(self, progress: Progress<'a>) -> Self {
-        Self { progress: Some(progress), ..self }
-    }
-
-    pub fn get(&mut self, request: &Request) -> Result<Arc<Model>> {
-        if let Some((_, model)) = self.loaded.iter().find(|(known, _)| known == request) {
-            return model.clone();
-        }
-        let model = crate::library::load(request, self.progress.unwrap_or(&|_| {})).map(Arc::new);
-        self.loaded.push((request.clone(), model.clone()));
-        model
-    }
-
-    /// Whether `spec` can be built without reading a file.
-    pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
-        spec.actors.iter().enumerate().all(|(index, actor)| {
-            let request = actor.request(folder);
-            let has_clips =
-                |model: &Model| spec.clips_of(index).all(|clip| model.has_at_hand(clip, actor.file_of(clip)));
-            self.loaded.iter().any(|(known, model)| *known == request && model.as_deref().is_ok_and(has_clips))
-        })
-    }
-}
-
-impl ActorSpec {
-    pub fn request(&self, folder: &Path) -> Request {
-        let path = |written: &String| files::find_or_join(folder, written);
-        Request {
-            model: (self.model != BUILT_IN).then(|| path(&self.model)),
-            clips: self.clips.iter().map(path).collect(),
-            texture: self.texture.as_ref().map(path),
-            textures: self.textures.iter().map(|(material, image)| (material.clone(), path(image))).collect(),
-            turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
-            spline: self.spline,
-            bake: self.bake,
-            retarget: self.retarget,
-            bone_map: self.bone_map.clone().into_iter().collect(),
-            contacts: Contacts { feet: self.plant_feet, hands: self.join_hands },
-            standing: self.standing.clone(),
-            source_standing: self.source_standing.clone(),
-            bare_clips: false,
-        }
-    }
-
-    /// The model with this actor's clip entries.
-    pub fn edited(&self, model: &Arc<Model>) -> Result<Arc<Model>, Fault> {
-        let request =
-            EditRequest { specs: self.clip_entries.clone(), files: self.clip_files.clone(), ground: self.up.ground() };
-        model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
+    pub fn and_those_of(self, scene: &Scene) -> Self {
+        self.holding(scene.requests.iter().cloned().zip(scene.actors.iter().map(|actor| actor.model.clone())))
     }
 }
 
 impl Scene {
+    /// Loads a scene file with its models and clips.
+    ///
+    /// # Errors
+    /// A mistake in the file is reported with its line and the nearest valid name.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = files::read_text(path)?;
+        let build = |spec: SceneSpec| {
+            Self::build(spec, files::folder_of(path), &mut Models::default())
+                .map_err(|fault| fault.located(Some(&text)))
+        };
+        SceneSpec::parse(&text).and_then(build).in_file(path)
+    }
+
     pub(crate) fn build(spec: SceneSpec, folder: &Path, models: &mut Models) -> Result<Self, Fault> {
         require(!spec.actors.is_empty(), "version", "the scene has no [[actor]]")?;
         spec.camera.and_then(|camera| camera.fault()).map_or(Ok(()), |fault| Err(Fault::new("camera", fault)))?;
@@ -152,6 +95,15 @@ impl Scene {
         (is_alike && last.at.unwrap_or(0.0) >= self.latest_cue && *others == own.cues).then_some(last)
     }
 
+    /// A cue with its action's settings filled in.
+    pub(crate) fn full_cue(&self, index: usize) -> Cue {
+        let cue = &self.spec.cues[index];
+        self.spec
+            .actor_of(cue)
+            .and_then(|actor| with_action(&self.spec.actors[actor], cue).ok())
+            .unwrap_or_else(|| cue.clone())
+    }
+
     /// The same files with other settings; reads only what the change needs.
     pub(crate) fn rebuilt(&self, spec: SceneSpec) -> Result<Self> {
         Ok(Self::build(spec, &self.folder, &mut Models::of(self))?)
@@ -196,7 +148,7 @@ fn send(spec: &SceneSpec, actors: &mut [Actor], cue: &Cue, index: usize) -> Resu
     actors[actor].cue(&with_action(&spec.actors[actor], cue)?, index)
 }
 
-pub(super) fn with_action(actor: &ActorSpec, cue: &Cue) -> Result<Cue, Fault> {
+fn with_action(actor: &ActorSpec, cue: &Cue) -> Result<Cue, Fault> {
     let Some(name) = &cue.action else { return Ok(cue.clone()) };
     require(cue.play.is_none() && !cue.stop, "action", "a cue has one of play, action and stop, not several")?;
     let unknown = || text::unknown("action", name, actor.actions.iter().filter_map(|action| action.name.as_deref()));

@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::spec::{ActorSpec, BUILT_IN, SceneSpec, Up};
-use super::{Cue, Models, Scene};
+use super::Scene;
 use crate::animation::Looping;
 use crate::animation::root_motion::RootMotion;
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
 use crate::library::{ClipId, Found, Model};
 use crate::model::skinning::Skinning;
+use crate::scene::file::toml_file::Fault;
+use crate::scene::file::{ActorSpec, BUILT_IN, Cue, Models, SceneSpec, Up};
 use crate::text;
 
-const BUILT_IN_SCENE: &str = include_str!("../../assets/character.toml");
+const BUILT_IN_SCENE: &str = include_str!("../../../assets/character.toml");
 
 /// The flags that change what plays. With a scene file they apply to its first actor.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -113,7 +114,7 @@ impl Playback {
         let (mut spec, source) = read_spec(files)?;
         let folder = source.as_ref().map_or(Path::new(""), |source| files::folder_of(&source.path));
         self.apply(&mut spec, folder)?;
-        let located = |fault: super::toml_file::Fault| match &source {
+        let located = |fault: Fault| match &source {
             Some(source) => Err(fault.located(Some(&source.text))).in_file(&source.path),
             None => Err(fault).in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path)),
         };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{is_default, is_one, one};
+use super::defaults::{is_default, is_one, one};
 use crate::animation::Fades;
 
 /// How a layer mixes its plays over the layers before it.

@@ -6,17 +6,24 @@ use glam::{Mat4, Vec3};
 
 use super::goal::{Aim, Goal};
 use super::hiding::Hiding;
-use super::locomotion::Names;
 use super::repertoire::Repertoire;
-use super::spec::{self, ActorSpec, OverrideSpec, Up};
-use super::toml_file::{Fault, Under, require};
 use crate::animation::locomotion::Locomotion;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::travel::Travel;
 use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::{Result, ensure};
-use crate::library::Model;
+use crate::library::{ClipId, Model};
+use crate::scene::file::toml_file::{Fault, Under, require};
+use crate::scene::file::{self, ActorSpec, OverrideSpec, Up};
 use crate::text;
+
+/// The names that plays and spaces hold as indices, and the markers that the user gave.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    pub spaces: Vec<String>,
+    pub parameters: Vec<String>,
+    pub markers: Vec<(ClipId, Vec<f64>)>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Actor {
@@ -30,7 +37,7 @@ pub struct Actor {
     pub attached_to: Option<(usize, usize)>,
     pub visible: bool,
     pub hiding: Hiding,
-    pub(super) overrides: Vec<(usize, SkinMatrix)>,
+    pub overrides: Vec<(usize, SkinMatrix)>,
     pub(super) goals: Vec<Goal>,
     /// Indices into the flat list of morph weights, with the weight to show.
     pub(super) morphs: Vec<(usize, f32)>,
@@ -52,7 +59,7 @@ impl Actor {
     pub fn at_rest(model: Arc<Model>) -> Self {
         Self {
             layers: vec![Layer::new(true)],
-            layer_names: vec![spec::BASE_LAYER.to_owned()],
+            layer_names: vec![file::BASE_LAYER.to_owned()],
             placement: Mat4::IDENTITY,
             up: Up::Y,
             attached_to: None,
@@ -106,7 +113,7 @@ impl Actor {
         Ok(actor)
     }
 
-    pub fn add_layer(&mut self, spec: &spec::Layer) -> Result<(), Fault> {
+    pub fn add_layer(&mut self, spec: &file::Layer) -> Result<(), Fault> {
         require(!self.layer_names.contains(&spec.name), "name", format!("two layers are named {:?}", spec.name))?;
         let mut layer = Layer::new(self.layers.is_empty());
         (layer.weight, layer.additive, layer.fades) = (fraction(spec.weight, "weight")?, spec.additive, spec.fades);
@@ -143,7 +150,7 @@ impl Actor {
     fn add_override(&mut self, spec: &OverrideSpec) -> Result<(), Fault> {
         let node = self.model.figure.find_node(&spec.node).under("node")?;
         let weight = fraction(spec.weight, "weight")? * f32::from(spec.enabled);
-        let full = spec::transform(spec.position, spec.rotation, spec.scale);
+        let full = file::transform(spec.position, spec.rotation, spec.scale);
         let weighted = Transform {
             translation: full.translation * weight,
             rotation: glam::Quat::IDENTITY.slerp(full.rotation, weight),
@@ -151,7 +158,7 @@ impl Actor {
         };
         self.overrides.push((node, to_skin_matrix(&weighted.matrix())));
 
-        let (figure, aim) = (&self.model.figure, |target| Aim { target: spec::vector(target), weight });
+        let (figure, aim) = (&self.model.figure, |target| Aim { target: file::vector(target), weight });
         if let Some(target) = spec.reach {
             self.goals.push(Goal::reach(figure, node, self.up, aim(target)).under("reach")?);
         }

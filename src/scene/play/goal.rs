@@ -2,11 +2,11 @@
 
 use glam::{Mat4, Quat, Vec3};
 
-use super::spec::Up;
 use crate::animation::ik::{swing, two_bone};
 use crate::authoring::humanoid;
 use crate::error::{Result, error};
 use crate::model::Figure;
+use crate::scene::file::Up;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Aim {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::spec::{ActorSpec, SceneSpec};
 use super::{Actor, Scene};
 use crate::library::{ClipId, Model};
+use crate::scene::file::{ActorSpec, SceneSpec};
 
 impl Scene {
     /// The scene as it should be stored: each clip by its listed name, tied to its file.

@@ -2,22 +2,15 @@
 
 use glam::DVec2;
 
-use super::spec::{self, ActorSpec, SampleSpec};
-use super::toml_file::{Fault, Under, require};
-use super::{Actor, Cue};
+use super::Actor;
 use crate::animation::locomotion::{MAX_SAMPLES, Parameter, Sample, Space, Steps};
 use crate::animation::{Looping, Source, Timing};
 use crate::authoring::gait::Gait;
 use crate::error::{Result, ensure};
 use crate::library::ClipId;
+use crate::scene::file::toml_file::{Fault, Under, require};
+use crate::scene::file::{self, ActorSpec, Cue, SampleSpec};
 use crate::text;
-
-#[derive(Clone, Debug, Default)]
-pub struct Names {
-    spaces: Vec<String>,
-    parameters: Vec<String>,
-    markers: Vec<(ClipId, Vec<f64>)>,
-}
 
 impl Actor {
     pub(super) fn add_locomotion(&mut self, spec: &ActorSpec) -> Result<(), Fault> {
@@ -108,7 +101,7 @@ impl Actor {
         Some(self.locomotion.add_steps(Steps::new(&markers, timing.length)?))
     }
 
-    pub(super) fn add_space(&mut self, spec: &spec::Space) -> Result<(), Fault> {
+    pub(super) fn add_space(&mut self, spec: &file::Space) -> Result<(), Fault> {
         let (name, axes, count) = (&spec.name, &spec.parameters, spec.samples.len());
         require(!name.is_empty(), "name", "a space needs a name")?;
         require(!self.space_names().contains(name), "name", format_args!("two spaces are named {name:?}"))?;

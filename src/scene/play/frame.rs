@@ -28,6 +28,12 @@ impl Scene {
         });
     }
 
+    pub(crate) fn frame_at(&self, time: f64) -> Frame {
+        let mut frame = Frame::default();
+        self.pose(time, &mut frame);
+        frame
+    }
+
     pub(super) fn fill(&self, frame: &mut Frame, update: impl Fn(&mut Pose, &Actor, &Mat4)) {
         let fits = frame.poses.len() == self.actors.len()
             && frame.poses.iter().zip(&self.actors).all(|(pose, actor)| Arc::ptr_eq(&pose.figure, &actor.model.figure));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Mat3, Mat4, Quat};
 
 use super::Actor;
+use crate::animation::visibility::shown_nodes;
 use crate::animation::{Evaluator, Locals, SkinMatrix, Transform, World, to_mat4, to_skin_matrix};
 use crate::library::{Mesh, NodeId};
 use crate::model::Figure;
@@ -71,15 +72,15 @@ impl Placed {
 #[derive(Clone)]
 pub struct Pose {
     pub(crate) figure: Arc<Figure>,
-    pub(super) placed: Placed,
+    pub(crate) placed: Placed,
     pub(crate) palette: Vec<SkinMatrix>,
     pub(crate) morph_weights: Vec<f32>,
     /// One for each part of the model.
     pub(crate) hidden: Vec<bool>,
     /// Whether each node shows; empty unless a clip keys that.
-    pub(super) shown_nodes: Vec<f32>,
+    pub(crate) shown_nodes: Vec<f32>,
     /// A scene's poses keep them. For a game's thousand characters they would be a third more memory.
-    pub(super) locals: Option<Locals>,
+    pub(crate) locals: Option<Locals>,
 }
 
 impl std::fmt::Debug for Pose {
@@ -165,6 +166,22 @@ impl Pose {
 }
 
 impl Actor {
+    pub fn keys_visibility(&self) -> bool {
+        self.clips.iter().any(|clip| clip.keys_visibility)
+    }
+
+    /// Fills `hidden` for each part. If any clip keys visibility, it also fills `shown` for each node.
+    pub fn hide_at(&self, time: f64, showing: &mut Vec<usize>, shown: &mut Vec<f32>, hidden: &mut [bool]) {
+        if !self.keys_visibility() {
+            return hidden.copy_from_slice(&self.hiding.at_rest);
+        }
+        shown.resize(self.model.figure.skeleton.len(), 0.0);
+        shown_nodes(&self.rig(), &self.layers, time, showing, shown);
+        for ((hidden, chosen), part) in hidden.iter_mut().zip(&self.hiding.chosen).zip(&self.model.figure.parts) {
+            *hidden = chosen.unwrap_or(shown[part.node] == 0.0);
+        }
+    }
+
     pub(super) fn weigh_morphs(&self, evaluator: &Evaluator, weights: &mut [f32]) {
         let mixed = evaluator.morph_weights(&self.model.figure.skeleton);
         weights[..mixed.len()].copy_from_slice(mixed);

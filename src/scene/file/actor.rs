@@ -1,0 +1,162 @@
+//! An actor as a scene file describes it.
+
+use std::collections::BTreeMap;
+
+use glam::Mat4;
+use serde::{Deserialize, Serialize};
+
+use super::defaults::{is_default, is_one, is_true, one, yes};
+use super::{Cue, Layer, Scale, Space, Up, transform};
+use crate::animation::root_motion::RootMotion;
+use crate::library::{ClipSpec, Moment};
+
+/// Stands for the character in the binary wherever a model's path is expected.
+pub const BUILT_IN: &str = "built-in";
+/// The one layer of an actor that lists none.
+pub const BASE_LAYER: &str = "base";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ActorSpec {
+    /// Filled from the model's file name if the file gives none.
+    #[serde(default)]
+    pub name: String,
+    pub model: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clips: Vec<String>,
+    pub texture: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub up: Up,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rotation: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Scale,
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub visible: bool,
+    /// Nodes whose meshes are not drawn.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hide: Vec<String>,
+    /// Nodes whose meshes are drawn though the model or a clip hides them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unhide: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spline: bool,
+    pub bake: Option<f64>,
+    pub retarget: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub plant_feet: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub join_hands: bool,
+    pub standing: Option<Moment>,
+    pub source_standing: Option<Moment>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub root_motion: RootMotion,
+    pub attach: Option<AttachSpec>,
+    /// A colour texture for each material that is named.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub textures: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bone_map: BTreeMap<String, String>,
+    /// The file that each clip's name meant when the scene was saved, so that a new file cannot take the name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clip_files: BTreeMap<String, String>,
+    /// Morph weights that win over the clips', by the target's name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub morphs: BTreeMap<String, f64>,
+    /// The same for a VRM's expressions and its gaze.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub expressions: BTreeMap<String, f64>,
+    /// What the spaces' parameters start at; 0 for the others.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parameters: BTreeMap<String, f64>,
+    #[serde(default, rename = "clip", skip_serializing_if = "is_default")]
+    pub clip_entries: Vec<ClipSpec>,
+    #[serde(default, rename = "space", skip_serializing_if = "is_default")]
+    pub spaces: Vec<Space>,
+    #[serde(default, rename = "layer", skip_serializing_if = "is_default")]
+    pub layers: Vec<Layer>,
+    #[serde(default, rename = "override", skip_serializing_if = "is_default")]
+    pub overrides: Vec<OverrideSpec>,
+    #[serde(default, rename = "action", skip_serializing_if = "is_default")]
+    pub actions: Vec<Cue>,
+}
+
+impl ActorSpec {
+    pub fn new(model: String) -> Self {
+        Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
+    }
+
+    pub fn name_for(model: &str) -> String {
+        crate::formats::files::stem(model.replace('\\', "/").as_ref())
+    }
+
+    pub fn file_of(&self, clip: &str) -> Option<&str> {
+        self.clip_files.get(clip).map(String::as_str)
+    }
+
+    /// A space wins over a clip of its name, so that a new file cannot take the name.
+    pub fn has_space(&self, name: &str) -> bool {
+        self.spaces.iter().any(|space| space.name == name)
+    }
+
+    /// A space goes with its last sample.
+    pub fn keep_samples(&mut self, stays: impl Fn(&str) -> bool) {
+        self.spaces.iter_mut().for_each(|space| space.samples.retain(|sample| stays(&sample.clip)));
+        self.spaces.retain(|space| !space.samples.is_empty());
+    }
+
+    pub fn placement(&self) -> Mat4 {
+        transform(self.position, self.rotation, self.scale).matrix() * Mat4::from_quat(self.up.rotation())
+    }
+
+    pub fn layers_or_base(&self) -> Vec<Layer> {
+        if self.layers.is_empty() { vec![Layer::new(BASE_LAYER)] } else { self.layers.clone() }
+    }
+
+    /// Every path that it names.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        [&mut self.model]
+            .into_iter()
+            .filter(|model| *model != BUILT_IN)
+            .chain(&mut self.clips)
+            .chain(&mut self.texture)
+            .chain(self.textures.values_mut())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AttachSpec {
+    pub actor: String,
+    pub node: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OverrideSpec {
+    pub node: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rotation: [f64; 3],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Scale,
+    /// Bends the two bones above the node to bring it to this point in the world.
+    pub reach: Option<[f64; 3]>,
+    /// Turns the node to face this point in the world.
+    pub look_at: Option<[f64; 3]>,
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub weight: f64,
+    #[serde(default = "yes", skip_serializing_if = "is_true")]
+    pub enabled: bool,
+    /// Toggles `enabled` in the window.
+    pub key: Option<String>,
+}
+
+impl OverrideSpec {
+    pub fn new(node: String) -> Self {
+        Self { node, weight: 1.0, enabled: true, ..Self::default() }
+    }
+}

@@ -1,0 +1,24 @@
+//! The scene as plain data: reading it, saving it, and loading the models that it names.
+
+mod actor;
+mod camera;
+mod cue;
+pub mod defaults;
+mod layer;
+mod models;
+mod placement;
+mod references;
+mod save;
+mod space;
+mod spec;
+pub mod toml_file;
+pub mod toml_merge;
+
+pub use actor::{ActorSpec, AttachSpec, BASE_LAYER, BUILT_IN, OverrideSpec};
+pub use camera::CameraSpec;
+pub use cue::{Cue, Keeping};
+pub use layer::Layer;
+pub use models::Models;
+pub use placement::{Scale, Up, decimal, transform, vector};
+pub use space::{SampleSpec, Space};
+pub use spec::{STUDIO, SUN, SceneSpec, is_a_file, respelled_light};

@@ -1,0 +1,78 @@
+//! From the files that an actor names to its model.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::toml_file::{Fault, Under};
+use super::{ActorSpec, BUILT_IN, SceneSpec, Up};
+use crate::authoring::retarget::Contacts;
+use crate::error::Result;
+use crate::formats::files;
+use crate::library::{EditRequest, Model, Progress, Request};
+
+/// Loads each model once, however many actors or shots ask for it.
+#[derive(Default)]
+pub struct Models<'a> {
+    loaded: Vec<(Request, Result<Arc<Model>>)>,
+    progress: Option<Progress<'a>>,
+}
+
+impl<'a> Models<'a> {
+    /// Holds these models already.
+    pub fn holding(mut self, models: impl Iterator<Item = (Request, Arc<Model>)>) -> Self {
+        self.loaded.extend(models.map(|(request, model)| (request, Ok(model))));
+        self
+    }
+
+    /// Tells `progress` each file before it is read.
+    pub fn reporting(self, progress: Progress<'a>) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    pub fn get(&mut self, request: &Request) -> Result<Arc<Model>> {
+        if let Some((_, model)) = self.loaded.iter().find(|(known, _)| known == request) {
+            return model.clone();
+        }
+        let model = crate::library::load(request, self.progress.unwrap_or(&|_| {})).map(Arc::new);
+        self.loaded.push((request.clone(), model.clone()));
+        model
+    }
+
+    /// Whether `spec` can be built without reading a file.
+    pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
+        spec.actors.iter().enumerate().all(|(index, actor)| {
+            let request = actor.request(folder);
+            let has_clips =
+                |model: &Model| spec.clips_of(index).all(|clip| model.has_at_hand(clip, actor.file_of(clip)));
+            self.loaded.iter().any(|(known, model)| *known == request && model.as_deref().is_ok_and(has_clips))
+        })
+    }
+}
+
+impl ActorSpec {
+    pub fn request(&self, folder: &Path) -> Request {
+        let path = |written: &String| files::find_or_join(folder, written);
+        Request {
+            model: (self.model != BUILT_IN).then(|| path(&self.model)),
+            clips: self.clips.iter().map(path).collect(),
+            texture: self.texture.as_ref().map(path),
+            textures: self.textures.iter().map(|(material, image)| (material.clone(), path(image))).collect(),
+            turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
+            spline: self.spline,
+            bake: self.bake,
+            retarget: self.retarget,
+            bone_map: self.bone_map.clone().into_iter().collect(),
+            contacts: Contacts { feet: self.plant_feet, hands: self.join_hands },
+            standing: self.standing.clone(),
+            source_standing: self.source_standing.clone(),
+            bare_clips: false,
+        }
+    }
+
+    /// The model with this actor's clip entries.
+    pub fn edited(&self, model: &Arc<Model>) -> Result<Arc<Model>, Fault> {
+        let request =
+            EditRequest { specs: self.clip_entries.clone(), files: self.clip_files.clone(), ground: self.up.ground() };
+        model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
+    }
+}

@@ -1,0 +1,30 @@
+//! Actors and their cues, from a scene and a time to a frame of palettes.
+
+mod actor;
+mod avatar;
+mod build;
+mod character;
+#[cfg(feature = "app")]
+pub mod crowd;
+mod frame;
+mod goal;
+mod hiding;
+mod locomotion;
+mod naming;
+#[cfg(feature = "app")]
+pub mod open;
+mod parallel;
+mod plays;
+mod pose;
+mod repertoire;
+mod scene;
+pub mod stages;
+mod travel;
+mod variants;
+
+pub use actor::Actor;
+pub use character::{Character, Transform};
+pub use frame::Frame;
+pub use parallel::pose_all;
+pub use pose::Pose;
+pub use scene::Scene;
