@@ -9,6 +9,6 @@ mod shell;
 #[cfg(test)]
 mod tests;
 
-pub use editor::comparison::{Against, Failure};
+pub use editor::compare::{Against, Failure};
 pub use editor::{Origin, Start};
 pub use shell::run;

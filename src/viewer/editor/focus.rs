@@ -78,3 +78,8 @@ impl<'a> Focus<'a> {
         visible
     }
 }
+
+/// To a ten-thousandth of a second, so that a saved scene reads well; down, so that it has started.
+pub fn tidy(seconds: f64) -> f64 {
+    (seconds * 1e4 + 1e-6).floor() / 1e4
+}

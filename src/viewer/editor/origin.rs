@@ -1,9 +1,10 @@
 //! What a document was opened from: files, or a folder of models.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::Result;
+use crate::formats::{self, Format};
 use crate::library::{self, Model};
 use crate::scene::Models;
 use crate::scene::play::open::{Opened, Playback};
@@ -57,4 +58,13 @@ impl Gallery {
         let files = [&self.models[self.shown]].into_iter().chain(&self.given[1..]).cloned().collect();
         Origin { files, playback: self.playback.clone(), gallery: Some(self.clone()) }
     }
+}
+
+pub fn is_scene(path: &Path) -> bool {
+    matches!(formats::sniff(path), Ok(Format::Scene))
+}
+
+/// Whether a path can only join a model, and not be opened by itself.
+pub fn only_joins(path: &Path) -> bool {
+    path.is_dir() || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb))
 }

@@ -4,8 +4,8 @@ use egui::{Button, Response, Ui, WidgetText};
 
 use super::keys;
 use crate::scene::file::ActorSpec;
-use crate::viewer::editor::Editor;
-use crate::viewer::editor::command::{Command, Edit};
+use crate::viewer::editor::actors::ActorEdit;
+use crate::viewer::editor::{Command, Editor};
 
 pub struct Desk<'a> {
     pub editor: &'a Editor,
@@ -46,7 +46,7 @@ impl<'a> Desk<'a> {
         let mut actor = self.editor.selected_spec().clone();
         edit(self, &mut actor);
         if actor != *self.editor.selected_spec() {
-            self.send(Command::Edit(Edit::SetActor(Box::new(actor))));
+            self.send(Command::Actor(ActorEdit::Set(Box::new(actor))));
         }
     }
 }

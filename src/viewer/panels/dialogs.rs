@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use egui::{Id, Key, RichText, Ui};
 
-use super::{Desk, widgets};
-use super::{keys, theme};
-use crate::viewer::editor::command::{Command, File, Overlay, Purpose};
-use crate::viewer::editor::filing::Prompt;
-use crate::viewer::editor::filing::scene_path;
+use super::{Desk, keys, theme, widgets};
+use crate::viewer::editor::Command;
+use crate::viewer::editor::files::{File, Prompt, Purpose, scene_path};
+use crate::viewer::editor::view::Overlay;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, typed_path: &mut Option<String>) {
     let editor = desk.editor;

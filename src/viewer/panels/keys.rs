@@ -3,10 +3,15 @@
 use egui::{Event, Key, Modifiers};
 
 use crate::render::Show;
-use crate::viewer::editor::command::{
-    Command, CueChange, Drive, Edit, File, Form, Navigate, Overlay, Purpose, Take, Transport, View,
-};
-use crate::viewer::editor::{Editor, key_names};
+use crate::viewer::editor::cues::{CueChange, key_names};
+use crate::viewer::editor::driving::Drive;
+use crate::viewer::editor::files::{File, Purpose};
+use crate::viewer::editor::history::History;
+use crate::viewer::editor::selection::Select;
+use crate::viewer::editor::takes::Take;
+use crate::viewer::editor::timeline::Transport;
+use crate::viewer::editor::view::{LookEdit, Navigate, Overlay, View};
+use crate::viewer::editor::{Command, Editor, Form};
 
 pub struct Binding {
     pub key: Key,
@@ -71,7 +76,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             show(Key::Y, Show::BindPose, "Bind pose"),
             show(Key::E, Show::Path, "Path over the ground"),
             show(Key::S, Show::Source, "Source skeleton"),
-            plain(Key::D, Command::Edit(Edit::ToggleSkinning), "Dual quaternions"),
+            plain(Key::D, Command::Look(LookEdit::ToggleSkinning), "Dual quaternions"),
             plain(Key::Q, Command::View(View::ToggleGround), "Ground"),
             plain(Key::I, Command::Toggle(Overlay::Statistics), "Statistics"),
         ],
@@ -88,7 +93,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
     (
         "General",
         &[
-            plain(Key::Tab, Command::NextActor, "Next actor"),
+            plain(Key::Tab, Command::Select(Select::NextActor), "Next actor"),
             plain(Key::PageUp, Command::File(File::Browse(-1)), "Previous model"),
             plain(Key::PageDown, Command::File(File::Browse(1)), "Next model"),
             plain(Key::Slash, Command::Ask(Form::SearchClips), "Search the clips"),
@@ -103,9 +108,9 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             control_shift(Key::S, Command::File(File::Ask(Purpose::SaveAs)), "Save as"),
             control(Key::E, Command::Ask(Form::Export(None)), "Export"),
             control(Key::T, Command::File(File::AddToSuite), "Add the view to the tests"),
-            control(Key::Z, Command::Edit(Edit::Undo), "Undo"),
-            control_shift(Key::Z, Command::Edit(Edit::Redo), "Redo"),
-            control(Key::Y, Command::Edit(Edit::Redo), ""),
+            control(Key::Z, Command::History(History::Undo), "Undo"),
+            control_shift(Key::Z, Command::History(History::Redo), "Redo"),
+            control(Key::Y, Command::History(History::Redo), ""),
             control(Key::Q, Command::File(File::Close), "Quit"),
         ],
     ),

@@ -1,47 +1,41 @@
 //! The egui panels. They read the editor and answer with commands; they change nothing themselves.
+//!
+//! A feature has the name here that it has in the editor.
 
-mod abbreviation;
-mod advice;
-mod bone;
-mod changes;
-mod clip_menu;
-mod clip_tree;
+mod actors;
 mod clips;
-mod curves;
+mod compare;
+mod cues;
 mod desk;
 mod dialogs;
+mod driving;
 mod export;
-mod gallery;
-mod gizmo;
-mod handles;
+mod files;
 pub mod keys;
-mod layers;
-mod model;
-mod preview;
 mod projection;
-mod quoting;
+mod props;
 mod readings;
-mod rename;
-mod space;
-mod textures;
+mod takes;
 pub mod theme;
 mod timeline;
 mod toolbar;
-mod tree;
-mod view_options;
-mod viewport;
+mod view;
 mod widgets;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
-use super::editor::Editor;
-use super::editor::command::{Command, Edit, Form};
+use super::editor::history::History;
+use super::editor::{Command, Editor, Form};
 use crate::library::ClipId;
 use crate::render::Canvas;
+use actors::{bone, curves, layers, model};
+use clips::preview::{Preview, Previewer};
+use clips::rename;
 use desk::Desk;
-use preview::{Preview, Previewer};
 use readings::Readings;
-use viewport::Viewport;
+use view::options;
+use view::viewport::Viewport;
+use widgets::tree;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Tab {
@@ -156,15 +150,15 @@ impl Panels {
         self.export.show(ui, desk);
 
         if ui.input(|input| input.pointer.any_released()) {
-            desk.send(Command::Edit(Edit::EndGesture));
+            desk.send(Command::History(History::EndGesture));
         }
     }
 
     fn lists(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        gallery::show(ui, desk);
+        files::gallery(ui, desk);
         self.shows_clips &= desk.editor.comparison.is_some();
         match &desk.editor.comparison {
-            Some(comparison) if changes::tabs(ui, desk, &mut self.shows_clips) => changes::show(ui, desk, comparison),
+            Some(comparison) if compare::tabs(ui, desk, &mut self.shows_clips) => compare::show(ui, desk, comparison),
             _ => self.clips.show(ui, desk),
         }
     }
@@ -190,7 +184,7 @@ impl Panels {
             Tab::Layers => layers::show(ui, desk, &mut self.mask),
             Tab::Bones => bone::show_selected(ui, desk, &mut self.curves.is_shown),
             Tab::Model => model::show(ui, desk),
-            Tab::View => view_options::show(ui, desk),
+            Tab::View => options::show(ui, desk),
         });
     }
 }

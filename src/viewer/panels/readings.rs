@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::render::Statistics;
-use crate::viewer::editor::command::Stick;
+use crate::viewer::editor::driving::Stick;
 
 #[derive(Default)]
 pub struct Readings {

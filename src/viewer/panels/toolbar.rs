@@ -4,12 +4,15 @@ use std::path::PathBuf;
 
 use egui::{Align, Button, Layout, Ui};
 
-use super::Desk;
-use super::keys;
+use super::{Desk, keys};
 use crate::formats::files;
 use crate::render::Show;
-use crate::viewer::editor::command::VIEWPOINTS;
-use crate::viewer::editor::command::{Command, Drive, Edit, File, Form, Navigate, Overlay, Purpose, View};
+use crate::viewer::editor::driving::Drive;
+use crate::viewer::editor::files::{File, Purpose};
+use crate::viewer::editor::history::History;
+use crate::viewer::editor::view::{Navigate, Overlay, VIEWPOINTS, View};
+use crate::viewer::editor::{Command, Form};
+use crate::viewer::panels::view::options;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
     let editor = desk.editor;
@@ -17,11 +20,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         ui.menu_button("File", |ui| file_menu(ui, desk, recent))
             .response
             .on_hover_text("Open, save, export, screenshots and tests");
-        for (title, back, command) in [("Undo", true, Edit::Undo), ("Redo", false, Edit::Redo)] {
+        for (title, back, command) in [("Undo", true, History::Undo), ("Redo", false, History::Redo)] {
             desk.wire(
                 ui.add_enabled(editor.document.can_step(back), Button::new(title)),
                 "One cue or edit",
-                Command::Edit(command),
+                Command::History(command),
             );
         }
         ui.separator();
@@ -31,7 +34,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
                 ui,
                 editor.stage.look().shows(show),
                 show.title(),
-                &super::view_options::description(show),
+                &options::description(show),
                 Command::View(View::Toggle(show)),
             );
         }

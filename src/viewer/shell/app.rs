@@ -18,9 +18,8 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::export::picture;
 use crate::formats::files;
-use crate::viewer::editor::command::{Command, File};
-use crate::viewer::editor::filing::Effect;
-use crate::viewer::editor::{Start, takes};
+use crate::viewer::editor::files::{Effect, File};
+use crate::viewer::editor::{Command, Start, takes};
 
 const NO_DISPLAY: &str = "there is no display to open a window on; `rigview render FILES -o picture.png` needs none";
 /// Where the display sets no pace, as under a virtual one.

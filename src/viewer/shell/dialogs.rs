@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::mailbox::{Mailbox, Message};
 use crate::formats::files;
-use crate::viewer::editor::command::{Command, File, Form, Purpose};
+use crate::viewer::editor::files::{File, Purpose};
+use crate::viewer::editor::{Command, Form};
 
 /// No one cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(700);

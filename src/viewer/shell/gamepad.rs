@@ -4,7 +4,7 @@ use gilrs::{Axis, Button, EventType, Gilrs};
 use glam::Vec2;
 
 use super::mailbox::{Mailbox, Message};
-use crate::viewer::editor::command::Stick;
+use crate::viewer::editor::driving::Stick;
 
 /// Worn sticks rest this far from their middle.
 const DEAD_ZONE: f32 = 0.15;

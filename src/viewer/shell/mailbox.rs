@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crate::error::Result;
-use crate::viewer::editor::command::Command;
-use crate::viewer::editor::command::Stick;
+use crate::viewer::editor::Command;
+use crate::viewer::editor::driving::Stick;
 use crate::viewer::editor::jobs::Done;
 
 pub enum Message {
     Reading(String),
     /// A file has been read ahead.
     Read,
-    Finished(Box<Result<Done>>),
+    Finished(Result<Done>),
     Exported(Result<String>),
     Changed(PathBuf),
     Command(Command),

@@ -14,10 +14,11 @@ use crate::formats::files;
 use crate::library::Model;
 use crate::scene::Scene;
 use crate::scene::play::open::Opened;
-use crate::viewer::editor::command::{Command, CueChange, Export, Purpose};
-use crate::viewer::editor::filing::Effect;
-use crate::viewer::editor::jobs::{Base, Done, Job};
-use crate::viewer::editor::{Editor, Origin, Start};
+use crate::viewer::editor::cues::CueChange;
+use crate::viewer::editor::export::Export;
+use crate::viewer::editor::files::{Effect, Purpose, open, reload};
+use crate::viewer::editor::jobs::{Base, Done};
+use crate::viewer::editor::{Command, Editor, Origin, Start};
 use crate::viewer::panels::{Panels, keys, theme};
 
 /// A file must rest this long before it is read, or an export would be caught half written.
@@ -54,7 +55,7 @@ impl Session {
         let nothing = Start { paused_at: Some(0.0), ..Start::new(Origin::default(), start.warn) };
         let (context, mut editor) =
             (egui::Context::default(), Editor::new(nothing, Opened { scene: Scene::empty()?, source: None })?);
-        editor.filing.queue(Job::Open(start.origin.clone()));
+        editor.jobs.push(open::job(start.origin.clone()));
         theme::apply(&context);
         let changes = mailbox.clone();
         let watcher = Watcher::new(move |path| changes.send(Message::Changed(path)))
@@ -105,7 +106,7 @@ impl Session {
     fn open_first(&mut self, start: Start, done: Result<Done>) -> Result<()> {
         let Done::Opened(opened, origin) = done? else { return Ok(()) };
         opened.scene.warnings().into_iter().for_each(start.warn);
-        let empty = std::mem::replace(&mut self.editor, Editor::new(Start { origin, ..start }, opened)?);
+        let empty = std::mem::replace(&mut self.editor, Editor::new(Start { origin: *origin, ..start }, *opened)?);
         empty.notices.error().into_iter().for_each(|error| self.editor.notices.fail(error));
         self.start = None;
         self.caught_up_with = None;
@@ -134,7 +135,7 @@ impl Session {
         match message {
             Message::Reading(name) => self.panels.readings.loading = Some(name),
             Message::Read => {}
-            Message::Finished(done) => self.finish(*done),
+            Message::Finished(done) => self.finish(done),
             Message::Changed(path) if self.calls_for_reload(&path) => self.reload_at = Some(Instant::now() + SETTLE),
             Message::Changed(_) => {}
             Message::Command(command) => self.dispatch(command),
@@ -156,7 +157,7 @@ impl Session {
             match self.open_first(start.clone(), done) {
                 Err(error) if start.opens_anyway => {
                     self.editor.notices.fail(error);
-                    self.editor.filing.queue(Job::Open(Origin::default()));
+                    self.editor.jobs.push(open::job(Origin::default()));
                     self.start = Some(Start::new(Origin::default(), start.warn));
                     self.start_next_job();
                 }
@@ -164,7 +165,7 @@ impl Session {
             }
             return;
         }
-        if !matches!(done, Ok(Done::Fetched(_))) {
+        if !self.editor.jobs.is_fetching() {
             self.last_load_failed = done.is_err();
             // Watches again even if the list is the same: a folder may have been replaced.
             self.watched.clear();
@@ -271,17 +272,15 @@ impl Session {
         }
         if self.reload_at.is_some_and(|at| at <= Instant::now()) {
             self.reload_at = None;
-            self.editor.filing.queue(Job::Reload);
+            self.editor.jobs.push(reload::job());
         }
-        let Some(job) = self.editor.filing.next_job() else { return };
-        let is_fetch = matches!(job, Job::Fetch(_));
+        let Some(job) = self.editor.jobs.start_next() else { return };
         let base = Base::of(&self.editor.document, self.editor.selection.actor());
         self.panels.readings.loading = Some(String::new());
         let mailbox = self.mailbox.clone();
         std::thread::spawn(move || {
             let done = guarded("loading", || job.run(base, &|path| mailbox.send(Message::Reading(files::name(path)))));
-            let done = done.or_else(|error| if is_fetch { Ok(Done::Fetched(Err(error))) } else { Err(error) });
-            mailbox.send(Message::Finished(Box::new(done)));
+            mailbox.send(Message::Finished(done));
         });
     }
 

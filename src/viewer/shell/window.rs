@@ -12,7 +12,7 @@ use super::session::Session;
 use crate::error::Result;
 use crate::render::{Canvas, Look, Shot};
 use crate::text;
-use crate::viewer::editor::comparison::{Comparison, Layout, Old};
+use crate::viewer::editor::compare::{Comparison, Layout, Old};
 use crate::viewer::editor::document::Document;
 
 pub struct Window {

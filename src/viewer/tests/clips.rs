@@ -1,7 +1,8 @@
 //! Editing clips in the list, and exporting them.
 
 use super::*;
-use crate::viewer::editor::command::{Export, Form};
+use crate::viewer::editor::Form;
+use crate::viewer::editor::export::Export;
 
 impl Driver {
     fn choose(&mut self, clip: &str, item: &str) {
@@ -129,13 +130,13 @@ fn a_cancelled_export_leaves_the_older_file() {
 
 #[test]
 fn trimming_only_the_start_leaves_each_clip_its_own_end() {
-    use crate::viewer::editor::command::{ClipEdit, Edit};
+    use crate::viewer::editor::clips::ClipEdit;
     let mut driver = Driver::open(&["built-in".into()]);
     driver.click_clip("Run");
     let [run, idle] =
         ["Run", "Idle"].map(|clip| f64::from(driver.editor().selected().model.clip_duration(clip).unwrap()));
     driver.session.editor.apply(Command::Cue(CueChange::SetRange(Some([0.1, run]))));
-    driver.session.editor.apply(Command::Edit(Edit::Clips(vec!["Idle".into(), "Run".into()], ClipEdit::Trim)));
+    driver.session.editor.apply(Command::Clips(vec!["Idle".into(), "Run".into()], ClipEdit::Trim));
     let [from, to] = driver.editor().selected_spec().clip_entries[0].range.unwrap();
     assert!(idle > run + 0.5 && from == 0.1 && (to - idle).abs() < 1e-5, "{from} to {to}");
 }

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::*;
-use crate::viewer::editor::command::Stick;
+use crate::viewer::editor::driving::Stick;
 
 impl Driver {
     fn hold(&mut self, key: Key, seconds: f64) {

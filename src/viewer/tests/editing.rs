@@ -1,6 +1,7 @@
 //! Cues, layers, picking, saving and reloading.
 
 use super::*;
+use crate::viewer::editor::selection::Select;
 
 #[test]
 fn clicks_and_keys_add_cues_that_scrubbing_back_replaces_and_undo_restores() {
@@ -117,7 +118,7 @@ fn a_click_on_the_mesh_names_the_bones_that_move_the_vertex() {
 #[test]
 fn no_text_leaves_the_smallest_window_or_lies_on_other_text() {
     let mut driver = Driver::open(&[]);
-    driver.session.editor.apply(Command::SelectBone(Some(3)));
+    driver.session.editor.apply(Command::Select(Select::Bone(Some(3))));
     for tab in ["Layers", "Bones", "Model", "View"] {
         driver.click(tab);
         let shown: Vec<_> = driver.texts.iter().filter(|(_, rect, clip)| clip.intersects(*rect)).collect();

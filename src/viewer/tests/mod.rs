@@ -14,9 +14,9 @@ use std::time::{Duration, Instant};
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, vec2};
 
-use super::editor::Editor;
-use super::editor::command::{Command, CueChange, File, Purpose};
-use super::editor::filing::{Effect, Prompt};
+use super::editor::cues::CueChange;
+use super::editor::files::{Effect, File, Prompt, Purpose};
+use super::editor::{Command, Editor};
 use super::shell::session::Session;
 use super::{Origin, Start};
 use crate::animation::Looping;

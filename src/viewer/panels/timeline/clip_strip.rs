@@ -5,7 +5,9 @@ use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
 use super::axis::Axis;
 use super::markers;
 use crate::animation::Clip;
-use crate::viewer::editor::command::{Command, CueChange, Transport};
+use crate::viewer::editor::Command;
+use crate::viewer::editor::cues::CueChange;
+use crate::viewer::editor::timeline::Transport;
 use crate::viewer::panels::widgets::{clipped_text, round_step, shortened};
 use crate::viewer::panels::{Desk, theme};
 

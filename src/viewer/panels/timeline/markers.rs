@@ -3,9 +3,8 @@
 use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::axis::Axis;
-use crate::viewer::editor::Editor;
-use crate::viewer::editor::command::{ClipEdit, Command, Edit};
-use crate::viewer::editor::cue_list::tidy;
+use crate::viewer::editor::clips::ClipEdit;
+use crate::viewer::editor::{Command, Editor, tidy};
 use crate::viewer::panels::widgets::clipped_text;
 use crate::viewer::panels::{Desk, theme};
 
@@ -93,5 +92,5 @@ fn with_another(markers: &[f64], time: f64, duration: f64) -> Vec<f64> {
 fn set(desk: &mut Desk, clip: usize, markers: Option<Vec<f64>>) {
     let actor = desk.editor.selected();
     let clips = vec![actor.model.name_of(actor.clips.found(clip).id)];
-    desk.send(Command::Edit(Edit::Clips(clips, ClipEdit::Markers(markers))));
+    desk.send(Command::Clips(clips, ClipEdit::Markers(markers)));
 }

@@ -6,11 +6,10 @@ mod clip_strip;
 mod controls;
 mod markers;
 mod scene_strip;
-mod take;
 
 use egui::Ui;
 
-use super::Desk;
+use super::{Desk, takes};
 
 /// The column of names to the left of both strips.
 const NAME_WIDTH: f32 = 112.0;
@@ -23,7 +22,7 @@ pub struct Timeline {
 impl Timeline {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         // On top, so that the strips stay under the pointer when it appears.
-        take::selected_play(ui, desk);
+        takes::selected_play(ui, desk);
         ui.push_id("controls", |ui| controls::show(ui, desk));
         clip_strip::show(ui, desk, NAME_WIDTH);
         self.scene.show(ui, desk, NAME_WIDTH);

@@ -4,12 +4,13 @@ use egui::{Align2, CursorIcon, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 
 use super::axis::Span;
 use super::bars::{self, Bar, Part};
-use super::take;
 use crate::animation::{Fades, Layer, Play};
-use crate::viewer::editor::Editor;
-use crate::viewer::editor::command::{Command, Take, Transport};
+use crate::viewer::editor::selection::Select;
+use crate::viewer::editor::takes::Take;
+use crate::viewer::editor::timeline::Transport;
+use crate::viewer::editor::{Command, Editor};
 use crate::viewer::panels::widgets::{clipped_text, round_step};
-use crate::viewer::panels::{Desk, theme};
+use crate::viewer::panels::{Desk, takes, theme};
 
 const RULER: f32 = 16.0;
 const ROW: f32 = 19.0;
@@ -144,7 +145,7 @@ impl SceneStrip {
 }
 
 fn status(ui: &Ui, editor: &Editor, rect: Rect) {
-    let Some((word, tip)) = take::status(editor) else { return };
+    let Some((word, tip)) = takes::status(editor) else { return };
     let color = if editor.taking.is_recording() { theme::ERROR } else { theme::FAINT };
     clipped_text(ui, rect.left_center(), Align2::LEFT_CENTER, word, 11.0, color, rect.width() - 4.0);
     ui.interact(rect, ui.scope_id().with("status"), Sense::hover()).on_hover_text(tip);
@@ -155,7 +156,7 @@ fn layer_name(ui: &Ui, desk: &mut Desk, layer: usize, rect: Rect) {
     let name = &desk.editor.selected().layer_names[layer];
     clipped_text(ui, rect.left_center(), Align2::LEFT_CENTER, name, rect.height().min(12.0), color, rect.width() - 8.0);
     let response = ui.interact(rect, ui.scope_id().with(("layer", layer)), Sense::click());
-    desk.wire(response, "Select this layer", Command::SelectLayer(layer));
+    desk.wire(response, "Select this layer", Command::Select(Select::Layer(layer)));
 }
 
 fn explain(response: Response, bars: &[Bar]) {

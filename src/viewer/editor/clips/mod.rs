@@ -1,0 +1,34 @@
+//! Edits of whole clips: renaming, copying, trimming and mirroring.
+
+mod edits;
+mod switch;
+
+use super::Editor;
+
+pub use edits::{ClipEdit, entry_of, name_fault};
+pub use switch::ClipSwitch;
+
+impl Editor {
+    pub(super) fn edit_clips(&mut self, clips: &[String], edit: &ClipEdit) {
+        let outcome = match edits::apply(edit, clips, self.focus()) {
+            Ok(outcome) => outcome,
+            Err(error) => return self.notices.fail(error),
+        };
+        self.notices.clear_error();
+        // Asked first: a renamed clip drops out of the selection.
+        let is_selection = clips == self.selection.clips();
+        self.change(outcome.spec, matches!(edit, ClipEdit::Markers(_)));
+        if self.notices.error().is_none() && !outcome.said.is_empty() {
+            self.notices.say(outcome.said);
+            if is_selection {
+                self.selection.select_clips(outcome.clips);
+            }
+        }
+    }
+
+    /// The selected clips, or else the one that plays.
+    pub fn clips_in_hand(&self) -> Vec<String> {
+        let playing = || Some(self.selected().model.listing().entries[self.focus().place_in_list()?].name.clone());
+        if self.selection.clips().is_empty() { playing().into_iter().collect() } else { self.selection.clips().into() }
+    }
+}

@@ -1,0 +1,53 @@
+//! The edits of a clip that are on or off.
+
+use crate::library::{ClipSpec, RootEdit};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ClipSwitch {
+    Mirror,
+    CloseLoop,
+    InPlace,
+    RootBone,
+    LeaveOut,
+}
+
+impl ClipSwitch {
+    pub fn is_on(self, entry: &ClipSpec) -> bool {
+        match self {
+            Self::Mirror => entry.mirror,
+            Self::CloseLoop => entry.close_loop,
+            Self::InPlace => entry.root_motion == Some(RootEdit::InPlace),
+            Self::RootBone => entry.root_motion == Some(RootEdit::RootBone),
+            Self::LeaveOut => entry.export == Some(false),
+        }
+    }
+
+    pub fn set(self, entry: &mut ClipSpec, on: bool) {
+        match self {
+            Self::Mirror if entry.mirror == on => {}
+            Self::Mirror => {
+                entry.mirror = on;
+                // They start with a left foot.
+                entry
+                    .markers
+                    .iter_mut()
+                    .filter(|markers| !markers.is_empty())
+                    .for_each(|markers| if on { markers.rotate_left(1) } else { markers.rotate_right(1) });
+            }
+            Self::CloseLoop => entry.close_loop = on,
+            Self::InPlace => entry.root_motion = on.then_some(RootEdit::InPlace),
+            Self::RootBone => entry.root_motion = on.then_some(RootEdit::RootBone),
+            Self::LeaveOut => entry.export = on.then_some(false),
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Mirror => "Mirror",
+            Self::CloseLoop => "Close the loop",
+            Self::InPlace => "In place",
+            Self::RootBone => "Root bone",
+            Self::LeaveOut => "Leave out of the export",
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Holds commands back while what they need is being loaded.
+
+use super::actors::ActorEdit;
+use super::files::File;
+use super::history::History;
+use super::props::Prop;
+use super::selection::Select;
+use super::{Command, Editor};
+
+impl Editor {
+    /// `None` if the command has to wait, or cannot be taken now.
+    pub(super) fn admit(&mut self, command: Command) -> Option<Command> {
+        // Another actor or an earlier scene is not what the keys were steering.
+        if matches!(
+            command,
+            Command::Select(Select::Actor(_) | Select::NextActor)
+                | Command::History(History::Undo | History::Redo)
+                | Command::Actor(ActorEdit::Remove)
+        ) {
+            self.stop_driving();
+        }
+        let must_wait = match command {
+            Command::Navigate(_) | Command::View(_) | Command::Toggle(_) => false,
+            // It holds all of the actor's settings, so it would take back what is being loaded.
+            Command::Actor(ActorEdit::Set(_)) if self.jobs.is_building() => {
+                self.notices.say("Still loading; try that again in a moment");
+                return None;
+            }
+            Command::File(File::Close) if self.exporting.progress().is_some() => {
+                self.notices.say("An export is running; wait for it, or cancel it");
+                return None;
+            }
+            _ => !self.waiting.is_empty() || (needs_the_whole_scene(&command) && self.jobs.is_building()),
+        };
+        if must_wait {
+            self.waiting.push(command);
+            return None;
+        }
+        Some(command)
+    }
+
+    /// Goes on with the commands that were waiting, but for the first few.
+    pub(super) fn go_on(&mut self, failed: usize) {
+        std::mem::take(&mut self.waiting).into_iter().skip(failed).for_each(|command| self.apply(command));
+    }
+}
+
+/// Whether it changes or saves the scene, which a job may be about to replace.
+fn needs_the_whole_scene(command: &Command) -> bool {
+    match command {
+        Command::Actor(_)
+        | Command::Clips(..)
+        | Command::Cue(_)
+        | Command::Space(_)
+        | Command::History(_)
+        | Command::Take(_)
+        | Command::Look(_) => true,
+        Command::Prop(prop) => *prop == Prop::Detach,
+        Command::File(file) => *file == File::Save,
+        _ => false,
+    }
+}

@@ -1,0 +1,7 @@
+//! The tabs about the selected actor: its layers, its bones and its model.
+
+pub mod bone;
+pub mod curves;
+pub mod layers;
+pub mod model;
+mod textures;
