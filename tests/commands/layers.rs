@@ -1,4 +1,4 @@
-//! The source keeps its shape: imports flow one way between folders, and within the renderer and the window.
+//! The source keeps its shape: imports flow one way between folders, and between the files of each folder.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::PROJECT;
 
 /// Each may import only from those before it.
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
     "error",
     "locking",
     "text",
@@ -15,7 +15,9 @@ const ORDER: [&str; 16] = [
     "authoring",
     "formats",
     "library",
-    "scene",
+    "scene::file",
+    "scene::play",
+    "scene::measure",
     "render",
     "export",
     "inspect",
@@ -95,16 +97,31 @@ fn imports(module: &Module, code: &str) -> Vec<Module> {
     starts.filter(|(at, _)| !code[..*at].ends_with("::")).flat_map(|(at, _)| paths(&code[at..])).map(absolute).collect()
 }
 
+/// The module of a folder that each name comes from, for the names that the folder's own file imports.
+fn homes(code: &str) -> BTreeMap<String, String> {
+    let starts = ["\nuse ", "\npub use ", "\npub(super) use ", "\npub(crate) use "];
+    let uses = starts.into_iter().flat_map(|start| code.split(start).skip(1));
+    uses.flat_map(paths).map(|path| (path[path.len() - 1].clone(), path[0].clone())).collect()
+}
+
+/// `scene::Cue` is `scene::file::Cue`.
+fn through_reexports(modules: &BTreeMap<Module, String>, mut path: Module) -> Module {
+    let home = path.get(1).filter(|_| path[0] == "scene").and_then(|name| homes(&modules[&path[..1]]).remove(name));
+    path.splice(1..1, home);
+    path
+}
+
 fn rank(path: &Module) -> Option<usize> {
     ORDER.iter().position(|layer| format!("{}::", path.join("::")).starts_with(&format!("{layer}::")))
 }
 
 fn imports_from_below(modules: &BTreeMap<Module, String>) -> BTreeSet<String> {
     let mut faults = BTreeSet::new();
-    for (module, code) in modules.iter().filter(|(module, _)| **module != ["viewer"]) {
+    for (module, code) in modules.iter().filter(|(module, _)| **module != ["viewer"] && **module != ["scene"]) {
         let own = rank(module).unwrap_or_else(|| panic!("{module:?} has no place in ORDER"));
-        for path in imports(module, code).into_iter().filter(|path| !path.is_empty()) {
-            // What the roots export hides its folder, so only the last layer may go through them.
+        for path in imports(module, code).into_iter().filter(|path| !path.is_empty() && *path != ["scene"]) {
+            let path = through_reexports(modules, path);
+            // What the other roots export hides its folder, so only the last layer may go through them.
             if rank(&path).unwrap_or(ORDER.len() - 1) > own {
                 faults.insert(format!("{} imports {}", module.join("::"), path.join("::")));
             }
@@ -117,10 +134,7 @@ fn imports_from_below(modules: &BTreeMap<Module, String>) -> BTreeSet<String> {
 fn tangled(modules: &BTreeMap<Module, String>, folder: &str) -> Vec<String> {
     let folder: Module = folder.split("::").map(str::to_owned).collect();
     let child = |path: &Module| path.strip_prefix(&folder[..])?.first().cloned();
-    // A name that the folder's own file takes from one of its modules stands for that module.
-    let uses = modules[&folder].lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("use "));
-    let home: BTreeMap<String, String> =
-        uses.flat_map(paths).map(|path| (path[path.len() - 1].clone(), path[0].clone())).collect();
+    let home = homes(&modules[&folder]);
     let mut needs: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for (module, code) in modules {
         let Some(name) = child(module) else { continue };
@@ -140,9 +154,11 @@ fn no_folder_imports_from_one_below_it() {
 }
 
 #[test]
-fn the_renderer_and_the_window_have_no_circle_of_imports() {
+fn no_files_of_a_folder_import_each_other_in_a_circle() {
     let modules = modules();
-    for folder in ["render", "viewer::editor", "viewer::panels", "viewer::panels::timeline", "viewer::shell"] {
+    let folders: BTreeSet<String> = modules.keys().map(|module| module[..module.len() - 1].join("::")).collect();
+    assert!(folders.contains("formats::gltf") && folders.contains("viewer::editor::cues"));
+    for folder in folders.iter().filter(|folder| !folder.is_empty()) {
         assert_eq!(tangled(&modules, folder), [""; 0], "in {folder}");
     }
 }
@@ -156,7 +172,7 @@ fn a_wrong_import_is_caught_however_it_is_spelled() {
     };
     for line in [
         "\nuse crate::scene::Cue;",
-        "\nuse crate::{text, scene::{self, Cue}};",
+        "\nuse crate::{text, scene::{play, Cue}};",
         "\nfn f() { super::super::scene::g() }",
         "\nuse crate::Scene;",
     ] {
@@ -165,4 +181,7 @@ fn a_wrong_import_is_caught_however_it_is_spelled() {
     for line in ["\nuse super::draws::Draw;", "\nuse super::{Gpu, Studio};"] {
         assert!(tangled(&with(&["render", "layouts"], line), "render").contains(&"layouts".to_owned()), "{line}");
     }
+    let circle = with(&["formats", "gltf", "extensions"], "\nuse super::nodes::read;");
+    assert!(tangled(&circle, "formats::gltf").contains(&"extensions".to_owned()));
+    assert!(!imports_from_below(&with(&["scene", "file", "cue"], "\nuse crate::scene::Actor;")).is_empty());
 }
