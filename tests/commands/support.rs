@@ -6,6 +6,7 @@ use serde_json::Value;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_rigview");
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
+#[derive(Clone)]
 pub struct Run {
     pub code: i32,
     pub out: String,
