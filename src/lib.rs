@@ -53,7 +53,7 @@ pub use animation::{Looping, SkinMatrix};
 pub use cli::main as run_command_line;
 pub use error::Error;
 pub use library::{Gait, Mesh, Model, NodeId};
-pub use scene::file::{Layer, Space};
+pub use scene::file::{Layer, Machine, Space, State, Transition};
 #[doc(hidden)]
 pub use scene::play::stages::Stages;
-pub use scene::{Character, Cue, Frame, Pose, Scene, Transform, pose_all};
+pub use scene::{Character, Cue, Event, Frame, Pose, Scene, Transform, pose_all};

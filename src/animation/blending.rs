@@ -68,6 +68,7 @@ trait Values<S: Simd>: Copy {
     fn towards(self, simd: S, to: Self, weight: f32, by_slerp: bool) -> Self;
     /// `self` plus how far `value` has come from `zero`.
     fn plus_change(self, zero: Self, value: Self) -> Self;
+    fn offset_by(self, offset: Self) -> Self;
 }
 
 impl<S: Simd> Values<S> for Wide<S> {
@@ -96,6 +97,11 @@ impl<S: Simd> Values<S> for Wide<S> {
     #[inline(always)]
     fn plus_change(self, zero: Self, value: Self) -> Self {
         self + (value - zero)
+    }
+
+    #[inline(always)]
+    fn offset_by(self, offset: Self) -> Self {
+        self + offset
     }
 }
 
@@ -130,6 +136,11 @@ impl<S: Simd> Values<S> for Wide4<S> {
     fn plus_change(self, [x, y, z, w]: Self, value: Self) -> Self {
         lanes::normalize(&lanes::multiply(&self, &lanes::multiply(&[-x, -y, -z, w], &value)))
     }
+
+    #[inline(always)]
+    fn offset_by(self, offset: Self) -> Self {
+        lanes::multiply(&offset, &self)
+    }
 }
 
 /// One play of a layer that has a mask, a weight, additive clips, per-bone fades or other layers below it.
@@ -137,6 +148,8 @@ pub struct Step<'a> {
     /// The play's clip as it is now, and for an additive layer at the start of its range.
     pub sampled: &'a [Row],
     pub zero: Option<&'a [Row]>,
+    /// Of an inertial fade.
+    pub offset: Option<&'a [Row]>,
     /// The lanes of each row that the clip has; `None` for a stop.
     pub lanes: Option<&'a [u8]>,
     pub mask: Option<&'a [u8]>,
@@ -168,7 +181,10 @@ impl Step<'_> {
 
     #[inline(always)]
     fn mix_at<S: Simd, V: Values<S>>(&self, simd: S, row: usize, pose: &mut [Row], layer: &mut Underway) {
-        let has = self.lanes.map_or(0, |lanes| lanes[row]) & self.mask.map_or(u8::MAX, |mask| mask[row]);
+        let mask = self.mask.map_or(u8::MAX, |mask| mask[row]);
+        let keyed = self.lanes.map_or(0, |lanes| lanes[row]) & mask;
+        // An offset also eases out what only the old play had.
+        let has = if self.offset.is_some() && !(self.is_per_bone && self.lanes.is_some()) { mask } else { keyed };
         let (driven, rows) = (layer.driven[row], row..row + V::ROWS);
         if has | driven == 0 {
             return;
@@ -178,7 +194,10 @@ impl Step<'_> {
         if let Some(zero) = self.zero {
             target = below.plus_change(V::load(simd, &zero[rows.clone()]), target);
         }
-        target = target.or_else(simd, has, below);
+        target = target.or_else(simd, keyed, below);
+        if let Some(offset) = self.offset {
+            target = target.offset_by(V::load(simd, &offset[rows.clone()])).or_else(simd, has, below);
+        }
         let before =
             if driven == 0 { below } else { V::load(simd, &layer.pose[rows.clone()]).or_else(simd, driven, below) };
         let mut mixed = before.towards(simd, target, self.weight, self.is_per_bone);

@@ -3,9 +3,19 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
 
+use serde::{Deserialize, Serialize};
+
 use super::playable::Playable;
 use super::root_motion::{Ground, Turning};
 use super::{Keys, Skeleton, Track};
+
+/// A moment of a clip that a game acts on, such as a footstep or a hit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Event {
+    pub name: String,
+    pub time: f64,
+}
 
 /// One animation, bound to one skeleton. It derefs to its keys.
 #[derive(Clone, Debug)]
@@ -13,8 +23,10 @@ pub struct Clip {
     pub name: String,
     /// The name of the file that it came from.
     pub source: String,
-    /// JSON that its author attached to it, such as events; empty if there is none.
+    /// JSON that its author attached to it; empty if there is none.
     pub extras: String,
+    /// Those of its file. A scene may give it others.
+    pub events: Vec<Event>,
     /// The frames a second that its author worked in, where its file tells. Its keys may be denser.
     pub authored_rate: Option<f64>,
     keys: Keys,
@@ -43,6 +55,7 @@ impl Clip {
             name: name.into(),
             source: String::new(),
             extras: String::new(),
+            events: Vec::new(),
             authored_rate: None,
             keys: Keys::new(duration, tracks),
             playable: OnceLock::new(),
@@ -59,6 +72,7 @@ impl Clip {
         let mut clip = Self {
             source: self.source.clone(),
             extras: self.extras.clone(),
+            events: self.events.clone(),
             authored_rate: self.authored_rate,
             ..Self::new(self.name.clone(), self.duration, tracks)
         };

@@ -87,6 +87,10 @@ impl Evaluator {
         dispatch!(self.level, simd => world.skin(simd, bindings, palette));
     }
 
+    pub(super) fn rows(&self, skeleton: &Skeleton) -> &[Row] {
+        self.mixer.pose(skeleton)
+    }
+
     pub fn local(&self, skeleton: &Skeleton, node: usize) -> Transform {
         skeleton.layout.local(self.mixer.pose(skeleton), node)
     }

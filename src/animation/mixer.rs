@@ -69,13 +69,17 @@ impl Mixer {
                 };
                 match play.source {
                     Source::Clip(clip) if play.beat.is_none() => {
-                        sample(simd, rig, clip, play.timing.clip_time(time - play.at), target)
+                        sample(simd, rig, clip, play.timing.clip_time(rig.elapsed(play, time)), target)
                     }
                     _ => {
                         let moment = layer.moment(rig, &self.showing, play, time);
                         let voices = Voices { rig, play, time, moment: Some(moment), below };
                         voices.sample(simd, target, spare);
                     }
+                }
+                let inertia = layer.inertia(play, time);
+                if let Some(inertia) = inertia.filter(|_| is_whole) {
+                    inertia.apply(simd, play, time, target);
                 }
                 if is_alone {
                     continue;
@@ -84,15 +88,19 @@ impl Mixer {
                     blending::fade(simd, pose, sampled, weight, layout.rotation_rows());
                     continue;
                 }
-                if layer.additive {
+                if layer.additive && layer.zero.is_none() {
                     Voices { rig, play, time, moment: None, below: None }.sample(simd, zero, spare);
+                }
+                if let Some(inertia) = inertia {
+                    inertia.fill(simd, play, time, &mut spare[..rows], layout.rotation_rows());
                 }
                 if number == 0 {
                     underway.driven.fill(0);
                 }
                 let step = Step {
                     sampled,
-                    zero: layer.additive.then_some(zero),
+                    zero: layer.additive.then(|| layer.zero.as_ref().map_or(&*zero, |zero| &zero.pose)),
+                    offset: inertia.map(|_| &spare[..rows]),
                     lanes: rig.lanes(play.source),
                     mask: layer.mask.as_ref().map(|mask| &*mask.lanes),
                     weight,

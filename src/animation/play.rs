@@ -106,14 +106,29 @@ pub struct Beat {
     pub offset: f64,
 }
 
+/// The parameter that scales a play's speed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SpeedBy {
+    pub parameter: usize,
+    /// Its integral when the play starts. The layer works it out.
+    pub origin: f64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Play {
     pub source: Source,
     pub at: f64,
     pub fade: f64,
+    /// Seconds in which the offset of an inertial fade dies away. Its `fade` is then 0.
+    pub inertia: f64,
+    /// Finds that offset in the layer.
+    pub serial: u32,
     pub timing: Timing,
-    /// The caller's number for the cue that started it.
-    pub cue: usize,
+    pub speed_by: Option<SpeedBy>,
+    /// The fraction of a lap at which a space starts.
+    pub phase: f64,
+    /// The caller's number for the cue that started it; `None` if a machine did.
+    pub cue: Option<usize>,
     /// Whether it falls in step with the play before it.
     pub is_synced: bool,
     /// The steps of its clip's range, once sync calls for them. `None` leaves it free.
@@ -128,7 +143,25 @@ impl Play {
 
     /// From time 0, with no fade.
     pub fn new(source: Source, timing: Timing) -> Self {
-        Self { source, at: 0.0, fade: 0.0, timing, cue: 0, is_synced: false, steps: None, beat: None }
+        Self {
+            source,
+            at: 0.0,
+            fade: 0.0,
+            inertia: 0.0,
+            serial: 0,
+            timing,
+            speed_by: None,
+            phase: 0.0,
+            cue: Some(0),
+            is_synced: false,
+            steps: None,
+            beat: None,
+        }
+    }
+
+    /// How long it takes to come in, by either kind of fade.
+    pub fn easing(&self) -> f64 {
+        self.fade + self.inertia
     }
 
     pub fn is_stop(&self) -> bool {

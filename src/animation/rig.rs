@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::locomotion::Locomotion;
 use super::root_motion::Ground;
-use super::{Clip, Skeleton, Source};
+use super::{Clip, Play, Skeleton, Source};
 
 /// A skeleton with the clips and the spaces that plays refer to.
 #[derive(Clone, Copy)]
@@ -24,8 +24,23 @@ impl<'a> Rig<'a> {
     }
 
     pub fn clips_of(&self, source: Source) -> impl Iterator<Item = usize> + use<'a> {
-        let samples = source.space().map_or(&[][..], |space| &self.locomotion.spaces[space].samples);
-        source.clip().into_iter().chain(samples.iter().map(|sample| sample.clip))
+        let leaves = source.space().map_or(&[][..], |space| &self.locomotion.spaces[space].leaves);
+        source.clip().into_iter().chain(leaves.iter().map(|leaf| leaf.clip))
+    }
+
+    /// Seconds on a play's own clock, which a parameter may run faster or slower.
+    #[inline(always)]
+    pub fn elapsed(&self, play: &Play, time: f64) -> f64 {
+        match play.speed_by {
+            None => time - play.at,
+            Some(by) => self.locomotion.parameters[by.parameter].integral(time) - by.origin,
+        }
+    }
+
+    /// A play's speed at a time.
+    #[inline(always)]
+    pub fn speed(&self, play: &Play, time: f64) -> f64 {
+        play.timing.speed * play.speed_by.map_or(1.0, |by| self.locomotion.parameters[by.parameter].value(time))
     }
 
     /// For each row of a pose, the lanes that have a track; `None` for a stop.

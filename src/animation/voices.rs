@@ -51,7 +51,7 @@ impl Voices<'_> {
     #[inline(always)]
     fn sample_space<S: Simd>(&self, simd: S, space: usize, pose: &mut [Row], spare: &mut [Row]) {
         let (locomotion, rotation_rows) = (self.rig.locomotion, self.rig.skeleton.layout.rotation_rows());
-        let weights = &locomotion.weights(space, self.time)[..locomotion.spaces[space].samples.len()];
+        let weights = &locomotion.weights(space, self.time)[..locomotion.spaces[space].leaves.len()];
         let heaviest = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
         let others = || (0..weights.len()).filter(|&sample| sample != heaviest && weights[sample] > 0.0);
         let voice = |sample: usize| self.rig.voice_of(self.play, space, sample, weights[sample]);

@@ -320,7 +320,7 @@ impl<'a> Space<'a> {
     fn new(actor: &'a Actor, index: usize) -> Self {
         let space = &actor.locomotion.spaces[index];
         let sample = |sample: &crate::animation::locomotion::Sample| Sample {
-            clip: actor.model.name_of(actor.clips.found(sample.clip).id),
+            clip: actor.model.name_of(actor.clips.found(space.clip_of(sample)).id),
             at: sample.at[..space.parameters.len()].into(),
         };
         Self {

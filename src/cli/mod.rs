@@ -11,6 +11,7 @@ mod mesa;
 mod pose;
 mod render;
 mod test;
+mod trace;
 mod view;
 
 use std::path::PathBuf;
@@ -48,6 +49,8 @@ enum Command {
     Render(render::Args),
     /// Print the pose as JSON
     Pose(pose::Args),
+    /// List the states that are entered and the events that fire
+    Trace(trace::Args),
     /// List nodes, skins, batches, clips and warnings
     Info(info::Args),
     /// Write .glb, .fbx, .bvh, .vrm, .vrma, .Animation or .xnb
@@ -99,6 +102,7 @@ fn run(cli: Cli) -> Result<Status> {
         None => view::run(cli.view),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Pose(args)) => pose::run(&args),
+        Some(Command::Trace(args)) => trace::run(&args),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Test(args)) => test::run(&args),

@@ -1,11 +1,14 @@
 //! `rigview pose`
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::{Input, Status, console};
 use crate::error::Result;
 use crate::export::options::PaletteOptions;
 use crate::render::{Gpu, Look, Studio};
+use crate::scene::play::Running;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rigview pose hero.glb --clip Run --time 0.4 --vertices")]
@@ -34,6 +37,9 @@ struct Output<'a> {
 #[derive(Serialize)]
 struct Actor<'a> {
     name: &'a str,
+    /// By layer; `None` while a machine is suspended.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    states: BTreeMap<&'a str, Option<&'a str>>,
     nodes: Vec<Node<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     vertices: Option<Vec<[f32; 3]>>,
@@ -51,6 +57,7 @@ struct Node<'a> {
 pub fn run(args: &Args) -> Result<Status> {
     let look = Look { palette: args.palette.resolve(false)?, ..Look::new([1, 1]) };
     let scene = args.input.open()?.scene;
+    scene.require_reach(args.time)?;
     let frame = scene.frame_at(args.time);
     let mut studio = args.gpu.then(|| Studio::new(Gpu::headless()?)).transpose()?;
     let mut actors = Vec::new();
@@ -68,7 +75,11 @@ pub fn run(args: &Args) -> Result<Status> {
             Some(studio) => Some(studio.vertices(&scene, actor, pose, &look)?.into_iter().map(Into::into).collect()),
             None => Some(pose.posed().vertices(&pose.hidden, scene.spec.skinning, 1).map(Into::into).collect()),
         };
-        actors.push(Actor { name, nodes: skeleton.by_file_index().iter().map(node).collect(), vertices });
+        let state = |(index, machine): (usize, &Running)| {
+            (&*actor.layer_names[machine.layer], actor.state_name(index, args.time))
+        };
+        let states = actor.machines.iter().enumerate().map(state).collect();
+        actors.push(Actor { name, states, nodes: skeleton.by_file_index().iter().map(node).collect(), vertices });
     }
     studio.iter_mut().flat_map(Studio::take_warnings).for_each(console::warn);
     console::print_json(&Output { time: args.time, actors })?;

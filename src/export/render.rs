@@ -106,6 +106,7 @@ impl RenderOptions {
     /// Whole steps of the duration, so that a loop closes with no hitch. A sprite that plays once also gets its last pose.
     fn times(&self, scene: &Scene, is_once: bool) -> Result<Vec<f64>> {
         let duration = self.duration.unwrap_or_else(|| scene.duration());
+        scene.require_reach(self.time + duration)?;
         let count = self.sheet.map_or((duration * self.fps.unwrap_or(30.0)).round().max(1.0), f64::from);
         ensure!(count <= MAX_FRAMES, "{count} frames are past the limit of {MAX_FRAMES}; give a shorter --duration");
         Ok((0..count as u32 + u32::from(is_once && self.directions.is_some() && duration > 0.0))
@@ -163,6 +164,7 @@ impl RenderOptions {
         let credit = scene.credit();
         let Some(write) = self.film_writer(path)? else {
             step()?;
+            scene.require_reach(self.time)?;
             return picture::write_png(path, &self.still(shoot, scene, [800, 800], studio)?, credit.as_deref());
         };
         let mut crowd = shoot.picture.crowd(scene, shoot.is_one_clip(self))?;

@@ -9,11 +9,13 @@ use serde::{Deserialize, Serialize};
 
 use super::changes::{self, Tolerance};
 use super::pose::{self, ActorRecord};
+use super::story;
 use crate::error::{Error, Locate, Result, ensure, error};
 use crate::export::picture;
 use crate::formats::files;
 use crate::render::Setting;
 use crate::scene::file::CameraSpec;
+use crate::scene::measure::trace::Entry;
 use crate::scene::{Frame, Pose, Scene};
 
 /// Version 1 was drawn in another way, so an earlier rigview must not judge version 2.
@@ -39,6 +41,9 @@ pub struct Record {
     /// What drew it. Baselines of 0.1.0 and 0.2.0 name none, and were drawn as `render` draws.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub adapter: Option<String>,
+    /// The states and events up to its time. Those baselines hold none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub story: Option<Vec<Entry>>,
 }
 
 impl Record {
@@ -50,6 +55,7 @@ impl Record {
             Some(if new.len() > 1 { format!("{}: {change}", actor.name) } else { change })
         };
         changes::of_actor_count(self.actors.len(), new.len())
+            .or_else(|| Some(story::difference(self.story.as_ref()?, scene, self.time)?.0))
             .or_else(|| changes::of_duration(self.duration, scene.duration()))
             .or_else(|| self.actors.iter().zip(&new).zip(&frame.poses).find_map(actor_change))
     }

@@ -15,5 +15,6 @@ pub mod pose;
 pub mod report;
 pub mod run;
 pub mod shot;
+mod story;
 pub mod suite;
 mod take;

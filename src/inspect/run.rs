@@ -123,6 +123,7 @@ impl Case<'_> {
     ) -> Vec<Outcome> {
         let frame = |((_, time), place): ((String, f64), Place)| {
             let (started, mut evidence) = (Instant::now(), Evidence::default());
+            let mut judge = |place: &Place, time: f64| scene.require_reach(time).and_then(|()| judge(place, time));
             let judged = judge(&place, time).map(|(verdict, cause, shown)| {
                 evidence = shown;
                 (verdict, cause)

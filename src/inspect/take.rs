@@ -117,6 +117,7 @@ impl<'a> Take<'a> {
             setting: self.look.setting,
             actors: pose::record_actors(self.scene, &self.case.shot.frame(self.scene, time)),
             adapter: Some(self.painter.adapter()),
+            story: super::story::story(self.scene, time),
         };
         Ok(Baseline { record, picture: self.painter.paint(self.scene, self.crowd.as_mut(), time, &self.look)? })
     }

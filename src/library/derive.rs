@@ -109,7 +109,7 @@ impl Maker<'_> {
         };
         require(earlier(id).is_none(), entry, "name", || format!("the clip {:?} has two entries", spec.name))?;
         if !spec.makes_a_clip() {
-            return Ok(Edited { id, source, made: None, markers: spec.markers.clone() });
+            return Ok(Edited { id, source, made: None, markers: spec.markers.clone(), events: spec.events.clone() });
         }
 
         let found = parent.and_then(|parent| Some(parent.made.as_ref()?[1].clone()));
@@ -127,7 +127,15 @@ impl Maker<'_> {
         let of_source = earlier(source).filter(|(own, _)| own.from.is_some() || !own.changes_keys());
         let inherited = of_source
             .and_then(|(_, edited)| Some(spec.carried(edited.markers.as_ref()?, found.clip().duration.into())));
-        Ok(Edited { id, source, markers: spec.markers.clone().or(inherited), made: Some([found, Found { id, file }]) })
+        let events = of_source
+            .and_then(|(_, edited)| Some(spec.carried_events(edited.events.as_ref()?, found.clip().duration.into())));
+        Ok(Edited {
+            id,
+            source,
+            markers: spec.markers.clone().or(inherited),
+            events: spec.events.clone().or(events),
+            made: Some([found, Found { id, file }]),
+        })
     }
 
     fn edited(&self, entry: usize, source: &Clip) -> Result<Clip, EditFault> {
@@ -174,6 +182,7 @@ impl Maker<'_> {
             Some(RootEdit::RootBone) => edit::on_the_root_bone(figure, &clip, ground),
             None => clip,
         };
+        clip.events = spec.carried_events(&source.events, source.duration.into());
         if spec.from.is_some() {
             clip.name.clone_from(&spec.name);
         }

@@ -6,6 +6,7 @@ use super::clip_file::{ClipId, Found};
 use super::edits::Edits;
 use super::listing::Listing;
 use super::pack::Pack;
+use crate::animation::Event;
 use crate::error::Result;
 use crate::formats::{self, Warning};
 use crate::locking::lock;
@@ -133,6 +134,10 @@ impl Model {
 
     pub(crate) fn clip(&self, id: ClipId) -> Result<Found> {
         self.edits.clip(id).cloned().map_or_else(|| self.pack.found(id), Ok)
+    }
+
+    pub(crate) fn events_of<'a>(&'a self, found: &'a Found) -> &'a [Event] {
+        self.edits.of(found.id).and_then(|(_, edited)| edited.events.as_deref()).unwrap_or(&found.clip().events)
     }
 
     /// The clips as far as they are known without reading every file.

@@ -36,7 +36,7 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
         }
         for mark in look
             .shows(Show::Feet)
-            .then(|| Footing::of(actor))
+            .then(|| Footing::of(actor.at(time)))
             .flatten()
             .iter()
             .flat_map(|footing| footing.marks(pose, time))

@@ -11,4 +11,4 @@ pub mod play;
 mod tests;
 
 pub use file::{Cue, Keeping, Models};
-pub use play::{Actor, Character, Frame, Pose, Scene, Transform, pose_all};
+pub use play::{Actor, Character, Event, Frame, Pose, Scene, Transform, pose_all};

@@ -1,13 +1,21 @@
 //! A layer's plays, and which of them show at a time.
 
+mod events;
+mod laps;
 mod sync;
 mod voice;
 
+use std::sync::Arc;
+
+use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
+use super::inertia::Inertia;
+use super::lanes::Row;
 use super::locomotion::NextStop;
 use super::timeline::started;
 use super::{Channel, Looping, Play, Property, Rig, Skeleton, Source};
+pub use laps::{Lap, Laps};
 pub use voice::{Moment, Voice};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,10 +36,20 @@ pub struct Mask {
     pub(super) lanes: Vec<u8>,
 }
 
+/// The pose that an additive layer is relative to.
+#[derive(Debug)]
+pub struct Zero {
+    pub(super) pose: Box<[Row]>,
+    /// How far from its spot it stands.
+    pub(super) shift: DVec2,
+}
+
 #[derive(Clone, Debug)]
 pub struct Layer {
     pub weight: f32,
     pub additive: bool,
+    /// `None` is the start of each play's range.
+    pub zero: Option<Arc<Zero>>,
     pub fades: Fades,
     /// `None` if it moves everything.
     pub mask: Option<Box<Mask>>,
@@ -42,6 +60,8 @@ pub struct Layer {
     by_clip: Vec<(Source, Vec<usize>)>,
     /// `None` until a play has to keep in step.
     counts: Option<Box<sync::Counts>>,
+    /// The offsets of the inertial plays, in the order of their serial numbers. `None` until it has been worked out.
+    inertias: Vec<(u32, Option<Arc<Inertia>>)>,
 }
 
 impl Layer {
@@ -55,6 +75,8 @@ impl Layer {
             plays: Vec::new(),
             by_clip: Vec::new(),
             counts: None,
+            zero: None,
+            inertias: Vec::new(),
         }
     }
 
@@ -101,7 +123,8 @@ impl Layer {
         &self.plays[..started(&self.plays, time, |play| play.at)]
     }
 
-    /// Adds a play, after the previous one ends if `wait`. Returns its index, unless it is already looping.
+    /// Adds a play, after the previous one ends if `wait`. Returns its index, unless it is already looping: only a
+    /// machine restarts a loop.
     ///
     /// Call [`Self::plan`] after the last cue.
     pub fn cue(&mut self, mut play: Play, wait: bool, rig: &Rig) -> Option<usize> {
@@ -109,7 +132,7 @@ impl Layer {
             self.plan(rig, &mut Vec::new());
             play.at = self.plays.last().map_or(play.at, |previous| play.at.max(self.end_of(rig, previous, play.at)));
         }
-        if self.is_looping(&play, rig) {
+        if play.cue.is_some() && self.is_looping(&play, rig) {
             return None;
         }
         // What was still waiting would otherwise cut off the newer cue.
@@ -118,6 +141,14 @@ impl Layer {
         }
         if self.is_first && self.started(play.at).is_empty() {
             play.fade = 0.0;
+            play.inertia = 0.0;
+        }
+        if play.inertia > 0.0 {
+            play.serial = self.inertias.last().map_or(0, |(serial, _)| serial.wrapping_add(1));
+            self.inertias.push((play.serial, None));
+        }
+        if let Some(by) = &mut play.speed_by {
+            by.origin = rig.locomotion.parameters[by.parameter].integral(play.at);
         }
         if play.needs_a_beat() {
             self.counts.get_or_insert_default();
@@ -132,7 +163,7 @@ impl Layer {
         for play in showing().chain(self.plays.get(self.started(time).len())) {
             stop.mind(play.at, play.fade);
         }
-        if showing().any(|play| play.beat.is_some_and(|beat| beat.since <= time)) {
+        if showing().any(|play| play.speed_by.is_some() || play.beat.is_some_and(|beat| beat.since <= time)) {
             rig.locomotion.parameters.iter().for_each(|parameter| stop.mind_parameter(parameter));
         }
     }
@@ -147,8 +178,64 @@ impl Layer {
         let (started, mut indices) = (self.started(time).len(), 0..);
         self.plays
             .retain(|_| indices.next().is_some_and(|index| index >= started || showing.binary_search(&index).is_ok()));
-        self.plays.shrink_to(2 * self.plays.len().max(2));
+        self.plays.shrink_to(2 * self.plays.len().max(4));
+        self.inertias.retain(|(serial, _)| self.plays.iter().any(|play| play.inertia > 0.0 && play.serial == *serial));
         self.index_by_clip();
+    }
+
+    /// Takes back the plays that start at `time` or later. Call [`Self::plan`] afterwards.
+    pub fn take_back_from(&mut self, time: f64) {
+        self.drop_plays_after(time.next_down());
+        self.outdate(time.next_down());
+    }
+
+    /// Only what shows from one time to another, out of its first `count` plays.
+    pub(super) fn excerpt(&self, [from, to]: [f64; 2], count: usize) -> Self {
+        let mut indices = Vec::new();
+        self.showing_of(count.min(self.started(from).len()), from, &mut indices);
+        indices.extend(self.started(from).len()..count.min(self.started(to).len()));
+        let plays: Vec<Play> = indices.iter().map(|&index| self.plays[index]).collect();
+        let mut inertias: Vec<_> =
+            plays.iter().filter_map(|play| Some(self.inertias[self.place_of_inertia(play)?].clone())).collect();
+        inertias.sort_by_key(|(serial, _)| *serial);
+        let mut excerpt = Self {
+            zero: self.zero.clone(),
+            mask: self.mask.clone(),
+            plays,
+            by_clip: Vec::new(),
+            counts: self.counts.as_ref().map(|counts| counts.excerpt([from, to]).into()),
+            inertias,
+            ..*self
+        };
+        excerpt.index_by_clip();
+        excerpt
+    }
+
+    fn place_of_inertia(&self, play: &Play) -> Option<usize> {
+        self.inertias.binary_search_by_key(&play.serial, |(serial, _)| *serial).ok().filter(|_| play.inertia > 0.0)
+    }
+
+    pub fn inertia_count(&self) -> usize {
+        self.inertias.len()
+    }
+
+    pub fn has_inertia(&self) -> bool {
+        !self.inertias.is_empty()
+    }
+
+    /// A play's offset, while it has one.
+    #[inline(always)]
+    pub(super) fn inertia(&self, play: &Play, time: f64) -> Option<&Inertia> {
+        if time - play.at >= play.inertia {
+            return None;
+        }
+        self.inertias[self.place_of_inertia(play)?].1.as_deref()
+    }
+
+    pub(super) fn set_inertia(&mut self, play: &Play, inertia: Option<Inertia>) {
+        if let Some(place) = self.place_of_inertia(play) {
+            self.inertias[place].1 = inertia.map(Arc::new);
+        }
     }
 
     /// Call when the clips have been numbered anew.
@@ -193,7 +280,9 @@ impl Layer {
 
     fn drop_plays_after(&mut self, time: f64) {
         let kept = self.started(time).len();
-        self.plays.truncate(kept);
+        for play in self.plays.drain(kept..).rev().filter(|play| play.inertia > 0.0) {
+            self.inertias.pop_if(|(serial, _)| *serial == play.serial);
+        }
         self.by_clip
             .iter_mut()
             .for_each(|(_, indices)| indices.truncate(indices.partition_point(|&index| index < kept)));
@@ -218,8 +307,13 @@ impl Layer {
     /// its own clip, so the cost does not grow with the number of plays.
     #[inline(always)]
     pub fn showing(&self, time: f64, showing: &mut Vec<usize>) {
+        self.showing_of(self.started(time).len(), time, showing);
+    }
+
+    /// The same if only the first few had started.
+    #[inline(always)]
+    fn showing_of(&self, started: usize, time: f64, showing: &mut Vec<usize>) {
         showing.clear();
-        let started = self.started(time).len();
         let is_opaque = |index: usize| self.plays[index].weight(time) >= 1.0;
         match self.fades {
             Fades::Pose => showing.extend((0..started).rfind(|&index| is_opaque(index)).unwrap_or(0)..started),

@@ -39,6 +39,13 @@ impl Counts {
         &self.knots[..count.unwrap_or_else(|| started(&self.knots, time, |knot| knot.time))]
     }
 
+    /// Those that count from one time to another.
+    pub fn excerpt(&self, [from, to]: [f64; 2]) -> Self {
+        let needed = self.up_to(from).last().map_or(f64::NEG_INFINITY, |knot| knot.time);
+        let knots = self.up_to(to);
+        Self { knots: knots[knots.partition_point(|knot| knot.time < needed)..].into(), ..*self }
+    }
+
     pub fn forget_before(&mut self, time: f64) {
         let needed = self.up_to(time).last().map_or(f64::NEG_INFINITY, |knot| knot.time);
         self.knots.drain(..self.knots.partition_point(|knot| knot.time < needed));
@@ -76,7 +83,9 @@ impl Layer {
             left -= share;
             rig.each_voice(play, middle, |voice| {
                 if let Some(steps) = voice.steps {
-                    pace.add(steps, beat.offset, share * voice.weight, play.timing.speed);
+                    // A faster clip has shorter steps, which is as if it weighed less in their length.
+                    let own = voice.speed.abs();
+                    pace.add(steps, beat.offset, share * voice.weight / own as f32, rig.speed(play, middle) * own);
                 }
             });
         }
@@ -131,14 +140,15 @@ impl Layer {
         let steps_of = |play: &Play| play.steps.map(|steps| &rig.locomotion.steps[steps as usize]);
         let leader = self.leader_of(rig, index);
         if let Some(leader) = leader.filter(|&leader| self.plays[leader].beat.is_none()) {
-            let Play { timing, at, .. } = self.plays[leader];
+            let timing = self.plays[leader].timing;
             if let Some(steps) = steps_of(&self.plays[leader]) {
-                let count = steps.count_at(timing.clip_time(play.at - at) - timing.from);
+                let count = steps.count_at(timing.clip_time(rig.elapsed(&self.plays[leader], play.at)) - timing.from);
                 self.plays[leader].beat = Some(self.found_group(play.at, count));
             }
         }
         let led = leader.and_then(|leader| Some((self.plays[leader].beat?, rig.steps_in_a_lap(&self.plays[leader]))));
-        let (mut beat, lap) = led.unwrap_or_else(|| (self.found_group(play.at, 0.0), 0));
+        let first_count = play.phase * rig.steps_in_a_lap(&play) as f64;
+        let (mut beat, lap) = led.unwrap_or_else(|| (self.found_group(play.at, first_count), 0));
         let count = self.count(rig, showing, beat.group, play.at);
         if lap > 0 {
             beat.offset -= ((count + beat.offset) / lap as f64).floor() * lap as f64;

@@ -1,7 +1,8 @@
 //! The clips that a play shows, and the time in each.
 
 use super::Layer;
-use crate::animation::{Play, Rig, Source, Timing};
+use crate::animation::locomotion::Leaf;
+use crate::animation::{Looping, Play, Rig, Source, Timing};
 
 /// One clip of a play.
 #[derive(Clone, Copy, Debug)]
@@ -11,6 +12,8 @@ pub struct Voice {
     pub weight: f32,
     pub timing: Timing,
     pub steps: Option<u32>,
+    /// Its own within a space; `timing` has it already.
+    pub speed: f64,
 }
 
 /// How far a play has come.
@@ -27,6 +30,9 @@ impl Voice {
     #[inline(always)]
     pub fn unwrapped(&self, rig: &Rig, moment: Moment) -> f64 {
         match self.steps.zip(moment.count) {
+            Some((steps, count)) if self.speed < 0.0 => {
+                rig.locomotion.steps[steps as usize].time(-count) + self.timing.length
+            }
             Some((steps, count)) => rig.locomotion.steps[steps as usize].time(count) - moment.laps * self.timing.length,
             None => self.timing.unwrapped(moment.elapsed),
         }
@@ -41,17 +47,24 @@ impl Voice {
 impl Play {
     #[inline(always)]
     pub fn voice(&self, clip: usize) -> Voice {
-        Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps }
+        Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps, speed: 1.0 }
     }
 }
 
 impl Rig<'_> {
-    /// A space's sample, as a play of that space has it.
+    /// A space's leaf, as a play of that space has it.
     #[inline(always)]
-    pub fn voice_of(&self, play: &Play, space: usize, sample: usize, weight: f32) -> Voice {
-        let sample = &self.locomotion.spaces[space].samples[sample];
-        let timing = Timing { length: self.clips[sample.clip].duration.into(), ..play.timing };
-        Voice { clip: sample.clip, weight, timing, steps: sample.steps }
+    pub fn voice_of(&self, play: &Play, space: usize, leaf: usize, weight: f32) -> Voice {
+        let Leaf { clip, speed, steps, whole } = self.locomotion.spaces[space].leaves[leaf];
+        let length = f64::from(self.clips[clip].duration);
+        let start = play.timing.start + play.phase * length;
+        let timing = Timing {
+            length,
+            start: if speed < 0.0 { length - start } else { start },
+            speed: play.timing.speed * speed,
+            ..play.timing
+        };
+        Voice { clip, weight, timing, steps: if timing.looping == Looping::Once { whole } else { steps }, speed }
     }
 
     /// Visits those that have any weight at `time`.
@@ -62,7 +75,7 @@ impl Rig<'_> {
             Source::Clip(clip) => visit(play.voice(clip)),
             Source::Space(space) => {
                 let weights = self.locomotion.weights(space, time);
-                for sample in (0..self.locomotion.spaces[space].samples.len()).filter(|&sample| weights[sample] > 0.0) {
+                for sample in (0..self.locomotion.spaces[space].leaves.len()).filter(|&sample| weights[sample] > 0.0) {
                     visit(self.voice_of(play, space, sample, weights[sample]));
                 }
             }
@@ -79,6 +92,9 @@ impl Rig<'_> {
     /// 0 if it is free.
     pub(super) fn steps_in_a_lap(&self, play: &Play) -> usize {
         match play.source {
+            Source::Space(space) if play.timing.looping == Looping::Once => {
+                self.locomotion.spaces[space].leaves.iter().any(|leaf| leaf.whole.is_some()).into()
+            }
             Source::Space(space) => self.locomotion.spaces[space].lap,
             _ => play.steps.map_or(0, |steps| self.locomotion.steps[steps as usize].count()),
         }
@@ -97,7 +113,7 @@ impl Layer {
     pub fn moment_as_of(&self, rig: &Rig, showing: &[usize], play: &Play, as_of: f64, time: f64) -> Moment {
         let beat = play.beat.filter(|beat| beat.since <= as_of);
         Moment {
-            elapsed: time - play.at,
+            elapsed: rig.elapsed(play, time),
             count: beat.map(|beat| self.count(rig, showing, beat.group, time) + beat.offset),
             laps: beat.map_or(0.0, |beat| beat.laps.into()),
         }

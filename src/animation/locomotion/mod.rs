@@ -1,14 +1,17 @@
 //! Blend spaces, the parameters that steer them, and clips that keep in step.
 
 mod bands;
+mod flight;
 mod parameter;
 mod space;
 mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use parameter::{NextStop, Parameter, STEP};
-pub use space::{MAX_SAMPLES, Sample, Space, Weights};
+use super::timeline::started;
+pub use flight::Flight;
+pub use parameter::{Course, NextStop, Parameter, STEP};
+pub use space::{Leaf, MAX_SAMPLES, Sample, Space, Weights};
 pub use steps::{Pace, Steps};
 
 /// What one actor's plays refer to by index, beside its clips.
@@ -19,11 +22,18 @@ pub struct Locomotion {
     /// Radians about the up axis by which the character is steered.
     pub heading: Parameter,
     pub steps: Vec<Steps>,
+    /// In order, each after the one before has landed.
+    pub flights: Vec<Flight>,
 }
 
 impl Locomotion {
-    pub const NONE: Self =
-        Self { spaces: Vec::new(), parameters: Vec::new(), heading: Parameter::new(0.0), steps: Vec::new() };
+    pub const NONE: Self = Self {
+        spaces: Vec::new(),
+        parameters: Vec::new(),
+        heading: Parameter::new(0.0),
+        steps: Vec::new(),
+        flights: Vec::new(),
+    };
 
     /// Returns their index.
     pub fn add_steps(&mut self, steps: Steps) -> u32 {
@@ -36,20 +46,31 @@ impl Locomotion {
 
     pub fn forget_before(&mut self, time: f64) {
         self.parameters.iter_mut().for_each(|parameter| parameter.forget_before(time));
+        self.flights.drain(..self.flights_by(time).saturating_sub(1));
+    }
+
+    fn flights_by(&self, time: f64) -> usize {
+        started(&self.flights, time, |flight| flight.at)
+    }
+
+    /// The latest that has begun; it may have landed.
+    pub fn flight(&self, time: f64) -> Option<&Flight> {
+        self.flights[..self.flights_by(time)].last()
+    }
+
+    pub fn mind_flights(&self, time: f64, stop: &mut NextStop) {
+        self.flights[self.flights_by(time).saturating_sub(1)..].iter().take(2).for_each(|flight| flight.mind(stop));
     }
 
     /// Where a space's parameters stand. With one parameter the second number is 0.
     #[inline(always)]
     pub fn point(&self, space: usize, time: f64) -> [f64; 2] {
-        let mut point = [0.0; 2];
-        for (value, &parameter) in point.iter_mut().zip(&self.spaces[space].parameters) {
-            *value = self.parameters[parameter].value(time);
-        }
-        point
+        self.spaces[space].point(&self.parameters, time)
     }
 
+    /// One for each of the space's leaves.
     #[inline(always)]
     pub fn weights(&self, space: usize, time: f64) -> Weights {
-        self.spaces[space].weights(self.point(space, time))
+        self.spaces[space].leaf_weights(&self.parameters, time)
     }
 }

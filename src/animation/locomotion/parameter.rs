@@ -10,8 +10,19 @@ const MAX_STEPS_A_RAMP: f64 = 480.0;
 pub struct Ramp {
     pub at: f64,
     pub fade: f64,
-    from: f64,
-    to: f64,
+    pub from: f64,
+    pub to: f64,
+    /// The parameter's integral up to `at`.
+    area: f64,
+}
+
+/// What a parameter does from some time on.
+pub struct Course {
+    /// `None` while it stands at `value`.
+    pub ramp: Option<Ramp>,
+    pub value: f64,
+    /// When it next starts or stops moving.
+    pub until: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -44,15 +55,39 @@ impl Parameter {
         }
     }
 
+    /// Of its value over time, from time 0.
+    pub fn integral(&self, time: f64) -> f64 {
+        let Some(ramp) = self.ramps[..self.started(time)].last() else { return self.initial * time };
+        let within = (time - ramp.at).min(ramp.fade);
+        ramp.area + within * ramp.from.midpoint(self.value(time)) + (time - ramp.at - within) * ramp.to
+    }
+
+    pub fn course(&self, time: f64) -> Course {
+        let started = self.started(time);
+        let next = self.ramps.get(started).map_or(f64::INFINITY, |next| next.at);
+        let last = self.ramps[..started].last().copied();
+        let ramp = last.filter(|ramp| time < ramp.at + ramp.fade && ramp.from != ramp.to);
+        Course {
+            ramp,
+            value: last.map_or(self.initial, |last| last.to),
+            until: ramp.map_or(next, |ramp| next.min(ramp.at + ramp.fade)),
+        }
+    }
+
+    /// When its last ramp ends.
+    pub fn settles_at(&self) -> f64 {
+        self.ramps.last().map_or(f64::NEG_INFINITY, |last| last.at + last.fade)
+    }
+
     /// Ramps from the value that it has then, in place of any later ramps. Returns whether that changes anything.
     pub fn set(&mut self, at: f64, fade: f64, to: f64) -> bool {
         let from = self.value(at);
-        let is_settled = self.ramps.last().is_none_or(|last| last.at + last.fade <= at);
-        if is_settled && from == to {
+        if self.settles_at() <= at && from == to {
             return false;
         }
+        let area = self.integral(at);
         self.ramps.truncate(self.started(at));
-        self.ramps.push(Ramp { at, fade, from, to });
+        self.ramps.push(Ramp { at, fade, from, to, area });
         true
     }
 

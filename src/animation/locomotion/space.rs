@@ -2,30 +2,45 @@
 
 use std::sync::Arc;
 
-use super::Steps;
 use super::bands::{self, Polar};
+use super::{Parameter, Steps};
 use crate::animation::{Clip, Skeleton};
 
 pub const MAX_SAMPLES: usize = 96;
 /// A lap of several clips is over when all of them end one, unless that takes more steps than this.
 const MAX_LAP: usize = 1 << 12;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Sample {
-    pub clip: usize,
-    /// `None` for a free clip, which runs on its own clock.
-    pub steps: Option<u32>,
     /// With one parameter the second number is 0.
     pub at: [f64; 2],
+    /// Set if it is another space, and no clip.
+    pub inner: Option<Space>,
+    /// Its first among the leaves of its space.
+    pub leaf: usize,
 }
 
-/// One for each sample. They sum to 1.
+/// A clip of a space, or of a space within it.
+#[derive(Clone, Copy, Debug)]
+pub struct Leaf {
+    pub clip: usize,
+    pub speed: f64,
+    /// `None` for a free clip, which runs on its own clock.
+    pub steps: Option<u32>,
+    /// What stands for `steps` when the space plays once: the whole clip as one step.
+    pub whole: Option<u32>,
+}
+
+/// They sum to 1.
 pub type Weights = [f32; MAX_SAMPLES];
 
 #[derive(Clone, Debug)]
 pub struct Space {
     pub parameters: Vec<usize>,
     pub samples: Vec<Sample>,
+    /// At most [`MAX_SAMPLES`], in the order of the samples.
+    pub leaves: Vec<Leaf>,
+    is_nested: bool,
     /// The steps in a lap; 0 if all its clips are free.
     pub lap: usize,
     /// For each row of a pose, the lanes that any of its clips has a track for.
@@ -41,25 +56,62 @@ impl Space {
     pub fn new(
         parameters: Vec<usize>,
         samples: Vec<Sample>,
+        leaves: Vec<Leaf>,
         skeleton: &Skeleton,
         clips: &[Arc<Clip>],
         steps: &[Steps],
     ) -> Self {
         let reach = samples.iter().map(|sample| sample.at[0].hypot(sample.at[1])).fold(f64::MIN_POSITIVE, f64::max);
         let polar = samples.iter().filter(|_| parameters.len() == 2).map(|sample| Polar::new(sample.at, reach));
-        let tracks = samples.iter().flat_map(|sample| clips[sample.clip].tracks());
-        let counts = samples.iter().filter_map(|sample| Some(&steps[sample.steps? as usize]));
+        let tracks = leaves.iter().flat_map(|leaf| clips[leaf.clip].tracks());
+        let counts = leaves.iter().filter_map(|leaf| Some(&steps[leaf.steps? as usize]));
         let common = |lap: usize, count: usize| (lap..=MAX_LAP).step_by(lap).find(|steps| steps % count == 0);
         Self {
             lap: counts.map(Steps::count).reduce(|lap, count| common(lap, count).unwrap_or(lap)).unwrap_or(0),
             lanes: skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
             polar: polar.collect(),
             reach,
+            is_nested: samples.iter().any(|sample| sample.inner.is_some()),
             parameters,
             samples,
+            leaves,
         }
     }
 
+    /// A sample's clip, or the first one of a sample that is a space.
+    pub fn clip_of(&self, sample: &Sample) -> usize {
+        self.leaves[sample.leaf].clip
+    }
+
+    #[inline(always)]
+    pub(super) fn point(&self, parameters: &[Parameter], time: f64) -> [f64; 2] {
+        let mut point = [0.0; 2];
+        for (value, &parameter) in point.iter_mut().zip(&self.parameters) {
+            *value = parameters[parameter].value(time);
+        }
+        point
+    }
+
+    #[inline(always)]
+    pub(super) fn leaf_weights(&self, parameters: &[Parameter], time: f64) -> Weights {
+        if !self.is_nested {
+            return self.weights(self.point(parameters, time));
+        }
+        let mut weights = [0.0; MAX_SAMPLES];
+        self.share_out(1.0, parameters, time, &mut weights);
+        weights
+    }
+
+    fn share_out(&self, share: f32, parameters: &[Parameter], time: f64, leaves: &mut [f32]) {
+        for (sample, weight) in self.samples.iter().zip(self.weights(self.point(parameters, time))) {
+            match &sample.inner {
+                Some(inner) => inner.share_out(share * weight, parameters, time, &mut leaves[sample.leaf..]),
+                None => leaves[sample.leaf] = share * weight,
+            }
+        }
+    }
+
+    /// One for each sample.
     #[inline(always)]
     pub fn weights(&self, point: [f64; 2]) -> Weights {
         let mut weights = [0.0; MAX_SAMPLES];

@@ -109,11 +109,46 @@ impl Travel {
         if !self.has_paths {
             return Stride::default();
         }
-        Stride::of(self.mixed(rig, layers, [time], showing, DVec3::ZERO, |layer, voice, [moment]| {
+        let mut stride = Stride::of(self.mixed(rig, layers, [time], showing, DVec3::ZERO, |layer, voice, [moment]| {
             let path = self.path(rig, voice.clip)?;
-            let zero = if layer.additive { path.at(voice.timing.from).numbers() } else { DVec3::ZERO };
+            let zero = match &layer.zero {
+                _ if !layer.additive => DVec3::ZERO,
+                Some(zero) => zero.shift.extend(0.0),
+                None => path.at(voice.timing.from).numbers(),
+            };
             Some(path.at(voice.clip_time(rig, moment)).numbers() - zero)
-        }))
+        }));
+        if layers.iter().any(Layer::has_inertia) {
+            stride.shift += self.of_offsets(rig, layers, time, showing);
+        }
+        stride
+    }
+
+    /// What inertial fades move the mixed pose by.
+    fn of_offsets(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> DVec2 {
+        let mut total = DVec2::ZERO;
+        for layer in self.moving(layers) {
+            layer.showing(time, showing);
+            let (mut own, mut replaced) = (DVec2::ZERO, 0.0);
+            for (index, share) in layer.shares(time, showing, |source| self.is_driven_by(rig, source)) {
+                let (play, weight) = (&layer.plays()[index], f64::from(share * layer.weight));
+                own += layer.inertia(play, time).map_or(DVec2::ZERO, |inertia| inertia.shift(play, time) * weight);
+                if !layer.additive && self.is_driven_by(rig, play.source) {
+                    replaced += weight;
+                }
+            }
+            total = total * (1.0 - replaced) + own;
+        }
+        total
+    }
+
+    /// Whether it has a say in where the root is.
+    fn is_driven_by(&self, rig: &Rig, source: Source) -> bool {
+        rig.clips_of(source).any(|clip| {
+            self.path(rig, clip).is_some()
+                || self.root.is_some_and(|(root, _)| rig.clips[clip].track(root).is_some())
+                || self.glides.get(clip).is_some_and(|glide| *glide != DVec2::ZERO)
+        })
     }
 
     /// Moves a pose that stands `off` its spot to `place`, which turns it about that spot.
@@ -131,6 +166,7 @@ impl Travel {
     fn next_stop(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> f64 {
         let mut stop = NextStop::after(time);
         stop.mind_parameter(&rig.locomotion.heading);
+        rig.locomotion.mind_flights(time, &mut stop);
         for layer in self.moving(layers) {
             layer.showing(time, showing);
             layer.mind_changes(rig, time, showing, &mut stop);
@@ -157,7 +193,11 @@ impl Travel {
             }
             Some(way)
         });
-        let stride = Stride::of(way.y_axis).inverse().then(Stride::along(way.x_axis)).then(Stride::of(way.z_axis));
+        let mut stride = Stride::of(way.y_axis).inverse().then(Stride::along(way.x_axis)).then(Stride::of(way.z_axis));
+        if let Some(flight) = rig.locomotion.flight(middle).filter(|flight| flight.momentum(middle) > 0.0) {
+            let carried = flight.velocity * (times[1] - times[0]) * flight.momentum(middle);
+            stride.shift = if middle < flight.lands_at() { carried } else { stride.shift + carried };
+        }
         Stride { shift: turned(stride.shift, rig.locomotion.heading.value(middle)), ..stride }
     }
 
@@ -172,22 +212,16 @@ impl Travel {
         zero: T,
         value: impl Fn(&Layer, Voice, [Moment; N]) -> Option<T>,
     ) -> T {
-        let Some((root, _)) = self.root else { return zero };
-        let drives = |clip: usize| {
-            self.path(rig, clip).is_some()
-                || rig.clips[clip].track(root).is_some()
-                || self.glides.get(clip).is_some_and(|glide| *glide != DVec2::ZERO)
-        };
         let (mut total, time) = (zero, times[0].midpoint(times[N - 1]));
         for layer in self.moving(layers) {
             layer.showing(time, showing);
             let (mut own, mut replaced) = (zero, 0.0);
-            for (index, share) in layer.shares(time, showing, |source: Source| rig.clips_of(source).any(drives)) {
+            for (index, share) in layer.shares(time, showing, |source| self.is_driven_by(rig, source)) {
                 let play = &layer.plays()[index];
                 let moments = times.map(|time| layer.moment_as_of(rig, showing, play, times[0], time));
                 rig.each_voice(play, time, |voice| {
                     let weight = f64::from(share * voice.weight * layer.weight);
-                    if !layer.additive && drives(voice.clip) {
+                    if !layer.additive && self.is_driven_by(rig, Source::Clip(voice.clip)) {
                         replaced += weight;
                     }
                     if let Some(value) = value(layer, voice, moments) {

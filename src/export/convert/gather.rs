@@ -78,6 +78,11 @@ impl Gathering<'_> {
         scene.models().try_for_each(Model::require_every_file)?;
         product.credit(scene, if source.is_some() { scene.actors.len() } else { 1 });
         product.note_lost_settings(scene);
+        if !matches!(self.format, Format::Glb | Format::Vrm | Format::Vrma)
+            && product.clips.iter().any(|take| !take.clip.events.is_empty())
+        {
+            product.losses.insert("left out the clips' events, which only a GLB holds".into());
+        }
         Ok(product)
     }
 
@@ -89,6 +94,7 @@ impl Gathering<'_> {
         let keys_a_second = if is_framed { frame_count(duration, rate) as f32 / duration } else { rate as f32 };
         let (mut clip, losses) = record::clip(scene, &figure.skeleton, name, duration, keys_a_second)?;
         clip.authored_rate = Some(rate);
+        clip.events = record::events(scene, duration)?;
         Ok((clip, losses))
     }
 
@@ -106,7 +112,11 @@ impl Gathering<'_> {
                 clip.extras.clone_from(&found.clip().extras);
                 (Arc::new(clip), losses)
             } else {
-                (found.clip().clone(), Vec::new())
+                let mut clip = found.clip().clone();
+                if clip.events != model.events_of(found) {
+                    Arc::make_mut(&mut clip).events = model.events_of(found).into();
+                }
+                (clip, Vec::new())
             };
             let total = bytes.fetch_add(clip.memory_bytes() as u64, Ordering::Relaxed);
             ensure!(

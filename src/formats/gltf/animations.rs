@@ -84,6 +84,7 @@ fn clip(data: &Data, source: &json::Animation, name: &str, skeleton: &Skeleton) 
     }
     let mut clip = Clip::new(name, times.values().filter_map(|times| times.last()).copied().fold(0.0, f32::max), all);
     clip.extras = source.extras.as_ref().map(|extras| extras.get().to_owned()).unwrap_or_default();
+    clip.events = super::events::read(&clip.extras);
     Ok(clip)
 }
 

@@ -5,6 +5,7 @@ mod animations;
 mod buffers;
 mod document;
 mod draco;
+mod events;
 mod extensions;
 mod instances;
 mod materials;

@@ -69,17 +69,33 @@ impl<'a> Judge<'a> {
         self.findings(worst)
     }
 
-    /// The worst of all the fades from one thing to another.
+    /// Whether a layer moves the feet.
+    pub fn minds(&self, layer: usize) -> bool {
+        self.actor.layers[layer].moves(self.feet.ankles[0]) && self.actor.layers[layer].weight > 0.0
+    }
+
+    /// Its times are counted from the start of the fade.
+    pub fn of_a_fade(&self, at: f64, fade: f64, place: &str) -> Vec<Finding> {
+        let mut prints = Footing::of(self.actor).map(|footing| footing.prints(&times(at, fade))).unwrap_or_default();
+        prints.iter_mut().for_each(|print| print.time -= at);
+        let mut worst = Worst::default();
+        worst.observe(self.feet, &prints, place);
+        self.findings(worst)
+    }
+
+    /// The worst of all the cued fades from one thing to another.
     pub fn of_fades(&self) -> Vec<Finding> {
         let (Some(footing), mut worst) = (Footing::of(self.actor), BTreeMap::<_, Worst>::new()) else {
             return Vec::new();
         };
-        for layer in self.actor.layers.iter().filter(|layer| layer.moves(self.feet.ankles[0]) && layer.weight > 0.0) {
+        for (_, layer) in self.actor.layers.iter().enumerate().filter(|(layer, _)| self.minds(*layer)) {
             let before = [Source::Stop].into_iter().chain(layer.plays().iter().map(|play| play.source));
-            for (before, play) in before.zip(layer.plays()).filter(|(_, play)| play.fade > 0.0) {
+            for (before, play) in
+                before.zip(layer.plays()).filter(|(_, play)| play.cue.is_some() && play.easing() > 0.0)
+            {
                 let [from, to] = [before, play.source].map(|source| self.actor.name_of(source).unwrap_or("nothing"));
                 let (prints, place) =
-                    (footing.prints(&times(play.at, play.fade)), format!("the fade from {from} to {to}: "));
+                    (footing.prints(&times(play.at, play.easing())), format!("the fade from {from} to {to}: "));
                 worst.entry((from, to)).or_default().observe(self.feet, &prints, &place);
             }
         }

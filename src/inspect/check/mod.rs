@@ -2,6 +2,8 @@
 
 mod clips;
 mod feet;
+mod graph;
+mod transitions;
 
 use serde::Serialize;
 
@@ -10,8 +12,10 @@ use crate::formats::WarningKind;
 use crate::library::Progress;
 use crate::model::batch;
 use crate::scene::Actor;
+use crate::scene::play::Trial;
 use crate::text;
 pub use feet::Limits;
+pub use transitions::check_machines;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -19,6 +23,14 @@ pub enum Severity {
     Error,
     Warning,
     Note,
+}
+
+/// The part of a machine that a finding is about, for the window to show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Subject {
+    State { machine: usize, state: usize },
+    Transition { machine: usize, transition: usize },
+    Trial(Trial),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -34,18 +46,41 @@ pub struct Finding {
     pub space: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centimetres: Option<f32>,
+    /// Of a transition, the state that it leads to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<f64>,
+    #[serde(skip)]
+    pub subject: Option<Subject>,
 }
 
 impl Finding {
     fn new(severity: Severity, code: &'static str, message: String) -> Self {
-        Self { severity, code, message, clip: None, node: None, time: None, space: None, centimetres: None }
+        Self {
+            severity,
+            code,
+            message,
+            clip: None,
+            node: None,
+            time: None,
+            space: None,
+            centimetres: None,
+            state: None,
+            from: None,
+            phase: None,
+            subject: None,
+        }
     }
 }
 
-/// Of what an actor plays: its fades and its spaces.
+/// Of what an actor plays: its machines, its fades and its spaces.
 pub fn check_mix(actor: &Actor, limits: Limits) -> Result<Vec<Finding>> {
-    let Some(judge) = feet::Judge::new(actor, limits) else { return Ok(Vec::new()) };
-    let mut findings = judge.of_fades();
+    let mut findings = check_machines(actor, limits);
+    let Some(judge) = feet::Judge::new(actor, limits) else { return Ok(findings) };
+    findings.extend(judge.of_fades());
     for space in 0..actor.space_names().len() {
         findings.extend(judge.of_space(space)?);
     }

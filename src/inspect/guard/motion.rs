@@ -11,7 +11,9 @@ use crate::error::Result;
 use crate::inspect::baseline::broken;
 use crate::inspect::changes::Tolerance;
 use crate::inspect::pose::{ActorRecord, NodeRecord};
+use crate::inspect::story::story;
 use crate::scene::measure::record::key_times::{MAX_KEY_TIMES, key_times};
+use crate::scene::measure::trace::Entry;
 use crate::scene::{Frame, Scene};
 
 /// The share of the tolerance that rounding may take.
@@ -29,6 +31,9 @@ pub struct Motion {
     pub turn_step: f32,
     pub size: f32,
     pub actors: Vec<ActorMotion>,
+    /// Its states and events.
+    #[serde(default)]
+    pub story: Option<Vec<Entry>>,
     #[serde(skip)]
     pub times: Vec<f64>,
 }
@@ -76,8 +81,15 @@ impl Motion {
         let size = first.model.figure.rest_size() * first.placement.x_axis.length();
         let (tolerance, times) = (Tolerance::new(degrees, size), times_of(scene));
         let turn_step = degrees.to_radians() * ROUNDING;
-        let mut motion =
-            Self { duration: scene.duration(), degrees, turn_step, size, actors: Vec::new(), times: Vec::new() };
+        let mut motion = Self {
+            duration: scene.duration(),
+            degrees,
+            turn_step,
+            size,
+            actors: Vec::new(),
+            story: story(scene, scene.duration()),
+            times: Vec::new(),
+        };
         let mut frame = Frame::default();
         for (actor, name) in scene.actor_names().enumerate() {
             let mut nodes = empty_nodes(scene, actor, &times, tolerance);

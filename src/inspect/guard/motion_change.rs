@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::motion::{ActorMotion, Moment, Motion, ROUNDING, times_of};
 use super::sample::{self, NodeSample};
 use crate::inspect::changes::{self, Change, Local, Pairing, Tolerance};
+use crate::inspect::story;
 use crate::scene::{Frame, Scene};
 
 /// Seconds within which a new key is an old one.
@@ -38,6 +39,9 @@ impl Motion {
     /// The topmost node that differs, at its own keys or the scene's. Of moments that show it as plainly, one of
     /// `preferred` is named.
     pub fn difference(&self, scene: &Scene, degrees: f32, preferred: &[f64]) -> Option<Difference> {
+        if let Some((cause, time)) = self.story.as_ref().and_then(|old| story::difference(old, scene, self.duration)) {
+            return Some(Difference { cause, time: Some(time) });
+        }
         let whole = changes::of_actor_count(self.actors.len(), scene.actors.len())
             .or_else(|| changes::of_duration(self.duration, scene.duration()));
         if let Some(cause) = whole {

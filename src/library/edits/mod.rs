@@ -5,6 +5,7 @@ mod spec;
 use std::collections::BTreeMap;
 
 use super::clip_file::{ClipId, Found};
+use crate::animation::Event;
 use crate::animation::root_motion::Ground;
 use crate::error::Error;
 pub use spec::{ClipSpec, RootEdit};
@@ -36,6 +37,8 @@ pub struct Edited {
     pub(super) made: Option<[Found; 2]>,
     /// Its own, or those that it has from its source.
     pub markers: Option<Vec<f64>>,
+    /// The same; `None` if they are those of the clip itself.
+    pub events: Option<Vec<Event>>,
 }
 
 impl Edited {

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::animation::Event;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RootEdit {
@@ -31,6 +33,8 @@ pub struct ClipSpec {
     pub root_motion: Option<RootEdit>,
     /// In the edited clip. `None` is its source's, or else its footfalls.
     pub markers: Option<Vec<f64>>,
+    /// In the edited clip. `None` is its source's.
+    pub events: Option<Vec<Event>>,
     /// `false` leaves it out of what a pattern with `*` chooses.
     pub export: Option<bool>,
     /// Whether an export for Godot marks it as looping. `None` goes by its motion and its name.
@@ -46,6 +50,7 @@ impl ClipSpec {
             from: None,
             replace: false,
             markers: None,
+            events: None,
             export: None,
             looping: None,
             ..self.clone()
@@ -56,7 +61,7 @@ impl ClipSpec {
         self.key_edits() != Self::default()
     }
 
-    /// Whether it has more to say than markers and how to export it.
+    /// Whether it has more to say than markers, events and how to export it.
     pub fn makes_a_clip(&self) -> bool {
         self.from.is_some() || self.changes_keys()
     }
@@ -66,17 +71,27 @@ impl ClipSpec {
         self.from.as_ref().unwrap_or(&self.name)
     }
 
+    /// A time in its source, which lasts `duration`, in the edited clip; `None` if it has been cut off.
+    fn carried_time(&self, time: f64, duration: f64) -> Option<f64> {
+        let ([from, to], speed) = (self.range.unwrap_or([0.0, duration]), self.speed.unwrap_or(1.0));
+        let to = to.min(duration);
+        (from..=to).contains(&time).then(|| if speed < 0.0 { to - time } else { time - from } / speed.abs())
+    }
+
+    pub fn carried_events(&self, events: &[Event], duration: f64) -> Vec<Event> {
+        let carried = |event: &Event| {
+            let time = self.carried_time(event.time.min(duration), duration)?;
+            Some(Event { name: event.name.clone(), time: (time * 1e6).round() / 1e6 })
+        };
+        events.iter().filter_map(carried).collect()
+    }
+
     /// Markers of its source, which lasts `duration`, in the edited clip.
     pub fn carried(&self, markers: &[f64], duration: f64) -> Vec<f64> {
         let ([from, to], speed) = (self.range.unwrap_or([0.0, duration]), self.speed.unwrap_or(1.0));
         let to = to.min(duration);
-        let moved = |marker: &f64| if speed < 0.0 { to - marker } else { marker - from } / speed.abs();
-        let mut kept: Vec<(usize, f64)> = markers
-            .iter()
-            .enumerate()
-            .filter(|(_, marker)| (from..=to).contains(*marker))
-            .map(|(place, at)| (place, moved(at)))
-            .collect();
+        let moved = |(place, marker): (usize, &f64)| Some((place, self.carried_time(*marker, duration)?));
+        let mut kept: Vec<(usize, f64)> = markers.iter().enumerate().filter_map(moved).collect();
         if speed < 0.0 {
             kept.reverse();
         }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use glam::Mat4;
 use serde::{Deserialize, Serialize};
 
-use super::defaults::{is_default, is_one, is_true, one, yes};
-use super::{Cue, Layer, Scale, Space, Up, transform};
+use super::defaults::{is_default, is_one, is_true, numbers_or_flags, one, yes};
+use super::{Cue, Layer, Machine, Scale, Space, Up, transform};
 use crate::animation::root_motion::RootMotion;
 use crate::library::{ClipSpec, Moment};
 
@@ -68,8 +68,8 @@ pub struct ActorSpec {
     /// The same for a VRM's expressions and its gaze.
     #[serde(default, skip_serializing_if = "is_default")]
     pub expressions: BTreeMap<String, f64>,
-    /// What the spaces' parameters start at; 0 for the others.
-    #[serde(default, skip_serializing_if = "is_default")]
+    /// What the parameters start at. One that only a space names starts at 0.
+    #[serde(default, deserialize_with = "numbers_or_flags", skip_serializing_if = "is_default")]
     pub parameters: BTreeMap<String, f64>,
     #[serde(default, rename = "clip", skip_serializing_if = "is_default")]
     pub clip_entries: Vec<ClipSpec>,
@@ -77,6 +77,8 @@ pub struct ActorSpec {
     pub spaces: Vec<Space>,
     #[serde(default, rename = "layer", skip_serializing_if = "is_default")]
     pub layers: Vec<Layer>,
+    #[serde(default, rename = "machine", skip_serializing_if = "is_default")]
+    pub machines: Vec<Machine>,
     #[serde(default, rename = "override", skip_serializing_if = "is_default")]
     pub overrides: Vec<OverrideSpec>,
     #[serde(default, rename = "action", skip_serializing_if = "is_default")]
@@ -101,10 +103,34 @@ impl ActorSpec {
         self.spaces.iter().any(|space| space.name == name)
     }
 
-    /// A space goes with its last sample.
-    pub fn keep_samples(&mut self, stays: impl Fn(&str) -> bool) {
-        self.spaces.iter_mut().for_each(|space| space.samples.retain(|sample| stays(&sample.clip)));
-        self.spaces.retain(|space| !space.samples.is_empty());
+    /// Lets go of the clips that are no more. A space goes with its last sample, and a state is left with nothing to play.
+    pub fn keep_clips(&mut self, stays: impl Fn(&str) -> bool) {
+        let mut count = usize::MAX;
+        while self.spaces.len() < count {
+            count = self.spaces.len();
+            let names: Vec<String> = self.spaces.iter().map(|space| space.name.clone()).collect();
+            for space in &mut self.spaces {
+                space.samples.retain(|sample| {
+                    stays(&sample.clip) || (sample.clip != space.name && names.contains(&sample.clip))
+                });
+            }
+            self.spaces.retain(|space| !space.samples.is_empty());
+        }
+        let is_gone = |name: &String| !stays(name) && self.spaces.iter().all(|space| space.name != *name);
+        for state in self.machines.iter_mut().flat_map(|machine| &mut machine.states) {
+            if state.source().is_some_and(is_gone) {
+                *state = state.clone().stop();
+            }
+        }
+        for layer in &mut self.layers {
+            layer.relative_to.take_if(|zero| zero.clip().is_some_and(|clip| !stays(clip)));
+        }
+    }
+
+    /// Those of its spaces, and with a machine all that it lists. Some come twice.
+    pub fn parameter_names(&self) -> impl Iterator<Item = &String> {
+        let listed = self.parameters.keys().filter(|_| !self.machines.is_empty());
+        self.spaces.iter().flat_map(|space| &space.parameters).chain(listed)
     }
 
     pub fn placement(&self) -> Mat4 {

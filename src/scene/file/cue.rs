@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::defaults::is_default;
+use super::defaults::{is_default, numbers_or_flags};
 use crate::animation::Looping;
 
-/// Starts a clip or a space on a layer at a time, stops the layer, or sets parameters.
+/// Starts a clip or a space on a layer at a time, stops the layer, sets parameters, or tells a [`crate::Machine`].
 ///
 /// A cue for what the layer is already looping is ignored, so a game may send `Cue::play("Run")`
 /// in every frame in which the player runs.
@@ -25,6 +25,8 @@ pub struct Cue {
     // An action is a cue with a name and a key in place of a time and an actor.
     pub(crate) name: Option<String>,
     pub(crate) key: Option<String>,
+    /// Of a gamepad.
+    pub(crate) button: Option<String>,
     pub(crate) at: Option<f64>,
     pub(crate) actor: Option<String>,
     pub(crate) layer: Option<String>,
@@ -32,16 +34,22 @@ pub struct Cue {
     pub(crate) play: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) stop: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(default, deserialize_with = "numbers_or_flags", skip_serializing_if = "is_default")]
     pub(crate) set: BTreeMap<String, f64>,
     /// Degrees about the up axis.
     pub(crate) heading: Option<f64>,
+    pub(crate) fire: Option<String>,
+    pub(crate) goto: Option<String>,
+    /// Metres.
+    pub(crate) jump: Option<f64>,
     pub(crate) fade: Option<f64>,
+    pub(crate) inertial: Option<bool>,
     pub(crate) sync: Option<bool>,
     pub(crate) speed: Option<f64>,
     #[serde(default, rename = "loop", with = "looping", skip_serializing_if = "Option::is_none")]
     pub(crate) looping: Option<Looping>,
     pub(crate) start: Option<f64>,
+    pub(crate) phase: Option<f64>,
     pub(crate) range: Option<[f64; 2]>,
     pub(crate) hold: Option<f64>,
     pub(crate) wait: Option<bool>,
@@ -71,9 +79,20 @@ impl Cue {
         Self { stop: true, ..Self::default() }
     }
 
-    /// Ramps a parameter of the spaces from the value that it has then, over the cue's fade.
+    /// Ramps a parameter from the value that it has then, over the cue's fade.
     pub fn set(parameter: impl Into<String>, value: f64) -> Self {
         Self::default().and_set(parameter, value)
+    }
+
+    /// Sets a trigger in each machine that has it.
+    pub fn fire(trigger: impl Into<String>) -> Self {
+        Self { fire: Some(trigger.into()), ..Self::default() }
+    }
+
+    /// Has a machine go to a state over the fewest transitions, whatever their conditions. With no way there, it goes
+    /// at once, over this cue's fade.
+    pub fn goto(state: impl Into<String>) -> Self {
+        Self { goto: Some(state.into()), ..Self::default() }
     }
 
     /// Also sets this parameter.
@@ -100,6 +119,16 @@ impl Cue {
     /// How long the cross-fade takes; 0 cuts.
     pub fn fade(self, seconds: f64) -> Self {
         Self { fade: Some(seconds), ..self }
+    }
+
+    /// In place of a cross-fade, the new play shows at once, with an offset to the old pose that dies away over the fade.
+    pub fn inertial(self) -> Self {
+        Self { inertial: Some(true), ..self }
+    }
+
+    /// Where to begin, as a fraction of a lap.
+    pub fn phase(self, fraction: f64) -> Self {
+        Self { phase: Some(fraction), ..self }
     }
 
     /// 1 is as authored, 0 holds the pose, and a negative speed plays backwards from the end.
@@ -132,9 +161,29 @@ impl Cue {
         Self { wait: Some(true), ..self }
     }
 
-    /// Whether it moves a parameter or the heading.
+    /// Whether it moves a parameter or the heading, or is a deed.
     pub(crate) fn steers(&self) -> bool {
-        !self.set.is_empty() || self.heading.is_some()
+        !self.set.is_empty() || self.heading.is_some() || self.is_a_deed()
+    }
+
+    /// Whether it fires, goes to a state or jumps: no later cue can stand in for that.
+    pub(crate) fn is_a_deed(&self) -> bool {
+        self.fire.is_some() || self.goto.is_some() || self.jump.is_some()
+    }
+
+    /// Only what it plays, and when.
+    pub(crate) fn without_steering(self) -> Self {
+        Self {
+            name: None,
+            key: None,
+            button: None,
+            set: BTreeMap::new(),
+            heading: None,
+            fire: None,
+            goto: None,
+            jump: None,
+            ..self
+        }
     }
 
     /// Whether it leaves every layer as it is. An action has to be filled in first.
@@ -151,7 +200,12 @@ impl Cue {
             layer: self.layer.clone().or_else(|| action.layer.clone()),
             set: action.set.clone().into_iter().chain(self.set.clone()).collect(),
             heading: self.heading.or(action.heading),
+            fire: self.fire.clone().or_else(|| action.fire.clone()),
+            goto: self.goto.clone().or_else(|| action.goto.clone()),
+            jump: self.jump.or(action.jump),
             fade: self.fade.or(action.fade),
+            inertial: self.inertial.or(action.inertial),
+            phase: self.phase.or(action.phase),
             sync: self.sync.or(action.sync),
             speed: self.speed.or(action.speed),
             looping: self.looping.or(action.looping),
@@ -165,7 +219,7 @@ impl Cue {
 }
 
 /// `loop` is `true`, `false` or `"ping-pong"`.
-mod looping {
+pub(super) mod looping {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::defaults::{is_default, is_one, one};
 use crate::animation::Fades;
+use crate::library::Moment;
 
 /// How a layer mixes its plays over the layers before it.
 ///
@@ -24,8 +25,29 @@ pub struct Layer {
     pub(crate) weight: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) additive: bool,
+    pub(crate) relative_to: Option<RelativeTo>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) fades: Fades,
+}
+
+/// What an additive layer's clips are measured from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected \"rest\", or { clip = NAME, time = SECONDS }")]
+pub enum RelativeTo {
+    Rest(Rest),
+    Clip(Moment),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Rest {
+    Rest,
+}
+
+impl RelativeTo {
+    pub fn clip(&self) -> Option<&String> {
+        if let Self::Clip(moment) = self { Some(&moment.clip) } else { None }
+    }
 }
 
 impl Layer {
@@ -37,6 +59,7 @@ impl Layer {
             exclude: Vec::new(),
             weight: 1.0,
             additive: false,
+            relative_to: None,
             fades: Fades::Pose,
         }
     }
@@ -61,6 +84,16 @@ impl Layer {
     /// Adds how far a clip has moved from its first pose to what is below, and replaces nothing.
     pub fn additive(self) -> Self {
         Self { additive: true, ..self }
+    }
+
+    /// Adds how far a clip is from the rest pose, so that a clip of one held pose adds that pose.
+    pub fn additive_to_rest(self) -> Self {
+        Self { relative_to: Some(RelativeTo::Rest(Rest::Rest)), ..self.additive() }
+    }
+
+    /// Adds how far a clip is from this clip at this time.
+    pub fn additive_to(self, clip: impl Into<String>, time: f64) -> Self {
+        Self { relative_to: Some(RelativeTo::Clip(Moment { clip: clip.into(), time })), ..self.additive() }
     }
 
     /// A play takes over only the channels that its clip has, so a legs clip and an arms clip run together.

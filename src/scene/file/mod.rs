@@ -2,9 +2,11 @@
 
 mod actor;
 mod camera;
+pub mod condition;
 mod cue;
 pub mod defaults;
 mod layer;
+mod machine;
 mod models;
 mod placement;
 mod references;
@@ -13,12 +15,15 @@ mod space;
 mod spec;
 pub mod toml_file;
 pub mod toml_merge;
+mod transition;
 
 pub use actor::{ActorSpec, AttachSpec, BASE_LAYER, BUILT_IN, OverrideSpec};
 pub use camera::CameraSpec;
 pub use cue::{Cue, Keeping};
-pub use layer::Layer;
+pub use layer::{Layer, RelativeTo};
+pub use machine::{Machine, State};
 pub use models::Models;
 pub use placement::{Scale, Up, decimal, transform, vector};
 pub use space::{SampleSpec, Space};
 pub use spec::{STUDIO, SUN, SceneSpec, is_a_file, respelled_light};
+pub use transition::{ANY, Transition};

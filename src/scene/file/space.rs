@@ -27,9 +27,11 @@ pub struct Space {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SampleSpec {
+    /// Or another space, if no clip has this name.
     pub clip: String,
     /// `None` is its ground velocity.
     pub at: Option<Vec<f64>>,
+    pub speed: Option<f64>,
 }
 
 impl Space {
@@ -46,13 +48,21 @@ impl Space {
 
     /// Adds a clip at its ground velocity: its speed, or with two parameters its X and Z.
     pub fn sample(mut self, clip: impl Into<String>) -> Self {
-        self.samples.push(SampleSpec { clip: clip.into(), at: None });
+        self.samples.push(SampleSpec { clip: clip.into(), at: None, speed: None });
         self
     }
 
-    /// Adds a clip at a point, which has one number for each parameter.
+    /// Adds a clip, or a space that the character has already, at a point, which has one number for each parameter.
     pub fn sample_at(mut self, clip: impl Into<String>, at: &[f64]) -> Self {
-        self.samples.push(SampleSpec { clip: clip.into(), at: Some(at.into()) });
+        self.samples.push(SampleSpec { clip: clip.into(), at: Some(at.into()), speed: None });
+        self
+    }
+
+    /// The speed of the sample that was added last. Below 0 it runs backwards.
+    pub fn with_speed(mut self, speed: f64) -> Self {
+        if let Some(sample) = self.samples.last_mut() {
+            sample.speed = Some(speed);
+        }
         self
     }
 }

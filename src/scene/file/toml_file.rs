@@ -94,16 +94,20 @@ pub fn parse<T: DeserializeOwned>(text: &str, newest: i64) -> Result<T> {
 
 /// The parser has limited the depth.
 fn first_not_finite(item: &Item) -> Option<&Value> {
+    /// A transition's window may end at `inf`, and is checked with the transition.
+    fn is_bounded<T>((key, _): &(&str, T)) -> bool {
+        *key != "during"
+    }
     fn in_value(value: &Value) -> Option<&Value> {
         match value {
             Value::Float(number) => (!(*number.value() as f32).is_finite()).then_some(value),
             Value::Array(array) => array.iter().find_map(in_value),
-            Value::InlineTable(table) => table.iter().find_map(|(_, value)| in_value(value)),
+            Value::InlineTable(table) => table.iter().filter(is_bounded).find_map(|(_, value)| in_value(value)),
             _ => None,
         }
     }
     fn in_table(table: &Table) -> Option<&Value> {
-        table.iter().find_map(|(_, item)| first_not_finite(item))
+        table.iter().filter(is_bounded).find_map(|(_, item)| first_not_finite(item))
     }
     match item {
         Item::Value(value) => in_value(value),

@@ -7,3 +7,4 @@ mod nodes;
 mod playing;
 pub mod record;
 mod sources;
+pub mod trace;

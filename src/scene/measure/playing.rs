@@ -9,7 +9,7 @@ use crate::scene::Actor;
 impl Actor {
     /// The newest play of the first layer, if its clip was retargeted, with the clip's index in its source and the time in it.
     pub fn retargeted_play(&self, time: f64) -> Option<(&Retargeted, usize, f64)> {
-        let (clip, clip_time) = self.lead(0, self.layers.first()?.started(time).last()?, time)?;
+        let (clip, clip_time) = self.lead(0, self.at(time).layers.first()?.started(time).last()?, time)?;
         let found = self.clips.found(clip);
         Some((found.file.retargeted.as_ref()?, found.id.take, clip_time))
     }
@@ -17,8 +17,9 @@ impl Actor {
     /// The heaviest clip of a layer's play, with the time in it; `None` for a stop.
     pub fn lead(&self, layer: usize, play: &Play, time: f64) -> Option<(usize, f64)> {
         let mut showing = Vec::new();
-        self.layers[layer].showing(time, &mut showing);
-        self.layers[layer].lead(&self.rig(), &showing, play, time)
+        let layer = &self.at(time).layers[layer];
+        layer.showing(time, &mut showing);
+        layer.lead(&self.rig(), &showing, play, time)
     }
 
     /// Whether a clip has been given markers, or takes steps that get it somewhere.

@@ -1,6 +1,6 @@
 //! One model in a scene, with every name in its settings checked and resolved.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Mat4, Vec3};
 
@@ -8,13 +8,15 @@ use super::goal::{Aim, Goal};
 use super::hiding::Hiding;
 use super::repertoire::Repertoire;
 use crate::animation::locomotion::Locomotion;
+use crate::animation::machine::Run;
+use crate::animation::offsets;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::travel::Travel;
 use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{ClipId, Model};
 use crate::scene::file::toml_file::{Fault, Under, require};
-use crate::scene::file::{self, ActorSpec, OverrideSpec, Up};
+use crate::scene::file::{self, ActorSpec, OverrideSpec, RelativeTo, Up};
 use crate::text;
 
 /// The names that plays and spaces hold as indices, and the markers that the user gave.
@@ -22,7 +24,39 @@ use crate::text;
 pub struct Names {
     pub spaces: Vec<String>,
     pub parameters: Vec<String>,
+    /// As they were given, for a later space to hold one.
+    pub space_specs: Vec<file::Space>,
     pub markers: Vec<(ClipId, Vec<f64>)>,
+}
+
+/// A machine on its layer.
+#[derive(Clone, Debug)]
+pub struct Running {
+    pub layer: usize,
+    pub spec: Arc<file::Machine>,
+    pub run: Run,
+    /// It has taken as many steps as it may keep.
+    pub(super) is_exhausted: bool,
+}
+
+/// A copy of an actor whose machines have gone further. A clone has none, as it is about to be changed.
+#[derive(Debug, Default)]
+pub(super) struct Later(OnceLock<Box<Actor>>);
+
+impl Later {
+    pub fn get_or_init(&self, make: impl FnOnce() -> Actor) -> &Actor {
+        self.0.get_or_init(|| make().into())
+    }
+
+    pub fn clear(&mut self) {
+        self.0.take();
+    }
+}
+
+impl Clone for Later {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +86,10 @@ pub struct Actor {
     pub(super) names: Option<Box<Names>>,
     /// The earliest time from which cues have changed the way over the ground.
     pub(super) unplanned_from: f64,
+    pub machines: Vec<Running>,
+    /// From this time on its machines have plays that it does not hold; [`Self::at`] has them.
+    pub(super) horizon: f64,
+    pub(super) later: Later,
 }
 
 impl Actor {
@@ -76,6 +114,9 @@ impl Actor {
             locomotion: Locomotion::NONE,
             names: None,
             unplanned_from: f64::NEG_INFINITY,
+            machines: Vec::new(),
+            horizon: f64::INFINITY,
+            later: Later::default(),
             model,
         }
     }
@@ -97,6 +138,12 @@ impl Actor {
         actor.add_locomotion(spec)?;
         for (index, layer) in spec.layers_or_base().iter().enumerate() {
             actor.add_layer(layer).under(index).under("layer")?;
+        }
+        for (index, machine) in spec.machines.iter().enumerate() {
+            actor.add_machine(machine).under(index).under("machine")?;
+        }
+        for entry in 0..spec.clip_entries.len() {
+            actor.check_events(entry).under("events").under(entry).under("clip")?;
         }
         for (index, item) in spec.overrides.iter().enumerate() {
             actor.add_override(item).under(index).under("override")?;
@@ -122,6 +169,17 @@ impl Actor {
             &nodes(&self.model, &spec.mask).under("mask")?,
             &nodes(&self.model, &spec.exclude).under("exclude")?,
         );
+        if let Some(relative_to) = &spec.relative_to {
+            require(spec.additive, "relative_to", "relative_to needs additive = true")?;
+            let moment = match relative_to {
+                RelativeTo::Rest(_) => None,
+                RelativeTo::Clip(moment) => {
+                    require(moment.time.is_finite(), "relative_to", "the time is not finite")?;
+                    Some((self.clips.index_of(&moment.clip, &self.model).under("relative_to")?, moment.time))
+                }
+            };
+            layer.zero = Some(offsets::zero(&self.rig(), moment, self.up.ground()));
+        }
         self.layers.push(layer);
         self.layer_names.push(spec.name.clone());
         Ok(())
@@ -138,12 +196,14 @@ impl Actor {
     pub fn duration(&self) -> f64 {
         let ends = self.layers.iter().flat_map(|layer| {
             layer.plays().iter().map(|play| match play.source.space() {
-                Some(_) => layer.end_of(&self.rig(), play, play.at).max(play.at + play.fade),
-                None => play.at + play.fade.max(play.timing.end_after(0.0)),
+                Some(_) => layer.end_of(&self.rig(), play, play.at).max(play.at + play.easing()),
+                None => play.at + play.easing().max(play.timing.end_after(0.0)),
             })
         });
         let parameters = self.locomotion.parameters.iter().chain([&self.locomotion.heading]);
-        ends.chain(parameters.filter_map(|parameter| parameter.ramps().last()).map(|ramp| ramp.at + ramp.fade))
+        ends.chain(parameters.map(|parameter| parameter.settles_at()))
+            .chain(self.machines.iter().map(|machine| machine.run.last_input()))
+            .chain(self.locomotion.flights.last().map(|flight| flight.lands_at()))
             .fold(0.0, f64::max)
     }
 

@@ -144,6 +144,7 @@ fn attachment_order(spec: &SceneSpec, actors: &[Actor]) -> Result<Vec<usize>, Fa
 fn send(spec: &SceneSpec, actors: &mut [Actor], cue: &Cue, index: usize) -> Result<(), Fault> {
     require(cue.name.is_none(), "name", "a cue has no name; to name one, write an [[actor.action]]")?;
     require(cue.key.is_none(), "key", "a cue has no key; to bind one, write an [[actor.action]]")?;
+    require(cue.button.is_none(), "button", "a cue has no button; to bind one, write an [[actor.action]]")?;
     let actor = cue.actor.as_ref().map_or(Ok(0), |name| find_actor(spec, name)).under("actor")?;
     actors[actor].cue(&with_action(&spec.actors[actor], cue)?, index)
 }

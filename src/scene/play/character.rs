@@ -6,12 +6,13 @@ use glam::{Mat4, Vec3};
 
 use super::actor::fraction;
 use super::goal::{Aim, Goal};
-use super::{Actor, Pose};
+use super::{Actor, Event, Pose, Scene};
+use crate::animation::locomotion::Parameter;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::{self, Evaluator, to_skin_matrix};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::library::{Model, NodeId};
-use crate::scene::file::{Cue, Layer, Space, Up};
+use crate::scene::file::{Cue, Layer, Machine, Space, Up};
 
 /// A node's place in its parent's axes: scaled first, then rotated, then moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,7 +73,9 @@ impl Character {
     /// # Errors
     /// If its name is taken, its mask names no node, or its weight is not from 0 to 1.
     pub fn add_layer(&mut self, layer: &Layer) -> Result<()> {
-        Ok(self.actor.add_layer(layer)?)
+        self.actor.add_layer(layer)?;
+        self.actor.plan_through(f64::NEG_INFINITY);
+        Ok(())
     }
 
     /// Sets a layer's weight, for all times.
@@ -81,7 +84,7 @@ impl Character {
     /// If there is no such layer, or the weight is not from 0 to 1.
     pub fn set_layer_weight(&mut self, layer: &str, weight: f64) -> Result<()> {
         let layer = self.actor.find_layer(layer)?;
-        self.actor.layers[layer].weight = fraction(weight, "weight")?;
+        self.actor_mut().layers[layer].weight = fraction(weight, "weight")?;
         Ok(())
     }
 
@@ -90,7 +93,56 @@ impl Character {
     /// # Errors
     /// If its name is taken, it has no samples or two at one point, or a clip does not exist.
     pub fn add_space(&mut self, space: &Space) -> Result<()> {
-        Ok(self.actor.add_space(space)?)
+        self.actor.add_space(space)?;
+        self.actor.plan_through(f64::NEG_INFINITY);
+        Ok(())
+    }
+
+    /// Adds a parameter for machines to read, which [`Cue::set`] then moves. A flag is 1 or 0.
+    ///
+    /// # Errors
+    /// If a space or an earlier call has added it already, or the value is not finite.
+    pub fn add_parameter(&mut self, name: &str, value: f64) -> Result<()> {
+        ensure!(self.actor.parameter_names().iter().all(|known| known != name), "two parameters are named {name:?}");
+        ensure!(value.is_finite(), "the value for {name:?} is not finite");
+        let index = self.actor_mut().parameter_named(name);
+        self.actor.locomotion.parameters[index] = Parameter::new(value);
+        Ok(())
+    }
+
+    /// Adds a state machine. Its layer, its spaces and its parameters come first.
+    ///
+    /// A machine keeps half a million transitions and then stands still, so a game calls [`Self::forget_before`].
+    ///
+    /// # Errors
+    /// If a name in it is unknown or taken, a number is out of range, or its layer has a machine or cues already.
+    pub fn add_machine(&mut self, machine: &Machine) -> Result<()> {
+        self.actor.add_machine(machine)?;
+        self.actor.plan_through(f64::NEG_INFINITY);
+        self.fit_the_pose();
+        Ok(())
+    }
+
+    /// The state of a layer's machine at a time; `None` before time 0, and from a play or a stop on that layer until
+    /// the next [`Cue::goto`].
+    ///
+    /// # Errors
+    /// If there is no such layer, or it has no machine.
+    pub fn state(&self, layer: &str, time: f64) -> Result<Option<&str>> {
+        let machine = self.actor.machine_on(self.actor.find_layer(layer)?);
+        Ok(self.actor.state_name(machine.ok_or_else(|| error!("the layer {layer:?} has no machine"))?, time))
+    }
+
+    /// The events that fire from one time up to but not including another, in order.
+    ///
+    /// Asked each frame from the last frame's time, it gives every event once. Clips have events from a scene file, or
+    /// from `extras.events` in a glTF file.
+    ///
+    /// # Errors
+    /// If there are more than a million, or a time is not finite.
+    pub fn events(&self, from: f64, to: f64) -> Result<Vec<Event<'_>>> {
+        ensure!(from.is_finite() && to.is_finite(), "the times are not finite");
+        self.actor.events([from, to])
     }
 
     /// Gives a clip other markers than its footfalls, for the spaces and cues that are added afterwards.
@@ -101,13 +153,13 @@ impl Character {
     /// If the clip does not exist, or the markers are outside it or out of order.
     pub fn set_markers(&mut self, clip: &str, markers: &[f64]) -> Result<()> {
         let clip = self.actor.clips.index_of(clip, &self.actor.model)?;
-        self.actor.set_markers(clip, markers)
+        self.actor_mut().set_markers(clip, markers)
     }
 
     /// A parameter's value at a time.
     ///
     /// # Errors
-    /// If no space has this parameter.
+    /// If there is no such parameter.
     pub fn parameter(&self, name: &str, time: f64) -> Result<f64> {
         Ok(self.actor.locomotion.parameters[self.actor.find_parameter(name)?].value(time))
     }
@@ -117,12 +169,23 @@ impl Character {
     /// # Errors
     /// If the clip, the layer or a parameter does not exist, the clip's file cannot be read, or a number is out of range.
     pub fn cue(&mut self, cue: &Cue) -> Result<()> {
-        self.actor.cue(cue, 0)?;
-        self.actor.plan();
+        let sent = self.actor.cue(cue, 0);
+        self.actor.plan_through(cue.at.unwrap_or(0.0));
+        self.fit_the_pose();
+        Ok(sent?)
+    }
+
+    /// Makes room for what the clips may key, so that no frame has to.
+    fn fit_the_pose(&mut self) {
         if self.actor.keys_visibility() {
             self.pose.shown_nodes.resize(self.actor.model.figure.skeleton.len(), 0.0);
         }
-        Ok(())
+    }
+
+    /// For a change that its machines have no part in.
+    fn actor_mut(&mut self) -> &mut Actor {
+        self.actor.later.clear();
+        &mut self.actor
     }
 
     /// Drops the cues that no pose from `time` on depends on. Poses before it are no longer what they were.
@@ -130,14 +193,13 @@ impl Character {
     /// A game that runs for days calls it now and then, or every frame, with the earliest time that it may still
     /// ask about.
     pub fn forget_before(&mut self, time: f64) {
-        let layers = &mut self.actor.layers;
-        Evaluator::with(|evaluator| layers.iter_mut().for_each(|layer| layer.forget_before(time, evaluator.showing())));
-        self.actor.clips.keep_those_in(layers, &mut self.actor.locomotion.spaces);
-        self.actor.locomotion.forget_before(time);
+        self.actor.forget_before(time);
     }
 
-    /// The pose at a time in seconds, in model space. It allocates nothing, once the thread has posed this model.
+    /// The pose at a time in seconds, in model space. Once the thread has posed this model, it allocates
+    /// nothing unless a machine takes a transition.
     pub fn pose(&mut self, time: f64) -> &Pose {
+        self.actor.reach(time);
         Evaluator::with(|evaluator| self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY));
         &self.pose
     }
@@ -146,6 +208,7 @@ impl Character {
     ///
     /// They include overrides, reaching and looking.
     pub fn pose_with_locals(&mut self, time: f64, locals: &mut Vec<Transform>) -> &Pose {
+        self.actor.reach(time);
         Evaluator::with(|evaluator| {
             self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY);
             let skeleton = &self.actor.model.figure.skeleton;
@@ -170,7 +233,7 @@ impl Character {
         let node = node.within(&self.actor.model.figure)?;
         let is_finite = by.translation.iter().chain(&by.rotation).chain(&by.scale).all(|number| number.is_finite());
         ensure!(is_finite, "the override is not finite");
-        self.actor.overrides.retain(|(overridden, _)| *overridden != node);
+        self.actor_mut().overrides.retain(|(overridden, _)| *overridden != node);
         if by != Transform::IDENTITY {
             let rotation = animation::quat(by.rotation.into());
             let matrix = Mat4::from_scale_rotation_translation(by.scale.into(), rotation, by.translation.into());
@@ -199,7 +262,8 @@ impl Character {
     }
 
     fn aim(&mut self, node: NodeId, reaches: bool, target: [f32; 3], weight: f64) -> Result<()> {
-        let (figure, goals) = (&self.actor.model.figure, &mut self.actor.goals);
+        let Actor { model, goals, .. } = self.actor_mut();
+        let figure = &model.figure;
         let (node, aim) =
             (node.within(figure)?, Aim { target: Vec3::from(target), weight: fraction(weight, "weight")? });
         ensure!(aim.target.is_finite(), "the target is not finite");
@@ -215,13 +279,13 @@ impl Character {
     /// Takes the clips' travel over the ground out of the pose, so that the game can move the character by
     /// [`Self::travel`]. World matrices and the skin palette lose it; local transforms keep it.
     pub fn set_in_place(&mut self, in_place: bool) {
-        self.actor.root_motion = if in_place { RootMotion::InPlace } else { RootMotion::Authored };
+        self.actor_mut().root_motion = if in_place { RootMotion::InPlace } else { RootMotion::Authored };
     }
 
     /// Takes the clips' turns out of the pose too, so that the game can turn the character by [`Self::turn`].
     /// [`Self::travel`] is then in the axes that the character has at its first time.
     pub fn set_turning(&mut self, turning: bool) {
-        self.actor.unturned = turning.then_some(Ground::YUp);
+        self.actor_mut().unturned = turning.then_some(Ground::YUp);
         self.actor.restart_travel();
     }
 
@@ -239,5 +303,21 @@ impl Character {
 
     pub(super) fn joint_count(&self) -> usize {
         self.pose.palette.len()
+    }
+}
+
+impl Scene {
+    /// An actor with its layers, spaces, parameters, machines and events, but none of the scene's cues.
+    ///
+    /// It stands at the origin, and unless its root motion is as authored it is [in place](Character::set_in_place).
+    pub fn character(&self, actor: &str) -> Option<Character> {
+        let mut actor = self.actors[self.actor_names().position(|name| name == actor)?].clone();
+        actor.clear_cues();
+        if actor.root_motion != RootMotion::Authored {
+            actor.root_motion = RootMotion::InPlace;
+        }
+        actor.restart_travel();
+        actor.plan_through(f64::NEG_INFINITY);
+        Some(Character { pose: Pose::new(&actor), actor })
     }
 }

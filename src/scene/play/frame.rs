@@ -24,7 +24,7 @@ impl Scene {
     /// Fills `frame` with the pose at `time`. What was asked for before makes no difference.
     pub fn pose(&self, time: f64, frame: &mut Frame) {
         self.fill(frame, |pose, actor, placement| {
-            Evaluator::with(|evaluator| pose.update(evaluator, actor, time, placement));
+            Evaluator::with(|evaluator| pose.update(evaluator, actor.at(time), time, placement));
         });
     }
 

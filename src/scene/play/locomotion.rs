@@ -1,15 +1,15 @@
-//! An actor's markers, spaces and parameters, from their names to what the mixer reads.
+//! An actor's markers and parameters, from their names to what the mixer reads.
 
 use glam::DVec2;
 
 use super::Actor;
-use crate::animation::locomotion::{MAX_SAMPLES, Parameter, Sample, Space, Steps};
+use crate::animation::locomotion::{Parameter, Steps};
 use crate::animation::{Looping, Source, Timing};
 use crate::authoring::gait::Gait;
 use crate::error::{Result, ensure};
 use crate::library::ClipId;
-use crate::scene::file::toml_file::{Fault, Under, require};
-use crate::scene::file::{self, ActorSpec, Cue, SampleSpec};
+use crate::scene::file::toml_file::{Fault, Under};
+use crate::scene::file::{ActorSpec, Cue};
 use crate::text;
 
 impl Actor {
@@ -21,10 +21,16 @@ impl Actor {
                 self.set_markers(clip, markers).under("markers").under(index).under("clip")?;
             }
         }
+        if !spec.spaces.is_empty() {
+            self.names.get_or_insert_default().space_specs.clone_from(&spec.spaces);
+        }
         for (index, space) in spec.spaces.iter().enumerate() {
             self.add_space(space).under(index).under("space")?;
         }
         for (name, &value) in &spec.parameters {
+            if !spec.machines.is_empty() {
+                self.parameter_named(name);
+            }
             let parameter = self.find_parameter(name).under(name).under("parameters")?;
             self.locomotion.parameters[parameter] = Parameter::new(value);
         }
@@ -41,6 +47,16 @@ impl Actor {
 
     pub fn find_parameter(&self, name: &str) -> Result<usize> {
         text::position("parameter", name, self.parameter_names().iter().map(String::as_str))
+    }
+
+    /// Adds it if it is new.
+    pub(super) fn parameter_named(&mut self, name: &str) -> usize {
+        let names = &mut self.names.get_or_insert_default().parameters;
+        names.iter().position(|known| known == name).unwrap_or_else(|| {
+            names.push(name.into());
+            self.locomotion.parameters.push(Parameter::default());
+            names.len() - 1
+        })
     }
 
     /// A space wins over a clip of its name.
@@ -101,56 +117,6 @@ impl Actor {
         Some(self.locomotion.add_steps(Steps::new(&markers, timing.length)?))
     }
 
-    pub(super) fn add_space(&mut self, spec: &file::Space) -> Result<(), Fault> {
-        let (name, axes, count) = (&spec.name, &spec.parameters, spec.samples.len());
-        require(!name.is_empty(), "name", "a space needs a name")?;
-        require(!self.space_names().contains(name), "name", format_args!("two spaces are named {name:?}"))?;
-        let has_axes = axes.len() == 1 || (axes.len() == 2 && axes[0] != axes[1]);
-        require(has_axes, "parameters", format_args!("the space {name:?} needs one parameter, or two different ones"))?;
-        require(count > 0, "samples", format_args!("the space {name:?} has no samples"))?;
-        require(count <= MAX_SAMPLES, "samples", format_args!("{count} samples are past the limit of {MAX_SAMPLES}"))?;
-        let mut samples: Vec<Sample> = Vec::new();
-        for (index, sample) in spec.samples.iter().enumerate() {
-            samples.push(self.sample_of(sample, axes.len()).under(index).under("samples")?);
-        }
-        if let Some([first, second]) = coinciding(&samples.iter().map(|sample| sample.at).collect::<Vec<_>>()) {
-            let (one, other) = (&spec.samples[first], &spec.samples[second]);
-            let advice = if one.at.is_some() && other.at.is_some() { "" } else { "; place one with `at`" };
-            let point = samples[second].at.map(|number| (number * 1e3).round() / 1e3);
-            let message =
-                format!("{:?} and {:?} are at one point, {:?}{advice}", one.clip, other.clip, &point[..axes.len()]);
-            return Err(Fault::new(&format!("samples.{second}"), message));
-        }
-
-        let names = self.names.get_or_insert_default();
-        let mut index_of = |axis: &String| {
-            names.parameters.iter().position(|known| known == axis).unwrap_or_else(|| {
-                names.parameters.push(axis.clone());
-                self.locomotion.parameters.push(Parameter::default());
-                names.parameters.len() - 1
-            })
-        };
-        let parameters = axes.iter().map(&mut index_of).collect();
-        names.spaces.push(name.clone());
-        let space = Space::new(parameters, samples, &self.model.figure.skeleton, &self.clips, &self.locomotion.steps);
-        self.locomotion.spaces.push(space);
-        Ok(())
-    }
-
-    fn sample_of(&mut self, spec: &SampleSpec, axes: usize) -> Result<Sample, Fault> {
-        let clip = self.clips.index_of(&spec.clip, &self.model).under("clip")?;
-        let at = match &spec.at {
-            Some(at) => {
-                let fits = at.len() == axes && at.iter().all(|number| (*number as f32).is_finite());
-                require(fits, "at", format_args!("at needs {}, one for each parameter", text::count(axes, "number")))?;
-                [at[0], at.get(1).copied().unwrap_or(0.0)]
-            }
-            None if axes == 1 => [self.ground_velocity(clip).length(), 0.0],
-            None => self.ground_velocity(clip).into(),
-        };
-        Ok(Sample { clip, steps: self.steps_of(clip, &Timing::looped(self.clips[clip].duration)), at })
-    }
-
     /// Along X and Z, with the model stood upright.
     pub fn ground_velocity(&self, clip: usize) -> DVec2 {
         self.up.on_the_ground(self.gait(clip).velocity)
@@ -160,21 +126,19 @@ impl Actor {
     pub(super) fn steer(&mut self, cue: &Cue) {
         let (at, fade) = (cue.at.unwrap_or(0.0), cue.fade.unwrap_or(0.0));
         for (name, &value) in &cue.set {
-            if self.find_parameter(name).is_ok_and(|index| self.locomotion.parameters[index].set(at, fade, value)) {
-                self.layers.iter_mut().for_each(|layer| layer.outdate(at));
-            }
+            self.set_parameter(name, at, fade, value);
         }
         if let Some(degrees) = cue.heading {
             self.locomotion.heading.set(at, fade, degrees.to_radians());
         }
         self.unplanned_from = self.unplanned_from.min(at);
     }
-}
 
-/// The first two points that are too close to tell apart.
-fn coinciding(points: &[[f64; 2]]) -> Option<[usize; 2]> {
-    let point = |index: usize| DVec2::from(points[index]);
-    let reach = (0..points.len()).map(|index| point(index).distance(point(0))).fold(0.0, f64::max);
-    let mut pairs = (0..points.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
-    pairs.find(|&[first, second]| point(first).distance(point(second)) <= 1e-5 * reach)
+    /// If it has one of this name.
+    pub(super) fn set_parameter(&mut self, name: &str, at: f64, fade: f64, value: f64) {
+        let index = self.parameter_names().iter().position(|known| known == name);
+        if index.is_some_and(|index| self.locomotion.parameters[index].set(at, fade, value)) {
+            self.layers.iter_mut().for_each(|layer| layer.outdate(at));
+        }
+    }
 }

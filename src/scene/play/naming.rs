@@ -18,7 +18,7 @@ impl Scene {
             let respell =
                 |name: &mut String| listed.get(name.as_str()).into_iter().for_each(|listed| name.clone_from(listed));
             spec.actors[index].clip_files = actor.clips_of_files().filter_map(tie).collect();
-            spec.uses_of_clips(index).for_each(respell);
+            spec.rename_clips(index, |name| listed.get(name).cloned());
             for entry in &mut spec.actors[index].clip_entries {
                 respell(entry.from.as_mut().unwrap_or(&mut entry.name));
             }

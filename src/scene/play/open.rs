@@ -9,6 +9,7 @@ use crate::error::{Locate, Result, ensure, error};
 use crate::formats::{self, Format, files};
 use crate::library::{ClipId, Found, Model};
 use crate::model::skinning::Skinning;
+use crate::scene::file::defaults::number_or_flag;
 use crate::scene::file::toml_file::Fault;
 use crate::scene::file::{ActorSpec, BUILT_IN, Cue, Models, SceneSpec, Up};
 use crate::text;
@@ -64,16 +65,14 @@ pub struct Playback {
     /// What to do with a clip's travel over the ground [default: authored]
     #[arg(long, value_name = "MODE")]
     pub root_motion: Option<RootMotion>,
-    /// Start a parameter of the scene's blend spaces at this value; repeat it for more
+    /// Start a parameter of the scene's blend spaces or machines at this value; repeat it for more
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, f64)>,
 }
 
 fn parse_setting(text: &str) -> Result<(String, f64)> {
-    let parsed =
-        text.rsplit_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
-    parsed
-        .filter(|(_, value)| (*value as f32).is_finite())
+    text.rsplit_once('=')
+        .and_then(|(name, value)| Some((name.trim().to_owned(), number_or_flag(value)?)))
         .ok_or_else(|| error!("write a name and a number, as in speed=2.5"))
 }
 
@@ -155,6 +154,7 @@ impl Playback {
         // No space has this name.
         let name = "";
         actor.clear_cues();
+        actor.machines.clear();
         actor.clips.name(name, found.clone(), &actor.model);
         actor.restart_travel();
         actor.cue(&self.cue(name), 0)?;
@@ -191,9 +191,7 @@ impl Playback {
 impl SceneSpec {
     /// In every actor that has it, and in place of what cues set it to at the start.
     fn start_parameter(&mut self, name: &str, value: f64) -> Result<()> {
-        let names = |actor: &ActorSpec| -> Vec<String> {
-            actor.spaces.iter().flat_map(|space| space.parameters.clone()).collect()
-        };
+        let names = |actor: &ActorSpec| -> Vec<String> { actor.parameter_names().cloned().collect() };
         let known: Vec<String> = self.actors.iter().flat_map(names).collect();
         if !known.iter().any(|known| known == name) {
             return Err(text::unknown("parameter", name, known.iter().map(String::as_str)));

@@ -46,7 +46,7 @@ pub fn pose_all(characters: &[Character], time: f64, mut palettes: &mut [SkinMat
     share_out(batches, rayon::current_num_threads(), |(batch, mut palettes), evaluator, placed| {
         for character in batch {
             let (actor, palette) =
-                (&character.actor, palettes.split_off_mut(..character.joint_count()).unwrap_or_default());
+                (character.actor.at(time), palettes.split_off_mut(..character.joint_count()).unwrap_or_default());
             evaluator.prefetch(&Default::default(), palette);
             placed.update(evaluator, actor, time, &Mat4::IDENTITY);
             evaluator.skin(&placed.world, actor.model.figure.bindings(), palette);

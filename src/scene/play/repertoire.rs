@@ -17,6 +17,8 @@ pub struct Repertoire {
     names: Vec<(Box<str>, usize)>,
     /// The file that a name meant when it was stored.
     files: BTreeMap<String, String>,
+    /// The first few keep their places, as a machine refers to them.
+    pinned: usize,
 }
 
 impl std::ops::Deref for Repertoire {
@@ -57,10 +59,14 @@ impl Repertoire {
         })
     }
 
+    pub fn pin(&mut self) {
+        self.pinned = self.clips.len();
+    }
+
     /// Lets go of the clips that no play or space refers to, if there are enough to be worth it.
     pub fn keep_those_in(&mut self, layers: &mut [Layer], spaces: &mut [Space]) {
         const FEW: usize = 12;
-        let sampled = || spaces.iter().flat_map(|space| &space.samples).map(|sample| sample.clip);
+        let sampled = || spaces.iter().flat_map(|space| &space.leaves).map(|leaf| leaf.clip).chain(0..self.pinned);
         let played = || layers.iter().flat_map(Layer::plays).filter_map(|play| play.source.clip()).chain(sampled());
         if self.clips.len() <= FEW + played().count() {
             return;
@@ -71,7 +77,7 @@ impl Repertoire {
         self.names.retain_mut(|(_, clip)| kept.binary_search(clip).map(|place| *clip = place).is_ok());
         let renumbered = |clip: usize| kept.partition_point(|&earlier| earlier < clip);
         layers.iter_mut().for_each(|layer| layer.renumber_clips(renumbered));
-        spaces.iter_mut().flat_map(|space| &mut space.samples).for_each(|sample| sample.clip = renumbered(sample.clip));
+        spaces.iter_mut().flat_map(|space| &mut space.leaves).for_each(|leaf| leaf.clip = renumbered(leaf.clip));
     }
 
     pub fn found(&self, clip: usize) -> &Found {

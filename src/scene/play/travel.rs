@@ -4,9 +4,14 @@ use glam::{DVec2, Mat4, Vec3};
 
 use super::Actor;
 use super::actor::rig;
+use crate::animation::locomotion::{Flight, Locomotion};
 use crate::animation::root_motion::{RootMotion, Stride};
 use crate::animation::travel::Travel;
-use crate::animation::{Evaluator, SkinMatrix, Source, to_skin_matrix};
+use crate::animation::{Evaluator, SkinMatrix, Source, offsets, to_skin_matrix};
+
+/// The parameters that a jump sets, if an actor has them.
+pub const GROUNDED: &str = "grounded";
+pub const VERTICAL_SPEED: &str = "vertical_speed";
 
 impl Actor {
     /// Call [`Self::plan`] afterwards.
@@ -35,12 +40,13 @@ impl Actor {
         }
     }
 
-    /// Works out the counts of steps and the way over the ground, from the earliest new cue on.
-    pub fn plan(&mut self) {
+    /// Works out the counts of steps, the inertial offsets and the way over the ground, from the earliest new cue on.
+    pub(super) fn plan_motion(&mut self) {
         let rig = rig(&self.model, &self.clips, &self.locomotion, self.unturned);
         let from = std::mem::replace(&mut self.unplanned_from, f64::INFINITY);
         Evaluator::with(|evaluator| {
             self.layers.iter_mut().for_each(|layer| layer.plan(&rig, evaluator.showing()));
+            offsets::plan_inertias(&rig, &mut self.layers, &self.travel, from, evaluator);
             if self.root_motion.travels() {
                 self.travel.plan(&rig, &self.layers, from, evaluator.showing());
             }
@@ -50,10 +56,15 @@ impl Actor {
     /// The placement with what root motion and steering add to it.
     #[inline]
     pub(super) fn shifted(&self, placement: &Mat4, time: f64, evaluator: &mut Evaluator) -> SkinMatrix {
-        if self.root_motion == RootMotion::Authored && self.locomotion.heading.ramps().is_empty() {
+        let Locomotion { heading, flights, .. } = &self.locomotion;
+        if self.root_motion == RootMotion::Authored && heading.ramps().is_empty() && flights.is_empty() {
             return to_skin_matrix(placement);
         }
-        to_skin_matrix(&(*placement * self.shift(time, evaluator.showing())))
+        let mut shifted = *placement * self.shift(time, evaluator.showing());
+        if let Some(flight) = self.locomotion.flight(time) {
+            shifted.w_axis.y += flight.height(time) as f32;
+        }
+        to_skin_matrix(&shifted)
     }
 
     fn shift(&self, time: f64, showing: &mut Vec<usize>) -> Mat4 {
@@ -66,15 +77,41 @@ impl Actor {
 
     /// Where it has got to, and which way it faces. `showing` is working memory.
     pub fn place(&self, time: f64, showing: &mut Vec<usize>) -> Stride {
-        let covered = self.travel.covered(&self.rig(), &self.layers, time, showing);
+        let actor = self.at(time);
+        let covered = actor.travel.covered(&actor.rig(), &actor.layers, time, showing);
         Stride { turn: covered.turn + self.locomotion.heading.value(time), ..covered }
+    }
+
+    /// Throws it into the air with the velocity that it has, and tells the parameters that games use for that.
+    pub(super) fn jump(&mut self, at: f64, metres: f64) {
+        /// Seconds before the jump over which its velocity is measured.
+        const RUN_UP: f64 = 0.1;
+        self.plan_motion();
+        let run_up = [at - RUN_UP, at];
+        let way = Evaluator::with(|evaluator| {
+            self.travel.covered_between(&self.rig(), &self.layers, run_up, evaluator.showing())
+        });
+        let ahead = Stride { turn: -self.locomotion.heading.value(at - RUN_UP / 2.0), ..Stride::default() }.then(way);
+        let flight = Flight::to_a_height(at, metres, ahead.shift / RUN_UP);
+        self.locomotion.flights.push(flight);
+        let (seconds, landing) = (flight.seconds(), flight.lands_at());
+        for (name, at, fade, value) in [
+            (GROUNDED, at, 0.0, 0.0),
+            (GROUNDED, landing, 0.0, 1.0),
+            (VERTICAL_SPEED, at, 0.0, flight.speed),
+            (VERTICAL_SPEED, at, seconds, -flight.speed),
+            (VERTICAL_SPEED, landing, 0.0, 0.0),
+        ] {
+            self.set_parameter(name, at, fade, value);
+        }
     }
 
     /// The way from one time to another, in the axes that the character has at the first.
     pub(super) fn way(&self, from: f64, to: f64) -> (Vec3, f64) {
         let span = [from.min(to), from.max(to)];
         let covered = Evaluator::with(|evaluator| {
-            self.travel.covered_between(&self.rig(), &self.layers, span, evaluator.showing())
+            let actor = self.at(span[1]);
+            actor.travel.covered_between(&actor.rig(), &actor.layers, span, evaluator.showing())
         });
         let way = if to < from { covered.inverse() } else { covered };
         (self.up.ground().lift(way.shift), way.turn)

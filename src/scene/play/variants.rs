@@ -16,6 +16,7 @@ impl Actor {
     pub fn playing_space(&self, space: usize, point: [f64; 2]) -> Result<Self> {
         let (mut actor, locomotion) = (self.clone(), &self.locomotion);
         actor.clear_cues();
+        actor.machines.clear();
         for (&parameter, value) in locomotion.spaces[space].parameters.iter().zip(point) {
             actor.locomotion.parameters[parameter] = Parameter::new(value);
         }
@@ -61,10 +62,12 @@ impl Scene {
         })
     }
 
-    /// With no cues, and carried by nothing.
+    /// With no cues and no machines, and carried by nothing.
     pub(crate) fn first_actor_alone(&self) -> Result<Self> {
-        let actors = vec![ActorSpec { attach: None, ..self.spec.actors[0].clone() }];
-        self.rebuilt(SceneSpec { actors, cues: Vec::new(), ..self.spec.clone() })
+        let actors = vec![ActorSpec { attach: None, machines: Vec::new(), ..self.spec.actors[0].clone() }];
+        let mut spec = SceneSpec { actors, cues: Vec::new(), ..self.spec.clone() };
+        spec.forget_unused_names(0);
+        self.rebuilt(spec)
     }
 
     pub(crate) fn bind_pose(&self, frame: &mut Frame) {
@@ -85,7 +88,7 @@ impl Scene {
                 ..Actor::at_rest(actor.model.clone())
             };
             let clip = actor.clips.add(Found::of_no_file(clip), &actor.model);
-            actor.start(0, Play::looped(clip, 0.0), false);
+            _ = actor.start(0, Play::looped(clip, 0.0), false);
             actor.plan();
         }
         scene

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::animation::{Fades, Play};
 use crate::scene::file::ActorSpec;
-use crate::scene::{Actor, Scene};
+use crate::scene::{Actor, Cue, Scene};
 
 #[derive(Clone, Copy)]
 pub struct Focus<'a> {
@@ -16,7 +16,7 @@ pub struct Focus<'a> {
 
 impl<'a> Focus<'a> {
     pub fn actor(self) -> &'a Actor {
-        &self.scene.actors[self.actor_index]
+        self.scene.actors[self.actor_index].at(self.time)
     }
 
     pub fn actor_spec(self) -> &'a ActorSpec {
@@ -42,6 +42,21 @@ impl<'a> Focus<'a> {
         let play = *self.actor().layers[self.layer].started(self.time).last()?;
         let voice = self.actor().rig().lead_voice(&play, self.time)?;
         Some((voice.clip, Play { timing: voice.timing, ..play }))
+    }
+
+    /// The cue that started a play of this layer, with its action's settings. A machine's is that of its state.
+    pub fn cue_of(self, play: &Play) -> Cue {
+        let of_the_state = || {
+            let machine = self.machine()?;
+            let state = &self.actor().machines[machine].spec.states[self.actor().visit(machine, play.at)?.state];
+            Some(Cue { layer: self.layer_name(), ..state.cue() })
+        };
+        play.cue.map(|cue| self.scene.full_cue(cue)).or_else(of_the_state).unwrap_or_default()
+    }
+
+    /// The one on this layer, by its place among the actor's.
+    pub fn machine(self) -> Option<usize> {
+        self.actor().machine_on(self.layer)
     }
 
     /// The time in that clip.

@@ -45,7 +45,7 @@ impl Editor {
             self.jobs.push(rebuild(spec));
             return;
         }
-        if let Some(cue) = self.scene().one_more_cue_in(&spec) {
+        if let Some(cue) = self.scene().one_more_cue_in(&spec).filter(|_| self.graph.audition.is_none()) {
             return self.append(cue.clone());
         }
         match self.scene().rebuilt(spec) {
@@ -67,6 +67,7 @@ impl Editor {
     pub(crate) fn replace_scene(&mut self, replace: impl FnOnce(&mut Document)) {
         let old = self.selected().model.figure.clone();
         replace(&mut self.document);
+        self.keep_auditioning();
         self.selection.carry_over(&old, &self.document.scene);
         self.stage.show(focus(&self.document, &self.selection, &self.clock), &mut self.notices);
         if let Some(Err(error)) = self.comparison.as_mut().map(|comparison| comparison.follow(&self.document.scene)) {

@@ -14,6 +14,7 @@ pub mod files;
 mod focus;
 pub mod history;
 pub mod jobs;
+pub mod machines;
 mod notices;
 pub mod origin;
 pub mod props;
@@ -27,8 +28,7 @@ mod waiting;
 use crate::scene::file::ActorSpec;
 use crate::scene::{Actor, Pose, Scene};
 use document::Document;
-use focus::Focus;
-pub use focus::tidy;
+pub use focus::{Focus, tidy};
 pub use origin::Origin;
 use selection::Selection;
 pub use start::Start;
@@ -47,6 +47,7 @@ pub enum Command {
     Export(export::Export),
     File(files::File),
     History(history::History),
+    Machine(machines::MachineCommand),
     Prop(props::Prop),
     Select(selection::Select),
     Take(takes::Take),
@@ -77,6 +78,7 @@ pub struct Editor {
     pub selection: Selection,
     pub cueing: cues::Cueing,
     pub driving: driving::Driving,
+    pub graph: machines::Graph,
     pub taking: takes::Taking,
     pub comparison: Option<compare::Comparison>,
     /// Of the test run that opened the window.
@@ -145,6 +147,7 @@ impl Editor {
             Command::Export(export) => self.export(export),
             Command::File(file) => self.file(file),
             Command::History(history) => self.go_through(history),
+            Command::Machine(command) => self.work_machine(command),
             Command::Prop(prop) => self.edit_prop(prop),
             Command::Select(select) => self.select(select),
             Command::Take(take) => self.take(take),
@@ -168,6 +171,8 @@ impl Editor {
             self.notices.clear_error();
         } else if self.selection.awaits_a_bone {
             self.selection.awaits_a_bone = false;
+        } else if self.graph.selected.is_some() {
+            self.select_part(None);
         } else if self.selected_play().is_some() {
             self.take(takes::Take::Select(None));
         } else if self.driving.is_on() {

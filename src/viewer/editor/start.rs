@@ -7,6 +7,7 @@ use super::driving::Driving;
 use super::export::Exporting;
 use super::files::{File, Filing};
 use super::jobs::Queue;
+use super::machines::Graph;
 use super::notices::Notices;
 use super::origin::{Gallery, Origin};
 use super::selection::Selection;
@@ -62,6 +63,7 @@ impl Editor {
             stage,
             cueing: Cueing::default(),
             driving: Driving::default(),
+            graph: Graph::default(),
             taking: Taking::default(),
             comparison: None,
             failures: Vec::new(),
@@ -86,6 +88,7 @@ impl Editor {
 
     pub(crate) fn open(&mut self, opened: Opened, origin: Origin) {
         self.driving = Driving::default();
+        self.graph = Graph::default();
         self.taking = Taking::default();
         self.jobs.forget_the_scene();
         self.waiting.clear();
@@ -109,6 +112,7 @@ impl Editor {
         if let Err(error) = key_names::check(&self.scene().spec) {
             self.notices.fail(error);
         }
+        self.graph.is_shown = self.document.source.is_some() && self.focus().machine().is_some();
         if self.selected_spec().root_motion.travels() {
             self.stage.navigation.follow(true);
         }

@@ -108,7 +108,7 @@ fn pad(
         if !gaits.is_planar && space.samples.len() <= 6 {
             // In two rows, so that close neighbours keep clear of each other.
             let is_below = space.samples.iter().filter(|other| other.at[0] < sample.at[0]).count() % 2 == 0;
-            let name = widgets::shortened(ui, &actor.clips[space.samples[number].clip].name, 11.0, 84.0);
+            let name = widgets::shortened(ui, &actor.clips[space.clip_of(&space.samples[number])].name, 11.0, 84.0);
             let side = Align2([
                 [Align::Min, Align::Center, Align::Max]
                     [usize::from(at.x > rect.left() + 46.0) + usize::from(at.x > rect.right() - 46.0)],
@@ -140,7 +140,8 @@ fn pad(
     };
     let dragged =
         response.interact_pointer_pos().map(|place| sample_near(place).map_or(map.point(place), |sample| sample.at));
-    let hovered = response.hover_pos().and_then(sample_near).map(|sample| actor.clips[sample.clip].name.as_str());
+    let hovered =
+        response.hover_pos().and_then(sample_near).map(|sample| actor.clips[space.clip_of(sample)].name.as_str());
     response.on_hover_text_at_pointer(hovered.unwrap_or("Drag the point to mix the clips"));
     dragged
 }
@@ -170,7 +171,8 @@ fn list_weights(ui: &mut Ui, actor: &Actor, space: &Space, weights: &Weights) {
     for (row, &sample) in heaviest.iter().take(rows).enumerate() {
         let row = Rect::from_min_size(rect.min + vec2(0.0, 15.0 * row as f32), vec2(rect.width(), 14.0));
         ui.painter().rect_filled(row.with_max_x(egui::lerp(row.x_range(), weights[sample])), 2.0, theme::ACCENT_DIM);
-        let name = widgets::shortened(ui, &actor.clips[space.samples[sample].clip].name, 11.5, row.width() - 48.0);
+        let name =
+            widgets::shortened(ui, &actor.clips[space.clip_of(&space.samples[sample])].name, 11.5, row.width() - 48.0);
         clipped_text(
             ui,
             row.left_center() + vec2(4.0, 0.0),

@@ -7,6 +7,7 @@ use crate::viewer::editor::cues::{CueChange, key_names};
 use crate::viewer::editor::driving::Drive;
 use crate::viewer::editor::files::{File, Purpose};
 use crate::viewer::editor::history::History;
+use crate::viewer::editor::machines::MachineCommand;
 use crate::viewer::editor::selection::Select;
 use crate::viewer::editor::takes::Take;
 use crate::viewer::editor::timeline::Transport;
@@ -58,6 +59,7 @@ pub static GROUPS: [(&str, &[Binding]); 4] = [
             plain(Key::R, Command::Cue(CueChange::Reverse), "Reverse"),
             plain(Key::L, Command::Cue(CueChange::NextLooping), "Loop, once, ping-pong"),
             plain(Key::Enter, Command::Drive(Drive::Toggle), "Drive with W A S D"),
+            control(Key::G, Command::Machine(MachineCommand::ToggleGraph), "The graph of states"),
             control(Key::R, Command::Take(Take::ToggleRecording), "Record a take"),
             plain(Key::Delete, Command::Take(Take::Delete), "Delete the selected play"),
             plain(Key::Backspace, Command::Take(Take::Delete), ""),
@@ -169,7 +171,13 @@ fn command_of(key: Key, modifiers: Modifiers, editor: &Editor) -> Option<Command
         if (editor.stage.navigation.is_flying() || editor.driving.is_on()) && FLY_KEYS.contains(&key) {
             return None;
         }
-        if let Some(name) = editor.scene().spec.keys().find(|name| key_names::named(name) == Some(key)) {
+        if editor.graph.selected.is_some() && matches!(key, Key::Delete | Key::Backspace) {
+            return Some(Command::Machine(MachineCommand::RemoveSelected));
+        }
+        // Space is the key that everyone jumps with, and also the one that pauses.
+        let jumps = || editor.selected_spec().actions.iter().any(|action| action.jump.is_some());
+        let pauses = key == Key::Space && !editor.driving.is_on() && jumps();
+        if let Some(name) = editor.scene().spec.keys().find(|name| !pauses && key_names::named(name) == Some(key)) {
             return Some(Command::Cue(CueChange::SceneKey(name.clone())));
         }
         if let Ok(number @ 1..=9) = key.name().parse::<usize>() {

@@ -12,6 +12,7 @@ mod driving;
 mod export;
 mod files;
 pub mod keys;
+mod machines;
 mod projection;
 mod props;
 mod readings;
@@ -59,6 +60,7 @@ pub struct Panels {
     /// The actor that was selected in the last frame.
     actor: usize,
     curves: curves::Curves,
+    machines: machines::Machines,
     bones: tree::Tree,
     mask: tree::Tree,
     timeline: timeline::Timeline,
@@ -123,6 +125,9 @@ impl Panels {
         if std::mem::replace(&mut self.actor, editor.selection.actor()) != self.actor && is_a_prop {
             self.tab = Tab::Model;
         }
+        if self.machines.has_a_new_selection(editor) {
+            self.tab = Tab::Layers;
+        }
         Panel::right("properties")
             .frame(margin(10, 8))
             .default_size(284.0)
@@ -131,6 +136,9 @@ impl Panels {
         if let Some(node) = editor.selection.bone().filter(|_| self.tab == Tab::Bones && self.curves.is_shown) {
             let panel = Panel::bottom("curves").frame(margin(10, 6)).resizable(true);
             panel.default_size(170.0).size_range(120.0..=600.0).show(ui, |ui| self.curves.show(ui, desk, node));
+        } else if editor.graph.is_shown {
+            let panel = Panel::bottom("graph").frame(margin(8, 6)).resizable(true);
+            panel.default_size(200.0).size_range(140.0..=700.0).show(ui, |ui| self.machines.show(ui, desk));
         }
         Panel::left("clips")
             .frame(margin(8, 8))
@@ -181,7 +189,10 @@ impl Panels {
             bone::show_tree(ui, desk, &mut self.bones);
         }
         ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self.tab {
-            Tab::Layers => layers::show(ui, desk, &mut self.mask),
+            Tab::Layers => {
+                self.machines.show_settings(ui, desk);
+                layers::show(ui, desk, &mut self.mask);
+            }
             Tab::Bones => bone::show_selected(ui, desk, &mut self.curves.is_shown),
             Tab::Model => model::show(ui, desk),
             Tab::View => options::show(ui, desk),

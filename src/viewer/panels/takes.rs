@@ -38,6 +38,9 @@ pub fn record(ui: &mut Ui, desk: &mut Desk) {
 /// A word or two on what a save would keep, and the same at length.
 pub fn status(editor: &Editor) -> Option<(&'static str, &'static str)> {
     let spec = &editor.scene().spec;
+    if editor.graph.audition.is_some() {
+        return Some(("one transition", "It loops in place of the scene until you press Escape"));
+    }
     match (editor.taking.is_recording(), takes::is_a_take(spec), takes::has_tries(spec)) {
         (true, ..) => Some(("recording", "Every click and key goes into the take")),
         (_, true, true) => Some(("trying, over a take", "Save keeps the take, and not what was tried over it")),
@@ -61,7 +64,7 @@ pub fn selected_play(ui: &mut Ui, desk: &mut Desk) {
             }
         };
         seconds("starts at", "Dragging its bar does the same", play.at, Take::Move);
-        seconds("fades in for", "Dragging the top of its slope does the same", play.fade, Take::SetFade);
+        seconds("fades in for", "Dragging the top of its slope does the same", play.easing(), Take::SetFade);
         let tip = "Play this fade over and over while you tune it";
         desk.switch(ui, editor.taking.loops(), "Loop the transition", tip, Command::Take(Take::ToggleLoop));
         desk.button(ui, "Delete", "Take this play off the timeline", Command::Take(Take::Delete));

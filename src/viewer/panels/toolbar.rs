@@ -10,6 +10,7 @@ use crate::render::Show;
 use crate::viewer::editor::driving::Drive;
 use crate::viewer::editor::files::{File, Purpose};
 use crate::viewer::editor::history::History;
+use crate::viewer::editor::machines::MachineCommand;
 use crate::viewer::editor::view::{Navigate, Overlay, VIEWPOINTS, View};
 use crate::viewer::editor::{Command, Form};
 use crate::viewer::panels::view::options;
@@ -29,7 +30,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         }
         ui.separator();
         let common = [Show::Skeleton, Show::Weights, Show::Onion, Show::Wireframe];
-        for show in common.into_iter().take(if ui.available_width() < 830.0 { 1 } else { common.len() }) {
+        for show in common.into_iter().take(if ui.available_width() < 860.0 { 1 } else { common.len() }) {
             desk.switch(
                 ui,
                 editor.stage.look().shows(show),
@@ -67,6 +68,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, recent: &[Vec<PathBuf>]) {
         ui.separator();
         let tip = "Steer the character through a blend space, with W A S D or a gamepad";
         desk.switch(ui, editor.driving.is_on(), "Drive", tip, Command::Drive(Drive::Toggle));
+        let tip = "The state machine of the selected layer, or a new one";
+        desk.switch(ui, editor.graph.is_shown, "States", tip, Command::Machine(MachineCommand::ToggleGraph));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             desk.switch(ui, editor.overlays.shows(Overlay::Help), "Help", "Every key", Command::Toggle(Overlay::Help))
         });

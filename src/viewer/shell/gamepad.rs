@@ -4,11 +4,22 @@ use gilrs::{Axis, Button, EventType, Gilrs};
 use glam::Vec2;
 
 use super::mailbox::{Mailbox, Message};
+use crate::viewer::editor::cues::key_names::BUTTONS;
 use crate::viewer::editor::driving::Stick;
 
 /// Worn sticks rest this far from their middle.
 const DEAD_ZONE: f32 = 0.15;
-const ACTION_BUTTONS: [Button; 4] = [Button::South, Button::East, Button::West, Button::North];
+/// gilrs calls the bumpers triggers.
+const ACTION_BUTTONS: [Button; BUTTONS.len()] = [
+    Button::South,
+    Button::East,
+    Button::West,
+    Button::North,
+    Button::LeftTrigger,
+    Button::RightTrigger,
+    Button::LeftTrigger2,
+    Button::RightTrigger2,
+];
 
 pub fn listen(mailbox: Mailbox) {
     std::thread::spawn(move || {

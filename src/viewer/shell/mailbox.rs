@@ -19,7 +19,7 @@ pub enum Message {
     Command(Command),
     #[cfg_attr(not(feature = "gamepad"), expect(dead_code))]
     Gamepad(Stick),
-    /// By its place among the buttons for actions.
+    /// By its place in `key_names::BUTTONS`.
     #[cfg_attr(not(any(test, feature = "gamepad")), expect(dead_code))]
     GamepadButton(usize),
     Fonts(Vec<egui::FontData>),

@@ -43,7 +43,7 @@ pub struct Session {
     /// The revision of the scene and the news of its models, when its files and names were last looked at.
     caught_up_with: Option<(u64, usize)>,
     has_system_fonts: bool,
-    /// Devices are opened only once someone drives.
+    /// Devices are opened only once someone drives, or opens the graph.
     #[cfg(feature = "gamepad")]
     gamepads: std::sync::Once,
 }
@@ -146,7 +146,7 @@ impl Session {
             Message::Gamepad(stick) => self.panels.readings.gamepad = stick,
             // A gamepad is heard by every program, and may be playing a game in another window.
             Message::GamepadButton(_) if !self.context.input(|input| input.focused) => {}
-            Message::GamepadButton(action) => self.dispatch(Command::Cue(CueChange::NthAction(action))),
+            Message::GamepadButton(action) => self.dispatch(Command::Cue(CueChange::Button(action))),
             Message::Fonts(fonts) => fonts::install(&self.context, fonts),
         }
     }
@@ -229,7 +229,7 @@ impl Session {
         }
         self.carry_on();
         #[cfg(feature = "gamepad")]
-        if self.editor.driving.is_on() {
+        if self.editor.driving.is_on() || self.editor.graph.is_shown {
             self.gamepads.call_once(|| super::gamepad::listen(self.mailbox.clone()));
         }
         self.reader.keep_ahead_of(&self.editor, self.panels.clips_in_view());
@@ -254,7 +254,10 @@ impl Session {
 
     fn dispatch(&mut self, command: Command) {
         match command {
-            Command::Ask(form) => self.panels.ask(form, &self.editor),
+            Command::Ask(form) => {
+                self.editor.end_audition();
+                self.panels.ask(form, &self.editor);
+            }
             Command::Export(Export::Browse(path)) => dialogs::ask_where_to_export(&path, self.mailbox.clone()),
             command => self.editor.apply(command),
         }

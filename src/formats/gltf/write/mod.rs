@@ -89,7 +89,7 @@ fn write(figure: &Figure, clips: &[&Clip], upright: Quat, steps: Option<&[&Steps
     metadata::attach(&mut document, &figure.metadata, &references, &meshes.indices);
     metadata::unbind_missing_meshes(&mut document);
     for (index, clip) in clips.iter().filter(|clip| animations::has_channels(figure, clip)).enumerate() {
-        if let Ok(extras) = serde_json::from_str::<Value>(&clip.extras) {
+        if let Some(extras) = super::events::extras_of(clip) {
             document["animations"][index]["extras"] = extras;
         }
     }

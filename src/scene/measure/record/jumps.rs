@@ -21,7 +21,7 @@ pub struct Jump {
 /// `steps` gives the times in a clip that count, in order.
 pub fn jumps(scene: &Scene, end: f64, steps: fn(&Clip) -> Vec<f32>) -> Result<Vec<Jump>> {
     let mut jumps = Vec::new();
-    for actor in &scene.actors {
+    for actor in scene.actors.iter().map(|actor| actor.at(end)) {
         let steps: Vec<Vec<f32>> = actor.clips.iter().map(|clip| steps(clip)).collect();
         let ramps = actor.locomotion.parameters.iter().chain([&actor.locomotion.heading]).flat_map(Parameter::ramps);
         jumps.extend(ramps.filter(|ramp| ramp.fade == 0.0).map(|ramp| Jump { time: ramp.at, is_wrap: false }));
@@ -33,7 +33,8 @@ pub fn jumps(scene: &Scene, end: f64, steps: fn(&Clip) -> Vec<f32>) -> Result<Ve
                     (play.fade == 0.0 || layer.fades == Fades::PerBone)
                         .then_some(Jump { time: play.at, is_wrap: false }),
                 );
-                let in_step_from = play.beat.map_or(until, |beat| beat.since.min(until));
+                let uneven_from = play.speed_by.map(|_| play.at).or(play.beat.map(|beat| beat.since));
+                let in_step_from = uneven_from.map_or(until, |from| from.min(until));
                 if let Some(clip) = play.source.clip() {
                     add_jumps_of(play, &steps[clip], in_step_from, &mut jumps)?;
                 }
@@ -100,7 +101,7 @@ fn add_jumps_of(play: &Play, steps: &[f32], until: f64, jumps: &mut Vec<Jump>) -
     Ok(())
 }
 
-/// The same for a play that keeps in step. Its clips' times follow no formula, so each jump is searched for.
+/// The same for a play that keeps in step, or whose speed a parameter scales. Its clips' times follow no formula, so each jump is searched for.
 fn add_jumps_in_step(
     rig: &Rig,
     layer: &Layer,

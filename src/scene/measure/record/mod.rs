@@ -7,7 +7,7 @@ mod moments;
 
 use glam::Vec4;
 
-use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
+use crate::animation::{Channel, Clip, Event, Property, Skeleton, Track, Transform};
 use crate::error::Result;
 use crate::formats::limits::Budget;
 use crate::scene::{Frame, Scene};
@@ -18,6 +18,7 @@ use moments::Moments;
 /// A clip for the skeleton that [`merged`] gives, or for the model's own if the scene needs no wrappers: its travel
 /// then moves the whole model. Also returns what a plain hierarchy could not hold.
 pub fn clip(scene: &Scene, skeleton: &Skeleton, name: &str, duration: f32, rate: f32) -> Result<(Clip, Vec<String>)> {
+    scene.require_reach(duration.into())?;
     let slots = skeleton.len() * 3 + skeleton.weight_count() / 4;
     Budget::default().spend_keys(((f64::from(duration) * f64::from(rate) + 2.0) * slots as f64) as u64)?;
     let moments = Moments::new(scene, duration, rate)?;
@@ -44,6 +45,16 @@ pub fn clip(scene: &Scene, skeleton: &Skeleton, name: &str, duration: f32, rate:
     let tracks = tracks.filter(|(index, track)| *index == 0 || differs_from_rest(track)).map(|(_, track)| track);
     let shear = "an override shears a bone, which keys cannot hold; the shear is left out";
     Ok((Clip::new(name, duration, tracks), is_sheared.then(|| shear.to_owned()).into_iter().collect()))
+}
+
+/// Those that fire in a recording of this length.
+pub fn events(scene: &Scene, duration: f32) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for actor in &scene.actors {
+        let fired = actor.events([0.0, duration.into()])?.into_iter();
+        events.extend(fired.map(|event| Event { name: event.name.into(), time: (event.time * 1e6).round() / 1e6 }));
+    }
+    Ok(events)
 }
 
 /// The actor, the node and the value of every channel, in the same order for every frame.

@@ -29,11 +29,13 @@ pub fn without_layer(focus: Focus) -> SceneSpec {
     if (1..focus.actor().layers.len()).contains(&focus.layer) {
         let actor = &mut spec.actors[focus.actor_index];
         let name = Some(actor.layers.remove(focus.layer).name);
+        actor.machines.retain(|machine| machine.layer != name);
         let gone: Vec<_> = actor.actions.extract_if(.., |action| action.layer == name).collect();
         spec.cues.retain(|cue| {
             let is_on_it = cue.layer == name || gone.iter().any(|action| action.name == cue.action);
             !is_on_it || focus.scene.spec.actor_of(cue) != Some(focus.actor_index)
         });
+        spec.forget_unused_names(focus.actor_index);
     }
     spec
 }

@@ -1,6 +1,7 @@
 //! Changes to clips, each from the present scene to a spec with other `[[actor.clip]]` entries.
 
 use super::ClipSwitch;
+use crate::animation::{Event, Play};
 use crate::error::{Result, bail, ensure};
 use crate::library::{ClipSpec, Model};
 use crate::scene::Cue;
@@ -21,6 +22,7 @@ pub enum ClipEdit {
     /// On for all, unless all have it on.
     Toggle(ClipSwitch),
     Markers(Option<Vec<f64>>),
+    Events(Vec<Event>),
     /// A copy goes, and a file's clip is as the file has it again.
     Revert,
 }
@@ -116,6 +118,13 @@ pub fn apply(edit: &ClipEdit, clips: &[String], focus: Focus) -> Result<Outcome>
                 .for_each(|(name, entry)| work.store(name, ClipSpec { markers: markers.clone(), ..entry }));
             String::new()
         }
+        ClipEdit::Events(events) => {
+            clips
+                .iter()
+                .zip(entries)
+                .for_each(|(name, entry)| work.store(name, ClipSpec { events: Some(events.clone()), ..entry }));
+            String::new()
+        }
         ClipEdit::Revert => {
             clips.iter().zip(entries).for_each(|(name, entry)| work.revert(name, entry));
             format!("Took back the edits of {subject}")
@@ -139,6 +148,7 @@ fn narrowed(entry: &ClipSpec, [from, to]: [f64; 2], duration: f64) -> ClipSpec {
     ClipSpec {
         range: Some(in_the_source.map(|time| ((start + time * speed.abs()) * 1e6).round() / 1e6)),
         markers: entry.markers.as_ref().map(|markers| cut.carried(markers, duration)),
+        events: entry.events.as_ref().map(|events| cut.carried_events(events, duration)),
         ..entry.clone()
     }
 }
@@ -187,10 +197,7 @@ impl Work<'_> {
         let means_it = |written: &str| {
             written == listed || actor.clips.named().any(|(known, found)| known == written && Some(found.id) == id)
         };
-        self.spec
-            .uses_of_clips(self.focus.actor_index)
-            .filter(|used| means_it(used))
-            .for_each(|used| *used = name.into());
+        self.spec.rename_clips(self.focus.actor_index, |used| means_it(used).then(|| name.into()));
         if entry.from.is_some() {
             let made_from_it =
                 self.entries().iter_mut().filter_map(|other| other.from.as_mut()).filter(|from| *from == listed);
@@ -202,8 +209,8 @@ impl Work<'_> {
     }
 
     fn trim(&mut self, clips: &[String], entries: Vec<ClipSpec>) -> Result<()> {
-        let ranged = self.focus.playing().filter(|(_, play)| self.focus.scene.full_cue(play.cue).range.is_some());
-        let Some((clip, play)) = ranged else {
+        let ranged = self.focus.playing().filter(|(_, play)| self.focus.cue_of(play).range.is_some());
+        let Some((clip, play @ Play { cue: Some(cue), .. })) = ranged else {
             bail!("to trim, first drag the handles at the ends of the timeline's upper strip")
         };
         let (from, to) = (play.timing.from, play.timing.from + play.timing.length);
@@ -214,7 +221,7 @@ impl Work<'_> {
             ensure!(from < duration, "the range would be empty: {name:?} ends before {from:.2} s");
             self.store(name, narrowed(&entry, [from, to.min(duration)], duration));
         }
-        let cue = &mut self.spec.cues[play.cue];
+        let cue = &mut self.spec.cues[cue];
         if self
             .focus
             .place_in_list()
@@ -271,9 +278,6 @@ impl Work<'_> {
             .iter_mut()
             .filter(|space| space.samples.len() > 1)
             .for_each(|space| space.samples.retain(|sample| sample.clip != listed));
-        self.spec
-            .uses_of_clips(self.focus.actor_index)
-            .filter(|used| *used == listed)
-            .for_each(|used| used.clone_from(&source));
+        self.spec.rename_clips(self.focus.actor_index, |used| (used == listed).then(|| source.clone()));
     }
 }

@@ -17,7 +17,7 @@ impl Editor {
         self.notices.clear_error();
         // Asked first: a renamed clip drops out of the selection.
         let is_selection = clips == self.selection.clips();
-        self.change(outcome.spec, matches!(edit, ClipEdit::Markers(_)));
+        self.change(outcome.spec, matches!(edit, ClipEdit::Markers(_) | ClipEdit::Events(_)));
         if self.notices.error().is_none() && !outcome.said.is_empty() {
             self.notices.say(outcome.said);
             if is_selection {

@@ -77,6 +77,7 @@ impl Editor {
         comparison.layout = layout.unwrap_or(comparison.layout);
         let first_to_play = comparison.differences.iter().position(|difference| difference.moment.is_some());
         self.comparison = Some(comparison);
+        self.end_audition();
         self.replace_scene(|document| document.revision += 1);
         if let Some(row) = first_to_play.filter(|_| layout.is_none()) {
             self.compare(Compare::ShowDifference(row));

@@ -90,7 +90,7 @@ impl Comparison {
                 let (mut spec, mut models) = (scene.spec.clone(), Models::of(&self.scene).and_those_of(scene));
                 spec.actors[0].model.clone_from(model);
                 spec.actors[0].clips.clone_from(clips);
-                spec.uses_of_clips(0).for_each(|name| names.get(name).into_iter().for_each(|old| name.clone_from(old)));
+                spec.rename_clips(0, |name| names.get(name).cloned());
                 leave_out_what_it_lacks(&mut spec, &mut models, scene)?;
                 Scene::build(spec, &scene.folder, &mut models)?
             }
@@ -143,8 +143,8 @@ fn leave_out_what_it_lacks(spec: &mut SceneSpec, models: &mut Models, scene: &Sc
         model
     });
     let has = |clip: &str| model.look_up(clip, None).is_ok();
-    actor.keep_samples(has);
-    spec.forget_unused_parameters(0);
+    actor.keep_clips(has);
+    spec.forget_unused_names(0);
     let (first, spaces) = (spec.actors[0].name.clone(), spec.actors[0].spaces.clone());
     let cues = spec.cues.iter_mut().filter(|cue| cue.actor.as_ref().is_none_or(|name| *name == first));
     for cue in cues.chain(&mut spec.actors[0].actions) {

@@ -19,8 +19,9 @@ pub enum CueChange {
     SceneKey(String),
     /// An action that has no key.
     Action(String),
-    /// For a gamepad's buttons: the actor's actions, with those that share a key counted as one.
-    NthAction(usize),
+    /// By its place in [`key_names::BUTTONS`]. One that no action names stands for the actor's action of that number, with
+    /// those that share a key counted as one.
+    Button(usize),
     ToggleBlending,
     ToggleSync,
     SetFade(f64),
@@ -124,13 +125,17 @@ impl Cueing {
             CueChange::SceneKey(key) => Some(self.press_scene_key(&key, focus, notices)),
             CueChange::Action(name) => {
                 notices.say(&name);
-                let cue = Cue { action: Some(name), ..Cue::default() };
-                Some(Cued { resumes: true, ..Cued::adding(focus, [cue], false) })
+                let action = focus.actor_spec().actions.iter().find(|action| action.name.as_ref() == Some(&name))?;
+                Some(Cued { resumes: true, ..Cued::adding(focus, [cue_for(action, focus)], false) })
             }
-            CueChange::NthAction(number) => {
-                let mut keys = std::collections::HashSet::new();
-                let actions = focus.actor_spec().actions.iter();
-                let action = actions.filter(|action| action.key.is_none() || keys.insert(&action.key)).nth(number)?;
+            CueChange::Button(number) => {
+                let (mut keys, name) = (std::collections::HashSet::new(), key_names::BUTTONS.get(number)?);
+                let actions = || focus.actor_spec().actions.iter();
+                let named = actions()
+                    .find(|action| action.button.as_ref().is_some_and(|button| button.eq_ignore_ascii_case(name)));
+                let mut unnamed = actions()
+                    .filter(|action| action.button.is_none() && (action.key.is_none() || keys.insert(&action.key)));
+                let action = named.or_else(|| unnamed.nth(number).filter(|_| number < key_names::FACE_BUTTONS))?;
                 let change =
                     action.key.clone().map(CueChange::SceneKey).or(action.name.clone().map(CueChange::Action))?;
                 self.apply(change, focus, notices)
@@ -194,7 +199,8 @@ impl Cueing {
 
     /// The clip takes over the speed and loop mode of what the layer was playing.
     fn play(&self, name: &str, focus: Focus, notices: &mut Notices) -> Cued {
-        let before = focus.playing().map(|(_, play)| focus.scene.spec.cues[play.cue].clone()).unwrap_or_default();
+        let before =
+            focus.playing().and_then(|(_, play)| Some(focus.scene.spec.cues[play.cue?].clone())).unwrap_or_default();
         let mut cue = self.addressed(Cue { speed: before.speed, ..Cue::play(name) }, focus);
         if !focus.actor_spec().has_space(name) {
             cue.looping = before.looping;
@@ -212,7 +218,7 @@ impl Cueing {
         for (index, actor) in spec.actors.iter_mut().enumerate() {
             for action in actor.actions.iter().filter(|action| is_bound(&action.key)) {
                 let fade = (!self.blending).then_some(0.0);
-                cues.push((index, Cue { action: action.name.clone(), fade, ..Cue::default() }));
+                cues.push((index, Cue { fade, ..cue_for(action, Focus { actor_index: index, ..focus }) }));
                 said.extend(action.name.clone().filter(|_| action.wait != Some(true)));
             }
             for item in actor.overrides.iter_mut().filter(|item| is_bound(&item.key)) {
@@ -258,7 +264,7 @@ fn set_looping(looping: Looping, steps: usize, focus: Focus, notices: &mut Notic
 
 /// Cues what the selected layer shows again, from where it has got to, with one setting changed.
 fn recue(said: &str, focus: Focus, notices: &mut Notices, change: impl Fn(&mut Cue)) -> Option<Cued> {
-    let running = focus.visible_plays().into_iter().filter(|play| focus.scene.full_cue(play.cue).hold.is_none());
+    let running = focus.visible_plays().into_iter().filter(|play| focus.cue_of(play).hold.is_none());
     let mut cues: Vec<Cue> = running.map(|play| going_on(&play, focus, &change)).collect();
     if cues.is_empty() {
         notices.say("No clip is running on this layer");
@@ -266,7 +272,9 @@ fn recue(said: &str, focus: Focus, notices: &mut Notices, change: impl Fn(&mut C
     }
     // What was waiting for the old play now waits for the new one.
     let later = focus.actor().layers[focus.layer].plays().iter().filter(|play| play.at > focus.time);
-    let waiting = later.map(|play| &focus.scene.spec.cues[play.cue]).filter(|cue| cue.at.unwrap_or(0.0) <= focus.time);
+    let waiting = later
+        .filter_map(|play| Some(&focus.scene.spec.cues[play.cue?]))
+        .filter(|cue| cue.at.unwrap_or(0.0) <= focus.time);
     cues.extend(waiting.cloned());
     notices.say(said);
     Some(Cued::adding(focus, cues, true))
@@ -275,17 +283,9 @@ fn recue(said: &str, focus: Focus, notices: &mut Notices, change: impl Fn(&mut C
 /// A cue that takes up a play where it is now.
 fn going_on(play: &Play, focus: Focus, change: impl Fn(&mut Cue)) -> Cue {
     let (timing, elapsed) = (&play.timing, tidy(focus.time) - play.at);
-    let mut cue = Cue {
-        name: None,
-        key: None,
-        wait: None,
-        actor: None,
-        set: Default::default(),
-        heading: None,
-        ..focus.scene.full_cue(play.cue)
-    };
+    let mut cue = Cue { wait: None, actor: None, phase: None, ..focus.cue_of(play).without_steering() };
     // What is left of its own fade, so that nothing pops.
-    cue.fade = Some(tidy(play.fade - elapsed)).filter(|left| *left > 0.0);
+    cue.fade = Some(tidy(play.easing() - elapsed)).filter(|left| *left > 0.0);
     change(&mut cue);
     let stays_ping_pong =
         timing.looping == Looping::PingPong && cue.looping == Some(Looping::PingPong) && timing.length > 0.0;
@@ -302,9 +302,28 @@ fn going_on(play: &Play, focus: Focus, change: impl Fn(&mut Cue)) -> Cue {
     cue
 }
 
-fn edit_playing_cue(focus: Focus, edit: impl FnOnce(&mut Cue)) -> Option<Cued> {
+/// A machine's play has no cue, so one of its own takes over.
+fn edit_playing_cue(focus: Focus, edit: impl Fn(&mut Cue)) -> Option<Cued> {
     let (_, play) = focus.playing()?;
+    let Some(cue) = play.cue else {
+        return Some(Cued { is_gesture: true, ..Cued::adding(focus, [going_on(&play, focus, edit)], true) });
+    };
     let mut spec = focus.scene.spec.clone();
-    edit(&mut spec.cues[play.cue]);
+    edit(&mut spec.cues[cue]);
     Some(Cued { is_gesture: true, ..Cued::new(spec) })
+}
+
+/// An action that is named after the parameter that it sets is a switch: a second press takes the value back.
+fn cue_for(action: &Cue, focus: Focus) -> Cue {
+    let mut cue = Cue { action: action.name.clone(), ..Cue::default() };
+    let switched = action
+        .name
+        .as_ref()
+        .and_then(|name| Some((name, *action.set.get(name)?, focus.actor().find_parameter(name).ok()?)));
+    if let Some((name, value, parameter)) = switched
+        && focus.actor().locomotion.parameters[parameter].value(f64::MAX) == value
+    {
+        cue.set.insert(name.clone(), focus.actor_spec().parameters.get(name).copied().unwrap_or(0.0));
+    }
+    cue
 }

@@ -21,7 +21,12 @@ pub fn insert(focus: Focus, spec: &mut SceneSpec, cues: Vec<(usize, Cue)>, repla
         let layer = &scene.actors[*actor].layers[index];
         // On a per-bone layer, clips cued at one moment run together.
         let is_replaced = |at: f64| at > now || (at == now && (replace_all_at_now || layer.fades == Fades::Pose));
-        layer.plays().iter().filter(|play| is_replaced(play.at)).for_each(|play| kept[play.cue] = false);
+        layer
+            .plays()
+            .iter()
+            .filter(|play| is_replaced(play.at))
+            .filter_map(|play| play.cue)
+            .for_each(|cue| kept[cue] = false);
         // Cues that were ignored as repeats have no play, and would come alive after the new one.
         for (kept, old) in kept.iter_mut().zip(&spec.cues).filter(|(_, old)| is_replaced(old.at.unwrap_or(0.0))) {
             *kept &= scene.spec.actor_of(old) != Some(*actor) || layer_of(*actor, old) != Some(index);
@@ -46,7 +51,7 @@ pub fn cleared_for(focus: Focus, cue: &Cue, is_driven: bool) -> SceneSpec {
     };
     let goes = |old: &Cue| match old.at.unwrap_or(0.0) {
         at if at > now && is_driven => true,
-        at => at >= now && old.only_steers() && is_outdone(old),
+        at => at >= now && old.only_steers() && !old.is_a_deed() && is_outdone(old),
     };
     spec.cues.retain(|old| focus.scene.spec.actor_of(old) != Some(focus.actor_index) || !goes(old));
     spec

@@ -1,6 +1,6 @@
 //! Starts and stops a drive, and records what the driver does.
 
-use super::{Gaits, Stick};
+use super::{Driving, Stick};
 use crate::scene::{Cue, Keeping};
 use crate::viewer::editor::cues::list;
 use crate::viewer::editor::{Editor, focus};
@@ -34,7 +34,7 @@ impl Editor {
     }
 
     fn start_driving(&mut self) {
-        if self.selected().space_names().is_empty() {
+        if !Driving::can_start(self.focus()) {
             return self.notices.say("Driving needs a blend space: Ctrl+click an idle and some gaits in the list");
         }
         self.document.end_gesture();
@@ -46,7 +46,7 @@ impl Editor {
         self.change(spec, true);
         self.clock.resume();
         let focus = focus(&self.document, &self.selection, &self.clock);
-        let strafes = self.driving.space(focus).is_some_and(|space| Gaits::of(focus.actor(), space).is_planar);
+        let strafes = self.driving.gaits(focus).is_some_and(|gaits| gaits.is_planar);
         self.stage.chase(focus, strafes);
     }
 
@@ -63,7 +63,7 @@ impl Editor {
 
     /// Once a frame.
     pub(crate) fn keep_driving(&mut self) {
-        if self.driving.space(self.focus()).is_none() || self.stage.navigation.is_flying() {
+        if self.driving.gaits(self.focus()).is_none() || self.stage.navigation.is_flying() {
             self.stop_driving();
         }
         let focus = focus(&self.document, &self.selection, &self.clock);
@@ -86,7 +86,7 @@ impl Editor {
     }
 
     /// Adds a cue at the present time. A whole drive or drag is one step to undo.
-    fn record(&mut self, cue: Cue, is_driven: bool) {
+    pub(crate) fn record(&mut self, cue: Cue, is_driven: bool) {
         let cue = list::timed(self.focus(), cue);
         let (at, latest) = (cue.at.unwrap_or(0.0), self.scene().latest_cue);
         if at > latest || (at == latest && !self.clock.is_paused()) {

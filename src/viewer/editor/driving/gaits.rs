@@ -2,6 +2,7 @@
 
 use glam::{DMat2, DVec2};
 
+use crate::animation::Looping;
 use crate::scene::Actor;
 
 /// In radians. A sample this near a direction is played as it is, and samples this near each other go the same way.
@@ -23,8 +24,13 @@ impl Gaits {
     pub fn of(actor: &Actor, space: usize) -> Self {
         let (space, forward) = (&actor.locomotion.spaces[space], actor.up.on_the_ground(actor.forward()));
         let own = |velocity: DVec2| DVec2::new(velocity.dot(forward.perp()), velocity.dot(forward));
-        let mut samples: Vec<(DVec2, DVec2)> =
-            space.samples.iter().map(|sample| (sample.at.into(), own(actor.ground_velocity(sample.clip)))).collect();
+        let mut samples: Vec<(DVec2, DVec2)> = space
+            .samples
+            .iter()
+            .map(|sample| {
+                (sample.at.into(), own(actor.ground_velocity(space.clip_of(sample)) * space.leaves[sample.leaf].speed))
+            })
+            .collect();
         if space.parameters.len() == 1 {
             let goes_back = |velocity: &DVec2| velocity.y < -0.5 * velocity.length();
             if !samples.iter().all(|(_, velocity)| goes_back(velocity)) {
@@ -45,6 +51,25 @@ impl Gaits {
             still: DVec2::ZERO,
             axes: all.reduce(|best, other| if fit(&other) > fit(&best) { other } else { best }).unwrap_or_default(),
             moving: samples.iter().map(|(at, _)| *at).filter(|at| *at != DVec2::ZERO).collect(),
+        }
+    }
+
+    /// For a machine with no space: the speeds of the gaits that its states loop, or else those of a walk and a run.
+    pub fn of_states(actor: &Actor, machine: usize) -> Self {
+        const USUAL: [f64; 2] = [1.5, 4.0];
+        let looped =
+            actor.machines[machine].run.machine.states.iter().filter(|play| play.timing.looping == Looping::Loop);
+        let gaits =
+            looped.filter_map(|play| play.source.clip()).filter(|&clip| actor.is_a_gait(actor.clips.found(clip)));
+        let mut speeds: Vec<f64> = gaits.map(|clip| actor.ground_velocity(clip).length()).collect();
+        speeds.sort_by(f64::total_cmp);
+        speeds.dedup_by(|faster, slower| *faster < *slower * (1.0 + SAME_PACE));
+        let speeds = if speeds.is_empty() { &USUAL[..] } else { &speeds };
+        Self {
+            is_planar: false,
+            still: DVec2::ZERO,
+            axes: DMat2::IDENTITY,
+            moving: speeds.iter().map(|speed| DVec2::X * speed).collect(),
         }
     }
 

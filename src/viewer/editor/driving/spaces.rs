@@ -44,9 +44,11 @@ fn without_space(focus: Focus, space: usize) -> SceneSpec {
     let actor = &mut spec.actors[focus.actor_index];
     if space < actor.spaces.len() {
         let name = Some(actor.spaces.remove(space).name);
+        let (gone, model) = (name.as_deref().unwrap_or_default(), &focus.actor().model);
+        actor.keep_clips(|clip| clip != gone || model.look_up(clip, None).is_ok());
         actor.actions.retain(|action| action.play != name);
         spec.cues.retain(|cue| cue.play != name || focus.scene.spec.actor_of(cue) != Some(focus.actor_index));
-        spec.forget_unused_parameters(focus.actor_index);
+        spec.forget_unused_names(focus.actor_index);
     }
     spec
 }
@@ -141,8 +143,11 @@ impl NewSpace {
             if layout.is_planar { vec!["x".into(), "z".into()] } else { vec!["speed".into()] };
         let start = layout.start(actor.up.on_the_ground(actor.forward()));
         let set = Cue { set: parameters.iter().cloned().zip(start.to_array()).collect(), ..Cue::default() };
-        let sample =
-            |Candidate { clip, point, .. }| SampleSpec { clip, at: (!layout.is_measured).then(|| vec![point.x]) };
+        let sample = |Candidate { clip, point, .. }| SampleSpec {
+            clip,
+            at: (!layout.is_measured).then(|| vec![point.x]),
+            speed: None,
+        };
         // As authored, each clip would jump back at its own time.
         if actor.root_motion == RootMotion::Authored && layout.kept.iter().any(|candidate| candidate.travels) {
             spec.actors[actor_index].root_motion = RootMotion::Drive;

@@ -29,6 +29,8 @@ impl Stick {
     }
 }
 
+/// The parameter that tells a machine how fast the character is meant to go.
+pub const SPEED: &str = "speed";
 /// Seconds in which the character takes up a new pace and heading.
 const RESPONSE: f64 = 0.3;
 /// Seconds between the cues of something that moves all the time: a stick, the pad's point or the camera.
@@ -48,10 +50,37 @@ struct Sent {
     turned_at: f64,
 }
 
+struct Driven {
+    layer: usize,
+    /// `None` for a machine that has only a speed to go by.
+    space: Option<String>,
+}
+
+impl Driven {
+    /// A machine comes first, and then a space that plays.
+    fn of(focus: Focus) -> Option<Self> {
+        let actor = focus.actor();
+        let layers = || [focus.layer].into_iter().chain(0..actor.layers.len());
+        let playing = |layer: usize| focus.on_layer(layer).playing_space();
+        let of_states = |layer: usize| {
+            actor.machines[actor.machine_on(layer)?].run.machine.states.iter().find_map(|play| play.source.space())
+        };
+        let in_a_machine =
+            layers().find_map(|layer| Some((layer, of_states(layer).map(|first| playing(layer).unwrap_or(first))?)));
+        let by_speed = actor.machines.first().filter(|_| actor.find_parameter(SPEED).is_ok());
+        let (layer, space) = match in_a_machine.or_else(|| layers().find_map(|layer| Some((layer, playing(layer)?)))) {
+            Some(found) => found,
+            None if by_speed.is_some() => return Some(Self { layer: by_speed?.layer, space: None }),
+            None => (0, 0),
+        };
+        Some(Self { layer, space: Some(actor.space_names().get(space)?.clone()) })
+    }
+}
+
 #[derive(Default)]
 pub struct Driving {
-    /// The layer and the name of the space, while it is on.
-    driven: Option<(usize, String)>,
+    /// `None` while it is off.
+    driven: Option<Driven>,
     /// The time at which it was switched on.
     began: Option<f64>,
     cruise: usize,
@@ -60,11 +89,16 @@ pub struct Driving {
     held_point: Option<(usize, [f64; 2])>,
 }
 
-/// The cue that puts a space's parameters at a point.
-pub fn setting(focus: Focus, space: usize, point: [f64; 2], fade: f64) -> Cue {
+/// The cue that puts a space's parameters at a point, and tells a machine the speed.
+fn setting(focus: Focus, space: Option<usize>, point: [f64; 2], fade: f64) -> Cue {
     let actor = focus.actor();
-    let names = actor.locomotion.spaces[space].parameters.iter().map(|&index| actor.parameter_names()[index].clone());
-    Cue { set: names.zip(point).collect(), fade: (fade > 0.0).then_some(fade), ..Cue::default() }
+    let parameters = space.map_or(&[][..], |space| &actor.locomotion.spaces[space].parameters);
+    let names = parameters.iter().map(|&index| actor.parameter_names()[index].clone());
+    let mut cue = Cue { set: names.zip(point).collect(), fade: (fade > 0.0).then_some(fade), ..Cue::default() };
+    if !actor.machines.is_empty() && actor.find_parameter(SPEED).is_ok() {
+        cue.set.entry(SPEED.into()).or_insert(rounded(DVec2::from(point).length()));
+    }
+    cue
 }
 
 impl Driving {
@@ -90,23 +124,34 @@ impl Driving {
         !stick.is_at_rest() && self.sent.stick.is_at_rest()
     }
 
-    pub fn space(&self, focus: Focus) -> Option<usize> {
-        let (_, name) = self.driven.as_ref()?;
+    fn space(&self, focus: Focus) -> Option<usize> {
+        let name = self.driven.as_ref()?.space.as_ref()?;
         focus.actor().space_names().iter().position(|known| known == name)
     }
 
-    /// The scene with the character standing ready in a space; `None` if it has none.
+    /// `None` if it is off, or what it drove is gone.
+    pub fn gaits(&self, focus: Focus) -> Option<Gaits> {
+        match self.driven.as_ref()? {
+            Driven { space: Some(_), .. } => Some(Gaits::of(focus.actor(), self.space(focus)?)),
+            Driven { layer, .. } => Some(Gaits::of_states(focus.actor(), focus.actor().machine_on(*layer)?)),
+        }
+    }
+
+    pub fn can_start(focus: Focus) -> bool {
+        Driven::of(focus).is_some()
+    }
+
+    /// The scene with the character standing ready; `None` if it has nothing to drive.
     pub fn start(&mut self, focus: Focus) -> Option<SceneSpec> {
-        let mut layers = [focus.layer].into_iter().chain(0..focus.actor().layers.len());
-        let playing = layers.find_map(|layer| Some((layer, focus.on_layer(layer).playing_space()?)));
-        let (layer, space) = playing.or((!focus.actor().space_names().is_empty()).then_some((0, 0)))?;
-        self.driven = Some((layer, focus.actor().space_names()[space].clone()));
-        (self.sent, self.began) = (Sent::default(), None);
+        let layer = self.driven.insert(Driven::of(focus)?).layer;
+        self.sent = Sent::default();
+        self.began = None;
         let mut spec = focus.scene.spec.clone();
         spec.actors[focus.actor_index].root_motion = RootMotion::Drive;
+        let is_ready = focus.on_layer(layer).playing_space().is_some() || focus.actor().machine_on(layer).is_some();
         // The rest of a take stays as it is until a key is pressed.
-        if playing.is_none() || focus.scene.latest_cue <= focus.time {
-            let stand = setting(focus, space, Gaits::of(focus.actor(), space).still.into(), RESPONSE);
+        if !is_ready || focus.scene.latest_cue <= focus.time {
+            let stand = setting(focus, self.space(focus), self.gaits(focus)?.still.into(), RESPONSE);
             let cues = self.rejoin(focus).into_iter().chain([stand]);
             list::insert(focus, &mut spec, cues.map(|cue| (focus.actor_index, cue)).collect(), false);
         }
@@ -118,9 +163,9 @@ impl Driving {
         self.driven = None;
     }
 
-    /// The cue that brings the space back, if its layer plays something else.
+    /// The cue that brings the space or the machine back, if its layer plays something else.
     fn rejoin(&self, focus: Focus) -> Option<Cue> {
-        let (layer, name) = self.driven.as_ref()?;
+        let Driven { layer, space: name } = self.driven.as_ref()?;
         let focus = focus.on_layer((*layer).min(focus.actor().layers.len() - 1));
         // A clip, such as a jump, plays through once. One that was looping before the drive began does not.
         let is_busy = focus.playing().is_some_and(|(_, play)| {
@@ -131,7 +176,19 @@ impl Driving {
                     && whole.is_finite());
             is_wanted && play.at + whole - focus.time > RESPONSE.min(whole / 3.0)
         });
-        (focus.playing_space() != self.space(focus) && !is_busy).then(|| Cue {
+        let is_elsewhere = focus.playing_space() != self.space(focus);
+        if let Some(machine) = focus.machine() {
+            let states = &focus.actor().machines[machine].spec.states;
+            let state = states.iter().find(|state| name.is_none() || state.source() == name.as_ref());
+            // Once the drive has begun, a machine that runs is left to itself.
+            let is_suspended = focus.actor().visit(machine, focus.time).is_none();
+            let must_go = if is_suspended { !is_busy } else { self.began.is_none() && is_elsewhere };
+            if let Some(state) = state {
+                return must_go.then(|| Cue { layer: focus.layer_name(), ..Cue::goto(&state.name).fade(RESPONSE) });
+            }
+        }
+        let name = name.as_ref()?;
+        (is_elsewhere && !is_busy).then(|| Cue {
             layer: focus.layer_name(),
             sync: is_from_gait_to_gait(focus, name).then_some(true),
             ..Cue::play(name).fade(RESPONSE)
@@ -140,8 +197,8 @@ impl Driving {
 
     /// The cues that a stick calls for now.
     pub fn steer(&mut self, stick: Stick, focus: Focus, camera: &Camera) -> Vec<Cue> {
-        let Some(space) = self.space(focus) else { return Vec::new() };
-        let (gaits, now, before) = (Gaits::of(focus.actor(), space), tidy(focus.time), self.sent);
+        let Some(gaits) = self.gaits(focus) else { return Vec::new() };
+        let (space, now, before) = (self.space(focus), tidy(focus.time), self.sent);
         let is_sudden = stick.is_at_rest() != before.stick.is_at_rest() || (!stick.is_analog && stick != before.stick);
         if !is_sudden && (before.at..before.at + INTERVAL).contains(&now) {
             return Vec::new();
@@ -200,7 +257,7 @@ impl Driving {
         };
         self.sent.at = now;
         let fade = if is_paused { 0.0 } else { INTERVAL };
-        (!parameters.iter().zip(point).all(is_there)).then(|| setting(focus, space, point, fade))
+        (!parameters.iter().zip(point).all(is_there)).then(|| setting(focus, Some(space), point, fade))
     }
 }
 

@@ -93,7 +93,7 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
     }
     // A model that had nothing to play starts on its first clip.
     let name = joined.name.clone();
-    if spec.cues.iter().all(|cue| spec.actor_of(cue) != Some(actor)) {
+    if spec.actors[actor].machines.is_empty() && spec.cues.iter().all(|cue| spec.actor_of(cue) != Some(actor)) {
         spec.cues.extend(first_cue(&model, (actor > 0).then_some(name)));
     }
     Ok(Done::added(build(spec, &base.folder, models)?, said.join("; ")))

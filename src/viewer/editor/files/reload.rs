@@ -37,15 +37,16 @@ fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         // Edits are someone's work: if they no longer apply, that is an error, and they stay.
         spec.actors[index].clip_entries.retain(|entry| {
             let duration = || Some(model.find_clip(&entry.name, tied.file_of(&entry.name)).ok()?.clip().duration);
-            let fits = |duration: f32| entry.markers.iter().flatten().all(|&marker| marker <= duration.into());
+            let times = || entry.markers.iter().flatten().chain(entry.events.iter().flatten().map(|event| &event.time));
+            let fits = |duration: f32| times().all(|&time| time <= duration.into());
             entry.makes_a_clip() || duration().is_some_and(fits)
         });
         let model = &spec.actors[index].edited(model)?;
         let find = |clip: &str| model.find_clip(clip, tied.file_of(clip)).ok();
         let had_cues = spec.cues.iter().any(|cue| base.spec.actor_of(cue) == Some(index));
         forget_missing_nodes(&mut spec.actors[index], model);
-        spec.actors[index].keep_samples(|clip| find(clip).is_some());
-        spec.forget_unused_parameters(index);
+        spec.actors[index].keep_clips(|clip| find(clip).is_some());
+        spec.forget_unused_names(index);
         let spaces = spec.actors[index].clone();
         let is_playable =
             |cue: &Cue| cue.play.as_ref().is_none_or(|name| spaces.has_space(name) || find(name).is_some());
@@ -62,6 +63,7 @@ fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         }
         if (had_cues || base.actors[index].model.listing().entries.is_empty())
             && spec.cues.iter().all(|cue| base.spec.actor_of(cue) != Some(index))
+            && spec.actors[index].machines.is_empty()
         {
             let actor = (index > 0).then(|| spec.actors[index].name.clone());
             spec.cues.extend(first_cue(model, actor));

@@ -60,8 +60,11 @@ impl Editor {
 
     /// The seconds that the clock goes round in.
     pub fn looped_span(&self) -> Option<[f64; 2]> {
+        if let Some(audition) = &self.graph.audition {
+            return Some([(audition.at - LEAD).max(0.0), audition.at + audition.fade + LEAD]);
+        }
         let (_, play) = self.taking.loops.then(|| self.selected_play())??;
-        Some([(play.at - LEAD).max(0.0), play.at + play.fade + LEAD])
+        Some([(play.at - LEAD).max(0.0), play.at + play.easing() + LEAD])
     }
 
     pub(crate) fn take(&mut self, take: Take) {

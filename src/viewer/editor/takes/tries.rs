@@ -2,6 +2,7 @@
 
 use crate::animation::Play;
 use crate::scene::file::SceneSpec;
+use crate::scene::play::{GROUNDED, VERTICAL_SPEED};
 use crate::scene::{Cue, Keeping, Scene};
 use crate::viewer::editor::focus::{Focus, tidy};
 
@@ -63,8 +64,9 @@ fn setup(scene: &Scene, time: f64, passing: impl Fn(&Cue) -> bool) -> SceneSpec 
     for (actor_index, actor) in scene.actors.iter().enumerate() {
         let focus = Focus { scene, actor_index, layer: 0, time };
         for (layer, plays) in actor.layers.iter().map(|layer| layer.plays()).enumerate() {
-            if plays.iter().any(|play| passing(&scene.spec.cues[play.cue])) {
-                plays.iter().for_each(|play| stays[play.cue] = false);
+            let cues = || plays.iter().filter_map(|play| play.cue);
+            if cues().any(|cue| passing(&scene.spec.cues[cue])) {
+                cues().for_each(|cue| stays[cue] = false);
                 added.extend(from_the_start(focus.on_layer(layer)));
             }
         }
@@ -73,11 +75,15 @@ fn setup(scene: &Scene, time: f64, passing: impl Fn(&Cue) -> bool) -> SceneSpec 
         if scene.spec.cues.iter().enumerate().any(steers) {
             for (name, parameter) in actor.parameter_names().iter().zip(&actor.locomotion.parameters) {
                 let ramp = parameter.ramps().iter().rfind(|ramp| ramp.at <= time);
-                let value = parameter.value(ramp.map_or(time, |ramp| ramp.at + ramp.fade));
+                // A jump passes.
+                let is_of_a_jump =
+                    [GROUNDED, VERTICAL_SPEED].contains(&name.as_str()) && !actor.locomotion.flights.is_empty();
+                let value = parameter
+                    .value(ramp.map_or(time, |ramp| if is_of_a_jump { f64::MAX } else { ramp.at + ramp.fade }));
                 spec.actors[actor_index].parameters.insert(name.clone(), crate::text::rounded(value));
             }
             for (cue, stays) in spec.cues.iter_mut().zip(&mut stays).filter(|(cue, _)| is_its(cue)) {
-                *stays &= !cue.only_steers() || cue.heading.is_some();
+                *stays &= !cue.only_steers() || cue.heading.is_some() || cue.is_a_deed();
                 cue.set.clear();
             }
         }
@@ -94,22 +100,19 @@ fn from_the_start(focus: Focus) -> Vec<Cue> {
     let cue = |play: &Play| Cue {
         at: Some(0.0),
         actor: focus.actor_name(),
-        name: None,
-        key: None,
-        set: Default::default(),
-        heading: None,
         keeping: Keeping::Kept,
-        ..scene.full_cue(play.cue)
+        ..focus.cue_of(play).without_steering()
     };
-    let shown = focus.visible_plays();
+    let mut shown = focus.visible_plays();
+    shown.retain(|play| play.cue.is_some());
     let is_waiting = |play: &&Play| {
-        let cued = scene.spec.cues[play.cue].at.unwrap_or(0.0);
+        let cued = play.cue.map_or(f64::INFINITY, |cue| scene.spec.cues[cue].at.unwrap_or(0.0));
         play.is_stop() && cued <= tidy(focus.time) && play.at > focus.time && !shown.is_empty()
     };
     let ending = plays.iter().find(is_waiting).map(cue);
     shown
         .iter()
-        .map(|play| Cue { fade: None, sync: None, start: None, wait: None, ..cue(play) })
+        .map(|play| Cue { fade: None, inertial: None, sync: None, start: None, wait: None, ..cue(play) })
         .chain(ending)
         .collect()
 }

@@ -69,7 +69,7 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
     }
     desk.wire(header, "Select this layer: clips then play on it", Command::Select(Select::Layer(index)));
 
-    let hold = playing.and_then(|(_, play)| editor.scene().full_cue(play.cue).hold);
+    let hold = playing.and_then(|(_, play)| editor.focus().on_layer(index).cue_of(&play).hold);
     if selected {
         field(ui, "Clip", |ui| {
             let choices = egui::ComboBox::from_id_salt("clip")

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use egui::{Align2, Key, ScrollArea, Ui, Vec2, vec2};
 
+use super::machines::Dragged;
 use super::widgets::{self, ROW_HEIGHT, clipped_text};
 use super::{Desk, theme};
 use crate::library::{ClipId, Entry, Model};
@@ -199,7 +200,15 @@ fn spaces(ui: &mut Ui, desk: &mut Desk, search: &str) {
         let kind = clipped_text(ui, at, Align2::RIGHT_CENTER, "blend space", 11.0, theme::FAINT, 80.0);
         let (at, color) = (rect.left_center() + vec2(18.0, 0.0), if is_playing { theme::ACCENT } else { theme::TEXT });
         clipped_text(ui, at, Align2::LEFT_CENTER, name, 13.0, color, kind.left() - at.x - 4.0);
+        offer(desk, &response, name);
         desk.wire(response, "Click to play", Command::Cue(CueChange::PlayNamed(name.clone())));
+    }
+}
+
+/// Lets a row be dragged into the graph, while that shows.
+fn offer(desk: &Desk, row: &egui::Response, name: &str) {
+    if desk.editor.graph.is_shown {
+        row.interact(egui::Sense::drag()).dnd_set_drag_payload(Dragged(name.into()));
     }
 }
 
@@ -238,6 +247,7 @@ fn history_row(ui: &mut Ui, model: &Model, entry: &Entry, indent: f32) {
 fn clip_row(ui: &mut Ui, desk: &mut Desk, tree: &ClipTree, place: usize, indent: f32, playing: bool) -> Option<Hover> {
     let (model, entry) = (&desk.editor.selected().model, &tree.listing.entries[place]);
     let (rect, response) = widgets::list_row(ui, playing);
+    offer(desk, &response, &entry.name);
     let selected = desk.editor.selection.clips();
     if selected.contains(&entry.name) {
         ui.painter().rect(

@@ -95,13 +95,15 @@ impl Preview {
             root_motion: RootMotion::InPlace,
             layers: Vec::new(),
             actions: Vec::new(),
+            machines: Vec::new(),
             ..editor.selected_spec().clone()
         };
-        let spec = SceneSpec {
+        let mut spec = SceneSpec {
             cues: vec![Cue::play(clip).at(0.0)],
             skinning: editor.scene().spec.skinning,
             ..SceneSpec::of(actor)
         };
+        spec.forget_unused_names(0);
         let (scene, main) = (editor.scene().rebuilt(spec)?, editor.stage.look());
         let mut look = Look {
             light: main.light.clone(),

@@ -20,6 +20,8 @@ pub struct Bar {
     corners: [f32; 4],
     /// How much of the pose it gives now.
     share: f32,
+    /// The name of the state that it plays for.
+    state: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +31,7 @@ pub enum Part {
 }
 
 /// Those in view, oldest first.
-pub fn of(editor: &Editor, layer: &Layer, row: Rect, span: Span) -> Vec<Bar> {
+pub fn of(editor: &Editor, index: usize, layer: &Layer, row: Rect, span: Span) -> Vec<Bar> {
     let (actor, now, plays) = (editor.selected(), editor.clock.time(), layer.plays());
     let (mut in_view, mut showing) = (Vec::new(), Vec::new());
     layer.showing(span.start, &mut in_view);
@@ -40,14 +42,22 @@ pub fn of(editor: &Editor, layer: &Layer, row: Rect, span: Span) -> Vec<Bar> {
     let sources = || plays.iter().filter(|play| !play.is_stop()).map(|play| play.source);
     let splits = |first: &Source| sources().take(64).any(|other| !competes(*first, other));
     let upper = sources().next().filter(splits);
+    let machine = actor.machine_on(index);
+    let state_of = |play: &Play| Some(actor.state_name(machine.filter(|_| play.cue.is_none())?, play.at)?.to_owned());
     let bar = |index: usize| {
         let play = plays[index];
         if play.is_stop() {
-            let [start, gone] = [play.at, play.at + play.fade].map(|time| span.x(row, time));
-            return Bar { play, lane: row, corners: [start, gone, gone + 5.0 * EDGE, gone + 5.0 * EDGE], share: 0.0 };
+            let [start, gone] = [play.at, play.at + play.easing()].map(|time| span.x(row, time));
+            return Bar {
+                play,
+                lane: row,
+                corners: [start, gone, gone + 5.0 * EDGE, gone + 5.0 * EDGE],
+                share: 0.0,
+                state: None,
+            };
         }
         let next = plays[index + 1..].iter().take(64).find(|next| next.is_stop() || competes(play.source, next.source));
-        let [leaving, gone] = next.map_or([f64::MAX; 2], |next| [next.at, next.at + next.fade]);
+        let [leaving, gone] = next.map_or([f64::MAX; 2], |next| [next.at, next.at + next.easing()]);
         let share =
             layer.shares(now, &showing, |other| competes(play.source, other)).find(|(known, _)| *known == index);
         let lane = match upper.map(|upper| competes(upper, play.source)) {
@@ -55,15 +65,15 @@ pub fn of(editor: &Editor, layer: &Layer, row: Rect, span: Span) -> Vec<Bar> {
             Some(true) => row.with_max_y(row.center().y),
             Some(false) => row.with_min_y(row.center().y),
         };
-        let corners = [play.at, play.at + play.fade, leaving, gone].map(|time| span.x(row, time));
-        Bar { play, lane, corners, share: share.map_or(0.0, |(_, share)| share * layer.weight) }
+        let corners = [play.at, play.at + play.easing(), leaving, gone].map(|time| span.x(row, time));
+        Bar { play, lane, corners, share: share.map_or(0.0, |(_, share)| share * layer.weight), state: state_of(&play) }
     };
     in_view[in_view.len().saturating_sub(MAX_BARS)..].iter().copied().map(bar).collect()
 }
 
-/// An edge wins over a body, and a later play over an earlier.
+/// An edge wins over a body, and a later play over an earlier. A machine's plays cannot be moved.
 pub fn under(bars: &[Bar], pointer: Pos2) -> Option<(Play, Part)> {
-    let in_lane = || bars.iter().rev().filter(|bar| bar.lane.y_range().contains(pointer.y));
+    let in_lane = || bars.iter().rev().filter(|bar| bar.play.cue.is_some() && bar.lane.y_range().contains(pointer.y));
     let edge = in_lane().find(|bar| bar.play.at > 0.0 && (bar.corners[1] - pointer.x).abs() <= EDGE);
     let body = || in_lane().find(|bar| (bar.corners[0]..bar.corners[3]).contains(&pointer.x));
     edge.map(|bar| (bar.play, Part::Fade)).or_else(|| Some((body()?.play, Part::Body)))
@@ -74,10 +84,10 @@ pub fn paint(ui: &Ui, editor: &Editor, bars: &[Bar]) {
         let fill = BAR.lerp_to_gamma(theme::ACCENT_DIM, bar.share.min(1.0));
         ui.painter().add(Shape::convex_polygon(bar.outline(), fill, Stroke::new(1.0, theme::WELL)));
     }
-    let selected = editor.selected_play().map(|(_, play)| play.cue);
+    let selected = editor.selected_play().and_then(|(_, play)| play.cue);
     for bar in bars {
         let [start, full, leaving, _] = bar.corners;
-        let has_handle = Some(bar.play.cue) == selected;
+        let has_handle = selected.is_some() && bar.play.cue == selected;
         if has_handle {
             ui.painter().add(Shape::closed_line(bar.outline(), Stroke::new(1.0, theme::ACCENT)));
             ui.painter().rect_filled(
@@ -89,7 +99,7 @@ pub fn paint(ui: &Ui, editor: &Editor, bars: &[Bar]) {
         let clear = if has_handle { full } else { start.midpoint(full) };
         let left = if bar.play.is_stop() { full + 2.0 } else { clear.max(bar.lane.left()) + 7.0 };
         let width = leaving.min(bar.lane.right()) - left;
-        let (text, color) = match editor.selected().name_of(bar.play.source) {
+        let (text, color) = match bar.state.as_deref().or(editor.selected().name_of(bar.play.source)) {
             Some(name) => (bar.label(name), theme::TEXT),
             None => ("stop".to_owned(), theme::FAINT),
         };

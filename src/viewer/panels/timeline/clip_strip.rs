@@ -3,7 +3,7 @@
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::axis::Axis;
-use super::markers;
+use super::{events, markers};
 use crate::animation::Clip;
 use crate::viewer::editor::Command;
 use crate::viewer::editor::cues::CueChange;
@@ -63,10 +63,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
 
     let scrub = ui
         .interact(strip, ui.scope_id().with("clip"), Sense::click_and_drag())
-        .on_hover_text("Drag to scrub the clip  (Left, Right)");
-    if let Some(pointer) = scrub.interact_pointer_pos() {
+        .on_hover_text("Drag to scrub the clip  (Left, Right); right-click to add an event");
+    if let Some(pointer) = scrub
+        .interact_pointer_pos()
+        .filter(|_| !ui.input(|input| input.pointer.secondary_down() || input.pointer.secondary_released()))
+    {
         desk.send(Command::Transport(Transport::ScrubClip(axis.time(pointer.x))));
     }
+    events::menu(&scrub, desk, &axis, index, now);
     let band = strip.with_min_y(strip.top() + 17.0).with_max_y(strip.bottom() - 2.0);
     let ends = [play.timing.from, play.timing.from + play.timing.length];
     ui.painter().rect_filled(band.with_min_x(axis.x(ends[0])).with_max_x(axis.x(ends[1])), 0.0, theme::RAISED);
@@ -78,6 +82,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
     }
     marks(ui, strip, &axis, clip, editor.selection.bone());
     ui.painter().vline(axis.x(now), whole.y_range(), Stroke::new(2.0, theme::ACCENT));
+    events::show(ui, desk, strip, &axis, index);
 }
 
 fn range(ui: &mut Ui, desk: &mut Desk, band: Rect, axis: &Axis, ends: [f64; 2]) {

@@ -4,6 +4,7 @@ mod axis;
 mod bars;
 mod clip_strip;
 mod controls;
+mod events;
 mod markers;
 mod scene_strip;
 

@@ -51,7 +51,7 @@ impl SceneStrip {
             let row = Rect::from_min_size(pos2(whole.left(), top), vec2(whole.width(), row_height * lanes(layer)));
             top = row.bottom();
             layer_name(ui, desk, index, row.with_max_x(strip.left()));
-            all.extend(bars::of(editor, layer, row.with_min_x(strip.left()).shrink2(vec2(0.0, 1.0)), self.span));
+            all.extend(bars::of(editor, index, layer, row.with_min_x(strip.left()).shrink2(vec2(0.0, 1.0)), self.span));
         }
         let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(strip));
         inside.set_clip_rect(strip);
@@ -101,7 +101,7 @@ impl SceneStrip {
             Grip { held: bars::under(bars, pressed), time: time_at(pressed.x) }
         });
         let dragged = |from: f64| ((from + time_at(pointer.x) - grip.time).max(0.0) * 100.0).round() / 100.0;
-        let select = |play: Play| Command::Take(Take::Select(Some(play.cue)));
+        let select = |play: Play| Command::Take(Take::Select(play.cue));
         match grip.held {
             Some((play, _)) if response.clicked() => desk.send(select(play)),
             Some(_) if !response.dragged() => {}
@@ -110,7 +110,7 @@ impl SceneStrip {
                 desk.send(select(play));
                 desk.send(Command::Take(match part {
                     Part::Body => Take::Move(dragged(play.at)),
-                    Part::Fade => Take::SetFade(dragged(play.fade)),
+                    Part::Fade => Take::SetFade(dragged(play.easing())),
                 }));
             }
             _ => desk.send(Command::Transport(Transport::Scrub(time_at(pointer.x)))),

@@ -146,10 +146,12 @@ fn notice(ui: &Ui, view: Rect, editor: &Editor, readings: &Readings) {
         ui.ctx().request_repaint_after(left + Duration::from_millis(20));
     } else if editor.selection.awaits_a_bone {
         show("Click the spot that is to carry it. Escape cancels.", 14.0, theme::ACCENT);
-    } else if let Some(space) = editor.driving.space(editor.focus()) {
-        let turning =
-            if editor.selected().locomotion.spaces[space].parameters.len() == 2 { "Q E to turn, " } else { "" };
-        show(&format!("W A S D to move, {turning}Shift to go faster. Enter stops driving."), 12.0, theme::FAINT);
+    } else if let Some(gaits) = editor.driving.gaits(editor.focus()) {
+        let turning = if gaits.is_planar { "Q E to turn, " } else { "" };
+        let firing =
+            editor.selected_spec().actions.iter().filter_map(|action| action.key.as_ref().zip(action.fire.as_ref()));
+        let keys: String = firing.take(2).map(|(key, trigger)| format!(", {key} to {trigger}")).collect();
+        show(&format!("W A S D to move, {turning}Shift to go faster{keys}. Enter stops driving."), 12.0, theme::FAINT);
     } else if editor.document.is_built_in() && editor.document.revision == 0 {
         show("Try Enter to drive, W to wave, J to punch, 3 to run. Drop your own model here.", 12.0, theme::FAINT);
     }

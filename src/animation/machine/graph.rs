@@ -1,0 +1,77 @@
+//! A machine's states and transitions, with every name resolved.
+
+use std::collections::VecDeque;
+
+use super::Condition;
+use crate::animation::Play;
+
+/// A bit for each trigger of a machine.
+pub type Triggers = u128;
+pub const MAX_TRIGGERS: usize = Triggers::BITS as usize;
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// `None` is any state.
+    pub from: Option<Vec<usize>>,
+    pub to: usize,
+    pub conditions: Vec<Condition>,
+    /// The triggers that must be set, which it then clears, and those that must not be.
+    pub needs: Triggers,
+    pub forbids: Triggers,
+    pub exit: Option<f64>,
+    pub during: Option<[f64; 2]>,
+    pub again: bool,
+    pub is_interruptible: bool,
+    pub is_automatic: bool,
+    /// The state that it leads to, with this transition's fade and start.
+    pub play: Play,
+}
+
+impl Transition {
+    pub fn counts_laps(&self) -> bool {
+        self.exit.is_some() || self.during.is_some()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    /// What each plays when it is entered by no transition.
+    pub states: Vec<Play>,
+    pub transitions: Vec<Transition>,
+    /// For each state, the transitions that lead out of it, in the order in which they are tried.
+    pub exits: Vec<Vec<usize>>,
+}
+
+impl Machine {
+    pub fn new(states: Vec<Play>, transitions: Vec<Transition>) -> Self {
+        let mut exits = vec![Vec::new(); states.len()];
+        for (index, transition) in transitions.iter().enumerate().filter(|(_, transition)| transition.from.is_none()) {
+            let leaves = |(state, _): &(usize, _)| transition.again || *state != transition.to;
+            exits.iter_mut().enumerate().filter(leaves).for_each(|(_, exits)| exits.push(index));
+        }
+        for (index, transition) in transitions.iter().enumerate() {
+            for &state in transition.from.iter().flatten() {
+                if exits[state].last() != Some(&index) {
+                    exits[state].push(index);
+                }
+            }
+        }
+        Self { states, transitions, exits }
+    }
+
+    /// For each state, the transition out of `from` that starts the shortest way to it.
+    pub fn first_steps(&self, from: usize) -> Vec<Option<usize>> {
+        let mut first_steps = vec![None; self.states.len()];
+        let mut reached = VecDeque::from([from]);
+        while let Some(state) = reached.pop_front() {
+            for &transition in &self.exits[state] {
+                let to = self.transitions[transition].to;
+                if to != from && first_steps[to].is_none() {
+                    first_steps[to] = first_steps[state].or(Some(transition));
+                    reached.push_back(to);
+                }
+            }
+        }
+        first_steps
+    }
+}
