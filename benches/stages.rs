@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rigview::{Character, Cue, Error, Frame, Layer, Model, Scene, Space, Stages};
+use rigview::{Character, Cue, Error, Frame, Layer, Machine, Model, Scene, Space, Stages, State, Transition};
 
 /// Prints the median time of one call, over batches that are long enough for the clock.
 fn report(name: &str, mut call: impl FnMut()) {
@@ -92,6 +92,66 @@ fn locomotion(model: &Arc<Model>) -> Result<(), Error> {
     Ok(())
 }
 
+/// Twenty states in a ring. Each is left after half a second, and has two more ways out that are never taken.
+fn machines(model: &Arc<Model>) -> Result<(), Error> {
+    const STATES: usize = 20;
+    let clips: Vec<&str> = model.clip_names().filter(|name| model.clip_duration(name) > Some(0.5)).collect();
+    let clip = |state: usize| clips[state % STATES % clips.len()];
+    let name = |state: usize| (state % STATES).to_string();
+    let mut machine = Machine::new().trigger("hit").transition(Transition::new("*", "0").when("hit"));
+    for state in 0..STATES {
+        machine = machine
+            .state(State::new(name(state)).play(clip(state)).range(0.0, 0.5))
+            .transition(Transition::new(name(state), name(state + 7)).when("speed > 2"))
+            .transition(Transition::new(name(state), name(state + 1)).exit(1.0).fade(0.2));
+    }
+    let mut characters = [(); 3].map(|()| Character::new(model.clone()));
+    for character in &mut characters[1..] {
+        character.add_parameter("speed", 0.0)?;
+        character.add_machine(&machine)?;
+    }
+    // Each plays ten minutes at 60 frames a second, and then starts over.
+    let (fresh, mut frames) = (characters.clone(), [0_u32; 3]);
+    characters[2].pose(3600.0);
+    let after_an_hour = characters[2].clone();
+    compare(["frame of the same cues by hand", "frame of a 20-state machine", "the same after an hour"], |index| {
+        let frame = frames[index];
+        frames[index] = (frame + 1) % 36_000;
+        let (character, now) =
+            (&mut characters[index], f64::from(frame) / 60.0 + if index == 2 { 3600.0 } else { 0.0 });
+        if frame == 0 {
+            character.clone_from(if index == 2 { &after_an_hour } else { &fresh[index] });
+        }
+        if index == 0 && frame % 30 == 0 {
+            _ = character.cue(&Cue::play(clip(frame as usize / 30)).range(0.0, 0.5).at(now).fade(0.2));
+        }
+        black_box(character.pose(now));
+    });
+    Ok(())
+}
+
+/// One character in the middle of a fade, and a thousand that each have their own.
+fn inertia(model: &Arc<Model>) -> Result<(), Error> {
+    let clips: Vec<&str> = model.clip_names().filter(|name| model.clip_duration(name) > Some(0.5)).take(8).collect();
+    for count in [1, 1000] {
+        let mut crowds = [(); 2].map(|()| vec![Character::new(model.clone()); count]);
+        for (crowd, is_inertial) in crowds.iter_mut().zip([false, true]) {
+            for (rank, character) in crowd.iter_mut().enumerate() {
+                let fade = Cue::play(clips[(rank + 1) % clips.len()]).fade(1.0).start(rank as f64 * 0.21);
+                character.cue(&Cue::play(clips[rank % clips.len()]).start(rank as f64 * 0.37))?;
+                character.cue(&if is_inertial { fade.inertial() } else { fade })?;
+            }
+        }
+        let mut calls = [0; 2];
+        compare([&format!("cross-fade, among {count}"), &format!("inertial fade, among {count}")], |index| {
+            calls[index] += 1;
+            let frame = 1 + calls[index] / count % 58;
+            black_box(crowds[index][calls[index] % count].pose(frame as f64 / 60.0));
+        });
+    }
+    Ok(())
+}
+
 /// As the window writes it for a gamepad that never rests: ten cues a second.
 fn drive(seconds: u32) -> Result<Scene, Box<dyn std::error::Error>> {
     let header = "version = 1\n[[actor]]\nmodel = 'built-in'\nroot_motion = 'drive'\n[[actor.space]]\nname = 'move'\n\
@@ -122,5 +182,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     stages(&model)?;
     cues(&model)?;
     locomotion(&model)?;
+    machines(&model)?;
+    inertia(&model)?;
     driving()
 }

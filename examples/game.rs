@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use rigview::{Character, Cue, Error, Layer, Looping, Mesh, Model, Pose, SkinMatrix, Transform};
+use rigview::{
+    Character, Cue, Error, Layer, Looping, Machine, Mesh, Model, Pose, SkinMatrix, Space, State, Transform, Transition,
+};
 
 const FRAME: f64 = 1.0 / 60.0;
 
@@ -17,10 +19,27 @@ fn main() -> Result<(), Error> {
     army(&model)
 }
 
-fn hero(model: &Arc<Model>) -> Result<(), Error> {
-    let (head, left_hand, right_hand) = (model.node("Head")?, model.node("LeftHand")?, model.node("RightHand")?);
+/// A scene file that the window saved gives the same: `Scene::load("hero.toml")?.character("hero")`.
+fn character(model: &Arc<Model>) -> Result<Character, Error> {
     let mut hero = Character::new(model.clone());
     hero.add_layer(&Layer::new("arms").mask("Spine1"))?;
+    hero.add_space(&Space::new("move").parameter("speed").sample("Idle").sample("Walk").sample("Run"))?;
+    hero.cue(&Cue::play("move"))?;
+    let arms = Machine::new()
+        .layer("arms")
+        .trigger("punch")
+        .state(State::new("Rest").stop())
+        .state(State::new("Punch").looping(Looping::Once))
+        .transition(Transition::new("Rest", "Punch").when("punch").fade(0.1))
+        .transition(Transition::new("Punch", "Rest").exit(0.8).fade(0.3).inertial());
+    hero.add_machine(&arms)?;
+    hero.set_events("Punch", &[("hit", 0.35)])?;
+    Ok(hero)
+}
+
+fn hero(model: &Arc<Model>) -> Result<(), Error> {
+    let (head, left_hand, right_hand) = (model.node("Head")?, model.node("LeftHand")?, model.node("RightHand")?);
+    let mut hero = character(model)?;
     hero.set_override(head, Transform { scale: [1.2; 3], ..Transform::IDENTITY })?;
     // The game moves the character, by as much as its clips say.
     hero.set_in_place(true);
@@ -30,11 +49,13 @@ fn hero(model: &Arc<Model>) -> Result<(), Error> {
         let now = f64::from(frame) * FRAME;
         let (is_running, punches) = (now >= 1.0, frame == 90);
 
-        // Asking for the clip that already loops does nothing, so this needs no state of its own.
-        hero.cue(&Cue::play(if is_running { "Run" } else { "Walk" }).at(now).fade(0.3))?;
+        // The game says what the player does, and the space and the machine choose the clips.
+        hero.cue(&Cue::set("speed", if is_running { 3.0 } else { 1.2 }).at(now).fade(0.3))?;
         if punches {
-            hero.cue(&Cue::play("Punch").layer("arms").at(now).fade(0.1).looping(Looping::Once))?;
-            hero.cue(&Cue::stop().layer("arms").at(now).fade(0.3).wait())?;
+            hero.cue(&Cue::fire("punch").at(now))?;
+        }
+        for event in hero.events(now - FRAME, now)? {
+            println!("{:.2} s: {}, in the state {:?}", event.time, event.name, hero.state(event.layer, event.time)?);
         }
         distance += hero.travel(now - FRAME, now)[2];
         hero.forget_before(now);

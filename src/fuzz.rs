@@ -106,6 +106,7 @@ fn exercise(given: &[PathBuf]) -> bool {
         }
     }
     crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration(), true), 1.0);
+    _ = crate::scene::measure::trace::trace(&scene, 5.0);
     for actor in &scene.actors {
         check::check(actor, 60, false, Default::default(), &|_| {});
         _ = check::check_mix(actor, Default::default());
@@ -212,7 +213,7 @@ fn xnb() {
 #[test]
 fn scenes_and_suites() {
     let suite = include_bytes!("../tests/screenshots/rigview.toml").to_vec();
-    fuzz(&[samples(&["scene-v1.toml", "spaces.toml"]), vec![suite]].concat(), |path| {
+    fuzz(&[samples(&["scene-v1.toml", "spaces.toml", "machine.toml"]), vec![suite]].concat(), |path| {
         exercise(&[path.into()]) | Suite::read(path).is_ok()
     });
 }

@@ -41,6 +41,6 @@ pub fn read_clips(bytes: &[u8], skeleton: &Skeleton, reading: &mut Reading) -> R
     };
     Ok(match loose {
         xna::Clips::Bound { clips, .. } => ClipFile::Numbered(clips),
-        xna::Clips::Named { bones, clip } => ClipFile::Named { bones, clips: vec![clip] },
+        xna::Clips::Named { bones, clip } => ClipFile::Named { bones, clips: vec![*clip] },
     })
 }

@@ -14,6 +14,7 @@ mod layers;
 mod library;
 mod light;
 mod locomotion;
+mod machines;
 mod manual;
 mod packs;
 mod pose;

@@ -15,7 +15,7 @@ pub use write::{xml as write_sequence_xml, xml_comment, xnb as write_xnb};
 
 pub enum Clips {
     /// The clip's node numbers index `bones`.
-    Named { bones: Vec<String>, clip: Clip },
+    Named { bones: Vec<String>, clip: Box<Clip> },
     /// Already on the nodes of a skeleton that has this many.
     Bound { nodes: usize, clips: Vec<Clip> },
 }
@@ -24,7 +24,7 @@ impl Clips {
     /// A model of unconnected nodes, one for each bone that the clips name.
     pub fn on_stand_in_skeleton(self) -> Result<Contents> {
         let (names, clips) = match self {
-            Self::Named { bones, clip } => (bones, vec![clip]),
+            Self::Named { bones, clip } => (bones, vec![*clip]),
             Self::Bound { nodes, clips } => ((0..nodes).map(|node| format!("node_{node}")).collect(), clips),
         };
         Ok(Contents { figure: Figure::bare(unconnected(names)?), clips })

@@ -43,7 +43,7 @@ impl Sequence {
             tracks.extend(bone.tracks(node).at(|| format!("{}: bone {:?}", bone.place, bone.name))?);
             names.push(bone.name);
         }
-        Ok(Clips::Named { bones: names, clip: Clip::new(files::stem(&reading.path), self.duration, tracks) })
+        Ok(Clips::Named { bones: names, clip: Clip::new(files::stem(&reading.path), self.duration, tracks).into() })
     }
 }
 

@@ -6,6 +6,11 @@ use crate::animation::Transform;
 use crate::scene::{Actor, Frame, Scene};
 
 impl Actor {
+    /// How far a camera that follows goes up with a jump: enough to keep it in view, and little enough to show it.
+    pub fn followed_rise(&self, time: f64) -> Vec3 {
+        Vec3::Y * 0.6 * self.locomotion.flight(time).map_or(0.0, |flight| flight.height(time) as f32)
+    }
+
     /// The way that the model faces, in its own axes.
     pub fn forward(&self) -> Vec3 {
         self.model.feet().map_or_else(|| self.up.rotation().inverse() * Vec3::Z, |feet| feet.forward)
@@ -38,6 +43,8 @@ impl Scene {
     pub(crate) fn wandered(&self, time: f64) -> Vec3 {
         let actor = &self.actors[0];
         let shift = actor.up.ground().lift(actor.place(time, &mut Vec::new()).shift);
-        Some(actor.placement.transform_vector3(shift)).filter(|shift| shift.is_finite()).unwrap_or_default()
+        Some(actor.placement.transform_vector3(shift) + actor.followed_rise(time))
+            .filter(|shift| shift.is_finite())
+            .unwrap_or_default()
     }
 }

@@ -12,7 +12,7 @@ use crate::animation::machine::Run;
 use crate::animation::offsets;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::travel::Travel;
-use crate::animation::{Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
+use crate::animation::{Event, Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{ClipId, Model};
 use crate::scene::file::toml_file::{Fault, Under, require};
@@ -27,6 +27,8 @@ pub struct Names {
     /// As they were given, for a later space to hold one.
     pub space_specs: Vec<file::Space>,
     pub markers: Vec<(ClipId, Vec<f64>)>,
+    /// Those that a game gave, which win over the model's.
+    pub events: Vec<(ClipId, Vec<Event>)>,
 }
 
 /// A machine on its layer.

@@ -135,8 +135,8 @@ impl Character {
 
     /// The events that fire from one time up to but not including another, in order.
     ///
-    /// Asked each frame from the last frame's time, it gives every event once. Clips have events from a scene file, or
-    /// from `extras.events` in a glTF file.
+    /// Asked each frame from the last frame's time, it gives every event once. Clips have events from a scene file,
+    /// from `extras.events` in a glTF file, or from [`Self::set_events`].
     ///
     /// # Errors
     /// If there are more than a million, or a time is not finite.
@@ -154,6 +154,15 @@ impl Character {
     pub fn set_markers(&mut self, clip: &str, markers: &[f64]) -> Result<()> {
         let clip = self.actor.clips.index_of(clip, &self.actor.model)?;
         self.actor_mut().set_markers(clip, markers)
+    }
+
+    /// Gives a clip these events, each a name and a time in seconds, in place of those that it has.
+    ///
+    /// # Errors
+    /// If the clip does not exist, or an event is outside it or has no name.
+    pub fn set_events(&mut self, clip: &str, events: &[(&str, f64)]) -> Result<()> {
+        let events = events.iter().map(|&(name, time)| animation::Event { name: name.into(), time });
+        self.actor_mut().set_events(clip, events.collect())
     }
 
     /// A parameter's value at a time.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Actor, Scene};
-use crate::animation::Evaluator;
+use crate::animation::{self, Evaluator};
 use crate::error::{Result, ensure};
 
 const MAX_EVENTS: usize = 1 << 20;
@@ -26,7 +26,7 @@ impl Actor {
     /// In order, from one time up to but not including another.
     pub fn events(&self, span: [f64; 2]) -> Result<Vec<Event<'_>>> {
         let (actor, mut events) = (self.at(span[1]), Vec::new());
-        let events_of = |clip: usize| actor.model.events_of(actor.clips.found(clip));
+        let events_of = |clip: usize| actor.events_of(clip);
         for (layer, name) in actor.layers.iter().zip(&actor.layer_names) {
             let flow = Evaluator::with(|evaluator| {
                 layer.each_event(&actor.rig(), span, events_of, evaluator.showing(), |time, event| {
@@ -52,23 +52,37 @@ impl Actor {
         })
     }
 
-    /// Of one of the scene's clip entries.
-    pub(super) fn check_events(&self, entry: usize) -> Result<()> {
-        let Some((spec, edited)) = self.model.edits.all().nth(entry).filter(|(spec, _)| spec.events.is_some()) else {
-            return Ok(());
-        };
-        let duration = f64::from(self.model.clip(edited.id)?.clip().duration);
-        for event in spec.events.iter().flatten() {
-            let (name, time) = (&event.name, event.time);
-            ensure!(!name.trim().is_empty(), "an event needs a name");
-            ensure!(
-                (0.0..=duration + ROUNDING).contains(&time),
-                "the event {name:?} is at {time} s, and {:?} lasts {duration:.3} s",
-                spec.name
-            );
-        }
+    pub fn events_of(&self, clip: usize) -> &[animation::Event] {
+        let found = self.clips.found(clip);
+        let given = self.names.iter().flat_map(|names| &names.events).find(|(id, _)| *id == found.id);
+        given.map_or_else(|| self.model.events_of(found), |(_, events)| events)
+    }
+
+    pub(super) fn set_events(&mut self, clip: &str, events: Vec<animation::Event>) -> Result<()> {
+        let found = self.model.find_clip(clip, None)?;
+        check(&events, clip, found.clip().duration)?;
+        let known = &mut self.names.get_or_insert_default().events;
+        known.retain(|(id, _)| *id != found.id);
+        known.push((found.id, events));
         Ok(())
     }
+
+    /// Of one of the scene's clip entries.
+    pub(super) fn check_events(&self, entry: usize) -> Result<()> {
+        let Some((spec, edited)) = self.model.edits.all().nth(entry) else { return Ok(()) };
+        spec.events
+            .as_ref()
+            .map_or(Ok(()), |events| check(events, &spec.name, self.model.clip(edited.id)?.clip().duration))
+    }
+}
+
+fn check(events: &[animation::Event], clip: &str, duration: f32) -> Result<()> {
+    for animation::Event { name, time } in events {
+        ensure!(!name.trim().is_empty(), "an event needs a name");
+        let is_within = (0.0..=f64::from(duration) + ROUNDING).contains(time);
+        ensure!(is_within, "the event {name:?} is at {time} s, and {clip:?} lasts {duration:.3} s");
+    }
+    Ok(())
 }
 
 impl Scene {

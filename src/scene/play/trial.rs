@@ -43,6 +43,7 @@ impl Actor {
             let value = if value == 0.0 && (scales(trial.from) || scales(transition.to)) { 1.0 } else { value };
             *parameter = Parameter::new(self.allowed(index, value, &transition.conditions));
         }
+        actor.locomotion.heading = Parameter::new(self.locomotion.heading.value(time));
         actor.restart_travel();
         let start = actor.machines[trial.machine].run.cut(trial.from, 0.0, 0.0);
         actor.start_for(trial.machine, start);

@@ -1,4 +1,7 @@
+mod inertia;
 mod locomotion;
+mod machines;
+mod simulation;
 
 use std::sync::{LazyLock, Mutex};
 

@@ -4,6 +4,7 @@ mod clips;
 mod comparing;
 mod driving;
 mod editing;
+mod machines;
 mod packs;
 mod staging;
 mod takes;

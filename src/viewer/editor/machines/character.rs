@@ -17,7 +17,7 @@ const MOVE: &str = "Move";
 /// Between the places of the states in the graph.
 const GRID: [f32; 2] = [150.0, 66.0];
 /// A jump's height, as a share of the model's size.
-const JUMP: f32 = 0.45;
+const JUMP: f32 = 0.4;
 /// Metres a second, for gaits whose own speed cannot be measured.
 const USUAL_SPEEDS: [f64; 3] = [1.5, 4.0, 6.5];
 /// Of a pack whose names tell nothing, this many clips are measured.

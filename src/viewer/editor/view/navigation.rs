@@ -224,7 +224,8 @@ impl Navigation {
         }
         let actor = subject.focus.actor_index;
         let trunk = if self.following { subject.focus.actor().trunk() } else { None };
-        let position = trunk.map(|node| subject.frame.poses[actor].position(node).with_y(0.0));
+        let rise = subject.focus.actor().followed_rise(subject.focus.time);
+        let position = trunk.map(|node| subject.frame.poses[actor].position(node).with_y(0.0) + rise);
         let position = position.filter(|position| position.is_finite());
         if let Some(position) = position {
             let before = self.followed.filter(|followed| followed.actor == actor).map(|followed| followed.position);

@@ -16,8 +16,19 @@ const MAX_CHOICES: usize = 300;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, mask_tree: &mut Tree) {
     let focus = desk.editor.focus();
-    let mut spaces: Vec<usize> =
-        (0..focus.actor().layers.len()).filter_map(|layer| focus.on_layer(layer).playing_space()).collect();
+    // A machine's space keeps its place while other states play, so that nothing below jumps about.
+    let of_states = |layer: usize| {
+        focus.actor().machines[focus.actor().machine_on(layer)?]
+            .run
+            .machine
+            .states
+            .iter()
+            .find_map(|play| play.source.space())
+    };
+    let is_in_use = desk.editor.driving.is_on() || desk.editor.graph.is_shown;
+    let space_of =
+        |layer: usize| focus.on_layer(layer).playing_space().or_else(|| of_states(layer).filter(|_| is_in_use));
+    let mut spaces: Vec<usize> = (0..focus.actor().layers.len()).filter_map(space_of).collect();
     spaces.dedup();
     spaces.into_iter().for_each(|space| _ = ui.push_id(("space", space), |ui| driving::show(ui, desk, space)));
     desk.edit_actor(|desk, actor| {

@@ -54,6 +54,10 @@ impl ClipList {
         let plays = editor.focus().visible_plays();
         let playing: Vec<ClipId> =
             plays.iter().filter_map(|play| Some(editor.selected().clips.found(play.source.clip()?).id)).collect();
+        // A machine would keep the list scrolling.
+        if plays.last().is_some_and(|play| play.cue.is_none()) {
+            self.revealed.0 = playing.last().copied();
+        }
         let newest = playing.last().filter(|clip| self.revealed.0 != Some(**clip));
         if let Some(place) = newest.and_then(|clip| listing.position(*clip)) {
             tree::folders(model, &listing.entries[place]).for_each(|path| self.fold(path, true));

@@ -10,7 +10,7 @@ use crate::scene::file;
 pub const STATE: Vec2 = vec2(100.0, 28.0);
 const GRID: Vec2 = vec2(150.0, 56.0);
 /// Between arrows that join the same two states.
-const APART: f32 = 11.0;
+const APART: f32 = 8.0;
 
 pub struct Arrow {
     pub transition: usize,

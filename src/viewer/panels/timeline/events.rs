@@ -15,8 +15,7 @@ const MAX_SHOWN: usize = 200;
 const HEIGHT: f32 = 14.0;
 
 fn events_of<'a>(desk: &Desk<'a>, clip: usize) -> &'a [Event] {
-    let actor = desk.editor.selected();
-    actor.model.events_of(actor.clips.found(clip))
+    desk.editor.selected().events_of(clip)
 }
 
 fn set(desk: &mut Desk, clip: usize, events: Vec<Event>) {
