@@ -4,6 +4,7 @@ use glam::{Vec3, Vec4};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::animation::{Channel, Interpolation, Property, Track};
+#[cfg(feature = "app")]
 pub use scenes::{arm_scene, position, sample, try_scene};
 
 pub fn seeded(cases: u32) -> Config {
@@ -74,6 +75,7 @@ pub mod strategies {
 }
 
 /// Scenes made of the samples.
+#[cfg(feature = "app")]
 mod scenes {
     use std::path::{Path, PathBuf};
 

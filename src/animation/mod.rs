@@ -1,6 +1,5 @@
 //! What runs every frame: the stages from keys to skin matrices. Knows nothing of files or the GPU.
 
-#[cfg(feature = "app")]
 pub mod abreast;
 mod blending;
 mod clip;

@@ -15,7 +15,8 @@ mod metadata;
 mod nodes;
 mod pointers;
 mod vrm;
-mod write;
+#[cfg(feature = "app")]
+pub mod write;
 
 use gltf::json::Index;
 
@@ -23,7 +24,6 @@ use super::Contents;
 use super::reading::Reading;
 use crate::error::{Result, error};
 pub use animations::peek;
-pub use write::{write_glb, write_packed_glb, write_vrma};
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     let (root, binary) = document::parse(bytes, reading)?;
