@@ -134,16 +134,17 @@ fn machines(model: &Arc<Model>) -> Result<(), Error> {
 fn inertia(model: &Arc<Model>) -> Result<(), Error> {
     let clips: Vec<&str> = model.clip_names().filter(|name| model.clip_duration(name) > Some(0.5)).take(8).collect();
     for count in [1, 1000] {
-        let mut crowds = [(); 2].map(|()| vec![Character::new(model.clone()); count]);
-        for (crowd, is_inertial) in crowds.iter_mut().zip([false, true]) {
+        let mut crowds = [(); 3].map(|()| vec![Character::new(model.clone()); count]);
+        for (kind, crowd) in crowds.iter_mut().enumerate() {
             for (rank, character) in crowd.iter_mut().enumerate() {
                 let fade = Cue::play(clips[(rank + 1) % clips.len()]).fade(1.0).start(rank as f64 * 0.21);
                 character.cue(&Cue::play(clips[rank % clips.len()]).start(rank as f64 * 0.37))?;
-                character.cue(&if is_inertial { fade.inertial() } else { fade })?;
+                character.cue(&[fade.clone(), fade.clone().inertial(), fade.fade(0.0)][kind])?;
             }
         }
-        let mut calls = [0; 2];
-        compare([&format!("cross-fade, among {count}"), &format!("inertial fade, among {count}")], |index| {
+        let mut calls = [0; 3];
+        let names = ["cross-fade", "inertial fade", "no fade"].map(|name| format!("{name}, among {count}"));
+        compare(names.each_ref().map(String::as_str), |index| {
             calls[index] += 1;
             let frame = 1 + calls[index] / count % 58;
             black_box(crowds[index][calls[index] % count].pose(frame as f64 / 60.0));

@@ -198,9 +198,9 @@ pub fn slerp<S: Simd, const TERMS: usize>(simd: S, a: &Wide4<S>, b: &Wide4<S>, t
 pub fn multiply<S: Simd>(a: &Wide4<S>, b: &Wide4<S>) -> Wide4<S> {
     let ([ax, ay, az, aw], [bx, by, bz, bw]) = (*a, *b);
     [
-        aw * bx + ax * bw + ay * bz - az * by,
-        aw * by - ax * bz + ay * bw + az * bx,
-        aw * bz + ax * by - ay * bx + az * bw,
-        aw * bw - ax * bx - ay * by - az * bz,
+        aw.mul_add(bx, ax * bw) + ay.mul_sub(bz, az * by),
+        aw.mul_add(by, ay * bw) + az.mul_sub(bx, ax * bz),
+        aw.mul_add(bz, az * bw) + ax.mul_sub(by, ay * bx),
+        aw.mul_sub(bw, ax * bx) - ay.mul_add(by, az * bz),
     ]
 }
