@@ -106,7 +106,7 @@ fn exercise(given: &[PathBuf]) -> bool {
         }
     }
     crate::render::Camera::default().framing(&scene.outline_over(0.0, scene.duration(), true), 1.0);
-    _ = crate::scene::measure::trace::trace(&scene, 5.0);
+    _ = crate::scene::measure::trace::trace(scene, 5.0);
     for actor in &scene.actors {
         check::check(actor, 60, false, Default::default(), &|_| {});
         _ = check::check_mix(actor, Default::default());
