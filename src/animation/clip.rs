@@ -29,6 +29,8 @@ pub struct Clip {
     pub events: Vec<Event>,
     /// The frames a second that its author worked in, where its file tells. Its keys may be denser.
     pub authored_rate: Option<f64>,
+    /// Whether its engine loops it, where its project tells.
+    pub loops: Option<bool>,
     keys: Keys,
     playable: OnceLock<Box<Playable>>,
 }
@@ -57,6 +59,7 @@ impl Clip {
             extras: String::new(),
             events: Vec::new(),
             authored_rate: None,
+            loops: None,
             keys: Keys::new(duration, tracks),
             playable: OnceLock::new(),
         }
@@ -74,6 +77,7 @@ impl Clip {
             extras: self.extras.clone(),
             events: self.events.clone(),
             authored_rate: self.authored_rate,
+            loops: self.loops,
             ..Self::new(self.name.clone(), self.duration, tracks)
         };
         clip.inherited_rate = self.inherited_rate;

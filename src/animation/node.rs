@@ -13,7 +13,7 @@ pub struct Node {
     pub morph_names: Vec<String>,
     /// Its weights are no mesh's, but those of a VRM's expressions.
     pub holds_expressions: bool,
-    /// Its name in the file's VRM humanoid table, such as "leftUpperArm"; empty if it has none.
+    /// Its name in a VRM's or Unity's humanoid table, in VRM's words, such as "leftUpperArm"; empty if it has none.
     pub role: String,
     pub visible: bool,
     /// Whether a hidden parent hides it too.

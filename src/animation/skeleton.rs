@@ -66,6 +66,11 @@ impl Skeleton {
         }
     }
 
+    /// Gives each node the role in a humanoid that its name has.
+    pub fn set_roles(&mut self, role_of: impl Fn(&str) -> Option<String>) {
+        self.nodes.iter_mut().for_each(|node| node.role = role_of(&node.name).unwrap_or_default());
+    }
+
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }

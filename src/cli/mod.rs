@@ -93,7 +93,15 @@ impl Input {
     }
 
     fn open_quietly(&self) -> Result<Opened> {
-        console::loading(|progress| self.playback.open(&self.files, &mut Models::default().reporting(progress)))
+        let opened =
+            console::loading(|progress| self.playback.open(&self.files, &mut Models::default().reporting(progress)))?;
+        if let Some(file) = opened.scene.ignored_project() {
+            console::say(format_args!(
+                "note: {} has Unity's import settings beside it; --project applies them",
+                file.display()
+            ));
+        }
+        Ok(opened)
     }
 }
 

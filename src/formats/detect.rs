@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::files;
+use super::{files, unity};
 use crate::error::{Locate, Result, bail, ensure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,7 @@ pub enum Format {
     Collada,
     XnaXml,
     Xnb,
+    UnityClip,
     Scene,
 }
 
@@ -23,6 +24,8 @@ impl Format {
     }
 }
 
+/// Unity's number for that class.
+const ANIMATION_CLIP: u32 = 74;
 const HEAD_BYTES: usize = 16 << 10;
 
 pub fn sniff(path: &Path) -> Result<Format> {
@@ -54,6 +57,7 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
         _ if text.starts_with('<') && (text.contains("<AnimationSequence") || text.contains("<XnaContent")) => {
             Format::XnaXml
         }
+        _ if unity::first_class(text) == Some(ANIMATION_CLIP) => Format::UnityClip,
         _ if text.lines().map(str::trim_start).any(is_toml_line) => Format::Scene,
         _ if text.starts_with("version https://git-lfs") => {
             bail!("this is a Git LFS pointer, not the file itself; run `git lfs pull`")
@@ -65,6 +69,8 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
             Some(name) => bail!(
                 "this is {name}, which rigview does not read; export it as glTF (.glb) or FBX, for instance from Blender"
             ),
+            None if unity::first_class(text).is_some() => bail!("this Unity asset is neither a model nor a clip"),
+            None if files::extension(path) == "anim" && bytes.contains(&0) => bail!("{}", unity::BINARY),
             None if files::extension(path) == "toml" => Format::Scene,
             None if image::guess_format(bytes).is_ok() => {
                 bail!("this is an image; to dress a model with it, give it to --texture")
@@ -73,7 +79,7 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
                 bail!("this is XML or HTML, but neither COLLADA, an XNA AnimationSequence nor XnaContent")
             }
             None => bail!(
-                "not a format that rigview reads: glTF, GLB, VRM, FBX, COLLADA, .x, BVH, XNA .Animation or .xnb, or a scene in TOML"
+                "not a format that rigview reads: glTF, GLB, VRM, FBX, COLLADA, .x, BVH, Unity .anim, XNA .Animation or .xnb, or a scene in TOML"
             ),
         },
     })

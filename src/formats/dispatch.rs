@@ -1,9 +1,9 @@
 //! Reads one file, whatever its format.
 
 use super::detect::detect;
-use super::{ClipFile, Contents, Format, Reading, bvh, collada, directx, fbx, files, frame_rate, gltf, xna};
-use crate::animation::Skeleton;
+use super::{ClipFile, Contents, Format, Reading, bvh, collada, directx, fbx, files, frame_rate, gltf, unity, xna};
 use crate::error::{Result, bail};
+use crate::model::Figure;
 
 /// Clips that come with no skeleton get unconnected nodes in its place.
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
@@ -15,6 +15,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::Collada => collada::read(&files::decode_text(bytes), reading),
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),
         Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
+        Format::UnityClip => bail!("this file holds a clip but no skeleton; name the model first: rigview MODEL CLIPS"),
         Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
     }?;
     for clip in &mut contents.clips {
@@ -23,11 +24,14 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     Ok(contents)
 }
 
-/// `skeleton` serves the formats whose keys are relative to a rest pose that they do not hold.
-pub fn read_clips(bytes: &[u8], skeleton: &Skeleton, reading: &mut Reading) -> Result<ClipFile> {
+/// `model` serves the formats whose keys are relative to a rest pose that they do not hold.
+pub fn read_clips(bytes: &[u8], model: &Figure, reading: &mut Reading) -> Result<ClipFile> {
     let loose = match detect(bytes, &reading.path)? {
-        Format::XnaXml => xna::read_xml(&files::decode_text(bytes), Some(skeleton), reading)?,
+        Format::XnaXml => xna::read_xml(&files::decode_text(bytes), Some(&model.skeleton), reading)?,
         Format::Xnb => xna::read_xnb(bytes, reading)?,
+        Format::UnityClip => {
+            return Ok(ClipFile::Numbered(vec![unity::read_anim(&files::decode_text(bytes), model, reading)?]));
+        }
         Format::DirectX => {
             let (contents, has_keys_alone) = directx::read(bytes, reading)?;
             let bones = contents.figure.skeleton.names().map(str::to_owned).collect();

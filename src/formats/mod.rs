@@ -16,8 +16,10 @@ mod peek;
 mod phong;
 mod polygons;
 mod reading;
+mod split;
 #[cfg(all(test, feature = "app"))]
 mod tests;
+pub mod unity;
 mod warning;
 #[cfg(feature = "app")]
 pub mod write;
@@ -30,4 +32,5 @@ pub use dispatch::{read, read_clips};
 pub use frame_rate::standard as standard_rate;
 pub use peek::peek;
 pub use reading::Reading;
+pub use split::Split;
 pub use warning::{Warning, WarningKind, grouped};

@@ -1,12 +1,13 @@
 //! What every parser is given, and where it leaves its warnings.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files;
 use super::limits::{Budget, MAX_TEXTURE_SIDE};
 use crate::error::{Result, bail, ensure, error};
-use crate::formats::{Warning, WarningKind};
+use crate::formats::{Split, Warning, WarningKind};
 use crate::model::{Image, InfluenceFaults};
 use crate::text;
 
@@ -17,6 +18,10 @@ pub struct Reading {
     pub clips_only: bool,
     /// A .x file gets a root that turns its mirrored Z back up.
     pub turns_over: bool,
+    /// The clips to make of an FBX file, in place of its takes.
+    pub splits: Option<Vec<Split>>,
+    /// The file of each material's colour map, also where that is missing.
+    pub colour_maps: HashMap<String, String>,
     pub budget: Budget,
     pub warnings: Vec<Warning>,
     pub files: Vec<PathBuf>,

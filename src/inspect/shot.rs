@@ -67,6 +67,8 @@ pub struct Shot {
     #[serde(skip_serializing_if = "is_default")]
     pub unhide: Vec<String>,
     pub retarget: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub project: bool,
     #[serde(alias = "plant-feet", skip_serializing_if = "is_default")]
     pub plant_feet: bool,
     #[serde(alias = "join-hands", skip_serializing_if = "is_default")]
@@ -117,6 +119,7 @@ impl Shot {
             hide: playback.hide.clone(),
             unhide: playback.unhide.clone(),
             retarget: (playback.retarget || playback.no_retarget).then_some(playback.retarget),
+            project: playback.project,
             plant_feet: playback.plant_feet,
             join_hands: playback.join_hands,
             root_motion: playback.root_motion,
@@ -164,6 +167,7 @@ impl Shot {
             unhide: self.unhide.clone(),
             retarget: self.retarget == Some(true),
             no_retarget: self.retarget == Some(false),
+            project: self.project,
             plant_feet: self.plant_feet,
             join_hands: self.join_hands,
             root_motion: self.root_motion,

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::clip_file::{ClipFile, Loaded};
-use super::{Moment, Request};
+use super::{Moment, Request, project};
 use crate::animation::{Clip, Skeleton, Transform};
 use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
@@ -96,8 +96,10 @@ fn source_standing(files: &[ClipFile], moment: &Moment, turns_over: bool) -> Res
         bail!("both {} and {} have a clip {:?}; put its path before it", file.label, other.label, moment.clip);
     }
     let mut reading = Reading { path: file.path.clone(), clips_only: true, turns_over, ..Reading::default() };
+    let bytes = files::read(&file.path)?;
+    let imported = if file.follows_project { project::read(&bytes, &mut reading)? } else { None };
     let Contents { figure, clips } =
-        formats::read(&files::read(&file.path)?, &mut reading).at(|| file.label.clone())?;
+        imported.map_or_else(|| formats::read(&bytes, &mut reading), Ok).at(|| file.label.clone())?;
     let Some(clip) = clips.iter().find(|clip| file.is_spelled(&clip.name, &moment.clip)).or(clips.last()) else {
         bail!("{} has no clips", file.label)
     };

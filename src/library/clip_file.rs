@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::bind::Retargeted;
 use super::names::{self, Numbering};
+use super::project;
 use crate::animation::Clip;
 use crate::authoring::gait::Gait;
 use crate::error::Result;
@@ -108,13 +109,14 @@ pub struct ClipFile {
     pub label: String,
     /// The folders above `label`, innermost first.
     above: Arc<[String]>,
+    pub follows_project: bool,
     pub summary: OnceLock<Result<Summary>>,
     peeked: OnceLock<Option<Vec<String>>>,
 }
 
 impl ClipFile {
     pub fn new(path: PathBuf, role: Role, label: String, above: Arc<[String]>) -> Self {
-        Self { path, role, label, above, summary: OnceLock::new(), peeked: OnceLock::new() }
+        Self { path, role, label, above, follows_project: false, summary: OnceLock::new(), peeked: OnceLock::new() }
     }
 
     pub fn is_model(&self) -> bool {
@@ -132,7 +134,10 @@ impl ClipFile {
 
     /// The takes that a glance at the file shows; `None` if only reading it will tell.
     pub fn peek(&self) -> Option<&[String]> {
-        self.peeked.get_or_init(|| formats::peek(&self.path).map(Numbering::within_a_file)).as_deref()
+        let split = || self.follows_project.then(|| project::peek(&self.path)).flatten();
+        self.peeked
+            .get_or_init(|| split().or_else(|| formats::peek(&self.path)).map(Numbering::within_a_file))
+            .as_deref()
     }
 
     /// Whether [`Self::peek`] would have to open the file.

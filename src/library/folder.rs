@@ -23,14 +23,14 @@ pub struct Listed {
 }
 
 /// Each file as it is; of each folder and its subfolders, the files that can hold clips, by name.
-pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
+pub fn list(given: &[PathBuf], model: Option<&Path>, follows_project: bool) -> Result<Listed> {
     let (mut listed, mut seen) = (Listed::default(), HashSet::new());
     for path in given {
         let first = listed.files.len();
         let folder = files::resolved(if path.is_dir() { path } else { files::folder_of(path) });
         let above: Arc<[String]> = folder.ancestors().map(files::name).filter(|name| !name.is_empty()).collect();
         if path.is_dir() {
-            list_folder(path, &above, model, &mut listed).in_file(path)?;
+            list_folder(path, &above, model, follows_project, &mut listed).in_file(path)?;
         } else {
             listed.files.push(ClipFile::new(path.clone(), Role::Named, files::name(path), above));
         }
@@ -40,6 +40,7 @@ pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
             }
         }
     }
+    listed.files.iter_mut().for_each(|file| file.follows_project = follows_project);
     Ok(listed)
 }
 
@@ -47,14 +48,20 @@ pub fn list(given: &[PathBuf], model: Option<&Path>) -> Result<Listed> {
 pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "fbx", "dae", "x"];
     folder.read_dir().in_file(folder)?;
-    let listed = list(&[folder.into()], None).map(|listed| listed.files).unwrap_or_default();
+    let listed = list(&[folder.into()], None, false).map(|listed| listed.files).unwrap_or_default();
     let models: Vec<PathBuf> =
         listed.into_iter().map(|file| file.path).filter(|path| MODELS.contains(&&*files::extension(path))).collect();
     let lack = || error!("the folder has no models; to play its clips, name a model first");
     Some(models).filter(|models| !models.is_empty()).ok_or_else(lack).in_file(folder)
 }
 
-fn list_folder(root: &Path, above: &Arc<[String]>, model: Option<&Path>, listed: &mut Listed) -> Result<()> {
+fn list_folder(
+    root: &Path,
+    above: &Arc<[String]>,
+    model: Option<&Path>,
+    follows_project: bool,
+    listed: &mut Listed,
+) -> Result<()> {
     let model = model.map(files::resolved);
     let mut pending = entries(root, "")?;
     let (mut found, mut trees) = (Vec::new(), vec![files::resolved(root)]);
@@ -83,7 +90,11 @@ fn list_folder(root: &Path, above: &Arc<[String]>, model: Option<&Path>, listed:
     }
     let is_named_as_clips = |entry: &Entry| CLIPS.iter().any(|known| files::has_extension(&entry.label, known));
     if !found.iter().all(is_named_as_clips) {
-        let holds_clips = |entry: &Entry| sniff(&entry.path).is_ok_and(|format| format != Format::Scene);
+        let holds_clips = |entry: &Entry| match sniff(&entry.path) {
+            _ if follows_project && files::has_extension(&entry.label, "anim") => true,
+            // A stored suite of every clip in a folder must not gain Unity's.
+            format => format.is_ok_and(|format| !matches!(format, Format::Scene | Format::UnityClip)),
+        };
         found = found.into_par_iter().filter(|entry| is_named_as_clips(entry) || holds_clips(entry)).collect();
     }
     if found.is_empty() {

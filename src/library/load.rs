@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::clip_file::{ClipFile, Role};
 use super::pack::Pack;
-use super::{Model, Progress, Request, folder};
+use super::{Model, Progress, Request, folder, project};
 use crate::error::{Locate, Result, ensure};
 use crate::formats::{self, Contents, Reading, Warning, files};
 use crate::model::{Figure, Image, Material, Texture};
@@ -92,7 +92,7 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
 
 fn with_clip_files(Contents { figure, clips }: Contents, mut reading: Reading, request: &Request) -> Result<Model> {
     let (path, role) = (reading.path.clone(), Role::Model { is_alone: request.clips.is_empty() });
-    let mut listed = folder::list(&request.clips, request.model.as_deref())?;
+    let mut listed = folder::list(&request.clips, request.model.as_deref(), request.follows_project)?;
     listed.files.insert(0, ClipFile::new(path.clone(), role, files::name(&path), Arc::new([])));
     reading.files.extend(request.clips.iter().cloned());
 
@@ -108,7 +108,8 @@ fn read_model(request: &Request, reading: &mut Reading) -> Result<Contents> {
     let Some(path) = &request.model else { return formats::read(BUILT_IN, reading) };
     let bytes = files::read(path)?;
     reading.files.push(path.clone());
-    let contents = formats::read(&bytes, reading)?;
+    let imported = if request.follows_project { project::read(&bytes, reading)? } else { None };
+    let contents = imported.map_or_else(|| formats::read(&bytes, reading), Ok)?;
     ensure!(
         request.bare_clips || formats::detect(&bytes, path)?.has_skeleton(),
         "this file holds clips but no skeleton; name the model first: rigview MODEL CLIPS"

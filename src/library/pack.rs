@@ -10,7 +10,7 @@ use super::bodies::Bodies;
 use super::cache::Cache;
 use super::clip_file::{ClipFile, ClipId, Found, Loaded, Role, Summary};
 use super::names::Numbering;
-use super::{Progress, Request, bind};
+use super::{Progress, Request, bind, project};
 use crate::animation::Clip;
 use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
@@ -222,7 +222,12 @@ impl Pack {
             turns_over: self.request.turns_over,
             ..Reading::default()
         };
-        let read = formats::read_clips(&files::read(&file.path)?, &self.figure.skeleton, &mut reading)?;
+        let bytes = files::read(&file.path)?;
+        let imported = if file.follows_project { project::read(&bytes, &mut reading)? } else { None };
+        let read = match imported {
+            Some(contents) => formats::ClipFile::Rigged(contents.into()),
+            None => formats::read_clips(&bytes, &self.figure, &mut reading)?,
+        };
         let bodies = |source: &Contents| (self.bodies.of_source(source), self.body());
         let bound = bind::bind(read, &self.figure, bodies, &self.request, &mut reading)?;
         if bound.clips.is_empty() {

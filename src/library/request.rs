@@ -29,6 +29,8 @@ pub struct Request {
     pub textures: Vec<(String, PathBuf)>,
     /// The model is a .x file whose own Z is up. Mirroring would leave it on its head.
     pub turns_over: bool,
+    /// Each file is read as its Unity project has it.
+    pub follows_project: bool,
     pub spline: bool,
     pub bake: Option<f64>,
     /// `None` decides by the skeletons.

@@ -6,6 +6,8 @@ use super::{Stated, Texture};
 
 #[derive(Clone, Debug, Default)]
 pub struct Metadata {
+    /// The nodes' roles are from Unity's humanoid table, which unlike a VRM's promises no T pose.
+    pub has_unity_table: bool,
     /// With a VRM's authors and terms.
     pub copyright: Option<String>,
     pub forbids_modification: bool,

@@ -1,6 +1,6 @@
 //! The body map: which node is which bone of a humanoid.
 //!
-//! Hands, feet and head come from a VRM table, from names, or from the shape; the hierarchy gives the rest.
+//! Hands, feet and head come from a table, from names, or from the shape; the hierarchy gives the rest.
 
 mod names;
 mod shape;
@@ -38,6 +38,7 @@ pub struct Humanoid {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
     VrmTable,
+    UnityTable,
     Names,
     Shape,
 }

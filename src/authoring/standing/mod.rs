@@ -58,6 +58,12 @@ impl Body {
                 }
             }
         };
+        let bones = bones.map(|body| match body.evidence {
+            humanoid::Evidence::VrmTable if figure.metadata.has_unity_table => {
+                Humanoid { evidence: humanoid::Evidence::UnityTable, ..body }
+            }
+            _ => body,
+        });
         Self { standing, evidence, bones, is_vrma }
     }
 
@@ -65,6 +71,7 @@ impl Body {
     pub fn evidence_in_words(&self) -> String {
         let bones = match self.bones.as_ref().map(|body| body.evidence) {
             Ok(humanoid::Evidence::VrmTable) => "its VRM table",
+            Ok(humanoid::Evidence::UnityTable) => "its .meta",
             Ok(humanoid::Evidence::Names) => "their names",
             Ok(humanoid::Evidence::Shape) => "their shape",
             Err(_) => "the bone map",

@@ -117,7 +117,7 @@ impl Product {
         let model = self.model.clone();
         self.change_clips(|_, clip| {
             let entry = model.edits.lineage(&clip.name).next();
-            let said = entry.and_then(|spec| spec.looping.or(spec.close_loop.then_some(true)));
+            let said = entry.and_then(|spec| spec.looping.or(spec.close_loop.then_some(true))).or(clip.loops);
             let is_marked = clip.name.to_lowercase().ends_with("loop");
             (!is_marked && said.unwrap_or_else(|| handover::is_a_cycle(clip))).then(|| {
                 let mut marked = clip.clone();

@@ -5,6 +5,7 @@ use glam::{Vec3, Vec4};
 use super::color;
 use super::textures::{SecondUvSet, Source, Textures, file_name};
 use crate::error::Result;
+use crate::formats::files;
 use crate::formats::reading::Reading;
 use crate::model::{Alpha, Image, Level, Material};
 
@@ -25,6 +26,13 @@ pub fn read(scene: &ufbx::Scene, reading: &mut Reading) -> Result<Materials> {
             }
         }
     }
+    let colour_map = |source: &ufbx::Material| {
+        Some((
+            source.element.name.to_string(),
+            files::bare_name(file_name(texture(&source.pbr.base_color)?)).to_owned(),
+        ))
+    };
+    reading.colour_maps = scene.materials.iter().filter_map(|source| colour_map(source)).collect();
     let (mut textures, mut materials, mut second_sets) = (Textures::new(reading), Vec::new(), Vec::new());
     for (source, wearer) in scene.materials.iter().zip(wearers) {
         let mut second_set = None;

@@ -1,14 +1,17 @@
 //! FBX takes, baked to linear keys.
 
+use std::collections::hash_map::{Entry, HashMap};
+
 use glam::Vec4;
 
 use super::curves::{Key, Window};
 use super::{allocator, describe, meshes, quaternion, sorted_node, vector, visibility};
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track};
+use crate::animation::{Channel, Clip, Event, Interpolation, Property, Skeleton, Track};
 use crate::error::{Locate, Result, ensure};
-use crate::formats::frame_rate;
 use crate::formats::limits::Budget;
 use crate::formats::reading::Reading;
+use crate::formats::{Split, frame_rate};
+use crate::text;
 
 const WEIGHT: &str = "DeformPercent";
 
@@ -18,50 +21,95 @@ pub fn read(
     switched_off: &[bool],
     reading: &mut Reading,
 ) -> Result<Vec<Clip>> {
-    // A multiple of the file's rate, so that every frame that the animator saw is a key.
     let declared = Some(scene.settings.frames_per_second).filter(|rate| (1.0..=1000.0).contains(rate)).unwrap_or(30.0);
-    let rate = declared * (59.0 / declared).ceil();
+    // A multiple of the file's rate, so that every frame that the animator saw is a key.
+    let cutter = Cutter { scene, skeleton, switched_off, rate: declared * (59.0 / declared).ceil() };
+    if let Some(splits) = reading.splits.take() {
+        return cutter.splits(&splits, declared, reading);
+    }
     let mut clips = Vec::new();
     for take in &scene.anim_stacks {
-        clips.extend(
-            bake(scene, take, rate, skeleton, switched_off, reading)
-                .at(|| format!("take {:?}", &*take.element.name))?,
-        );
+        let clip = cutter.whole(take, &mut reading.budget).at(|| format!("take {:?}", &*take.element.name))?;
+        // Exporters add a take that animates nothing, unasked.
+        clips.extend(Some(clip).filter(|clip| clip.tracks().len() > 0));
     }
     Ok(clips)
 }
 
-/// `None` for a take that animates nothing, which exporters add unasked.
-fn bake(
-    scene: &ufbx::Scene,
-    take: &ufbx::AnimStack,
+struct Cutter<'a> {
+    scene: &'a ufbx::Scene,
+    skeleton: &'a Skeleton,
+    switched_off: &'a [bool],
     rate: f64,
-    skeleton: &Skeleton,
-    switched_off: &[bool],
-    reading: &mut Reading,
-) -> Result<Option<Clip>> {
-    let options = ufbx::BakeOpts {
-        temp_allocator: allocator(),
-        result_allocator: allocator(),
-        resample_rate: rate,
-        ..Default::default()
-    };
-    let baked = ufbx::bake_anim(scene, &take.anim, options).map_err(|error| describe(&error))?;
-    let (start, end) = if take.time_end > take.time_begin {
-        (take.time_begin, take.time_end)
-    } else {
-        (baked.key_time_min, baked.key_time_max)
-    };
-    let duration = (end - start).max(0.0) as f32;
-    ensure!(start.is_finite() && duration.is_finite(), "its start or end is not finite");
+}
 
-    let window = Window::new(take, start, duration, rate);
-    let mut tracks = transforms(scene, &baked, &window, skeleton, &mut reading.budget)?;
-    tracks.extend(weights(scene, &window, skeleton, &mut reading.budget)?);
-    tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, &mut reading.budget)?);
-    let mut clip = Clip::new(&*take.element.name, duration, tracks);
-    clip.authored_rate = authored_rate(scene, take, start);
-    Ok(Some(clip).filter(|clip| clip.tracks().len() > 0))
+impl Cutter<'_> {
+    fn bake(&self, take: &ufbx::AnimStack) -> Result<ufbx::BakedAnimRoot> {
+        let options = ufbx::BakeOpts {
+            temp_allocator: allocator(),
+            result_allocator: allocator(),
+            resample_rate: self.rate,
+            ..Default::default()
+        };
+        ufbx::bake_anim(self.scene, &take.anim, options).map_err(|error| describe(&error))
+    }
+
+    fn whole(&self, take: &ufbx::AnimStack, budget: &mut Budget) -> Result<Clip> {
+        let baked = self.bake(take)?;
+        let is_stated = take.time_end > take.time_begin;
+        let span = if is_stated { [take.time_begin, take.time_end] } else { [baked.key_time_min, baked.key_time_max] };
+        self.cut(take, &baked, span, budget)
+    }
+
+    /// A split that names no take with keys is cut from the first that has some.
+    fn splits(&self, splits: &[Split], frame_rate: f64, reading: &mut Reading) -> Result<Vec<Clip>> {
+        let has_keys = |take: &&ufbx::AnimStack| take.anim.layers.iter().any(|layer| !layer.anim_props.is_empty());
+        let takes: Vec<&ufbx::AnimStack> = self.scene.anim_stacks.iter().map(AsRef::as_ref).filter(has_keys).collect();
+        if takes.is_empty() {
+            reading
+                .warn_of_skipped("the clips of its .meta, as it has no keys", splits.iter().map(|split| &split.name));
+            return Ok(Vec::new());
+        }
+        let (mut clips, mut baked) = (Vec::new(), HashMap::new());
+        for split in splits {
+            let take = takes.iter().position(|take| *take.element.name == *split.take).unwrap_or(0);
+            let baked = match baked.entry(take) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(free) => free.insert(self.bake(takes[take])?),
+            };
+            let span = split.frames.map(|frame| frame / frame_rate);
+            let mut clip =
+                self.cut(takes[take], baked, span, &mut reading.budget).at(|| format!("clip {:?}", split.name))?;
+            let duration = f64::from(clip.duration);
+            let timed =
+                |event: &Event| Event { time: text::rounded(event.time * duration).min(duration), ..event.clone() };
+            clip.events = split.events.iter().map(timed).collect();
+            clip.name.clone_from(&split.name);
+            clip.loops = Some(split.loops);
+            clips.push(clip);
+        }
+        Ok(clips)
+    }
+
+    fn cut(
+        &self,
+        take: &ufbx::AnimStack,
+        baked: &ufbx::BakedAnim,
+        [start, end]: [f64; 2],
+        budget: &mut Budget,
+    ) -> Result<Clip> {
+        let &Self { scene, skeleton, switched_off, rate } = self;
+        let duration = (end - start).max(0.0) as f32;
+        ensure!(start.is_finite() && duration.is_finite(), "its start or end is not finite");
+
+        let window = Window::new(take, start, duration, rate);
+        let mut tracks = transforms(scene, baked, &window, skeleton, budget)?;
+        tracks.extend(weights(scene, &window, skeleton, budget)?);
+        tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, budget)?);
+        let mut clip = Clip::new(&*take.element.name, duration, tracks);
+        clip.authored_rate = authored_rate(scene, take, start);
+        Ok(clip)
+    }
 }
 
 /// The file's rate, unless the take's keys lie on another's frames.

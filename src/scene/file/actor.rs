@@ -24,6 +24,9 @@ pub struct ActorSpec {
     pub model: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub clips: Vec<String>,
+    /// Its files are read as their Unity project has them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub project: bool,
     pub texture: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub up: Up,

@@ -58,6 +58,7 @@ impl ActorSpec {
             texture: self.texture.as_ref().map(path),
             textures: self.textures.iter().map(|(material, image)| (material.clone(), path(image))).collect(),
             turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
+            follows_project: self.project,
             spline: self.spline,
             bake: self.bake,
             retarget: self.retarget,

@@ -95,6 +95,13 @@ impl Scene {
         (is_alike && last.at.unwrap_or(0.0) >= self.latest_cue && *others == own.cues).then_some(last)
     }
 
+    /// A model or a clip file that has import settings, which its actor does not follow.
+    pub(crate) fn ignored_project(&self) -> Option<&Path> {
+        let ignoring = self.requests.iter().filter(|request| !request.follows_project);
+        let mut named = ignoring.flat_map(|request| request.model.iter().chain(request.clips.first()));
+        named.find(|file| crate::library::has_settings(file)).map(|file| file.as_path())
+    }
+
     /// A cue with its action's settings filled in.
     pub(crate) fn full_cue(&self, index: usize) -> Cue {
         let cue = &self.spec.cues[index];

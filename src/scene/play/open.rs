@@ -29,6 +29,9 @@ pub struct Playback {
     /// 2 is twice as fast; a negative speed plays backwards
     #[arg(long, allow_negative_numbers = true)]
     pub speed: Option<f64>,
+    /// Give the files the clips and the materials that their Unity project does
+    #[arg(long)]
+    pub project: bool,
     /// The model's up axis [default: y]
     #[arg(long, ignore_case = true)]
     pub up: Option<Up>,
@@ -171,6 +174,7 @@ impl Playback {
         self.set.iter().try_for_each(|(name, value)| spec.start_parameter(name, *value)).at(|| "--set")?;
         let Some(actor) = spec.actors.first_mut() else { return Ok(()) };
         actor.up = self.up.unwrap_or(actor.up);
+        actor.project |= self.project;
         actor.spline |= self.spline;
         actor.bake = self.bake.or(actor.bake);
         actor.plant_feet |= self.plant_feet;

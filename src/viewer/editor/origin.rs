@@ -25,7 +25,12 @@ impl Origin {
 
     /// Also lists the clips, which the window's own thread must not wait for.
     pub fn open(&self, models: &mut Models) -> Result<Opened> {
-        let opened = self.playback.open_starting_on(Model::first_added_clip, &self.files, models)?;
+        let project = self.playback.project || self.files.first().is_some_and(|model| library::has_settings(model));
+        let opened = Playback { project, ..self.playback.clone() }.open_starting_on(
+            Model::first_added_clip,
+            &self.files,
+            models,
+        )?;
         opened.scene.list_clips();
         Ok(opened)
     }
@@ -66,5 +71,5 @@ pub fn is_scene(path: &Path) -> bool {
 
 /// Whether a path can only join a model, and not be opened by itself.
 pub fn only_joins(path: &Path) -> bool {
-    path.is_dir() || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb))
+    path.is_dir() || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb | Format::UnityClip))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::open::open;
 use crate::error::Result;
 use crate::formats::{self, Format, files};
+use crate::library;
 use crate::model::Bounds;
 use crate::scene::file::{ActorSpec, SceneSpec, decimal};
 use crate::scene::play::open::Playback;
@@ -39,7 +40,8 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
     let (mut spec, mut others, mut said) = (base.spec.clone(), Vec::new(), Vec::new());
     let mut outline: Bounds = base.outline(&base.frame_at(0.0)).into_iter().collect();
     for path in paths {
-        let mut new = ActorSpec::new(files::relative(&base.folder, path));
+        let mut new =
+            ActorSpec { project: library::has_settings(path), ..ActorSpec::new(files::relative(&base.folder, path)) };
         if joining == Joining::AsClips
             || needs_a_model(path)
             || is_image(path)

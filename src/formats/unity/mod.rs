@@ -1,0 +1,15 @@
+//! The text files of a Unity project: what a `.meta` says of a model, its materials, and `.anim` clips.
+
+mod anim;
+mod curves;
+mod import;
+mod materials;
+mod project;
+mod shader;
+mod yaml;
+
+pub use anim::read as read_anim;
+pub use import::Import;
+pub use materials::dress;
+pub use project::meta_of;
+pub use yaml::{BINARY, first_class};
