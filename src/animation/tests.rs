@@ -49,7 +49,7 @@ impl RandomLayer {
         let ([additive, is_per_bone, is_masked], mut layer) = (self.switches, Layer::new(is_first));
         (layer.weight, layer.additive, layer.fades) =
             (self.weight, additive, if is_per_bone { Fades::PerBone } else { Fades::Pose });
-        layer.set_mask(skeleton, &[0][..usize::from(is_masked)], &[skeleton.len() / 2][..usize::from(is_masked)]);
+        layer.set_mask(skeleton, &[0][..usize::from(is_masked)], &[], &[skeleton.len() / 2][..usize::from(is_masked)]);
         self.plays.sort_by(|a, b| a.1.total_cmp(&b.1));
         for (clip, at, fade) in self.plays {
             let source = clip.map_or(Source::Stop, Source::Clip);

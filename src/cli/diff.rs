@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use super::{Status, console};
-use crate::error::{Error, Result};
-use crate::inspect::diff::{Section, diff, names_as_before};
+use crate::error::{Error, Locate, Result, ensure};
+use crate::formats::unity::controller;
+use crate::formats::{self, Reading, WarningKind};
+use crate::inspect::diff::{Section, diff, diff_graphs, names_as_before};
 use crate::library::Request;
 use crate::scene::file::BUILT_IN;
+use crate::scene::play::open::is_a_controller;
 use crate::viewer::{self, Against, Origin, Start};
 
 #[derive(clap::Args)]
@@ -30,6 +33,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
+    if is_a_controller(&args.new) {
+        return of_controllers(args);
+    }
     if args.view {
         let origin = Origin::of(args.model.iter().chain([&args.new]).cloned().collect());
         viewer::run(Start { against: Some(Against::Export(args.old.clone())), ..Start::new(origin, console::warn) })?;
@@ -59,6 +65,36 @@ pub fn run(args: &Args) -> Result<Status> {
         console::print_lines(
             [bones, meshes, clips].concat().into_iter().chain(diff.equal.then(|| "no differences".to_owned())),
         )?;
+    }
+    Ok(if diff.equal { Status::Done } else { Status::Failed })
+}
+
+/// An old version is seldom in a project, so its clips are sought in the new one's.
+fn of_controllers(args: &Args) -> Result<Status> {
+    ensure!(
+        !args.view && args.model.is_none(),
+        "two controllers are compared as graphs, with no --view and no --model"
+    );
+    let read = |path: &PathBuf| {
+        let mut reading = Reading { path: path.clone(), ..Reading::default() };
+        let graph = controller::read(&args.new, &mut reading).in_file(path)?;
+        reading.warnings.retain(|warning| warning.kind == WarningKind::MissingClip);
+        formats::grouped(reading.warnings).into_iter().for_each(console::warn);
+        Ok::<_, Error>(graph)
+    };
+    let diff = diff_graphs(&read(&args.old)?, &read(&args.new)?);
+    if args.json {
+        console::print_json(&diff)?;
+    } else {
+        let sections = [
+            ("parameter", &diff.parameters),
+            ("layer", &diff.layers),
+            ("state", &diff.states),
+            ("transition", &diff.transitions),
+        ];
+        let changes =
+            sections.into_iter().flat_map(|(kind, section)| lines(kind, section, |part| (&part.name, &part.message)));
+        console::print_lines(changes.chain(diff.equal.then(|| "no differences".to_owned())))?;
     }
     Ok(if diff.equal { Status::Done } else { Status::Failed })
 }

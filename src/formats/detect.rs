@@ -15,6 +15,7 @@ pub enum Format {
     XnaXml,
     Xnb,
     UnityClip,
+    Controller,
     Scene,
 }
 
@@ -57,6 +58,7 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
         _ if text.starts_with('<') && (text.contains("<AnimationSequence") || text.contains("<XnaContent")) => {
             Format::XnaXml
         }
+        _ if !text.starts_with("version https") && unity::controller::is_one(text, path) => Format::Controller,
         _ if unity::first_class(text) == Some(ANIMATION_CLIP) => Format::UnityClip,
         _ if text.lines().map(str::trim_start).any(is_toml_line) => Format::Scene,
         _ if text.starts_with("version https://git-lfs") => {
@@ -69,7 +71,9 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
             Some(name) => bail!(
                 "this is {name}, which rigview does not read; export it as glTF (.glb) or FBX, for instance from Blender"
             ),
-            None if unity::first_class(text).is_some() => bail!("this Unity asset is neither a model nor a clip"),
+            None if unity::first_class(text).is_some() => {
+                bail!("this Unity asset is neither a clip nor an Animator Controller")
+            }
             None if files::extension(path) == "anim" && bytes.contains(&0) => bail!("{}", unity::BINARY),
             None if files::extension(path) == "toml" => Format::Scene,
             None if image::guess_format(bytes).is_ok() => {

@@ -16,6 +16,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),
         Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
         Format::UnityClip => bail!("this file holds a clip but no skeleton; name the model first: rigview MODEL CLIPS"),
+        Format::Controller => bail!("this is an Animator Controller; name its model first: rigview MODEL CONTROLLER"),
         Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
     }?;
     for clip in &mut contents.clips {

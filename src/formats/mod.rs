@@ -10,6 +10,7 @@ mod fbx;
 pub mod files;
 mod frame_rate;
 mod gltf;
+pub mod graph;
 pub mod limits;
 mod matrices;
 mod peek;

@@ -26,6 +26,8 @@ pub enum WarningKind {
     Unusable,
     /// A name that may not play what it used to.
     ClipName,
+    /// A controller names a clip that is not there.
+    MissingClip,
 }
 
 #[derive(Clone, Debug, PartialEq)]

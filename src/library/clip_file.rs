@@ -110,13 +110,24 @@ pub struct ClipFile {
     /// The folders above `label`, innermost first.
     above: Arc<[String]>,
     pub follows_project: bool,
+    /// A controller names it, and the user did not.
+    pub is_linked: bool,
     pub summary: OnceLock<Result<Summary>>,
     peeked: OnceLock<Option<Vec<String>>>,
 }
 
 impl ClipFile {
     pub fn new(path: PathBuf, role: Role, label: String, above: Arc<[String]>) -> Self {
-        Self { path, role, label, above, follows_project: false, summary: OnceLock::new(), peeked: OnceLock::new() }
+        Self {
+            path,
+            role,
+            label,
+            above,
+            follows_project: false,
+            is_linked: false,
+            summary: OnceLock::new(),
+            peeked: OnceLock::new(),
+        }
     }
 
     pub fn is_model(&self) -> bool {

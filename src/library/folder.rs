@@ -44,6 +44,23 @@ pub fn list(given: &[PathBuf], model: Option<&Path>, follows_project: bool) -> R
     Ok(listed)
 }
 
+impl Listed {
+    /// Adds those of a controller's files that are neither listed yet nor the model. A broken one is no error.
+    pub fn add_linked(&mut self, linked: Vec<PathBuf>, model: Option<&Path>) -> Result<()> {
+        if linked.is_empty() {
+            return Ok(());
+        }
+        let known: HashSet<PathBuf> =
+            self.files.iter().map(|file| file.path.as_path()).chain(model).map(files::resolved).collect();
+        let new: Vec<PathBuf> = linked.into_iter().filter(|file| !known.contains(&files::resolved(file))).collect();
+        for mut file in list(&new, None, true)?.files {
+            (file.role, file.is_linked) = (Role::InFolder, true);
+            self.files.push(file);
+        }
+        Ok(())
+    }
+}
+
 /// The files in a folder and below it that may hold a mesh, by name.
 pub fn models_in(folder: &Path) -> Result<Vec<PathBuf>> {
     const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "fbx", "dae", "x"];
@@ -93,7 +110,9 @@ fn list_folder(
         let holds_clips = |entry: &Entry| match sniff(&entry.path) {
             _ if follows_project && files::has_extension(&entry.label, "anim") => true,
             // A stored suite of every clip in a folder must not gain Unity's.
-            format => format.is_ok_and(|format| !matches!(format, Format::Scene | Format::UnityClip)),
+            format => {
+                format.is_ok_and(|format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller))
+            }
         };
         found = found.into_par_iter().filter(|entry| is_named_as_clips(entry) || holds_clips(entry)).collect();
     }

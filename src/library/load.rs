@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::clip_file::{ClipFile, Role};
+use super::controller::Controller;
 use super::pack::Pack;
 use super::{Model, Progress, Request, folder, project};
 use crate::error::{Locate, Result, ensure};
@@ -83,7 +84,10 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
     let size = |file: &ClipFile| file.path.metadata().map_or(0, |metadata| metadata.len());
     let is_small = pack.files.len() <= FEW_FILES && pack.files[1..].iter().map(size).sum::<u64>() <= FEW_BYTES;
     let is_named = |file: &usize| pack.files[*file].role == Role::Named;
-    pack.read_all((0..pack.files.len()).filter(|file| is_small || is_named(file)), progress);
+    pack.read_all(
+        (0..pack.files.len()).filter(|file| is_small || is_named(file) || pack.files[*file].is_linked),
+        progress,
+    );
     for file in (0..pack.files.len()).filter(is_named) {
         pack.summary(file)?;
     }
@@ -91,13 +95,20 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
 }
 
 fn with_clip_files(Contents { figure, clips }: Contents, mut reading: Reading, request: &Request) -> Result<Model> {
-    let (path, role) = (reading.path.clone(), Role::Model { is_alone: request.clips.is_empty() });
+    let (path, role) =
+        (reading.path.clone(), Role::Model { is_alone: request.clips.is_empty() && request.controller.is_none() });
     let mut listed = folder::list(&request.clips, request.model.as_deref(), request.follows_project)?;
+    let controller = Controller::read(request, &mut reading)?;
+    listed.add_linked(
+        controller.iter().flat_map(|controller| controller.graph.clip_files()).collect(),
+        request.model.as_deref(),
+    )?;
     listed.files.insert(0, ClipFile::new(path.clone(), role, files::name(&path), Arc::new([])));
     reading.files.extend(request.clips.iter().cloned());
 
     let figure = Arc::new(figure);
-    let pack = Pack::new(figure.clone(), clips, reading, listed.files, request).in_file(&path).of_key("model")?;
+    let mut pack = Pack::new(figure.clone(), clips, reading, listed.files, request).in_file(&path).of_key("model")?;
+    pack.controller = controller;
     for error in &listed.unreadable {
         pack.note(Warning::of_unusable(error));
     }

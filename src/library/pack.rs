@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::bodies::Bodies;
 use super::cache::Cache;
 use super::clip_file::{ClipFile, ClipId, Found, Loaded, Role, Summary};
+use super::controller::Controller;
 use super::names::Numbering;
 use super::{Progress, Request, bind, project};
 use crate::animation::Clip;
@@ -29,6 +30,7 @@ pub const MODEST_FILES: usize = 256;
 pub struct Pack {
     /// The model's own file is the first.
     pub files: Vec<ClipFile>,
+    pub controller: Option<Controller>,
     figure: Arc<Figure>,
     bodies: Bodies,
     request: Request,
@@ -59,6 +61,7 @@ impl Pack {
         Ok(Self {
             bodies: Bodies::new(&figure, &own, &files, request)?,
             files,
+            controller: None,
             figure,
             request: request.clone(),
             own: Arc::new(own),

@@ -24,6 +24,8 @@ pub struct Request {
     pub model: Option<PathBuf>,
     /// Files and folders.
     pub clips: Vec<PathBuf>,
+    /// It brings the clip files that it names.
+    pub controller: Option<PathBuf>,
     pub texture: Option<PathBuf>,
     /// Colour textures by the names of their materials.
     pub textures: Vec<(String, PathBuf)>,

@@ -81,8 +81,9 @@ impl Layer {
     }
 
     /// The subtrees of `include` (everything if it is empty) without the subtrees of `exclude`.
-    pub fn set_mask(&mut self, skeleton: &Skeleton, include: &[usize], exclude: &[usize]) {
-        let mut mask = vec![include.is_empty(); skeleton.len() + 1];
+    pub fn set_mask(&mut self, skeleton: &Skeleton, include: &[usize], single: &[usize], exclude: &[usize]) {
+        let mut mask = vec![include.is_empty() && single.is_empty(); skeleton.len() + 1];
+        single.iter().for_each(|&node| mask[node] = true);
         include.iter().for_each(|&node| mask[skeleton.subtree(node)].fill(true));
         exclude.iter().for_each(|&node| mask[skeleton.subtree(node)].fill(false));
         let channels = (0..mask.len()).filter(|&node| mask[node]).flat_map(|node| {

@@ -4,6 +4,7 @@ mod fitting;
 mod format;
 mod gather;
 mod outline;
+mod own_scene;
 mod product;
 mod shrinking;
 #[cfg(test)]
@@ -53,7 +54,9 @@ pub struct ConvertOptions {
 impl ConvertOptions {
     /// What can be told before any file is read.
     pub fn check(&self, playback: &Playback) -> Result<()> {
-        Format::of(&self.output)?;
+        if !self.writes_a_scene() {
+            Format::of(&self.output)?;
+        }
         if let Some(target) = self.target {
             let (name, extension) = (target.name(), target.extension());
             ensure!(
@@ -66,8 +69,15 @@ impl ConvertOptions {
         Ok(())
     }
 
+    fn writes_a_scene(&self) -> bool {
+        files::extension(&self.output) == "toml"
+    }
+
     /// Returns what to tell of it.
     pub fn run(&self, opened: &Opened, playback: &Playback, watch: &dyn Watch) -> Result<Vec<String>> {
+        if self.writes_a_scene() {
+            return own_scene::write(opened, &self.output, watch);
+        }
         let format = Format::of(&self.output)?;
         let is_a_vrm = matches!(opened.scene.actors[0].model.figure.avatar.vrm, Some(Vrm::Old | Vrm::Current));
         ensure!(

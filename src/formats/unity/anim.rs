@@ -9,12 +9,14 @@ use super::import;
 use super::yaml::{self, Value};
 use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
 use crate::error::{Locate, Result, ensure, error};
+use crate::formats::limits::Budget;
 use crate::formats::{Reading, WarningKind, files, frame_rate};
 use crate::model::Figure;
 use crate::text;
 
 /// The class of the curves that drive a humanoid's muscles.
 const ANIMATOR: &str = "95";
+const TRANSFORMS: [&str; 4] = ["m_PositionCurves", "m_RotationCurves", "m_EulerCurves", "m_ScaleCurves"];
 
 pub fn read(text: &str, model: &Figure, reading: &mut Reading) -> Result<Clip> {
     let asset = yaml::asset(text, &mut reading.budget)?;
@@ -32,12 +34,7 @@ pub fn read(text: &str, model: &Figure, reading: &mut Reading) -> Result<Clip> {
     let Reader { duration, unbound, weighted, .. } = reader;
     let (skipped, unbound) = (skipped(source), text::list(unbound));
     ensure!(!tracks.is_empty() || unbound.is_empty(), "no curve fits the model: it has none of {unbound}");
-    ensure!(
-        !tracks.is_empty() || skipped.is_empty(),
-        "it holds only what rigview cannot play: {}",
-        text::list(&skipped)
-    );
-    ensure!(!tracks.is_empty(), "it has no curves");
+    ensure!(!tracks.is_empty(), "{}", lack_of_curves(source));
     if !unbound.is_empty() {
         reading.warn(WarningKind::UnboundTracks, format!("the model has nothing for these curves: {unbound}"));
     }
@@ -50,6 +47,24 @@ pub fn read(text: &str, model: &Figure, reading: &mut Reading) -> Result<Clip> {
     clip.loops = Some(settings["m_LoopTime"].is_on());
     clip.authored_rate = source["m_SampleRate"].number().and_then(|rate| frame_rate::standard(rate.into()));
     Ok(clip)
+}
+
+/// The length of a clip that has no curve that we play, and what it has instead.
+pub fn unplayable(text: &str) -> Result<Option<(f64, String)>> {
+    let asset = yaml::asset(text, &mut Budget::default())?;
+    let source = &asset["AnimationClip"];
+    let (has_transforms, shapes) =
+        (TRANSFORMS.iter().any(|list| !source[list].items().is_empty()), source["m_FloatCurves"].items());
+    let seconds = source["m_AnimationClipSettings"]["m_StopTime"].number().unwrap_or(1.0);
+    Ok((!has_transforms && shapes.iter().all(|entry| shape_of(entry).is_none()))
+        .then(|| (seconds.into(), lack_of_curves(source))))
+}
+
+fn lack_of_curves(source: &Value) -> String {
+    match &skipped(source)[..] {
+        [] => "it has no curves".into(),
+        skipped => format!("it holds only what rigview cannot play: {}", text::list(skipped)),
+    }
 }
 
 fn shape_of<'a>(entry: &'a Value) -> Option<&'a str> {
@@ -100,7 +115,7 @@ impl Reader<'_> {
 
     fn transforms(&mut self, source: &Value) -> Result<Vec<Track<'static>>> {
         let mut tracks = Vec::new();
-        for list in ["m_PositionCurves", "m_RotationCurves", "m_EulerCurves", "m_ScaleCurves"] {
+        for list in TRANSFORMS {
             for entry in source[list].items() {
                 let Some((node, curve)) = self.curve(entry)? else { continue };
                 let (space, duration, budget) = (Space::of(self.model, node), self.duration, &mut self.reading.budget);

@@ -14,6 +14,8 @@ use crate::formats::{Split, files};
 pub struct Import {
     /// `None` is one clip for each take.
     pub splits: Option<Vec<Split>>,
+    /// The name of each clip by its id, where the file lists it.
+    pub names: HashMap<i64, String>,
     /// For each bone of a humanoid, its name in a VRM's table.
     pub roles: HashMap<String, String>,
     pub scale: f32,
@@ -75,6 +77,7 @@ impl Import {
             |entry: &Value| (entry["first"]["name"].text().to_owned(), entry["second"]["guid"].text().to_owned());
         Ok(Self {
             splits,
+            names: names(importer),
             roles: importer["humanDescription"]["human"].items().iter().map(bone).collect(),
             scale: importer["meshes"]["globalScale"].number().unwrap_or(1.0),
             uses_file_scale: importer["meshes"]["useFileScale"].is_on(),
@@ -82,6 +85,16 @@ impl Import {
             search: search(&importer["materials"]),
         })
     }
+}
+
+/// A renamed clip keeps its id, so the tables come last and win.
+fn names(importer: &Value) -> HashMap<i64, String> {
+    let own =
+        importer["animations"]["clipAnimations"].items().iter().map(|clip| (clip["internalID"].text(), &clip["name"]));
+    let new =
+        importer["internalIDToNameTable"].items().iter().map(|entry| (entry["first"]["74"].text(), &entry["second"]));
+    let old = importer["fileIDToRecycleName"].entries().iter().map(|(id, name)| (*id, name));
+    own.chain(new).chain(old).filter_map(|(id, name)| Some((id.parse().ok()?, name.text().to_owned()))).collect()
 }
 
 fn split(clip: &Value) -> Result<Split> {

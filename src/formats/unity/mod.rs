@@ -1,6 +1,7 @@
-//! The text files of a Unity project: what a `.meta` says of a model, its materials, and `.anim` clips.
+//! The text files of a Unity project: what a `.meta` says of a model, its materials, `.anim` clips and controllers.
 
 mod anim;
+pub mod controller;
 mod curves;
 mod import;
 mod materials;

@@ -1,6 +1,7 @@
 //! The part of YAML that Unity writes. It repeats keys, and has GUIDs that look like numbers, which YAML libraries lose.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use crate::error::{Locate, Result, bail, ensure, error};
 use crate::formats::limits::{Budget, MAX_NESTING};
@@ -70,6 +71,42 @@ pub fn first_class(text: &str) -> Option<u32> {
 pub fn asset<'a>(text: &'a str, budget: &mut Budget) -> Result<Value<'a>> {
     ensure!(text.starts_with("%YAML"), "{BINARY}");
     parse(text, budget)
+}
+
+/// The objects of an asset that refer to one another.
+pub struct Objects<'a> {
+    kinds: Value<'a>,
+    by_id: HashMap<&'a str, usize>,
+}
+
+impl<'a> Objects<'a> {
+    pub fn read(text: &'a str, budget: &mut Budget) -> Result<Self> {
+        let kinds = asset(text, budget)?;
+        let headers = text.lines().filter_map(|line| line.strip_prefix(DOCUMENT));
+        let ids = headers
+            .map(|header| header.split_once('&').and_then(|(_, id)| id.split_whitespace().next()).unwrap_or_default());
+        let ids: Vec<&str> = ids.collect();
+        ensure!(ids.len() == kinds.entries().len(), "each object must follow one line that starts with {DOCUMENT}");
+        Ok(Self { kinds, by_id: ids.into_iter().zip(0..).collect() })
+    }
+
+    pub fn of_kind(&self, kind: &str) -> Option<&Value<'a>> {
+        Some(&self.kinds[kind]).filter(|object| !object.entries().is_empty())
+    }
+
+    fn find(&self, reference: &Value) -> Option<(&'a str, &(&'a str, Value<'a>))> {
+        let (id, index) = self.by_id.get_key_value(reference["fileID"].text())?;
+        reference["guid"].text().is_empty().then(|| (*id, &self.kinds.entries()[*index]))
+    }
+
+    /// With its kind. `None` unless the reference is to an object of this asset.
+    pub fn get(&self, reference: &Value) -> Option<(&'a str, &Value<'a>)> {
+        self.find(reference).map(|(_, (kind, object))| (*kind, object))
+    }
+
+    pub fn with_id(&self, reference: &Value) -> Option<(&'a str, &Value<'a>)> {
+        self.find(reference).map(|(id, (_, object))| (id, object))
+    }
 }
 
 /// All documents come out as one map.

@@ -130,6 +130,7 @@ pub fn check(actor: &Actor, cap: usize, cap_was_asked_for: bool, limits: Limits,
             WarningKind::DoubtfulRetarget => (Severity::Warning, "doubtful-retarget"),
             WarningKind::Skipped => (Severity::Note, "skipped"),
             WarningKind::Unusable => (Severity::Error, "unusable-file"),
+            WarningKind::MissingClip => (Severity::Error, "missing-clip"),
             WarningKind::ClipName => (Severity::Note, "clip-name"),
         };
         Finding::new(severity, code, warning.to_string())

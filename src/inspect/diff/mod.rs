@@ -1,5 +1,6 @@
 //! What changed between two exports of a model.
 
+mod graphs;
 mod matching;
 mod meshes;
 mod side;
@@ -18,6 +19,7 @@ use crate::formats::files;
 use crate::library::Model;
 use crate::model::Bounds;
 use crate::text;
+pub use graphs::diff_graphs;
 use side::Side;
 
 /// Below what exporters change by rounding alone.

@@ -1,11 +1,13 @@
 //! An actor as a scene file describes it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::Mat4;
 use serde::{Deserialize, Serialize};
 
 use super::defaults::{is_default, is_one, is_true, numbers_or_flags, one, yes};
+use super::pairing::Pairs;
 use super::{Cue, Layer, Machine, Scale, Space, Up, transform};
 use crate::animation::root_motion::RootMotion;
 use crate::library::{ClipSpec, Moment};
@@ -24,6 +26,10 @@ pub struct ActorSpec {
     pub model: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub clips: Vec<String>,
+    /// An Animator Controller, which gives it its layers and machines and implies `project`.
+    pub controller: Option<String>,
+    #[serde(skip)]
+    pub lent: Option<Arc<Lent>>,
     /// Its files are read as their Unity project has them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub project: bool,
@@ -71,6 +77,8 @@ pub struct ActorSpec {
     /// The same for a VRM's expressions and its gaze.
     #[serde(default, skip_serializing_if = "is_default")]
     pub expressions: BTreeMap<String, f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub drive: Pairs,
     /// What the parameters start at. One that only a space names starts at 0.
     #[serde(default, deserialize_with = "numbers_or_flags", skip_serializing_if = "is_default")]
     pub parameters: BTreeMap<String, f64>,
@@ -150,9 +158,21 @@ impl ActorSpec {
             .into_iter()
             .filter(|model| *model != BUILT_IN)
             .chain(&mut self.clips)
+            .chain(&mut self.controller)
             .chain(&mut self.texture)
             .chain(self.textures.values_mut())
     }
+}
+
+/// The parts of an actor that are its controller's.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Lent {
+    pub layers: Vec<Layer>,
+    pub spaces: Vec<Space>,
+    pub machines: Vec<Machine>,
+    pub parameters: BTreeMap<String, f64>,
+    pub clip_entries: Vec<ClipSpec>,
+    pub actions: Vec<Cue>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

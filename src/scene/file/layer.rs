@@ -21,6 +21,9 @@ pub struct Layer {
     pub(crate) mask: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) exclude: Vec<String>,
+    /// In the mask, without the nodes below them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) nodes: Vec<String>,
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub(crate) weight: f64,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -57,6 +60,7 @@ impl Layer {
             name: name.into(),
             mask: Vec::new(),
             exclude: Vec::new(),
+            nodes: Vec::new(),
             weight: 1.0,
             additive: false,
             relative_to: None,

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::toml_file::{Fault, Under};
-use super::{ActorSpec, BUILT_IN, SceneSpec, Up};
+use super::{ActorSpec, BUILT_IN, SceneSpec, Up, lending};
 use crate::authoring::retarget::Contacts;
 use crate::error::Result;
 use crate::formats::files;
@@ -49,6 +49,18 @@ impl<'a> Models<'a> {
     }
 }
 
+impl SceneSpec {
+    pub fn follow_controllers(&mut self, folder: &Path, models: &mut Models) -> Result<(), Fault> {
+        for (index, actor) in self.actors.iter_mut().enumerate().filter(|(_, actor)| actor.controller.is_some()) {
+            let model = models
+                .get(&actor.request(folder))
+                .or_else(|error| Err(error.clone()).under(error.key().unwrap_or("clips")));
+            model.and_then(|model| actor.follow_controller(&model)).under(index).under("actor")?;
+        }
+        Ok(())
+    }
+}
+
 impl ActorSpec {
     pub fn request(&self, folder: &Path) -> Request {
         let path = |written: &String| files::find_or_join(folder, written);
@@ -58,7 +70,8 @@ impl ActorSpec {
             texture: self.texture.as_ref().map(path),
             textures: self.textures.iter().map(|(material, image)| (material.clone(), path(image))).collect(),
             turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
-            follows_project: self.project,
+            controller: self.controller.as_ref().map(path),
+            follows_project: self.project || self.controller.is_some(),
             spline: self.spline,
             bake: self.bake,
             retarget: self.retarget,
@@ -68,6 +81,11 @@ impl ActorSpec {
             source_standing: self.source_standing.clone(),
             bare_clips: false,
         }
+    }
+
+    /// Takes on the layers and machines of the controller that the model was loaded with, if there is one.
+    pub fn follow_controller(&mut self, model: &Model) -> Result<(), Fault> {
+        lending::lent_to(self, model).map_or(Ok(()), |lent| self.borrow(lent))
     }
 
     /// The model with this actor's clip entries.

@@ -61,7 +61,10 @@ impl SceneSpec {
             }
         }
         let used: Vec<String> = actor.parameter_names().cloned().collect();
-        let ActorSpec { parameters, actions, machines, .. } = actor;
+        let ActorSpec { parameters, actions, machines, drive, .. } = actor;
+        drive.retain(|_, name| {
+            name.is_empty() || used.contains(name) || machines.iter().any(|machine| machine.triggers.contains(name))
+        });
         let does_something = |cue: &mut Cue| {
             cue.set.retain(|name, _| used.contains(name));
             cue.fire.take_if(|name| machines.iter().all(|machine| !machine.triggers.contains(name)));

@@ -31,6 +31,12 @@ impl SceneSpec {
     /// Writes the file whole or not at all. `old_text` is the scene that this one was edited from:
     /// its comments and layout are kept.
     pub fn save(&self, path: &Path, old_text: Option<&str>) -> Result<String> {
+        let mut own = self.clone();
+        own.actors.iter_mut().for_each(ActorSpec::give_back);
+        own.write(path, old_text)
+    }
+
+    fn write(&self, path: &Path, old_text: Option<&str>) -> Result<String> {
         let keeping_comments =
             old_text.and_then(|text| toml_merge::rewritten(text, &Self::parse(text).ok()?, self).ok());
         // The merged text is proved by reading it back; a plain file is better than a wrong one.

@@ -15,6 +15,7 @@ use crate::animation::travel::Travel;
 use crate::animation::{Event, Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{ClipId, Model};
+use crate::scene::file::pairing::Pairs;
 use crate::scene::file::toml_file::{Fault, Under, require};
 use crate::scene::file::{self, ActorSpec, OverrideSpec, RelativeTo, Up};
 use crate::text;
@@ -26,6 +27,7 @@ pub struct Names {
     pub parameters: Vec<String>,
     /// As they were given, for a later space to hold one.
     pub space_specs: Vec<file::Space>,
+    pub pairs: Pairs,
     pub markers: Vec<(ClipId, Vec<f64>)>,
     /// Those that a game gave, which win over the model's.
     pub events: Vec<(ClipId, Vec<Event>)>,
@@ -169,6 +171,7 @@ impl Actor {
         layer.set_mask(
             &self.model.figure.skeleton,
             &nodes(&self.model, &spec.mask).under("mask")?,
+            &nodes(&self.model, &spec.nodes).under("nodes")?,
             &nodes(&self.model, &spec.exclude).under("exclude")?,
         );
         if let Some(relative_to) = &spec.relative_to {

@@ -36,9 +36,10 @@ impl Scene {
         SceneSpec::parse(&text).and_then(build).in_file(path)
     }
 
-    pub(crate) fn build(spec: SceneSpec, folder: &Path, models: &mut Models) -> Result<Self, Fault> {
+    pub(crate) fn build(mut spec: SceneSpec, folder: &Path, models: &mut Models) -> Result<Self, Fault> {
         require(!spec.actors.is_empty(), "version", "the scene has no [[actor]]")?;
         spec.camera.and_then(|camera| camera.fault()).map_or(Ok(()), |fault| Err(Fault::new("camera", fault)))?;
+        spec.follow_controllers(folder, models)?;
         let requests: Vec<Request> = spec.actors.iter().map(|actor| actor.request(folder)).collect();
         let mut actors = Vec::new();
         for (index, (actor, request)) in spec.actors.iter().zip(&requests).enumerate() {

@@ -8,6 +8,7 @@ use crate::animation::{Looping, Source, Timing};
 use crate::authoring::gait::Gait;
 use crate::error::{Result, ensure};
 use crate::library::ClipId;
+use crate::scene::file::pairing::{self, Role};
 use crate::scene::file::toml_file::{Fault, Under};
 use crate::scene::file::{ActorSpec, Cue};
 use crate::text;
@@ -34,7 +35,22 @@ impl Actor {
             let parameter = self.find_parameter(name).under(name).under("parameters")?;
             self.locomotion.parameters[parameter] = Parameter::new(value);
         }
+        let triggers = spec.machines.iter().flat_map(|machine| &machine.triggers);
+        for name in
+            spec.drive.values().filter(|name| !name.is_empty() && triggers.clone().all(|trigger| trigger != *name))
+        {
+            self.find_parameter(name).under("drive")?;
+        }
+        if !spec.drive.is_empty() {
+            self.names.get_or_insert_default().pairs.clone_from(&spec.drive);
+        }
         Ok(())
+    }
+
+    /// The parameter that driving sets in this role.
+    pub fn paired(&self, role: Role) -> Option<&String> {
+        let names = self.names.as_ref()?;
+        pairing::paired(role, &names.pairs, names.parameters.iter())
     }
 
     pub fn space_names(&self) -> &[String] {

@@ -120,9 +120,11 @@ impl Playback {
             Some(source) => Err(fault.located(Some(&source.text))).in_file(&source.path),
             None => Err(fault).in_file(files.first().map_or(Path::new(BUILT_IN), PathBuf::as_path)),
         };
+        spec.follow_controllers(folder, models).map_or_else(|fault| located(fault).map(drop), Ok)?;
+        self.set.iter().try_for_each(|(name, value)| spec.start_parameter(name, *value)).at(|| "--set")?;
         let mut scene = Scene::build(spec, folder, models).or_else(located)?;
 
-        let is_scene = source.is_some() || files.is_empty();
+        let is_scene = source.is_some() || files.is_empty() || scene.spec.actors[0].controller.is_some();
         ensure!(
             !is_scene || !self.clip.is_empty() || (!self.once && self.speed.is_none()),
             "with a scene, --once and --speed need --clip; its cues have their own"
@@ -171,7 +173,6 @@ impl Playback {
 
     fn apply(&self, spec: &mut SceneSpec, folder: &Path) -> Result<()> {
         spec.skinning = self.skinning.unwrap_or(spec.skinning);
-        self.set.iter().try_for_each(|(name, value)| spec.start_parameter(name, *value)).at(|| "--set")?;
         let Some(actor) = spec.actors.first_mut() else { return Ok(()) };
         actor.up = self.up.unwrap_or(actor.up);
         actor.project |= self.project;
@@ -216,16 +217,26 @@ impl SceneSpec {
 
 fn read_spec(files: &[PathBuf]) -> Result<(SceneSpec, Option<Source>)> {
     let Some((first, clips)) = files.split_first() else { return Ok((SceneSpec::built_in()?, None)) };
+    let (controllers, clips): (Vec<&PathBuf>, Vec<&PathBuf>) = clips.iter().partition(|path| is_a_controller(path));
+    ensure!(controllers.len() <= 1, "a model has one controller, and {} are given", controllers.len());
+    let controller = controllers.first().map(|path| spelled(path)).transpose()?;
     let clips: Vec<String> = clips.iter().map(|path| spelled(path)).collect::<Result<_>>()?;
     if first == Path::new(BUILT_IN) || formats::sniff(first)? != Format::Scene {
-        return Ok((SceneSpec::of(ActorSpec { clips, ..ActorSpec::new(spelled(first)?) }), None));
+        return Ok((SceneSpec::of(ActorSpec { clips, controller, ..ActorSpec::new(spelled(first)?) }), None));
     }
     let text = files::read_text(first)?;
     let mut spec = SceneSpec::parse(&text).in_file(first)?;
     if let Some(actor) = spec.actors.first_mut() {
+        actor.controller =
+            controller.map(|path| files::relative(files::folder_of(first), path.as_ref())).or(actor.controller.take());
         actor.clips.extend(clips.iter().map(|path| files::relative(files::folder_of(first), Path::new(path))));
     }
     Ok((spec, Some(Source { path: first.clone(), text })))
+}
+
+/// Thousands of clip files may be named, so only the name is looked at.
+pub fn is_a_controller(path: &Path) -> bool {
+    formats::unity::controller::is_one("", path) && !path.is_dir()
 }
 
 /// Scene files are text, so they can name only paths that are.

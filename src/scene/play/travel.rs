@@ -8,6 +8,7 @@ use crate::animation::locomotion::{Flight, Locomotion};
 use crate::animation::root_motion::{RootMotion, Stride};
 use crate::animation::travel::Travel;
 use crate::animation::{Evaluator, SkinMatrix, Source, offsets, to_skin_matrix};
+use crate::scene::file::pairing::Role;
 
 /// The parameters that a jump sets, if an actor has them.
 pub const GROUNDED: &str = "grounded";
@@ -86,6 +87,7 @@ impl Actor {
     pub(super) fn jump(&mut self, at: f64, metres: f64) {
         /// Seconds before the jump over which its velocity is measured.
         const RUN_UP: f64 = 0.1;
+        const TAKE_OFF: f64 = 0.15;
         self.plan_motion();
         let run_up = [at - RUN_UP, at];
         let way = Evaluator::with(|evaluator| {
@@ -95,14 +97,21 @@ impl Actor {
         let flight = Flight::to_a_height(at, metres, ahead.shift / RUN_UP);
         self.locomotion.flights.push(flight);
         let (seconds, landing) = (flight.seconds(), flight.lands_at());
-        for (name, at, fade, value) in [
-            (GROUNDED, at, 0.0, 0.0),
-            (GROUNDED, landing, 0.0, 1.0),
-            (VERTICAL_SPEED, at, 0.0, flight.speed),
-            (VERTICAL_SPEED, at, seconds, -flight.speed),
-            (VERTICAL_SPEED, landing, 0.0, 0.0),
+        let airborne = at + TAKE_OFF.min(seconds / 2.0);
+        for (role, at, fade, value) in [
+            (Role::Grounded, at, 0.0, 0.0),
+            (Role::Grounded, landing, 0.0, 1.0),
+            (Role::VerticalSpeed, at, 0.0, flight.speed),
+            (Role::VerticalSpeed, at, seconds, -flight.speed),
+            (Role::VerticalSpeed, landing, 0.0, 0.0),
+            (Role::Jump, at, 0.0, 1.0),
+            (Role::Jump, airborne, 0.0, 0.0),
+            (Role::Falling, airborne, 0.0, 1.0),
+            (Role::Falling, landing, 0.0, 0.0),
         ] {
-            self.set_parameter(name, at, fade, value);
+            if let Some(name) = self.paired(role).cloned() {
+                self.set_parameter(&name, at, fade, value);
+            }
         }
     }
 

@@ -71,5 +71,6 @@ pub fn is_scene(path: &Path) -> bool {
 
 /// Whether a path can only join a model, and not be opened by itself.
 pub fn only_joins(path: &Path) -> bool {
-    path.is_dir() || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb | Format::UnityClip))
+    path.is_dir()
+        || matches!(formats::sniff(path), Ok(Format::XnaXml | Format::Xnb | Format::UnityClip | Format::Controller))
 }

@@ -112,7 +112,8 @@ impl Editor {
         if let Err(error) = key_names::check(&self.scene().spec) {
             self.notices.fail(error);
         }
-        self.graph.is_shown = self.document.source.is_some() && self.focus().machine().is_some();
+        self.graph.is_shown = (self.document.source.is_some() || self.selected_spec().controller.is_some())
+            && self.focus().machine().is_some();
         if self.selected_spec().root_motion.travels() {
             self.stage.navigation.follow(true);
         }

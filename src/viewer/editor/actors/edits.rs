@@ -66,6 +66,7 @@ pub fn forget_missing_nodes(actor: &mut ActorSpec, model: &Model) {
     actor.expressions.retain(|name, _| model.figure.expressions().any(|(known, _)| known == name));
     for layer in &mut actor.layers {
         layer.mask.retain(exists);
+        layer.nodes.retain(exists);
         layer.exclude.retain(exists);
     }
 }

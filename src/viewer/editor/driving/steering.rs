@@ -7,6 +7,7 @@ use crate::animation::root_motion::RootMotion;
 use crate::render::Camera;
 use crate::scene::Cue;
 use crate::scene::file::SceneSpec;
+use crate::scene::file::pairing::Role;
 use crate::text::rounded;
 use crate::viewer::editor::cues::{is_from_gait_to_gait, list};
 use crate::viewer::editor::focus::{Focus, tidy};
@@ -67,7 +68,7 @@ impl Driven {
         };
         let in_a_machine =
             layers().find_map(|layer| Some((layer, of_states(layer).map(|first| playing(layer).unwrap_or(first))?)));
-        let by_speed = actor.machines.first().filter(|_| actor.find_parameter(SPEED).is_ok());
+        let by_speed = actor.machines.first().filter(|_| actor.paired(Role::Speed).is_some());
         let (layer, space) = match in_a_machine.or_else(|| layers().find_map(|layer| Some((layer, playing(layer)?)))) {
             Some(found) => found,
             None if by_speed.is_some() => return Some(Self { layer: by_speed?.layer, space: None }),
@@ -95,8 +96,16 @@ fn setting(focus: Focus, space: Option<usize>, point: [f64; 2], fade: f64) -> Cu
     let parameters = space.map_or(&[][..], |space| &actor.locomotion.spaces[space].parameters);
     let names = parameters.iter().map(|&index| actor.parameter_names()[index].clone());
     let mut cue = Cue { set: names.zip(point).collect(), fade: (fade > 0.0).then_some(fade), ..Cue::default() };
-    if !actor.machines.is_empty() && actor.find_parameter(SPEED).is_ok() {
-        cue.set.entry(SPEED.into()).or_insert(rounded(DVec2::from(point).length()));
+    if let Some(speed) = actor.paired(Role::Speed).filter(|_| !actor.machines.is_empty()) {
+        cue.set.entry(speed.clone()).or_insert(rounded(DVec2::from(point).length()));
+    }
+    // A game's script sets these too, and a graph may start with them off.
+    let paces = actor.machines.iter().flat_map(|machine| &machine.spec.states).flat_map(|state| &state.speed_by);
+    let is_off = |name: &&String| {
+        actor.find_parameter(name).is_ok_and(|index| actor.locomotion.parameters[index].value(f64::MAX) == 0.0)
+    };
+    for name in paces.chain(actor.paired(Role::Grounded)).filter(is_off) {
+        cue.set.entry(name.clone()).or_insert(1.0);
     }
     cue
 }

@@ -8,7 +8,7 @@ use crate::formats::{self, Format, files};
 use crate::library;
 use crate::model::Bounds;
 use crate::scene::file::{ActorSpec, SceneSpec, decimal};
-use crate::scene::play::open::Playback;
+use crate::scene::play::open::{Playback, is_a_controller};
 use crate::scene::{Models, Scene};
 use crate::text;
 use crate::viewer::editor::jobs::{Done, Job, Kind, build, first_cue};
@@ -71,6 +71,16 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
         said.push(format!("Added {}", new.name));
         actor = spec.actors.len();
         spec.actors.push(new);
+    }
+    if let Some(controller) = others.iter().position(|path| is_a_controller(path)).map(|place| others.remove(place)) {
+        // Its machines take the place of all that played.
+        let name = spec.actors[actor].name.clone();
+        spec.cues.retain(|cue| cue.actor.as_ref().map_or(actor != 0, |own| *own != name));
+        let joined = &mut spec.actors[actor];
+        joined.hand_over_to(files::relative(&base.folder, controller));
+        let model = models.get(&joined.request(&base.folder))?;
+        joined.follow_controller(&model)?;
+        said.push(format!("{name} follows {}; States shows its graph", files::name(controller)));
     }
     let joined = &mut spec.actors[actor];
     for written in others.iter().map(|path| (is_image(path), files::relative(&base.folder, path))) {

@@ -28,7 +28,10 @@ fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
     let loaded: Vec<_> =
         spec.actors.iter().map(|actor| models.get(&actor.request(&base.folder))).collect::<Result<_>>()?;
     for (index, model) in loaded.iter().enumerate() {
-        base.actors[index].keep_meanings(&mut spec.actors[index], model);
+        if spec.actors[index].controller.is_none() {
+            base.actors[index].keep_meanings(&mut spec.actors[index], model);
+        }
+        spec.actors[index].follow_controller(model)?;
         let tied = spec.actors[index].clone();
         // A file that is there but cannot be read is being written: the old scene stays until it can.
         for (_, id) in base.actors[index].clips_of_files() {
@@ -70,7 +73,9 @@ fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         }
     }
     let is_kept = |(now, before): (&ActorSpec, &ActorSpec)| {
-        ActorSpec { clip_files: before.clip_files.clone(), ..now.clone() } == *before
+        let mut both = [ActorSpec { clip_files: before.clip_files.clone(), ..now.clone() }, before.clone()];
+        both.iter_mut().for_each(ActorSpec::give_back);
+        both[0] == both[1]
     };
     let is_whole = spec.cues == base.spec.cues && spec.actors.iter().zip(&base.spec.actors).all(is_kept);
     let scene = build(spec, &base.folder, models)?;

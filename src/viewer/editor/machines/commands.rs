@@ -4,6 +4,7 @@ use super::inputs::{self, Binding, InputKind};
 use super::{Part, character, edits};
 use crate::inspect::check::{Limits, Subject, check_machines};
 use crate::scene::Cue;
+use crate::scene::file::pairing::Role;
 use crate::scene::file::{Machine, SceneSpec};
 use crate::viewer::editor::Editor;
 use crate::viewer::editor::cues::CueChange;
@@ -35,6 +36,8 @@ pub enum MachineCommand {
     AddInput(String, InputKind),
     RemoveInput(String),
     Bind(String, Binding),
+    /// Driving sets this parameter in that role; none if the name is empty.
+    Pair(Role, String),
     Fire(String),
     SetParameter(String, f64),
     Goto(usize),
@@ -89,6 +92,7 @@ impl Editor {
                 Err(error) => self.notices.say(error.to_string()),
             },
             MachineCommand::Bind(name, binding) => self.change(inputs::with_binding(focus, &name, binding), false),
+            MachineCommand::Pair(role, name) => self.change(inputs::with_pair(focus, role, name), false),
             MachineCommand::Fire(name) => {
                 let has_an_action = inputs::action_of(focus.actor_spec(), &name).and_then(|action| action.name.clone());
                 self.end_audition();

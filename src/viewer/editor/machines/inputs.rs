@@ -4,6 +4,7 @@ use super::edits;
 use crate::error::{Result, ensure};
 use crate::scene::Cue;
 use crate::scene::file::condition::{Test, When};
+use crate::scene::file::pairing::Role;
 use crate::scene::file::{ActorSpec, SceneSpec};
 use crate::text;
 use crate::viewer::editor::focus::Focus;
@@ -112,5 +113,14 @@ pub fn with_binding(focus: Focus, name: &str, binding: Binding) -> SceneSpec {
             actions[place].button = button;
         }
     }
+    spec
+}
+
+/// A parameter has one role.
+pub fn with_pair(focus: Focus, role: Role, name: String) -> SceneSpec {
+    let mut spec = focus.scene.spec.clone();
+    let pairs = &mut spec.actors[focus.actor_index].drive;
+    pairs.retain(|_, paired| paired.is_empty() || *paired != name);
+    pairs.insert(role, name);
     spec
 }

@@ -2,7 +2,7 @@
 
 use crate::animation::Play;
 use crate::scene::file::SceneSpec;
-use crate::scene::play::{GROUNDED, VERTICAL_SPEED};
+use crate::scene::file::pairing::Role;
 use crate::scene::{Cue, Keeping, Scene};
 use crate::viewer::editor::focus::{Focus, tidy};
 
@@ -77,7 +77,8 @@ fn setup(scene: &Scene, time: f64, passing: impl Fn(&Cue) -> bool) -> SceneSpec 
                 let ramp = parameter.ramps().iter().rfind(|ramp| ramp.at <= time);
                 // A jump passes.
                 let is_of_a_jump =
-                    [GROUNDED, VERTICAL_SPEED].contains(&name.as_str()) && !actor.locomotion.flights.is_empty();
+                    Role::ALL.into_iter().any(|role| role != Role::Speed && actor.paired(role) == Some(name))
+                        && !actor.locomotion.flights.is_empty();
                 let value = parameter
                     .value(ramp.map_or(time, |ramp| if is_of_a_jump { f64::MAX } else { ramp.at + ramp.fade }));
                 spec.actors[actor_index].parameters.insert(name.clone(), crate::text::rounded(value));

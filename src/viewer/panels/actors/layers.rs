@@ -153,6 +153,10 @@ fn card(ui: &mut Ui, desk: &mut Desk, index: usize, layer: &mut Layer, mask_tree
 fn mask_picker(ui: &mut Ui, desk: &Desk, layer: &mut Layer, tree: &mut Tree) {
     let (actor, index) = (desk.editor.selected(), desk.editor.selection.layer());
     let mut summary = if layer.mask.is_empty() { "whole body".to_owned() } else { layer.mask.join(", ") };
+    if !layer.nodes.is_empty() {
+        let single = crate::text::count(layer.nodes.len(), "single bone");
+        summary = if layer.mask.is_empty() { single } else { format!("{summary}, {single}") };
+    }
     if !layer.exclude.is_empty() {
         summary += &format!(", not {}", layer.exclude.join(", "));
     }
@@ -173,7 +177,7 @@ fn mask_picker(ui: &mut Ui, desk: &Desk, layer: &mut Layer, tree: &mut Tree) {
                 toggle_in_mask(layer, &actor.model.figure.skeleton, node, is_in(node));
             }
             if ui.button("Whole body").on_hover_text("Clear the mask").clicked() {
-                (layer.mask, layer.exclude) = (Vec::new(), Vec::new());
+                (layer.mask, layer.nodes, layer.exclude) = Default::default();
             }
         });
 }
@@ -185,6 +189,7 @@ fn toggle_in_mask(layer: &mut Layer, skeleton: &Skeleton, node: usize, was_in: b
     };
     let is_carried = layer.mask.iter().any(is_above) || (layer.mask.is_empty() && !layer.exclude.is_empty());
     layer.mask.retain(|name| !is_below(name));
+    layer.nodes.retain(|name| !is_below(name));
     layer.exclude.retain(|name| !is_below(name) && (was_in || !is_above(name)));
     match (was_in, is_carried) {
         (true, true) => layer.exclude.push(skeleton.name(node).into()),

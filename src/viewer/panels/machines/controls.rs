@@ -5,6 +5,7 @@ use egui::{
 };
 
 use super::{button, send};
+use crate::scene::file::pairing::Role;
 use crate::viewer::editor::cues::key_names::BUTTONS;
 use crate::viewer::editor::machines::{Binding, InputKind, MachineCommand, action_of, inputs};
 use crate::viewer::panels::keys::FLY_KEYS;
@@ -134,6 +135,16 @@ fn binding(ui: &mut Ui, desk: &mut Desk, name: &str) {
             let is_chosen = pad.is_some_and(|pad| pad.eq_ignore_ascii_case(choice));
             if ui.selectable_label(is_chosen, choice).on_hover_text("A second click takes it away").clicked() {
                 send(desk, MachineCommand::Bind(name.into(), Binding::Button((!is_chosen).then(|| choice.into()))));
+            }
+        }
+        if desk.editor.focus().actor().find_parameter(name).is_ok() {
+            widgets::heading(ui, "Driving sets it as");
+            for role in Role::ALL {
+                let is_chosen = desk.editor.focus().actor().paired(role).is_some_and(|paired| paired == name);
+                if ui.selectable_label(is_chosen, role.title()).on_hover_text("A second click takes it away").clicked()
+                {
+                    send(desk, MachineCommand::Pair(role, if is_chosen { String::new() } else { name.into() }));
+                }
             }
         }
         ui.separator();
