@@ -219,6 +219,24 @@ fn scenes_and_suites() {
 }
 
 #[test]
+fn unity() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = crate::testing::unity_project(folder.path());
+    let names = ["Arm.controller", "Arm.fbx.meta", "Slide.anim"];
+    let originals = names.map(|name| files::read(&folder.path().join(name)).unwrap());
+    fuzz(&[&originals[..], &originals[..1]].concat(), |path| {
+        let mutant = std::fs::read(path).unwrap();
+        // Their lengths are far apart, and only a cut changes one by much.
+        let nearest = (0..names.len()).min_by_key(|&file| originals[file].len().abs_diff(mutant.len()));
+        for (file, name) in names.iter().enumerate() {
+            std::fs::write(folder.path().join(name), if Some(file) == nearest { &mutant } else { &originals[file] })
+                .unwrap();
+        }
+        exercise(&files)
+    });
+}
+
+#[test]
 fn stored_motion_and_models() {
     use crate::inspect::guard::{ModelPrint, Motion};
     let scene = Playback::default().open(&[sample("arm.gltf")], &mut Models::default()).unwrap().scene;

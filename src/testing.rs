@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::animation::{Channel, Interpolation, Property, Track};
 #[cfg(feature = "app")]
-pub use scenes::{arm_scene, position, sample, try_scene};
+pub use scenes::{arm_scene, position, sample, try_scene, unity_project};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -83,6 +83,15 @@ mod scenes {
 
     use crate::scene::file::SceneSpec;
     use crate::scene::{Models, Scene};
+
+    /// Copies one into the folder, and returns its model and its controller.
+    pub fn unity_project(folder: &Path) -> [PathBuf; 2] {
+        for file in sample("unity").read_dir().unwrap().map(Result::unwrap) {
+            std::fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+        }
+        std::fs::copy(sample("arm.fbx"), folder.join("Arm.fbx")).unwrap();
+        ["Arm.fbx", "Arm.controller"].map(|name| folder.join(name))
+    }
 
     pub fn sample(name: &str) -> PathBuf {
         Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)

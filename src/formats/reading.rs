@@ -20,6 +20,8 @@ pub struct Reading {
     pub turns_over: bool,
     /// The clips to make of an FBX file, in place of its takes.
     pub splits: Option<Vec<Split>>,
+    /// An FBX file hides no node.
+    pub shows_everything: bool,
     /// The file of each material's colour map, also where that is missing.
     pub colour_maps: HashMap<String, String>,
     pub budget: Budget,

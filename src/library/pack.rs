@@ -232,7 +232,9 @@ impl Pack {
             None => formats::read_clips(&bytes, &self.figure, &mut reading)?,
         };
         let bodies = |source: &Contents| (self.bodies.of_source(source), self.body());
-        let bound = bind::bind(read, &self.figure, bodies, &self.request, &mut reading)?;
+        let by_name = (file.is_linked && self.request.retarget.is_none() && project::is_generic(&file.path))
+            .then(|| Request { retarget: Some(false), ..self.request.clone() });
+        let bound = bind::bind(read, &self.figure, bodies, by_name.as_ref().unwrap_or(&self.request), &mut reading)?;
         if bound.clips.is_empty() {
             ensure!(
                 file.role != Role::Named,

@@ -126,7 +126,7 @@ impl<'a> Mesh<'a> {
         self.material().map_or(Material::default().base_color, |material| material.base_color).into()
     }
 
-    /// The material's colour image as its file has it: PNG, JPEG, WebP, KTX2, DDS, TGA or BMP.
+    /// The material's colour image as its file has it: PNG, JPEG, WebP, KTX2, DDS, TGA, TIFF or BMP.
     pub fn color_image(&self) -> Option<&'a [u8]> {
         Some(&*self.figure.images[self.texture()?.image].bytes).filter(|bytes| !bytes.is_empty())
     }

@@ -17,6 +17,10 @@ pub fn has_settings(file: &Path) -> bool {
     !matches!(Import::beside(file, &mut Budget::default()), Ok(None))
 }
 
+pub fn is_generic(file: &Path) -> bool {
+    matches!(Import::beside(file, &mut Budget::default()), Ok(Some(import)) if import.is_generic)
+}
+
 /// The names of its clips, if its settings give them.
 pub fn peek(file: &Path) -> Option<Vec<String>> {
     let splits = Import::beside(file, &mut Budget::default()).ok()??.splits?;
@@ -30,6 +34,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Option<Contents>> {
     let is_fbx = formats::detect(bytes, &reading.path)? == Format::Fbx;
     let (splits, ignored) = if is_fbx { (import.splits.clone(), None) } else { (None, import.splits.as_ref()) };
     reading.splits.clone_from(&splits);
+    reading.shows_everything = !import.has_visibility;
     let Contents { mut figure, mut clips } = formats::read(bytes, reading)?;
     let ignored = ignored.into_iter().flatten().map(|split| &split.name);
     reading.warn_of_skipped("the clips that Unity cuts from a file that is not FBX", ignored);

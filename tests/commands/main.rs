@@ -26,6 +26,7 @@ mod rigs;
 mod round_trip;
 mod suites;
 mod support;
+mod unity;
 mod vrm;
 #[cfg(target_os = "linux")]
 mod window;

@@ -35,6 +35,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
     ensure!(scene.nodes.len() <= Skeleton::MAX_NODES, "{} nodes are past the limit of 65,535 nodes", scene.nodes.len());
     let switched_off = visibility::switched_off(&scene);
     let nodes = scene.nodes.iter().zip(&switched_off).map(|(source, &is_off)| node(source, is_off));
+    let nodes = nodes.map(|node| node.map(|node| Node { visible: node.visible || reading.shows_everything, ..node }));
     let skeleton = Skeleton::new(nodes.collect::<Result<_>>()?).map_err(Error::new)?;
     let clips = takes::read(&scene, &skeleton, &switched_off, reading)?;
     skipped::warn(&scene, reading);

@@ -23,7 +23,12 @@ pub fn read(
 ) -> Result<Vec<Clip>> {
     let declared = Some(scene.settings.frames_per_second).filter(|rate| (1.0..=1000.0).contains(rate)).unwrap_or(30.0);
     // A multiple of the file's rate, so that every frame that the animator saw is a key.
-    let cutter = Cutter { scene, skeleton, switched_off, rate: declared * (59.0 / declared).ceil() };
+    let cutter = Cutter {
+        scene,
+        skeleton,
+        switched_off: (!reading.shows_everything).then_some(switched_off),
+        rate: declared * (59.0 / declared).ceil(),
+    };
     if let Some(splits) = reading.splits.take() {
         return cutter.splits(&splits, declared, reading);
     }
@@ -39,7 +44,8 @@ pub fn read(
 struct Cutter<'a> {
     scene: &'a ufbx::Scene,
     skeleton: &'a Skeleton,
-    switched_off: &'a [bool],
+    /// `None` if visibility is not read.
+    switched_off: Option<&'a [bool]>,
     rate: f64,
 }
 
@@ -105,7 +111,9 @@ impl Cutter<'_> {
         let window = Window::new(take, start, duration, rate);
         let mut tracks = transforms(scene, baked, &window, skeleton, budget)?;
         tracks.extend(weights(scene, &window, skeleton, budget)?);
-        tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, budget)?);
+        if let Some(switched_off) = switched_off {
+            tracks.extend(visibility::tracks(scene, &window, skeleton, switched_off, budget)?);
+        }
         let mut clip = Clip::new(&*take.element.name, duration, tracks);
         clip.authored_rate = authored_rate(scene, take, start);
         Ok(clip)

@@ -18,6 +18,9 @@ pub struct Import {
     pub names: HashMap<i64, String>,
     /// For each bone of a humanoid, its name in a VRM's table.
     pub roles: HashMap<String, String>,
+    /// Its clips bind by their paths, and are not retargeted.
+    pub is_generic: bool,
+    pub has_visibility: bool,
     pub scale: f32,
     /// Whether the file's own unit multiplies `scale`.
     pub uses_file_scale: bool,
@@ -79,6 +82,8 @@ impl Import {
             splits,
             names: names(importer),
             roles: importer["humanDescription"]["human"].items().iter().map(bone).collect(),
+            is_generic: ["1", "2"].contains(&importer["animationType"].text()),
+            has_visibility: importer["meshes"]["importVisibility"].is_on(),
             scale: importer["meshes"]["globalScale"].number().unwrap_or(1.0),
             uses_file_scale: importer["meshes"]["useFileScale"].is_on(),
             remaps: remaps.map(remap).filter(|(_, guid)| !guid.is_empty()).collect(),

@@ -21,9 +21,10 @@ pub fn dress(figure: &mut Figure, import: &Import, reading: &mut Reading) -> Res
     if figure.materials.is_empty() || (import.remaps.is_empty() && import.search.is_none()) {
         return Ok(());
     }
-    let project = Project::around(&reading.path, &[&MATERIAL[..], &SHADER, &IMAGES].concat());
+    let project = Project::around(&reading.path, &MATERIAL);
     let (mut earlier, mut kept) = (std::mem::take(&mut reading.warnings), Vec::new());
-    let mut dresser = Dresser { project, images: &mut figure.images, loaded: HashMap::new(), reading };
+    let mut dresser =
+        Dresser { project, near_materials: None, images: &mut figure.images, loaded: HashMap::new(), reading };
     for material in &mut figure.materials {
         match dresser.dressed(material, import)? {
             Some(dressed) => *material = dressed,
@@ -52,6 +53,8 @@ fn drop_unused_images(figure: &mut Figure) {
 
 struct Dresser<'a> {
     project: Project,
+    /// The same from the first `.mat` outwards, as its images tend to lie near it.
+    near_materials: Option<Project>,
     images: &'a mut Vec<Image>,
     /// By GUID; `None` for one that is missing or unreadable.
     loaded: HashMap<String, Option<usize>>,
@@ -76,7 +79,7 @@ impl Dresser<'_> {
         })
     }
 
-    fn search(&self, Search { naming, reach }: Search, material: &str) -> Option<PathBuf> {
+    fn search(&mut self, Search { naming, reach }: Search, material: &str) -> Option<PathBuf> {
         let name = match (naming, self.reading.colour_maps.get(material)) {
             (Naming::Texture, Some(map)) => files::stem(map.as_ref()),
             (Naming::Texture | Naming::Material, _) => material.to_owned(),
@@ -86,10 +89,8 @@ impl Dresser<'_> {
         let beside = files::resolved(files::folder_of(&self.reading.path));
         let folders = beside.ancestors().take_while(|folder| folder.starts_with(&self.project.root));
         let mut folders = folders.take(if reach == Reach::Beside { 1 } else { usize::MAX });
-        let near = folders.find_map(|folder| {
-            self.project.named(&name).find(|file| files::folder_of(file) == folder.join("Materials"))
-        });
-        near.or_else(|| self.project.named(&name).find(|_| reach == Reach::Everywhere)).map(Path::to_owned)
+        let near = folders.find_map(|folder| files::find_exactly_there(folder, &format!("Materials/{name}")));
+        near.or_else(|| (reach == Reach::Everywhere).then(|| self.project.named(&name)).flatten())
     }
 
     fn material(&mut self, file: &Path, own: &Material) -> Result<Material> {
@@ -102,9 +103,10 @@ impl Dresser<'_> {
         if !saved["m_Parent"]["guid"].text().is_empty() {
             self.reading.warn_of_skipped("what a material variant takes from its parent, in", [files::name(file)]);
         }
-        let surface = Surface::new(saved, |guid| files::read_text(&self.project.find(guid, &SHADER)?).ok());
+        let surface = Surface::new(saved, |guid| files::read_text(&self.find_for(file, guid, &SHADER)?).ok());
         let colour = |names: &[&str]| surface.property("m_Colors", names).map(colour);
         let map = |names: &[&str]| surface.property("m_TexEnvs", names);
+        let has_map = |names: &[&str]| map(names).is_some_and(|map| !map["m_Texture"]["guid"].text().is_empty());
         let main = map(&["_BaseMap", "_BaseColorMap", "_MainTex"]);
         let glows = surface.has_keyword("_EMISSION");
 
@@ -119,10 +121,11 @@ impl Dresser<'_> {
             // Unity's shaders tile every map as they do the main one.
             textures[slot] = image.zip(main.or(map)).map(|(image, tiling)| tiled(image, tiling));
         }
+        // Without it, all of the surface would glow.
+        let lacks_its_glow_map = textures[Material::EMISSIVE].is_none() && has_map(&["_EmissionMap"]);
         let (plain, alpha) = (Material::default(), surface.alpha());
         // With a map, these numbers only scale it.
-        let is_mapped =
-            map(&["_MetallicGlossMap", "_MaskMap"]).is_some_and(|map| !map["m_Texture"]["guid"].text().is_empty());
+        let is_mapped = has_map(&["_MetallicGlossMap", "_MaskMap"]);
         let fraction =
             |names: &[&str]| surface.number(names).filter(|_| !is_mapped).map(|number| number.clamp(0.0, 1.0));
         let base_color = colour(&["_BaseColor", "_Color"]).unwrap_or(Vec4::ONE).min(Vec4::ONE);
@@ -131,7 +134,10 @@ impl Dresser<'_> {
             base_color: if alpha == Alpha::Opaque { base_color.with_w(1.0) } else { base_color },
             metallic: fraction(&["_Metallic"]).unwrap_or(plain.metallic),
             roughness: fraction(&["_Smoothness", "_Glossiness"]).map_or(plain.roughness, |smoothness| 1.0 - smoothness),
-            emissive: colour(&["_EmissionColor"]).filter(|_| glows).unwrap_or_default().truncate(),
+            emissive: colour(&["_EmissionColor"])
+                .filter(|_| glows && !lacks_its_glow_map)
+                .unwrap_or_default()
+                .truncate(),
             normal_scale: surface.number(&["_BumpScale"]).unwrap_or(1.0),
             alpha,
             double_sided: own.double_sided,
@@ -140,11 +146,16 @@ impl Dresser<'_> {
         })
     }
 
+    fn find_for(&mut self, material: &Path, guid: &str, extensions: &[&str]) -> Option<PathBuf> {
+        let start = || self.project.restarted_at(material, &[&SHADER[..], &IMAGES].concat());
+        self.near_materials.get_or_insert_with(start).find(guid, extensions)
+    }
+
     fn image(&mut self, guid: &str, material: &Path) -> Result<Option<usize>> {
         if guid.is_empty() || self.loaded.contains_key(guid) {
             return Ok(self.loaded.get(guid).copied().flatten());
         }
-        let file = self.project.find(guid, &IMAGES);
+        let file = self.find_for(material, guid, &IMAGES);
         self.reading.files.extend(file.clone());
         let name = file.as_ref().map_or_else(|| format!("of {}", files::name(material)), |file| files::name(file));
         let bytes = file

@@ -43,7 +43,7 @@ impl Image {
     pub fn new(name: String, bytes: Arc<[u8]>) -> Result<Self> {
         let dds_size = dds::Dds::parse(&bytes).transpose()?.map(|dds| dds.size);
         let size = dds_size.or(ktx2_size(&bytes)).or_else(|| reader(&bytes).into_dimensions().ok());
-        let size = size.ok_or_else(|| error!("not a PNG, JPEG, WebP, KTX2, DDS, TGA or BMP image"))?;
+        let size = size.ok_or_else(|| error!("not a PNG, JPEG, WebP, KTX2, DDS, TGA, TIFF or BMP image"))?;
         Ok(Self { name, bytes, size, inserts: Vec::new() })
     }
 

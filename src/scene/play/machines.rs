@@ -51,6 +51,16 @@ impl Actor {
         Some(&self.machines[machine].spec.states[self.visit(machine, time)?.state].name)
     }
 
+    /// Those that set the speed of a state, and are 0 at this time.
+    pub fn stopping_parameters(&self, time: f64) -> impl Iterator<Item = &String> {
+        let paces = self.machines.iter().flat_map(|machine| &machine.spec.states).flat_map(|state| &state.speed_by);
+        paces.filter(move |name| self.is_zero(name, time))
+    }
+
+    pub fn is_zero(&self, parameter: &str, time: f64) -> bool {
+        self.find_parameter(parameter).is_ok_and(|index| self.locomotion.parameters[index].value(time) == 0.0)
+    }
+
     /// The machine and the state that a cue's `goto` means.
     pub(super) fn goal_of(&self, cue: &Cue) -> Result<Option<(usize, usize)>, Fault> {
         let Some(name) = &cue.goto else { return Ok(None) };

@@ -114,6 +114,12 @@ impl Editor {
         }
         self.graph.is_shown = (self.document.source.is_some() || self.selected_spec().controller.is_some())
             && self.focus().machine().is_some();
+        let stopping = self.selected().stopping_parameters(0.0).next().cloned();
+        if let Some(name) = stopping {
+            self.notices.report(format!(
+                "{name} is 0, so states stand still. Press Enter to drive, or raise it beside the graph"
+            ));
+        }
         if self.selected_spec().root_motion.travels() {
             self.stage.navigation.follow(true);
         }

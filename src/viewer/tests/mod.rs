@@ -9,6 +9,7 @@ mod packs;
 mod staging;
 mod takes;
 mod typing;
+mod unity;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

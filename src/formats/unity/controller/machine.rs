@@ -3,6 +3,8 @@
 
 use std::collections::HashMap;
 
+use glam::Vec2;
+
 use super::motions;
 use super::source::{Source, decimal, parameter_name};
 use crate::error::{Locate, Result, ensure};
@@ -14,8 +16,8 @@ use crate::text;
 const MAX_STEPS: usize = 100_000;
 /// From the boxes of Unity's graph to ours.
 const SHRINK: f32 = 0.55;
-/// Between the states of one machine and those of the next below it.
-const GAP: f32 = 84.0;
+/// Between the states of one machine and those of the next.
+const GAP: f32 = 180.0;
 /// Unity 4's condition that is an exit time.
 const EXIT_TIME: &str = "5";
 
@@ -135,7 +137,7 @@ impl<'a> Reader<'a, '_> {
             self.states.push(read);
             self.homes.push((state, machine));
         }
-        stack_below(self.states.split_at_mut(first));
+        put_beside(self.states.split_at_mut(first));
         let mut inner = children(object, ["m_ChildStateMachines", "m_StateMachine", "m_ChildStateMachine"]);
         inner.try_for_each(|(reference, _)| self.collect(reference, Some(machine), &prefix, depth + 1))
     }
@@ -317,10 +319,12 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// Unity shows each machine on a page of its own.
-fn stack_below((earlier, own): (&mut [State], &mut [State])) {
-    let heights = |states: &[State]| states.iter().filter_map(|state| Some(state.position?[1])).collect::<Vec<_>>();
-    let (bottom, top) = (heights(earlier).into_iter().reduce(f32::max), heights(own).into_iter().reduce(f32::min));
-    let Some(shift) = bottom.zip(top).map(|(bottom, top)| bottom + GAP - top) else { return };
-    own.iter_mut().flat_map(|state| &mut state.position).for_each(|position| position[1] += shift);
+/// Unity shows each machine on a page of its own, and our graph is wide and low.
+fn put_beside((earlier, own): (&mut [State], &mut [State])) {
+    let places =
+        |states: &[State]| states.iter().filter_map(|state| state.position).map(Vec2::from).collect::<Vec<_>>();
+    let (others, corner) = (places(earlier), places(own).into_iter().reduce(Vec2::min));
+    let free = others.into_iter().reduce(|a, b| Vec2::new(a.x.max(b.x), a.y.min(b.y)));
+    let Some(shift) = free.zip(corner).map(|(free, corner)| free + Vec2::X * GAP - corner) else { return };
+    own.iter_mut().flat_map(|state| &mut state.position).for_each(|place| *place = (Vec2::from(*place) + shift).into());
 }

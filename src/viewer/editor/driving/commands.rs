@@ -37,6 +37,9 @@ impl Editor {
         if !Driving::can_start(self.focus()) {
             return self.notices.say("Driving needs a blend space: Ctrl+click an idle and some gaits in the list");
         }
+        if self.notices.is_a_report() {
+            self.notices.clear_error();
+        }
         self.document.end_gesture();
         // A drive is nothing but its timing, so it is always a take.
         if !self.taking.is_recording() {

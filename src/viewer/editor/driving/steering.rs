@@ -100,11 +100,8 @@ fn setting(focus: Focus, space: Option<usize>, point: [f64; 2], fade: f64) -> Cu
         cue.set.entry(speed.clone()).or_insert(rounded(DVec2::from(point).length()));
     }
     // A game's script sets these too, and a graph may start with them off.
-    let paces = actor.machines.iter().flat_map(|machine| &machine.spec.states).flat_map(|state| &state.speed_by);
-    let is_off = |name: &&String| {
-        actor.find_parameter(name).is_ok_and(|index| actor.locomotion.parameters[index].value(f64::MAX) == 0.0)
-    };
-    for name in paces.chain(actor.paired(Role::Grounded)).filter(is_off) {
+    let in_the_air = actor.paired(Role::Grounded).filter(|name| actor.is_zero(name, f64::MAX));
+    for name in actor.stopping_parameters(f64::MAX).chain(in_the_air) {
         cue.set.entry(name.clone()).or_insert(1.0);
     }
     cue

@@ -80,7 +80,7 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
         joined.hand_over_to(files::relative(&base.folder, controller));
         let model = models.get(&joined.request(&base.folder))?;
         joined.follow_controller(&model)?;
-        said.push(format!("{name} follows {}; States shows its graph", files::name(controller)));
+        said.push(format!("{name} follows {}: States shows its graph, and Enter drives it", files::name(controller)));
     }
     let joined = &mut spec.actors[actor];
     for written in others.iter().map(|path| (is_image(path), files::relative(&base.folder, path))) {
