@@ -26,6 +26,16 @@ impl Actor {
         Ok(())
     }
 
+    /// The name of its clip, or of the space that it is.
+    pub fn sample_name(&self, space: usize, sample: usize) -> &str {
+        let (own, name) = (&self.locomotion.spaces[space], &self.space_names()[space]);
+        let spec = self.names.iter().flat_map(|names| &names.space_specs).find(|spec| spec.name == *name);
+        match spec.filter(|_| own.samples[sample].inner.is_some()) {
+            Some(spec) => &spec.samples[sample].clip,
+            None => &self.clips[own.clip_of(&own.samples[sample])].name,
+        }
+    }
+
     fn space_of(&mut self, spec: &file::Space, depth: usize) -> Result<Space, Fault> {
         let (name, axes) = (&spec.name, &spec.parameters);
         let has_axes = axes.len() == 1 || (axes.len() == 2 && axes[0] != axes[1]);

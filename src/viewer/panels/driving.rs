@@ -53,12 +53,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, index: usize) {
     let weights = space.weights(point);
     egui::Frame::new().stroke((1.0, theme::RAISED)).corner_radius(4).inner_margin(6).show(ui, |ui| {
         header(ui, desk, index);
-        let dragged = pad(ui, actor, space, &gaits, point, &weights);
+        let dragged = pad(ui, actor, index, &gaits, point, &weights);
         let typed = numbers(ui, actor, space, point);
         if let Some(point) = dragged.or(typed) {
             desk.send(Command::Drive(Drive::Point { space: index, point }));
         }
-        list_weights(ui, actor, space, &weights);
+        list_weights(ui, actor, index, &weights);
         if desk.editor.driving.is_on() {
             cruise(ui, desk, &gaits);
         }
@@ -81,11 +81,12 @@ fn header(ui: &mut Ui, desk: &mut Desk, index: usize) {
 fn pad(
     ui: &mut Ui,
     actor: &Actor,
-    space: &Space,
+    index: usize,
     gaits: &Gaits,
     point: [f64; 2],
     weights: &Weights,
 ) -> Option<[f64; 2]> {
+    let space = &actor.locomotion.spaces[index];
     let height = if gaits.is_planar { (ui.clip_rect().height() - 170.0).clamp(120.0, 220.0) } else { 50.0 };
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click_and_drag());
     let (map, painter, line) = (Map::new(rect, space, gaits), ui.painter_at(rect), Stroke::new(1.0, theme::RAISED));
@@ -108,7 +109,7 @@ fn pad(
         if !gaits.is_planar && space.samples.len() <= 6 {
             // In two rows, so that close neighbours keep clear of each other.
             let is_below = space.samples.iter().filter(|other| other.at[0] < sample.at[0]).count() % 2 == 0;
-            let name = widgets::shortened(ui, &actor.clips[space.clip_of(&space.samples[number])].name, 11.0, 84.0);
+            let name = widgets::shortened(ui, actor.sample_name(index, number), 11.0, 84.0);
             let side = Align2([
                 [Align::Min, Align::Center, Align::Max]
                     [usize::from(at.x > rect.left() + 46.0) + usize::from(at.x > rect.right() - 46.0)],
@@ -140,8 +141,11 @@ fn pad(
     };
     let dragged =
         response.interact_pointer_pos().map(|place| sample_near(place).map_or(map.point(place), |sample| sample.at));
-    let hovered =
-        response.hover_pos().and_then(sample_near).map(|sample| actor.clips[space.clip_of(sample)].name.as_str());
+    let hovered = response
+        .hover_pos()
+        .and_then(sample_near)
+        .and_then(|near| space.samples.iter().position(|sample| sample.at == near.at))
+        .map(|number| actor.sample_name(index, number));
     response.on_hover_text_at_pointer(hovered.unwrap_or("Drag the point to mix the clips"));
     dragged
 }
@@ -163,7 +167,8 @@ fn numbers(ui: &mut Ui, actor: &Actor, space: &Space, mut point: [f64; 2]) -> Op
 }
 
 /// In a fixed number of rows, so that nothing below jumps about.
-fn list_weights(ui: &mut Ui, actor: &Actor, space: &Space, weights: &Weights) {
+fn list_weights(ui: &mut Ui, actor: &Actor, index: usize, weights: &Weights) {
+    let space = &actor.locomotion.spaces[index];
     let mut heaviest: Vec<usize> = (0..space.samples.len()).filter(|&sample| weights[sample] >= 0.005).collect();
     heaviest.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let rows = if space.parameters.len() == 1 { 2 } else { LISTED_WEIGHTS }.min(space.samples.len());
@@ -171,8 +176,7 @@ fn list_weights(ui: &mut Ui, actor: &Actor, space: &Space, weights: &Weights) {
     for (row, &sample) in heaviest.iter().take(rows).enumerate() {
         let row = Rect::from_min_size(rect.min + vec2(0.0, 15.0 * row as f32), vec2(rect.width(), 14.0));
         ui.painter().rect_filled(row.with_max_x(egui::lerp(row.x_range(), weights[sample])), 2.0, theme::ACCENT_DIM);
-        let name =
-            widgets::shortened(ui, &actor.clips[space.clip_of(&space.samples[sample])].name, 11.5, row.width() - 48.0);
+        let name = widgets::shortened(ui, actor.sample_name(index, sample), 11.5, row.width() - 48.0);
         clipped_text(
             ui,
             row.left_center() + vec2(4.0, 0.0),
