@@ -16,6 +16,8 @@ pub struct Import {
     pub splits: Option<Vec<Split>>,
     /// The name of each clip by its id, where the file lists it.
     pub names: HashMap<i64, String>,
+    /// The names of its clips' own curves, each of which sets the parameter of that name.
+    pub curves: Vec<String>,
     /// For each bone of a humanoid, its name in a VRM's table.
     pub roles: HashMap<String, String>,
     /// Its clips bind by their paths, and are not retargeted.
@@ -81,6 +83,11 @@ impl Import {
         Ok(Self {
             splits,
             names: names(importer),
+            curves: listed
+                .iter()
+                .flat_map(|clip| clip["curves"].items())
+                .map(|curve| curve["name"].text().to_owned())
+                .collect(),
             roles: importer["humanDescription"]["human"].items().iter().map(bone).collect(),
             is_generic: ["1", "2"].contains(&importer["animationType"].text()),
             has_visibility: importer["meshes"]["importVisibility"].is_on(),

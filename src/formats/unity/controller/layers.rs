@@ -43,6 +43,9 @@ pub fn read(controller: &Value, source: &mut Source) -> Result<Graph> {
         let is_additive = index > 0 && layer["m_BlendingMode"].is_on();
         graph.layers.push(Layer { name, weight, is_additive, mask, states, transitions });
     }
+    for (name, _) in &graph.parameters {
+        source.skip_if(source.links.curves.contains(name), "the curves by which clips set the parameter", name);
+    }
     source.warn();
     Ok(graph)
 }

@@ -39,11 +39,17 @@ pub fn answers(link: &ClipLink, name: &str) -> bool {
 pub struct Links {
     project: Project,
     known: HashMap<Link, Result<Motion>>,
+    /// The names of the curves in the `.meta` files of the clips so far.
+    pub curves: Vec<String>,
 }
 
 impl Links {
     pub fn around(file: &Path) -> Self {
-        Self { project: Project::around(file, &[&CONTROLLERS[..], &MASKS, &CLIPS].concat()), known: HashMap::new() }
+        Self {
+            project: Project::around(file, &[&CONTROLLERS[..], &MASKS, &CLIPS].concat()),
+            known: HashMap::new(),
+            curves: Vec::new(),
+        }
     }
 
     pub fn file(&mut self, guid: &str, extensions: &[&str]) -> Option<PathBuf> {
@@ -68,6 +74,7 @@ impl Links {
         if files::extension(&file) != "anim" {
             let import = Import::beside(&file, &mut reading.budget)?;
             let name = import.as_ref().and_then(|import| import.names.get(&id).cloned());
+            self.curves.extend(import.iter().flat_map(|import| import.curves.clone()));
             let may_be_the_only = import.is_none_or(|import| import.splits.is_none());
             return Ok(Motion::Clip(ClipLink { file, name, id, may_be_the_only }));
         }
