@@ -31,6 +31,11 @@ pub fn one_word(name: &str) -> String {
     name.replace(|letter: char| letter.is_whitespace() || letter.is_control(), "_")
 }
 
+/// With no more digits than single precision has, so that files stay readable.
+pub fn decimal(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(0.0)
+}
+
 /// To four places and never −0, for a number that people will read.
 pub fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4 + 0.0

@@ -107,12 +107,10 @@ fn list_folder(
     }
     let is_named_as_clips = |entry: &Entry| CLIPS.iter().any(|known| files::has_extension(&entry.label, known));
     if !found.iter().all(is_named_as_clips) {
-        let holds_clips = |entry: &Entry| match sniff(&entry.path) {
-            _ if follows_project && files::has_extension(&entry.label, "anim") => true,
-            // A stored suite of every clip in a folder must not gain Unity's.
-            format => {
-                format.is_ok_and(|format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller))
-            }
+        // A stored suite of every clip in a folder must not gain Unity's.
+        let is_clips = |format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller);
+        let holds_clips = |entry: &Entry| {
+            (follows_project && files::has_extension(&entry.label, "anim")) || sniff(&entry.path).is_ok_and(is_clips)
         };
         found = found.into_par_iter().filter(|entry| is_named_as_clips(entry) || holds_clips(entry)).collect();
     }

@@ -131,7 +131,7 @@ impl From<CameraSpec> for Camera {
 
 impl From<Camera> for CameraSpec {
     fn from(camera: Camera) -> Self {
-        let [eye, target] = [camera.eye, camera.target].map(|point| point.to_array().map(file::decimal));
-        Self { eye, target, fov: file::decimal(camera.fov), orthographic: camera.orthographic, follow: false }
+        let [eye, target] = [camera.eye, camera.target].map(|point| point.to_array().map(crate::text::decimal));
+        Self { eye, target, fov: crate::text::decimal(camera.fov), orthographic: camera.orthographic, follow: false }
     }
 }

@@ -26,7 +26,7 @@ pub use cue::{Cue, Keeping};
 pub use layer::{Layer, RelativeTo};
 pub use machine::{Machine, State};
 pub use models::Models;
-pub use placement::{Scale, Up, decimal, transform, vector};
+pub use placement::{Scale, Up, transform, vector};
 pub use space::{SampleSpec, Space};
 pub use spec::{STUDIO, SUN, SceneSpec, is_a_file, respelled_light};
 pub use transition::{ANY, Transition};

@@ -38,6 +38,11 @@ impl<'a> Models<'a> {
         model
     }
 
+    /// The same, with an error at the actor's key that caused it.
+    pub fn get_for_an_actor(&mut self, request: &Request) -> Result<Arc<Model>, Fault> {
+        self.get(request).or_else(|error| Err(error.clone()).under(error.key().unwrap_or("clips")))
+    }
+
     /// Whether `spec` can be built without reading a file.
     pub fn suffice_for(&self, spec: &SceneSpec, folder: &Path) -> bool {
         spec.actors.iter().enumerate().all(|(index, actor)| {
@@ -52,9 +57,7 @@ impl<'a> Models<'a> {
 impl SceneSpec {
     pub fn follow_controllers(&mut self, folder: &Path, models: &mut Models) -> Result<(), Fault> {
         for (index, actor) in self.actors.iter_mut().enumerate().filter(|(_, actor)| actor.controller.is_some()) {
-            let model = models
-                .get(&actor.request(folder))
-                .or_else(|error| Err(error.clone()).under(error.key().unwrap_or("clips")));
+            let model = models.get_for_an_actor(&actor.request(folder));
             model.and_then(|model| actor.follow_controller(&model)).under(index).under("actor")?;
         }
         Ok(())

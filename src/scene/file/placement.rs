@@ -64,11 +64,6 @@ pub fn vector(numbers: [f64; 3]) -> Vec3 {
     DVec3::from(numbers).as_vec3()
 }
 
-/// With no more digits than single precision has, so that files stay readable.
-pub fn decimal(number: f32) -> f64 {
-    number.to_string().parse().unwrap_or(0.0)
-}
-
 pub fn transform(position: [f64; 3], degrees: [f64; 3], scale: Scale) -> Transform {
     Transform {
         translation: vector(position),

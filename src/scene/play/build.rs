@@ -54,8 +54,7 @@ impl Scene {
                     "bake",
                     "bake is a number of samples a second, above 0",
                 )?;
-                let model =
-                    models.get(request).or_else(|error| Err(error.clone()).under(error.key().unwrap_or("clips")))?;
+                let model = models.get_for_an_actor(request)?;
                 Actor::new(actor.edited(&model)?, actor)
             };
             actors.push(build().under(index).under("actor")?);

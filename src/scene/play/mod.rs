@@ -34,5 +34,4 @@ pub use parallel::pose_all;
 pub use pose::Pose;
 pub use scene::Scene;
 pub use trace::Event;
-pub use travel::{GROUNDED, VERTICAL_SPEED};
 pub use trial::Trial;

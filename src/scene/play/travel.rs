@@ -10,10 +10,6 @@ use crate::animation::travel::Travel;
 use crate::animation::{Evaluator, SkinMatrix, Source, offsets, to_skin_matrix};
 use crate::scene::file::pairing::Role;
 
-/// The parameters that a jump sets, if an actor has them.
-pub const GROUNDED: &str = "grounded";
-pub const VERTICAL_SPEED: &str = "vertical_speed";
-
 impl Actor {
     /// Call [`Self::plan`] afterwards.
     pub fn set_root_motion(&mut self, mode: RootMotion) {

@@ -34,9 +34,8 @@ impl<'a> Source<'a> {
     }
 }
 
-/// As it was typed: 0.1, and not the 0.10000000149 that a float is.
 pub fn decimal(value: &Value, default: f64) -> f64 {
-    value.number().and_then(|number| number.to_string().parse().ok()).unwrap_or(default)
+    value.number().map_or(default, crate::text::decimal)
 }
 
 /// A name that a condition can hold.

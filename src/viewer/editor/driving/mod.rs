@@ -8,4 +8,4 @@ mod steering;
 pub use commands::Drive;
 pub use gaits::Gaits;
 pub use spaces::SpaceEdit;
-pub use steering::{Driving, SPEED, Stick};
+pub use steering::{Driving, Stick};

@@ -30,8 +30,6 @@ impl Stick {
     }
 }
 
-/// The parameter that tells a machine how fast the character is meant to go.
-pub const SPEED: &str = "speed";
 /// Seconds in which the character takes up a new pace and heading.
 const RESPONSE: f64 = 0.3;
 /// Seconds between the cues of something that moves all the time: a stick, the pad's point or the camera.

@@ -7,10 +7,10 @@ use crate::error::Result;
 use crate::formats::{self, Format, files};
 use crate::library;
 use crate::model::Bounds;
-use crate::scene::file::{ActorSpec, SceneSpec, decimal};
+use crate::scene::file::{ActorSpec, SceneSpec};
 use crate::scene::play::open::{Playback, is_a_controller};
 use crate::scene::{Models, Scene};
-use crate::text;
+use crate::text::{self, decimal};
 use crate::viewer::editor::jobs::{Done, Job, Kind, build, first_cue};
 use crate::viewer::editor::origin::{Origin, is_scene, only_joins};
 

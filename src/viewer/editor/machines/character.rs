@@ -6,13 +6,15 @@ use crate::animation::Looping;
 use crate::animation::root_motion::RootMotion;
 use crate::error::{Result, ensure};
 use crate::scene::file::{ANY, ActorSpec, Machine, SampleSpec, Space, State, Transition};
-use crate::scene::play::{GROUNDED, VERTICAL_SPEED};
 use crate::scene::{Actor, Cue, Scene};
 use crate::text;
-use crate::viewer::editor::driving::SPEED;
 use crate::viewer::editor::focus::{Focus, tidy};
 use crate::viewer::editor::jobs::{Done, Job, Kind};
 
+/// Driving pairs these parameters by their names.
+const SPEED: &str = "speed";
+const GROUNDED: &str = "grounded";
+const VERTICAL_SPEED: &str = "vertical_speed";
 const MOVE: &str = "Move";
 /// Between the places of the states in the graph.
 const GRID: [f32; 2] = [150.0, 66.0];

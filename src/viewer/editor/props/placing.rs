@@ -3,8 +3,9 @@
 use glam::{EulerRot, Mat4, Quat};
 
 use crate::animation::Transform;
-use crate::scene::file::{ActorSpec, AttachSpec, Scale, SceneSpec, decimal};
+use crate::scene::file::{ActorSpec, AttachSpec, Scale, SceneSpec};
 use crate::scene::{Frame, Scene};
+use crate::text::decimal;
 use crate::viewer::editor::focus::Focus;
 
 /// To four digits, so that a saved scene reads well.

@@ -5,7 +5,8 @@ use glam::{Mat4, Vec3};
 
 use crate::animation::to_mat4;
 use crate::render::Show;
-use crate::scene::file::{OverrideSpec, Scale, decimal};
+use crate::scene::file::{OverrideSpec, Scale};
+use crate::text::decimal;
 use crate::viewer::editor::Command;
 use crate::viewer::editor::files::{File, Purpose};
 use crate::viewer::editor::selection::Select;
