@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::animation::machine::Turn;
+
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     /// With what each starts at.
@@ -87,6 +89,7 @@ pub struct Transition {
     pub phase: f64,
     pub again: bool,
     pub is_interruptible: bool,
+    pub rivals: Option<Turn>,
     pub is_never_taken: bool,
 }
 

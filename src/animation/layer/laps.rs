@@ -73,6 +73,11 @@ impl Laps<'_> {
         Stretch { start, end, rate }
     }
 
+    /// How long a lap lasts at the pace that it has at `time`.
+    pub fn seconds_at(&mut self, time: f64) -> f64 {
+        Some(self.stretch_at(time).rate.abs().recip()).filter(|seconds| seconds.is_normal()).unwrap_or(EMPTY_LAP)
+    }
+
     pub fn at(&mut self, stretch: &Stretch, time: f64) -> f64 {
         match self.play.source {
             Source::Space(_) => stretch.start.laps + stretch.rate * (time - stretch.start.time),

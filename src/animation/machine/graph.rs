@@ -2,12 +2,22 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use super::Condition;
 use crate::animation::Play;
 
 /// A bit for each trigger of a machine.
 pub type Triggers = u128;
 pub const MAX_TRIGGERS: usize = Triggers::BITS as usize;
+
+/// Whether the old state's transitions are tried before those of the new state, or after them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Turn {
+    First,
+    Last,
+}
 
 #[derive(Clone, Debug)]
 pub struct Transition {
@@ -22,7 +32,11 @@ pub struct Transition {
     pub during: Option<[f64; 2]>,
     pub again: bool,
     pub is_interruptible: bool,
+    /// During its fade, the transitions that come before it out of the old state may still be taken.
+    pub rivals: Option<Turn>,
     pub is_automatic: bool,
+    /// Its fade is in laps of the state that it leaves.
+    pub is_relative: bool,
     /// The state that it leads to, with this transition's fade and start.
     pub play: Play,
 }

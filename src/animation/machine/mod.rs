@@ -6,6 +6,6 @@ mod run;
 mod search;
 
 pub use condition::{Condition, Operator};
-pub use graph::{MAX_TRIGGERS, Machine, Transition, Triggers};
+pub use graph::{MAX_TRIGGERS, Machine, Transition, Triggers, Turn};
 pub use run::{Input, Run, Start};
 pub use search::Visit;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::search::Search;
-use super::{Machine, Triggers, Visit};
+use super::{Machine, Transition, Triggers, Visit};
 use crate::animation::layer::{Lap, Laps};
 use crate::animation::timeline::started;
 use crate::animation::{Layer, Play, Rig};
@@ -59,7 +59,7 @@ struct Step {
 #[derive(Clone, Copy, Debug)]
 enum Move {
     Hear,
-    Take(usize),
+    Take { transition: usize, unit: f64 },
     Cut { state: usize, fade: f64 },
 }
 
@@ -196,12 +196,14 @@ impl Run {
             let since = search.as_ref()?.visit.since;
             let steps = self.steps.iter().rev().take_while(|step| step.at >= since);
             let was_entered = |state: usize| steps.clone().filter_map(Step::entry).any(|visit| visit.state == state);
-            return search?.first(span, was_entered).map(|(at, transition)| (at, Move::Take(transition)));
+            let (at, transition) = search.as_mut()?.first(span, was_entered)?;
+            return Some((at, Move::Take { transition, unit: search?.unit_of_fade(transition, at) }));
         };
         let way = search.as_ref().and_then(|search| self.machine.first_steps(search.visit.state)[state]);
         match way.zip(search.as_mut()) {
-            Some((way, search)) => {
-                Some((search.moment_on_the_way(&self.machine.transitions[way], span)?, Move::Take(way)))
+            Some((transition, search)) => {
+                let at = search.moment_on_the_way(&self.machine.transitions[transition], span)?;
+                Some((at, Move::Take { transition, unit: search.unit_of_fade(transition, at) }))
             }
             None => (span[0] < before).then_some((span[0], Move::Cut { state, fade })),
         }
@@ -211,7 +213,7 @@ impl Run {
     pub fn step(&mut self) -> Option<Start> {
         let (at, next) = self.next.take()?;
         match next {
-            Move::Take(transition) => Some(self.take(transition, at)),
+            Move::Take { transition, unit } => Some(self.take(transition, at, unit)),
             Move::Cut { state, fade } => Some(self.cut(state, fade, at)),
             Move::Hear => {
                 let (_, input) = self.unheard.pop_front()?;
@@ -238,9 +240,10 @@ impl Run {
         self.steps[last].plays_at = Some(time);
     }
 
-    pub fn take(&mut self, index: usize, at: f64) -> Start {
-        let transition = &self.machine.transitions[index];
-        self.enter(transition.to, Some(index), Play { at, ..transition.play })
+    /// `unit` is the seconds that its fade is counted in.
+    pub fn take(&mut self, index: usize, at: f64, unit: f64) -> Start {
+        let Transition { to, play, .. } = self.machine.transitions[index];
+        self.enter(to, Some(index), Play { at, fade: play.fade * unit, inertia: play.inertia * unit, ..play })
     }
 
     pub fn cut(&mut self, state: usize, fade: f64, at: f64) -> Start {
@@ -251,7 +254,7 @@ impl Run {
         let before = self.last().after;
         let triggers = before.triggers & !transition.map_or(0, |index| self.machine.transitions[index].needs);
         let previous = self.visit(play.at).map(|visit| visit.state);
-        let place = Place::In(Visit { state, since: play.at, previous, transition, triggers });
+        let place = Place::In(Visit { state, since: play.at, easing: play.easing(), previous, transition, triggers });
         let after = Standing { place, triggers, goal: before.goal.filter(|(goal, _)| *goal != state) };
         self.steps.push(Step { at: play.at, after, input: None, plays_at: None });
         self.known = None;

@@ -1,6 +1,6 @@
 //! Finds the first moment at which a transition can be taken.
 
-use super::{Machine, Transition, Triggers};
+use super::{Machine, Transition, Triggers, Turn};
 use crate::animation::layer::{Lap, Laps};
 
 /// Seconds that a transition waits if it would enter a state twice in one instant.
@@ -13,6 +13,8 @@ const ROUNDING: f64 = 1e-9;
 pub struct Visit {
     pub state: usize,
     pub since: f64,
+    /// Seconds that it takes to come in.
+    pub easing: f64,
     /// The state before it, and the transition from there unless it was a cut.
     pub previous: Option<usize>,
     pub transition: Option<usize>,
@@ -34,13 +36,20 @@ impl Search<'_> {
     /// state was entered in the instant in which this visit began.
     pub fn first(&mut self, [from, mut before]: [f64; 2], was_entered: impl Fn(usize) -> bool) -> Option<(f64, usize)> {
         let (machine, since, mut first) = (self.machine, self.visit.since, None);
-        for &index in machine.exits[self.visit.state].iter().filter(|&&index| machine.transitions[index].is_automatic) {
+        for (index, is_a_rival) in candidates(machine, self.visit) {
             let transition = &machine.transitions[index];
             let must_wait = from <= since + BREATH && was_entered(transition.to) && self.held_at_once(transition);
             let moment = match transition.exit {
                 // Its moment would otherwise be lost.
                 Some(_) if must_wait => Some(since + BREATH),
-                _ => self.moment(transition, self.triggers, [if must_wait { since + BREATH } else { from }, before]),
+                _ => {
+                    let from = if must_wait { since + BREATH } else { from };
+                    let span = match is_a_rival {
+                        true => [from, before.min(since + self.visit.easing)],
+                        false => [from.max(self.free_from(transition)), before],
+                    };
+                    self.moment(transition, self.triggers, span)
+                }
             };
             if let Some(moment) = moment.filter(|moment| *moment < before) {
                 before = moment;
@@ -68,7 +77,7 @@ impl Search<'_> {
     fn held_at_once(&mut self, transition: &Transition) -> bool {
         let (since, known) = (self.visit.since, self.known);
         self.known = self.laps.first();
-        let moment = self.moment(transition, self.visit.triggers, [since, since.next_up()]);
+        let moment = self.moment(transition, self.visit.triggers, [self.free_from(transition), since.next_up()]);
         self.known = known;
         moment.is_some()
     }
@@ -76,8 +85,14 @@ impl Search<'_> {
     /// When the fade that began this visit lets it be taken.
     fn free_from(&self, transition: &Transition) -> f64 {
         let entry = self.visit.transition.map(|entry| &self.machine.transitions[entry]);
-        let blocking = entry.filter(|entry| !entry.is_interruptible && transition.from.is_some());
-        self.visit.since + blocking.map_or(0.0, |entry| entry.play.easing())
+        let is_blocked = entry.is_some_and(|entry| !entry.is_interruptible && transition.from.is_some());
+        self.visit.since + if is_blocked { self.visit.easing } else { 0.0 }
+    }
+
+    /// The seconds in a lap of the state, if this transition's fade is counted in those, and else 1.
+    pub fn unit_of_fade(&mut self, transition: usize, time: f64) -> f64 {
+        self.laps.known = self.known;
+        if self.machine.transitions[transition].is_relative { self.laps.seconds_at(time) } else { 1.0 }
     }
 
     fn moment(&mut self, transition: &Transition, triggers: Triggers, [from, before]: [f64; 2]) -> Option<f64> {
@@ -85,7 +100,7 @@ impl Search<'_> {
             return None;
         }
         let parameters = &self.laps.rig.locomotion.parameters;
-        let mut time = from.max(self.free_from(transition));
+        let mut time = from;
         self.laps.known = self.known;
         while time < before {
             let (mut opens, mut closes, mut next) = (time, before, before);
@@ -125,6 +140,23 @@ impl Search<'_> {
         }
         None
     }
+}
+
+/// The automatic transitions in the order in which they are tried, and whether each is a rival of the visit's own.
+fn candidates(machine: &Machine, visit: Visit) -> impl Iterator<Item = (usize, bool)> {
+    let way = |index: usize| &machine.transitions[index];
+    let turn = visit.transition.and_then(|entry| way(entry).rivals);
+    let rivals = move |wanted: Turn| {
+        let exits = visit.previous.filter(|_| turn == Some(wanted)).map_or(&[][..], |state| &machine.exits[state]);
+        let earlier = exits.iter().copied().take_while(move |index| Some(*index) != visit.transition);
+        earlier.filter(move |&index| way(index).from.is_some() && !way(index).counts_laps()).map(|index| (index, true))
+    };
+    let own = move |is_from_any: bool| {
+        let exits = machine.exits[visit.state].iter().copied();
+        exits.filter(move |&index| way(index).from.is_none() == is_from_any).map(|index| (index, false))
+    };
+    let all = own(true).chain(rivals(Turn::First)).chain(own(false)).chain(rivals(Turn::Last));
+    all.filter(move |(index, _)| way(*index).is_automatic)
 }
 
 /// The nearest number of laps, from `laps` on in one direction, that is at the exit and within the window.

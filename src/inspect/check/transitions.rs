@@ -48,20 +48,14 @@ fn try_out(actor: &Actor, reader: &Reader, transition: usize, from: usize, limit
     for phase in way.phases() {
         let trial = Trial { machine: reader.index, transition, from, phase };
         let (before, at) = actor.before(trial, 0.0);
-        let [faded, cut] = [false, true].map(|is_a_cut| {
-            let mut taken = before.clone();
-            taken.take(trial, at, is_a_cut);
-            taken
-        });
+        let (mut faded, mut cut) = (before.clone(), before.clone());
+        let fade = faded.take(trial, at, false);
+        cut.take(trial, at, true);
         let place =
             format!("the transition from {} to {}, at {phase:.2} laps: ", reader.name(from), reader.name(way.to));
-        let moves_the_feet = |judge: &Judge| judge.minds(actor.machines[reader.index].layer) && way.play.easing() > 0.0;
-        let of_feet = Judge::new(&faded, limits)
-            .filter(moves_the_feet)
-            .map(|judge| judge.of_a_fade(at, way.play.easing(), &place));
-        for found in
-            pop([&before, &faded, &cut], at, way.play.easing(), &place).into_iter().chain(of_feet.into_iter().flatten())
-        {
+        let moves_the_feet = |judge: &Judge| judge.minds(actor.machines[reader.index].layer) && fade > 0.0;
+        let of_feet = Judge::new(&faded, limits).filter(moves_the_feet).map(|judge| judge.of_a_fade(at, fade, &place));
+        for found in pop([&before, &faded, &cut], at, fade, &place).into_iter().chain(of_feet.into_iter().flatten()) {
             let found = Finding {
                 state: Some(reader.name(way.to).into()),
                 from: Some(reader.name(from).into()),

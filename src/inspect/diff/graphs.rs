@@ -122,6 +122,10 @@ fn transitions(graph: &Graph) -> Vec<Part> {
             ("the fade", format!("{} {}", transition.fade, if transition.is_relative { "laps" } else { "s" })),
             ("the offset", transition.phase.to_string()),
             ("interruptible", transition.is_interruptible.to_string()),
+            (
+                "interruption by the old state",
+                or_none(transition.rivals.map(|turn| format!("{turn:?}").to_lowercase())),
+            ),
             ("to itself", transition.again.to_string()),
         ]
     };

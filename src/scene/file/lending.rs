@@ -54,8 +54,7 @@ fn jump(actor: &ActorSpec, graph: &Graph, model: &Model) -> Option<Cue> {
 struct Playing {
     source: String,
     loops: bool,
-    /// The shortest and the longest that a lap may last.
-    laps: [f64; 2],
+    has_length: bool,
 }
 
 struct Lender<'a> {
@@ -90,9 +89,8 @@ impl Lender<'_> {
         if layer.states.is_empty() {
             return;
         }
-        let (states, laps): (Vec<State>, Vec<[f64; 2]>) = layer.states.iter().map(|state| self.state(state)).unzip();
-        let transitions: Vec<Transition> =
-            layer.transitions.iter().map(|own| self.transition(own, &states, &laps)).collect();
+        let states: Vec<State> = layer.states.iter().map(|state| self.state(state)).collect();
+        let transitions: Vec<Transition> = layer.transitions.iter().map(|own| transition(own, &states)).collect();
         let tested =
             || transitions.iter().flat_map(|transition| &transition.when).filter_map(|text| When::parse(text).ok());
         let triggers =
@@ -117,24 +115,21 @@ impl Lender<'_> {
         (kept.len() < nodes.len()).then_some(kept)
     }
 
-    /// With the seconds in its laps.
-    fn state(&mut self, own: &graph::State) -> (State, [f64; 2]) {
+    fn state(&mut self, own: &graph::State) -> State {
         if let Some(name) = own.speed_by.as_ref().filter(|name| self.lent.parameters.get(*name) == Some(&0.0)) {
             let advice = format!("drive it, or use --set {name}=1");
             self.warn(name, format!("{name:?} starts at 0, so the states whose speed it sets stand still until a script sets it; {advice}"));
         }
         let state = State { speed_by: own.speed_by.clone(), position: own.position, ..State::new(&own.name) };
         let speed = |speed: f64| (speed != 1.0).then_some(speed);
-        let timed =
-            |laps: [f64; 2]| laps.map(|seconds| if own.speed == 0.0 { seconds } else { seconds / own.speed.abs() });
         match self.playing(&own.motion, &own.name, &own.name) {
-            Some(Playing { source, loops, laps }) => {
+            Some(Playing { source, loops, .. }) => {
                 let (play, looping) = ((source != own.name).then_some(source), (!loops).then_some(Looping::Once));
-                (State { play, looping, speed: speed(own.speed), ..state }, timed(laps))
+                State { play, looping, speed: speed(own.speed), ..state }
             }
             None => {
                 let seconds = if let Motion::Nothing(seconds @ 1e-3..) = own.motion { seconds } else { 1.0 };
-                (State { speed: speed(own.speed / seconds), ..state.stop() }, timed([seconds; 2]))
+                State { speed: speed(own.speed / seconds), ..state.stop() }
             }
         }
     }
@@ -158,12 +153,12 @@ impl Lender<'_> {
         Some(Playing {
             source: self.clips.name_of(found.id)?.to_owned(),
             loops: clip.loops != Some(false),
-            laps: [clip.duration.into(); 2],
+            has_length: clip.duration > 0.0,
         })
     }
 
     fn space(&mut self, tree: &Tree, state: &str, name: &str) -> Option<Playing> {
-        let (mut samples, mut loops, mut laps) = (Vec::<SampleSpec>::new(), false, [f64::INFINITY, 0.0]);
+        let (mut samples, mut loops) = (Vec::<SampleSpec>::new(), false);
         for child in &tree.children {
             let is_near =
                 |at: &Vec<f64>| at.iter().zip(&child.at).all(|(a, b)| (a - b).abs() < 1e-4 * a.abs().max(1.0));
@@ -177,7 +172,7 @@ impl Lender<'_> {
             let inner = if let Motion::Tree(inner) = &child.motion { &inner.name } else { "" };
             let Some(playing) = self.playing(&child.motion, state, &format!("{name}/{inner}")) else { continue };
             let is_listed = self.lent.clip_entries.iter().any(|entry| entry.name == playing.source);
-            if matches!(child.motion, Motion::Clip(_)) && playing.laps[0] > 0.0 && !is_listed {
+            if matches!(child.motion, Motion::Clip(_)) && playing.has_length && !is_listed {
                 self.lent.clip_entries.push(ClipSpec {
                     name: playing.source.clone(),
                     markers: Some(vec![0.0]),
@@ -186,7 +181,6 @@ impl Lender<'_> {
             }
             let speed = child.speed.abs().clamp(1e-3, 1e3);
             loops |= playing.loops;
-            laps = [laps[0].min(playing.laps[0] / speed), laps[1].max(playing.laps[1] / speed)];
             let speed = Some(speed.copysign(child.speed)).filter(|speed| *speed != 1.0);
             samples.push(SampleSpec { clip: playing.source, at: Some(child.at.clone()), speed });
         }
@@ -196,36 +190,22 @@ impl Lender<'_> {
         };
         let source = samples.first().map(|_| text::unused_name(name, is_taken))?;
         self.lent.spaces.push(Space { name: source.clone(), parameters: tree.parameters.clone(), samples });
-        Some(Playing { source, loops, laps })
+        Some(Playing { source, loops, has_length: true })
     }
+}
 
-    fn transition(&self, own: &graph::Transition, states: &[State], laps: &[[f64; 2]]) -> Transition {
-        let (from, to) = (own.from.map_or(ANY, |state| &states[state].name), &states[own.to].name);
-        let mut fade = own.fade;
-        if own.is_relative && fade > 0.0 {
-            // Out of any state, the first stands for the others.
-            let [shortest, longest] = laps[own.from.unwrap_or(0)];
-            fade *= f64::midpoint(shortest, longest);
-            if own.from.is_none() || longest > 1.05 * shortest {
-                let way = format!("{} → {to}", own.from.map_or("Any State", |_| from));
-                self.warn(
-                    &way,
-                    format!(
-                        "{way} fades for {fade:.2} s, where in Unity that varies with the length of what it leaves"
-                    ),
-                );
-            }
-        }
-        let above_zero = |number: f64| (number > 0.0).then_some(number);
-        Transition {
-            when: own.when.clone(),
-            exit: own.exit,
-            fade: above_zero((fade * 1e6).round() / 1e6),
-            phase: above_zero(own.phase),
-            again: own.again,
-            interruptible: own.is_interruptible,
-            automatic: !own.is_never_taken,
-            ..Transition::new(from, to)
-        }
+fn transition(own: &graph::Transition, states: &[State]) -> Transition {
+    let above_zero = |number: f64| (number > 0.0).then_some(number);
+    Transition {
+        when: own.when.clone(),
+        exit: own.exit,
+        fade: above_zero(own.fade),
+        fade_in_laps: own.is_relative && own.fade > 0.0,
+        phase: above_zero(own.phase),
+        again: own.again,
+        interruptible: own.is_interruptible,
+        rivals: own.rivals,
+        automatic: !own.is_never_taken,
+        ..Transition::new(own.from.map_or(ANY, |state| &states[state].name), &states[own.to].name)
     }
 }

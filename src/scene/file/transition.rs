@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Cue;
 use super::defaults::{is_default, is_true, one_or_many, yes};
+use crate::animation::machine::Turn;
 
 /// Stands for every state in `from`.
 pub const ANY: &str = "*";
@@ -21,6 +22,8 @@ pub struct Transition {
     pub(crate) exit: Option<f64>,
     pub(crate) during: Option<[f64; 2]>,
     pub(crate) fade: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) fade_in_laps: bool,
     pub(crate) start: Option<f64>,
     pub(crate) phase: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -31,6 +34,7 @@ pub struct Transition {
     pub(crate) again: bool,
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub(crate) interruptible: bool,
+    pub(crate) rivals: Option<Turn>,
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub(crate) automatic: bool,
 }
@@ -45,12 +49,14 @@ impl Transition {
             exit: None,
             during: None,
             fade: None,
+            fade_in_laps: false,
             start: None,
             phase: None,
             sync: false,
             inertial: false,
             again: false,
             interruptible: true,
+            rivals: None,
             automatic: true,
         }
     }

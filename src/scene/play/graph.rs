@@ -65,7 +65,9 @@ impl Actor {
             during: spec.during,
             again: spec.again,
             is_interruptible: spec.interruptible,
+            rivals: spec.rivals,
             is_automatic: spec.automatic,
+            is_relative: spec.fade_in_laps,
             play: self.play_of_state(&machine.states[to], spec.cue(machine.states[to].cue()))?,
         };
         for (index, text) in spec.when.iter().enumerate() {

@@ -50,26 +50,29 @@ impl Actor {
         actor.machines[trial.machine].run.halt();
         actor.plan();
 
-        let (rig, layer) = (actor.rig(), &actor.layers[actor.machines[trial.machine].layer]);
-        let (play, showing) = (layer.plays().last().unwrap_or(&start.play), &mut Vec::new());
-        let rate = Laps { rig: &rig, layer, play, known: Lap { time: 0.0, laps: 0.0 }, showing }.stretch_at(0.0).rate;
-        let lap = Some(rate.abs().recip()).filter(|lap| lap.is_normal()).unwrap_or(1.0);
+        let lap = actor.lap_of(trial);
         let laps_before =
-            if play.timing.looping == Looping::Once { 0.0 } else { (RUN_UP / lap - trial.phase).ceil().max(0.0) };
+            if start.play.timing.looping == Looping::Once { 0.0 } else { (RUN_UP / lap - trial.phase).ceil().max(0.0) };
         let at = (laps_before + trial.phase) * lap;
         (actor, at)
     }
 
-    /// Takes the trial's transition, on an actor from [`Self::before`].
-    pub fn take(&mut self, trial: Trial, at: f64, is_a_cut: bool) {
-        let mut start = self.machines[trial.machine].run.take(trial.transition, at);
-        if is_a_cut {
-            start.play.fade = 0.0;
-            start.play.inertia = 0.0;
-        }
+    /// The seconds in a lap of the trial's first state.
+    fn lap_of(&self, trial: Trial) -> f64 {
+        let (rig, layer, showing) = (self.rig(), &self.layers[self.machines[trial.machine].layer], &mut Vec::new());
+        let known = Lap { time: 0.0, laps: 0.0 };
+        layer.plays().last().map_or(1.0, |play| Laps { rig: &rig, layer, play, known, showing }.seconds_at(0.0))
+    }
+
+    /// Takes the trial's transition, on an actor from [`Self::before`]. Returns the seconds of its fade.
+    pub fn take(&mut self, trial: Trial, at: f64, is_a_cut: bool) -> f64 {
+        let is_relative = self.machines[trial.machine].run.machine.transitions[trial.transition].is_relative;
+        let unit = if is_relative { self.lap_of(trial) } else { 1.0 };
+        let start = self.machines[trial.machine].run.take(trial.transition, at, if is_a_cut { 0.0 } else { unit });
         self.start_for(trial.machine, start);
         self.machines[trial.machine].run.halt();
         self.plan();
+        start.play.easing()
     }
 
     /// The nearest value for which the conditions hold: that of a space's sample, if one serves.

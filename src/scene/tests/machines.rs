@@ -173,3 +173,27 @@ fn an_unknown_name_or_operator_is_reported_at_its_line() {
         assert!(error.starts_with(expected), "{error}");
     }
 }
+
+#[test]
+fn a_fade_in_laps_lasts_as_long_as_the_state_that_it_leaves_takes() {
+    let states = ABC.replace("'Slide'", "'Slide', speed = 0.5, speed_by = 'x'");
+    let ways = "{ from = '*', to = 'B', when = 'go', fade = 0.25, fade_in_laps = true, interruptible = false }, { from = 'B', to = 'C' }";
+    let at_pace =
+        |pace: f64| told(&machine(&states, ways, &[&format!("set = {{ x = {pace} }}"), "at = 1; fire = 'go'"]), 9.0);
+    assert_eq!([at_pace(1.0), at_pace(4.0)], ["A 0, B 1, C 1.5", "A 0, B 1, C 1.125"]);
+}
+
+#[test]
+fn an_earlier_way_out_of_the_old_state_cuts_into_a_fade_that_has_rivals() {
+    let story = |rivals: &str, fired: f64| {
+        let ways = format!(
+            "{{ from = 'A', to = 'C', when = 'go' }}, {{ from = 'A', to = 'B', when = 'on', fade = 1{rivals} }}, {{ from = 'A', to = 'C', when = 'x > 0' }}, {{ from = 'B', to = 'D', when = 'go' }}"
+        );
+        let cues = ["at = 1; set = { on = 1 }", "at = 1.2; set = { x = 1 }", &format!("at = {fired}; fire = 'go'")];
+        told(&machine(&format!("{ABC}, {{ name = 'D', stop = true }}"), &ways, &cues), 9.0)
+    };
+    assert_eq!(story(", rivals = 'first'", 1.5), "A 0, B 1, C 1.5");
+    assert_eq!(story(", rivals = 'first'", 2.5), "A 0, B 1, D 2.5");
+    assert_eq!(story(", rivals = 'last'", 1.5), "A 0, B 1, D 1.5");
+    assert_eq!(story(", rivals = 'last', interruptible = false", 1.5), "A 0, B 1, C 1.5");
+}

@@ -7,6 +7,7 @@ use glam::Vec2;
 
 use super::motions;
 use super::source::{Source, decimal, parameter_name};
+use crate::animation::machine::Turn;
 use crate::error::{Locate, Result, ensure};
 use crate::formats::graph::{Graph, State, Transition};
 use crate::formats::limits::MAX_NESTING;
@@ -150,6 +151,7 @@ impl<'a> Reader<'a, '_> {
                 "the Cycle Offset in",
             ),
             (state["m_TimeParameterActive"].is_on(), "the Motion Time of"),
+            (state["m_WriteDefaultValues"].text() == "0", "that Write Defaults is off in"),
             (state["m_IKOnFeet"].is_on(), "Foot IK in"),
             (!state["m_StateMachineBehaviours"].items().is_empty(), "the scripts of"),
         ] {
@@ -186,9 +188,13 @@ impl<'a> Reader<'a, '_> {
         ids.sort_unstable();
         for (state, id) in ids {
             let (object, machine) = self.homes[state];
+            let first = all.len();
             for transition in self.unmuted(object["m_Transitions"].items().iter().chain(ordered(id))) {
                 all.extend(self.flattened(transition, Some(state), machine)?);
             }
+            let is_timed =
+                all[first..].iter().skip_while(|way| way.exit.is_none()).skip(1).any(|way| way.rivals.is_some());
+            self.source.skip_if(is_timed, "interruption at an exit time of", &self.states[state].name);
         }
         Ok(all)
     }
@@ -210,11 +216,14 @@ impl<'a> Reader<'a, '_> {
         // An exit time of 0 first comes a lap later.
         let exit = exit.map(|exit| decimal(&exit["m_ExitTime"], 1.0)).map(|laps| if laps > 0.0 { laps } else { 1.0 });
         let interruption = transition["m_InterruptionSource"].text();
-        self.source.skip_if(
-            ["1", "3", "4"].contains(&interruption),
-            "interruption by the Current State, out of",
-            &owner,
-        );
+        let rivals = match interruption {
+            "1" | "3" => Some(Turn::First),
+            "4" => Some(Turn::Last),
+            _ => None,
+        };
+        let rivals = rivals.filter(|_| from.is_some());
+        let is_unordered = transition["m_OrderedInterruption"].text() == "0";
+        self.source.skip_if(rivals.is_some() && is_unordered, "interruption in any order, out of", &owner);
         let timing = Transition {
             from,
             exit,
@@ -223,6 +232,7 @@ impl<'a> Reader<'a, '_> {
             phase: decimal(&transition["m_TransitionOffset"], 0.0).clamp(0.0, 1.0),
             again: from.is_none() && transition["m_CanTransitionToSelf"].text() != "0",
             is_interruptible: ["2", "3", "4"].contains(&interruption) || transition["m_Atomic"].text() == "0",
+            rivals,
             is_never_taken: exit.is_none() && conditions.is_empty(),
             ..Transition::default()
         };

@@ -53,9 +53,9 @@ impl Editor {
         let [opens, closes] = transition.during.unwrap_or([0.0, f64::INFINITY]);
         trial.phase = transition.exit.unwrap_or(trial.phase.clamp(opens, closes));
         let (mut actor, at) = scene.actors[audition.actor].before(*trial, audition.left_at);
-        actor.take(*trial, at, false);
+        let fade = actor.take(*trial, at, false);
         audition.own = std::mem::replace(&mut scene.actors[audition.actor], actor);
-        self.graph.audition = Some(Audition { at, fade: transition.play.easing(), ..audition });
+        self.graph.audition = Some(Audition { at, fade, ..audition });
     }
 
     pub(crate) fn end_audition(&mut self) {

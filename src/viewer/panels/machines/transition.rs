@@ -163,7 +163,8 @@ fn timing(ui: &mut Ui, transition: &mut Transition) {
     }
     field(ui, "Fade", |ui| {
         let mut fade = transition.fade.unwrap_or(0.0);
-        if number(ui, &mut fade, " s", "How long the new state takes to come in") {
+        let unit = if transition.fade_in_laps { " laps" } else { " s" };
+        if number(ui, &mut fade, unit, "How long the new state takes to come in") {
             transition.fade = Some(fade);
         }
     });
