@@ -12,7 +12,7 @@ pub struct Graph {
     pub layers: Vec<Layer>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Layer {
     pub name: String,
     pub weight: f64,
@@ -22,6 +22,8 @@ pub struct Layer {
     pub states: Vec<State>,
     /// In the order of their priority.
     pub transitions: Vec<Transition>,
+    /// The machines inside its own, each with the place of its box. Their states are named `GROUP/STATE`.
+    pub groups: Vec<(String, [f32; 2])>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +60,8 @@ pub struct ClipLink {
     pub id: i64,
     /// If no name fits and the file has one clip, it is that.
     pub may_be_the_only: bool,
+    /// The engine takes its travel out of the pose.
+    pub has_root_motion: bool,
 }
 
 /// Its children share one normalised time.

@@ -13,6 +13,8 @@ pub struct Split {
     pub loops: bool,
     pub closes_loop: bool,
     pub is_mirrored: bool,
-    /// Its loop starts at another phase than its first frame.
-    pub is_shifted: bool,
+    /// Its travel over the ground stays in its pose.
+    pub keeps_its_travel: bool,
+    /// Its settings that are not applied, in words that its name completes.
+    pub skipped: Vec<&'static str>,
 }

@@ -56,7 +56,7 @@ impl Model {
     pub(crate) fn empty() -> Result<Self> {
         let skeleton = crate::animation::Skeleton::new(Vec::new()).map_err(crate::error::Error::new)?;
         let contents = Contents { figure: Figure::bare(skeleton), clips: Vec::new() };
-        with_clip_files(contents, Reading::default(), &Request::default())
+        with_clip_files(contents, None, Reading::default(), &Request::default())
     }
 }
 
@@ -68,7 +68,17 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
         ..Reading::default()
     };
     progress(&reading.path);
-    let mut contents = read_model(request, &mut reading).in_file(&reading.path).of_key("model")?;
+    // Each may have to search the project.
+    let (contents, controller) = match &request.controller {
+        Some(path) => rayon::join(|| read_model(request, &mut reading), || Some(Controller::read(path))),
+        None => (read_model(request, &mut reading), None),
+    };
+    let mut contents = contents.in_file(&reading.path).of_key("model")?;
+    let controller = controller.transpose()?.map(|(controller, of_controller)| {
+        reading.warnings.extend(of_controller.warnings);
+        reading.files.extend(of_controller.files);
+        controller
+    });
     for (material, texture) in &request.textures {
         dress_one(&mut contents.figure, material, texture, &mut reading).at(|| "textures").of_key("textures")?;
     }
@@ -78,7 +88,7 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
     for (bone, _) in request.bone_map.iter().filter(|_| !request.clips.is_empty()) {
         contents.figure.find_node(bone).at(|| "bone map").of_key("bone_map")?;
     }
-    let model = with_clip_files(contents, reading, request)?;
+    let model = with_clip_files(contents, controller, reading, request)?;
 
     let pack = &model.pack;
     let size = |file: &ClipFile| file.path.metadata().map_or(0, |metadata| metadata.len());
@@ -94,11 +104,15 @@ pub fn load(request: &Request, progress: Progress) -> Result<Model> {
     Ok(model)
 }
 
-fn with_clip_files(Contents { figure, clips }: Contents, mut reading: Reading, request: &Request) -> Result<Model> {
+fn with_clip_files(
+    Contents { figure, clips }: Contents,
+    controller: Option<Controller>,
+    mut reading: Reading,
+    request: &Request,
+) -> Result<Model> {
     let (path, role) =
         (reading.path.clone(), Role::Model { is_alone: request.clips.is_empty() && request.controller.is_none() });
     let mut listed = folder::list(&request.clips, request.model.as_deref(), request.follows_project)?;
-    let controller = Controller::read(request, &mut reading)?;
     listed.add_linked(
         controller.iter().flat_map(|controller| controller.graph.clip_files()).collect(),
         request.model.as_deref(),

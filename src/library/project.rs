@@ -1,5 +1,6 @@
 //! Reads a file as its Unity project has it: with the clips, the body map and the materials that its `.meta` gives it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::animation::Clip;
@@ -66,11 +67,12 @@ fn edit_splits(figure: &Figure, clips: &mut [Clip], splits: &[Split], reading: &
             *clip = edit::closed(&figure.skeleton, clip, Ground::default());
         }
     }
-    let named =
-        |is_such: fn(&Split) -> bool| splits.iter().filter(move |split| is_such(split)).map(|split| &split.name);
-    let unmirrored = named(|split| split.is_mirrored).filter(|_| mirror.is_none());
+    let unmirrored = splits.iter().filter(|split| split.is_mirrored && mirror.is_none()).map(|split| &split.name);
     reading.warn_of_skipped("Mirror, as there are no left and right bones to swap, in", unmirrored);
-    reading.warn_of_skipped("the Cycle Offset of", named(|split| split.is_shifted));
+    for what in splits.iter().flat_map(|split| &split.skipped).collect::<BTreeSet<_>>() {
+        let owners = splits.iter().filter(|split| split.skipped.contains(what));
+        reading.warn_of_skipped(what, owners.map(|split| &split.name));
+    }
 }
 
 /// The model keeps its file's size, so that an export binds to that file.

@@ -123,6 +123,16 @@ fn a_suite_fails_when_the_controller_changes_what_plays() {
 }
 
 #[test]
+fn settings_that_are_not_played_are_named() {
+    let folder = project();
+    change(&folder, "Arm.controller", "  m_Speed: 0.5", "  m_WriteDefaultValues: 0");
+    let settings = "      hasAdditiveReferencePose: 1\n      maskType: 0\n      transformMask:\n      - path: Hand\n        weight: 0";
+    change(&folder, "Arm.fbx.meta", "      loopTime: 0", settings);
+    let said = folder.run("info Arm.fbx Arm.controller").exits(0);
+    said.says("Write Defaults, which is off in: Lift").says("the mask of: Lift").says("Reference Pose of: Lift");
+}
+
+#[test]
 fn a_machine_inside_itself_is_refused() {
     let folder = project();
     change(&folder, "Arm.controller", "- m_StateMachine: {fileID: 11}", "- m_StateMachine: {fileID: -10}");

@@ -22,6 +22,8 @@ pub struct Import {
     pub roles: HashMap<String, String>,
     /// Its clips bind by their paths, and are not retargeted.
     pub is_generic: bool,
+    /// It is a humanoid, or names the node that carries its travel.
+    pub has_a_root: bool,
     pub has_visibility: bool,
     pub scale: f32,
     /// Whether the file's own unit multiplies `scale`.
@@ -90,6 +92,9 @@ impl Import {
                 .collect(),
             roles: importer["humanDescription"]["human"].items().iter().map(bone).collect(),
             is_generic: ["1", "2"].contains(&importer["animationType"].text()),
+            has_a_root: importer["animationType"].text() == "3"
+                || !importer["animations"]["motionNodeName"].text().is_empty()
+                || !importer["humanDescription"]["rootMotionBoneName"].text().is_empty(),
             has_visibility: importer["meshes"]["importVisibility"].is_on(),
             scale: importer["meshes"]["globalScale"].number().unwrap_or(1.0),
             uses_file_scale: importer["meshes"]["useFileScale"].is_on(),
@@ -114,6 +119,16 @@ fn split(clip: &Value) -> Result<Split> {
     let frames = [frame("firstFrame")?, frame("lastFrame")?];
     ensure!(frames[0] <= frames[1], "it ends at frame {}, before it starts at {}", frames[1], frames[0]);
     let loops = clip["loopTime"].is_on();
+    let skipped = [
+        (loops && clip["cycleOffset"].number().is_some_and(|offset| offset != 0.0), "the Cycle Offset of"),
+        (is_masked(clip), "the mask of"),
+        (clip["hasAdditiveReferencePose"].is_on(), "the Additive Reference Pose of"),
+        (
+            clip["orientationOffsetY"].number().is_some_and(|degrees| degrees != 0.0),
+            "the offset of the root's rotation in",
+        ),
+        (clip["level"].number().is_some_and(|height| height != 0.0), "the offset of the root's height in"),
+    ];
     Ok(Split {
         name: clip["name"].text().to_owned(),
         take: clip["takeName"].text().to_owned(),
@@ -122,8 +137,16 @@ fn split(clip: &Value) -> Result<Split> {
         loops,
         closes_loop: loops && clip["loopBlend"].is_on(),
         is_mirrored: clip["mirror"].is_on(),
-        is_shifted: loops && clip["cycleOffset"].number().is_some_and(|offset| offset != 0.0),
+        keeps_its_travel: clip["loopBlendPositionXZ"].is_on(),
+        skipped: skipped.into_iter().filter(|(is_there, _)| *is_there).map(|(_, what)| what).collect(),
     })
+}
+
+fn is_masked(clip: &Value) -> bool {
+    const NO_MASK: &str = "3";
+    let lacks_a_part = clip["bodyMask"].text().as_bytes().chunks(8).any(|flag| flag == b"00000000");
+    let lacks_a_node = clip["transformMask"].items().iter().any(|node| node["weight"].number() == Some(0.0));
+    clip["maskType"].text() != NO_MASK && (lacks_a_part || lacks_a_node)
 }
 
 /// In the order of their times, none of which is past `end`.

@@ -1,10 +1,14 @@
 //! Says an engine's graph in a scene's words, for one model.
 
+use std::collections::BTreeSet;
+
 use super::actor::Lent;
 use super::condition::When;
 use super::pairing::{self, Role};
-use super::{ANY, ActorSpec, Cue, Layer, Machine, SampleSpec, Space, State, Transition};
+use super::{ANY, ActorSpec, Cue, Group, Layer, Machine, SampleSpec, Space, State, Transition};
 use crate::animation::Looping;
+use crate::animation::root_motion::{Ground, RootMotion};
+use crate::animation::travel::mean_velocity;
 use crate::formats::graph::{self, Graph, Mask, Motion, Tree};
 use crate::formats::{WarningKind, files};
 use crate::library::{ClipSpec, Listing, Model};
@@ -12,6 +16,8 @@ use crate::text;
 
 /// Metres for each of the model's size.
 const JUMP: f64 = 0.5;
+/// The same: a clip that goes less far stays in place.
+const LEAST_TRAVEL: f32 = 0.05;
 
 /// `None` if the model has no controller. What does not play as in the engine becomes a warning of the model's.
 pub fn lent_to(actor: &ActorSpec, model: &Model) -> Option<Lent> {
@@ -20,8 +26,14 @@ pub fn lent_to(actor: &ActorSpec, model: &Model) -> Option<Lent> {
         model,
         clips: model.listing_of_files(),
         lent: Lent { parameters: graph.parameters.iter().cloned().collect(), ..Lent::default() },
+        travelling: BTreeSet::new(),
     };
     graph.layers.iter().for_each(|layer| lender.add_layer(layer, graph));
+    if actor.root_motion == RootMotion::Authored && !lender.travelling.is_empty() {
+        let clips = text::list(&lender.travelling);
+        let advice = "--root-motion accumulate-turns moves the character by it, and in-place drops it";
+        lender.warn("", format!("the engine takes the travel out of {clips}, and here it stays in the pose; {advice}"));
+    }
     let mut lent = lender.lent;
     let is_used = |trigger: &&String| lent.machines.iter().any(|machine| machine.triggers.contains(trigger));
     let unused: Vec<String> = graph.triggers.iter().filter(|trigger| !is_used(trigger)).cloned().collect();
@@ -61,6 +73,8 @@ struct Lender<'a> {
     model: &'a Model,
     clips: Listing,
     lent: Lent,
+    /// The clips whose travel the engine takes out of their pose.
+    travelling: BTreeSet<String>,
 }
 
 impl Lender<'_> {
@@ -95,7 +109,8 @@ impl Lender<'_> {
             || transitions.iter().flat_map(|transition| &transition.when).filter_map(|text| When::parse(text).ok());
         let triggers =
             graph.triggers.iter().filter(|trigger| tested().any(|when| when.name == *trigger)).cloned().collect();
-        self.lent.machines.push(Machine { layer: Some(layer.name.clone()), triggers, states, transitions });
+        let groups = layer.groups.iter().cloned().map(|(name, position)| Group { name, position }).collect();
+        self.lent.machines.push(Machine { layer: Some(layer.name.clone()), triggers, states, transitions, groups });
     }
 
     /// `None` if it leaves out no node.
@@ -149,12 +164,13 @@ impl Lender<'_> {
             )
         };
         let found = self.model.linked_clip(link).map_err(lacks).ok()?;
-        let clip = found.clip();
-        Some(Playing {
-            source: self.clips.name_of(found.id)?.to_owned(),
-            loops: clip.loops != Some(false),
-            has_length: clip.duration > 0.0,
-        })
+        let (clip, source) = (found.clip(), self.clips.name_of(found.id)?.to_owned());
+        let figure = &self.model.figure;
+        let travel = || mean_velocity(&figure.skeleton, clip, Ground::YUp).length() * clip.duration;
+        if link.has_root_motion && travel() > LEAST_TRAVEL * figure.rest_size() {
+            self.travelling.insert(source.clone());
+        }
+        Some(Playing { source, loops: clip.loops != Some(false), has_length: clip.duration > 0.0 })
     }
 
     fn space(&mut self, tree: &Tree, state: &str, name: &str) -> Option<Playing> {

@@ -38,6 +38,16 @@ pub struct Machine {
     pub(crate) states: Vec<State>,
     #[serde(default, rename = "transition", skip_serializing_if = "Vec::is_empty")]
     pub(crate) transitions: Vec<Transition>,
+    #[serde(default, rename = "group", skip_serializing_if = "Vec::is_empty")]
+    pub(crate) groups: Vec<Group>,
+}
+
+/// In the window's graph, the states that are named `NAME/…` have a page of their own, behind a box at this place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub name: String,
+    pub position: [f32; 2],
 }
 
 impl Machine {

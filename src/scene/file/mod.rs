@@ -24,7 +24,7 @@ pub use actor::{ActorSpec, AttachSpec, BASE_LAYER, BUILT_IN, OverrideSpec};
 pub use camera::CameraSpec;
 pub use cue::{Cue, Keeping};
 pub use layer::{Layer, RelativeTo};
-pub use machine::{Machine, State};
+pub use machine::{Group, Machine, State};
 pub use models::Models;
 pub use placement::{Scale, Up, transform, vector};
 pub use space::{SampleSpec, Space};

@@ -32,8 +32,7 @@ pub fn read(controller: &Value, source: &mut Source) -> Result<Graph> {
         if is_synced {
             continue;
         }
-        let (states, transitions) =
-            machine::read(&layer["m_StateMachine"], &graph, source).at(|| format!("layer {name:?}"))?;
+        let machine = machine::read(&layer["m_StateMachine"], &graph, source).at(|| format!("layer {name:?}"))?;
         let mask = mask(&layer["m_Mask"], source).unwrap_or_else(|why| {
             source.reading.warn(WarningKind::Skipped, format!("the layer {name:?} plays with no mask: {why}"));
             None
@@ -41,7 +40,7 @@ pub fn read(controller: &Value, source: &mut Source) -> Result<Graph> {
         // The first layer's weight is saved as 0, and means 1.
         let weight = if index == 0 { 1.0 } else { decimal(&layer["m_DefaultWeight"], 0.0).clamp(0.0, 1.0) };
         let is_additive = index > 0 && layer["m_BlendingMode"].is_on();
-        graph.layers.push(Layer { name, weight, is_additive, mask, states, transitions });
+        graph.layers.push(Layer { name, weight, is_additive, mask, ..machine });
     }
     for (name, _) in &graph.parameters {
         source.skip_if(source.links.curves.contains(name), "the curves by which clips set the parameter", name);

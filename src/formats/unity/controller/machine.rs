@@ -3,13 +3,11 @@
 
 use std::collections::HashMap;
 
-use glam::Vec2;
-
 use super::motions;
 use super::source::{Source, decimal, parameter_name};
 use crate::animation::machine::Turn;
 use crate::error::{Locate, Result, ensure};
-use crate::formats::graph::{Graph, State, Transition};
+use crate::formats::graph::{Graph, Layer, State, Transition};
 use crate::formats::limits::MAX_NESTING;
 use crate::formats::unity::yaml::Value;
 use crate::text;
@@ -17,28 +15,28 @@ use crate::text;
 const MAX_STEPS: usize = 100_000;
 /// From the boxes of Unity's graph to ours.
 const SHRINK: f32 = 0.55;
-/// Between the states of one machine and those of the next.
-const GAP: f32 = 180.0;
 /// Unity 4's condition that is an exit time.
 const EXIT_TIME: &str = "5";
 
-pub fn read(root: &Value, graph: &Graph, source: &mut Source) -> Result<(Vec<State>, Vec<Transition>)> {
+/// A layer that has only its states, transitions and groups.
+pub fn read(root: &Value, graph: &Graph, source: &mut Source) -> Result<Layer> {
     let mut reader = Reader {
         source,
         graph,
         machines: Vec::new(),
         states: Vec::new(),
+        groups: Vec::new(),
         homes: Vec::new(),
         places: HashMap::new(),
         steps: 0,
     };
-    reader.collect(root, None, "", 0)?;
+    reader.collect((root, root), None, "", 0)?;
     if reader.states.is_empty() {
         return Ok(Default::default());
     }
     let mut transitions = reader.transitions()?;
     let ways_in = reader.enter(0, &[], 0)?;
-    let Reader { mut states, .. } = reader;
+    let Reader { mut states, groups, .. } = reader;
     let first = if let [_, _, ..] = ways_in[..] {
         // Which state it starts in depends on the parameters.
         let entry = Some(states.len());
@@ -71,7 +69,7 @@ pub fn read(root: &Value, graph: &Graph, source: &mut Source) -> Result<(Vec<Sta
     }
     let names = text::distinct(states.iter().map(|state| state.name.clone()));
     states.iter_mut().zip(names).for_each(|(state, name)| state.name = name);
-    Ok((states, transitions))
+    Ok(Layer { states, transitions, groups, ..Layer::default() })
 }
 
 /// A state that a way leads to, with the conditions on the way.
@@ -95,6 +93,7 @@ struct Reader<'a, 'b> {
     graph: &'b Graph,
     machines: Vec<Machine<'a>>,
     states: Vec<State>,
+    groups: Vec<(String, [f32; 2])>,
     /// For each state, its object and its machine.
     homes: Vec<(&'a Value<'a>, usize)>,
     /// By the id of their object.
@@ -118,7 +117,13 @@ fn listed_for<'a>(dictionary: &'a Value<'a>, id: &str) -> &'a [Value<'a>] {
 }
 
 impl<'a> Reader<'a, '_> {
-    fn collect(&mut self, reference: &Value, parent: Option<usize>, outer: &str, depth: usize) -> Result<()> {
+    fn collect(
+        &mut self,
+        (reference, entry): (&Value, &Value),
+        parent: Option<usize>,
+        outer: &str,
+        depth: usize,
+    ) -> Result<()> {
         let Some((id, object)) = self.source.objects.with_id(reference) else { return Ok(()) };
         let machine = self.machines.len();
         ensure!(
@@ -128,7 +133,8 @@ impl<'a> Reader<'a, '_> {
         ensure!(depth < MAX_NESTING, "state machines are nested past the limit of {MAX_NESTING} levels");
         self.machines.push(Machine { id, object, parent });
         let prefix = if parent.is_some() { format!("{outer}{}/", object["m_Name"].text()) } else { String::new() };
-        let first = self.states.len();
+        let place = position(entry).or_else(|| position(object)).unwrap_or_default();
+        self.groups.extend(prefix.strip_suffix('/').map(|name| (name.to_owned(), place)));
         for (reference, entry) in children(object, ["m_ChildStates", "m_State", "m_States"]) {
             let Some((id, state)) = self.source.objects.with_id(reference) else { continue };
             ensure!(self.places.insert(id, Place::State(self.states.len())).is_none(), "a state is listed twice");
@@ -138,9 +144,8 @@ impl<'a> Reader<'a, '_> {
             self.states.push(read);
             self.homes.push((state, machine));
         }
-        put_beside(self.states.split_at_mut(first));
         let mut inner = children(object, ["m_ChildStateMachines", "m_StateMachine", "m_ChildStateMachine"]);
-        inner.try_for_each(|(reference, _)| self.collect(reference, Some(machine), &prefix, depth + 1))
+        inner.try_for_each(|child| self.collect(child, Some(machine), &prefix, depth + 1))
     }
 
     fn state(&mut self, state: &Value, entry: &Value, name: &str) -> Result<State> {
@@ -151,22 +156,19 @@ impl<'a> Reader<'a, '_> {
                 "the Cycle Offset in",
             ),
             (state["m_TimeParameterActive"].is_on(), "the Motion Time of"),
-            (state["m_WriteDefaultValues"].text() == "0", "that Write Defaults is off in"),
+            (state["m_WriteDefaultValues"].text() == "0", "the switch Write Defaults, which is off in"),
             (state["m_IKOnFeet"].is_on(), "Foot IK in"),
             (!state["m_StateMachineBehaviours"].items().is_empty(), "the scripts of"),
         ] {
             self.source.skip_if(is_there, what, name);
         }
-        let position = |owner: &Value| Some([owner["m_Position"]["x"].number()?, owner["m_Position"]["y"].number()?]);
         let speed_by = state["m_SpeedParameterActive"].is_on().then(|| parameter_name(&state["m_SpeedParameter"]));
         Ok(State {
             name: name.to_owned(),
             motion: motions::read(state["m_Motions"].items().first().unwrap_or(&state["m_Motion"]), name, self.source)?,
             speed: decimal(&state["m_Speed"], 1.0),
             speed_by: speed_by.filter(|name| self.graph.parameters.iter().any(|(known, _)| known == name)),
-            position: position(entry)
-                .or_else(|| position(state))
-                .map(|at| at.map(|number| (number.clamp(-1e5, 1e5) * SHRINK).round())),
+            position: position(entry).or_else(|| position(state)),
         })
     }
 
@@ -329,12 +331,7 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// Unity shows each machine on a page of its own, and our graph is wide and low.
-fn put_beside((earlier, own): (&mut [State], &mut [State])) {
-    let places =
-        |states: &[State]| states.iter().filter_map(|state| state.position).map(Vec2::from).collect::<Vec<_>>();
-    let (others, corner) = (places(earlier), places(own).into_iter().reduce(Vec2::min));
-    let free = others.into_iter().reduce(|a, b| Vec2::new(a.x.max(b.x), a.y.min(b.y)));
-    let Some(shift) = free.zip(corner).map(|(free, corner)| free + Vec2::X * GAP - corner) else { return };
-    own.iter_mut().flat_map(|state| &mut state.position).for_each(|place| *place = (Vec2::from(*place) + shift).into());
+fn position(owner: &Value) -> Option<[f32; 2]> {
+    let at = [owner["m_Position"]["x"].number()?, owner["m_Position"]["y"].number()?];
+    Some(at.map(|number| (number.clamp(-1e5, 1e5) * SHRINK).round()))
 }

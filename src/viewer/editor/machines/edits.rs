@@ -14,6 +14,11 @@ pub fn machine_of<'a>(focus: Focus<'a>) -> Option<&'a Machine> {
     focus.actor_spec().machines.get(focus.machine()?)
 }
 
+/// Whether the layer's machine is a controller's, and so cannot be edited.
+pub fn is_lent(focus: Focus) -> bool {
+    focus.machine().zip(focus.actor_spec().lent.as_ref()).is_some_and(|(machine, lent)| machine < lent.machines.len())
+}
+
 /// The scene as it is if the layer has no machine.
 pub fn with(focus: Focus, edit: impl FnOnce(&mut Machine)) -> SceneSpec {
     let mut spec = focus.scene.spec.clone();

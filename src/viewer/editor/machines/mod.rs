@@ -8,7 +8,7 @@ mod inputs;
 mod roles;
 
 pub use commands::MachineCommand;
-pub use edits::{machine_of, rival_above};
+pub use edits::{is_lent, machine_of, rival_above};
 pub use inputs::{Binding, InputKind, action_of, inputs};
 
 use crate::inspect::check::Finding;

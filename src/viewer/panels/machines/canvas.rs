@@ -50,6 +50,13 @@ impl Canvas<'_> {
         self.label(rect, name, theme::TEXT);
     }
 
+    /// It looks like a stack of states.
+    pub fn door(&self, place: Pos2, title: &str, lighting: Lighting) {
+        let below = self.to_screen * rect_at(place + vec2(3.0, 3.0));
+        self.ui.painter().rect(below, 5.0, theme::WELL, Stroke::new(1.0, theme::FAINT), StrokeKind::Inside);
+        self.state(place, title, lighting);
+    }
+
     pub fn any_state(&self, place: Pos2) {
         let rect = self.to_screen * rect_at(place);
         self.ui.painter().rect_stroke(rect, rect.height() / 2.0, Stroke::new(1.0, theme::LINE), StrokeKind::Inside);

@@ -7,7 +7,7 @@ use egui::{
 use super::{button, send};
 use crate::scene::file::pairing::Role;
 use crate::viewer::editor::cues::key_names::BUTTONS;
-use crate::viewer::editor::machines::{Binding, InputKind, MachineCommand, action_of, inputs};
+use crate::viewer::editor::machines::{Binding, InputKind, MachineCommand, action_of, inputs, is_lent};
 use crate::viewer::panels::keys::FLY_KEYS;
 use crate::viewer::panels::{Desk, theme, widgets};
 
@@ -18,9 +18,12 @@ pub struct Controls {
 
 impl Controls {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let is_own = !is_lent(desk.editor.focus());
         ui.horizontal(|ui| {
-            let add = ui.button("Add…").on_hover_text("A new trigger or parameter, for conditions to name");
-            Popup::menu(&add).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| self.add(ui, desk));
+            if is_own {
+                let add = ui.button("Add…").on_hover_text("A new trigger or parameter, for conditions to name");
+                Popup::menu(&add).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| self.add(ui, desk));
+            }
             button(
                 ui,
                 desk,
@@ -29,7 +32,12 @@ impl Controls {
                 MachineCommand::Check,
             );
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                button(ui, desk, "Remove all", "Take the machine off this layer", MachineCommand::RemoveMachine);
+                if is_own {
+                    button(ui, desk, "Remove all", "Take the machine off this layer", MachineCommand::RemoveMachine);
+                } else {
+                    let tip = "It follows the project. `rigview convert … -o hero.toml` makes a copy to edit";
+                    ui.label(RichText::new("Read only").color(theme::FAINT)).on_hover_text(tip);
+                }
             });
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -146,6 +154,9 @@ fn binding(ui: &mut Ui, desk: &mut Desk, name: &str) {
                     send(desk, MachineCommand::Pair(role, if is_chosen { String::new() } else { name.into() }));
                 }
             }
+        }
+        if is_lent(desk.editor.focus()) {
+            return;
         }
         ui.separator();
         button(

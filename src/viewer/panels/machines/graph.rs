@@ -5,6 +5,7 @@ use egui::{Align2, CursorIcon, Pos2, Rect, Response, Sense, Ui, UiBuilder, vec2}
 
 use super::canvas::{Canvas, Lighting};
 use super::layout::{Arrow, Layout};
+use super::pages::{self, Page};
 use super::{Dragged, button, send};
 use crate::viewer::editor::machines::{MachineCommand, Part, machine_of};
 use crate::viewer::editor::{Command, Focus};
@@ -32,6 +33,7 @@ pub struct GraphView {
     is_moved: bool,
     size: egui::Vec2,
     grip: Option<Grip>,
+    page: Page,
 }
 
 impl GraphView {
@@ -42,20 +44,41 @@ impl GraphView {
         ui.painter().rect_filled(rect, 3.0, theme::WELL);
         let focus = desk.editor.focus();
         let running = focus.machine().map(|machine| &focus.actor().machines[machine]);
-        let layout = running.map(|running| Layout::of(&running.spec, &running.run.machine)).unwrap_or_default();
+        let groups = running.map_or(&[][..], |running| &running.spec.groups);
+        self.page.take_if(|group| *group >= groups.len());
+        let layout =
+            running.map(|running| Layout::of(&running.spec, &running.run.machine, self.page)).unwrap_or_default();
         self.keep_in_sight(&layout, rect.size());
         let canvas = Canvas { ui: &ui, to_screen: TSTransform::from_translation(rect.min.to_vec2()) * self.view };
         let pointer = ui.input(|input| input.pointer.latest_pos()).map(|pointer| canvas.to_screen.inverse() * pointer);
-        let hovered = pointer
-            .filter(|_| response.hovered() && self.grip.is_none())
-            .and_then(|point| part_at(&layout, point, self.view.scaling));
+        let point = pointer.filter(|_| response.hovered() && self.grip.is_none());
+        let door = point.and_then(|point| layout.door_at(point));
+        let hovered = point.filter(|_| door.is_none()).and_then(|point| part_at(&layout, point, self.view.scaling));
         paint(&canvas, desk, &layout, hovered);
+        paint_doors(&canvas, focus, &layout, door);
+        if let Some(group) = self.page {
+            clipped_text(
+                &ui,
+                rect.min + vec2(8.0, 6.0),
+                Align2::LEFT_TOP,
+                &groups[group].name,
+                13.0,
+                theme::FAINT,
+                rect.width(),
+            );
+        }
         take_a_drop(&canvas, desk, &layout, &response, pointer);
         self.drag(&canvas, desk, &layout, &response, pointer);
         self.zoom(&ui, &response);
+        if let Some(door) = door {
+            if response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text("Click to see its states").clicked() {
+                self.open(layout.doors[door].page);
+            }
+            return;
+        }
         match hovered {
             Some(Part::State(state)) if response.double_clicked() => send(desk, MachineCommand::Goto(state)),
-            None if response.double_clicked() => *self = Self::default(),
+            None if response.double_clicked() => self.open(self.page),
             part if response.clicked() => send(desk, MachineCommand::Select(part)),
             _ => {}
         }
@@ -73,6 +96,10 @@ impl GraphView {
             }
             Some(_) => {}
         }
+    }
+
+    fn open(&mut self, page: Page) {
+        *self = Self { page, ..Self::default() };
     }
 
     fn keep_in_sight(&mut self, layout: &Layout, size: egui::Vec2) {
@@ -123,7 +150,7 @@ impl GraphView {
                         canvas.state(place, "", Lighting { outline: Some(theme::FAINT), ..Lighting::default() })
                     }
                     _ => canvas.arrow(
-                        [layout.place(from), target.map_or(pointer, |to| layout.states[to])],
+                        [layout.place(from), target.map_or(pointer, |to| layout.place(Some(to)))],
                         theme::ACCENT,
                         1.5,
                         None,
@@ -196,7 +223,7 @@ fn paint(canvas: &Canvas, desk: &Desk, layout: &Layout, hovered: Option<Part>) {
         .playing()
         .zip(focus.clip_time())
         .map(|((_, play), time)| ((time - play.timing.from) / play.timing.length.max(1e-6)) as f32);
-    for (index, (state, place)) in spec.states.iter().zip(&layout.states).enumerate() {
+    for (index, place) in layout.shown() {
         let is_live = visit.is_some_and(|visit| visit.state == index);
         let was_live = visit.is_some_and(|visit| visit.previous == Some(index));
         let part = Some(Part::State(index));
@@ -206,7 +233,20 @@ fn paint(canvas: &Canvas, desk: &Desk, layout: &Layout, hovered: Option<Part>) {
             outline: (selected == part).then_some(theme::TEXT).or((hovered == part).then_some(theme::FAINT)),
             is_first: index == 0,
         };
-        canvas.state(*place, &state.name, lighting);
+        canvas.state(place, pages::short_name(spec, &spec.states[index].name), lighting);
+    }
+}
+
+fn paint_doors(canvas: &Canvas, focus: Focus, layout: &Layout, hovered: Option<usize>) {
+    let visit = focus.machine().and_then(|machine| focus.actor().visit(machine, focus.time));
+    for (index, door) in layout.doors.iter().enumerate() {
+        let is_live = visit.is_some_and(|visit| layout.behind[visit.state] == Some(index));
+        let outline = Some(if hovered == Some(index) { theme::TEXT } else { theme::FAINT });
+        canvas.door(
+            layout.door_place(index),
+            &door.title,
+            Lighting { share: is_live.into(), outline, ..Lighting::default() },
+        );
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use egui::{Pos2, Rect, Vec2, pos2, vec2};
 
+use super::pages::{self, Door, Page};
 use crate::animation::machine::Machine;
 use crate::scene::file;
 
@@ -21,7 +22,11 @@ pub struct Arrow {
 
 #[derive(Default)]
 pub struct Layout {
+    /// Each on its own page.
     pub states: Vec<Pos2>,
+    /// For each state, the door that it lies behind.
+    pub behind: Vec<Option<usize>>,
+    pub doors: Vec<Door>,
     /// Of the box that stands for any state.
     pub any: Pos2,
     pub arrows: Vec<Arrow>,
@@ -32,32 +37,55 @@ pub fn rect_at(place: Pos2) -> Rect {
 }
 
 impl Layout {
-    pub fn of(spec: &file::Machine, machine: &Machine) -> Self {
-        let states = places(spec, machine);
-        let any = states.iter().fold(Pos2::new(f32::INFINITY, f32::INFINITY), |corner, place| corner.min(*place))
-            - vec2(GRID.x, 0.0);
-        let mut layout = Self { states, any, arrows: Vec::new() };
-        let mut joined: HashMap<(Option<usize>, usize), f32> = HashMap::new();
+    pub fn of(spec: &file::Machine, machine: &Machine, page: Page) -> Self {
+        let doors = pages::doors(spec, page);
+        let behind = spec.state_names().map(|state| pages::door_to(spec, page, &doors, state)).collect();
+        let mut layout = Self { states: places(spec, machine), behind, doors, ..Self::default() };
+        let boxes = layout.shown().map(|(_, place)| place).chain(layout.doors.iter().filter_map(|door| door.place));
+        layout.any = boxes.reduce(Pos2::min).unwrap_or_default() - vec2(GRID.x, 0.0);
+        let mut joined: HashMap<[Option<usize>; 2], f32> = HashMap::new();
         for (index, transition) in machine.transitions.iter().enumerate() {
             let tails =
                 transition.from.as_ref().map_or(vec![None], |states| states.iter().copied().map(Some).collect());
             for from in tails {
-                let count = joined.entry((from, transition.to)).or_default();
-                let ends = layout.ends(from, transition.to, *count);
+                let ends = [from, Some(transition.to)];
+                let doors = ends.map(|state| layout.behind[state?]);
+                let boxes = [0, 1].map(|end| doors[end].map(|door| spec.states.len() + door).or(ends[end]));
+                let count = joined.entry(boxes).or_default();
+                let is_elsewhere = doors[1]
+                    .is_some_and(|door| doors[0] == doors[1] || (from.is_none() && layout.doors[door].place.is_none()));
+                // One arrow stands for all that go through the same door.
+                if !is_elsewhere && (doors == [None; 2] || *count == 0.0) {
+                    let ends = layout.ends(from, transition.to, *count);
+                    layout.arrows.push(Arrow { transition: index, from, ends });
+                }
                 *count += 1.0;
-                layout.arrows.push(Arrow { transition: index, from, ends });
             }
         }
         layout
     }
 
+    /// The states on this page.
+    pub fn shown(&self) -> impl DoubleEndedIterator<Item = (usize, Pos2)> {
+        self.states.iter().copied().enumerate().filter(|(state, _)| self.behind[*state].is_none())
+    }
+
+    /// Of the box that shows a state here.
     pub fn place(&self, state: Option<usize>) -> Pos2 {
-        state.map_or(self.any, |state| self.states[state])
+        state.map_or(self.any, |state| self.behind[state].map_or(self.states[state], |door| self.door_place(door)))
+    }
+
+    pub fn door_place(&self, door: usize) -> Pos2 {
+        self.doors[door].place.unwrap_or(self.any + vec2(0.0, GRID.y))
+    }
+
+    pub fn door_at(&self, point: Pos2) -> Option<usize> {
+        (0..self.doors.len()).rfind(|&door| rect_at(self.door_place(door)).contains(point))
     }
 
     /// Each arrow keeps to its own right, so that the way back lies beside it. One to its own state lies above it.
     fn ends(&self, from: Option<usize>, to: usize, earlier: f32) -> [Pos2; 2] {
-        let (tail, head) = (self.place(from), self.states[to]);
+        let (tail, head) = (self.place(from), self.place(Some(to)));
         if tail.distance(head) < 1.0 {
             let above = head - vec2(0.0, STATE.y / 2.0 + APART * (earlier + 0.7));
             return [above - vec2(16.0, 0.0), above + vec2(16.0, 0.0)];
@@ -72,12 +100,13 @@ impl Layout {
     }
 
     pub fn bounds(&self) -> Rect {
-        self.states.iter().fold(rect_at(self.any), |bounds, place| bounds.union(rect_at(*place)))
+        let boxes = self.shown().map(|(_, place)| place).chain((0..self.doors.len()).map(|door| self.door_place(door)));
+        boxes.fold(rect_at(self.any), |bounds, place| bounds.union(rect_at(place)))
     }
 
     /// `None` over no box, and `Some(None)` over that of any state.
     pub fn state_at(&self, point: Pos2) -> Option<Option<usize>> {
-        let state = self.states.iter().rposition(|place| rect_at(*place).contains(point)).map(Some);
+        let state = self.shown().rfind(|(_, place)| rect_at(*place).contains(point)).map(|(state, _)| Some(state));
         state.or((!self.states.is_empty() && rect_at(self.any).contains(point)).then_some(None))
     }
 

@@ -5,6 +5,7 @@ mod controls;
 mod findings;
 mod graph;
 mod layout;
+mod pages;
 mod state;
 mod transition;
 

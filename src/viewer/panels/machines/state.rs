@@ -5,7 +5,7 @@ use egui::{ComboBox, DragValue, TextEdit, Ui};
 use super::{button, send};
 use crate::animation::Looping;
 use crate::scene::file::State;
-use crate::viewer::editor::machines::MachineCommand;
+use crate::viewer::editor::machines::{MachineCommand, is_lent};
 use crate::viewer::panels::Desk;
 use crate::viewer::panels::widgets::field;
 
@@ -13,6 +13,27 @@ use crate::viewer::panels::widgets::field;
 const MAX_CHOICES: usize = 300;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, index: usize, state: &mut State, typed_name: &mut Option<String>) {
+    let is_own = !is_lent(desk.editor.focus());
+    ui.add_enabled_ui(is_own, |ui| settings(ui, desk, index, state, typed_name));
+    ui.horizontal(|ui| {
+        button(
+            ui,
+            desk,
+            "Go there",
+            "Over the fewest transitions, whatever their conditions",
+            MachineCommand::Goto(index),
+        );
+        if !is_own {
+            return;
+        }
+        ui.add_enabled_ui(index > 0, |ui| {
+            button(ui, desk, "Start here", "Make it the first state", MachineCommand::MakeFirst(index))
+        });
+        button(ui, desk, "Delete", "With its transitions  (Delete)", MachineCommand::RemoveSelected);
+    });
+}
+
+fn settings(ui: &mut Ui, desk: &mut Desk, index: usize, state: &mut State, typed_name: &mut Option<String>) {
     let actor = desk.editor.selected();
     field(ui, "State", |ui| {
         let mut name = typed_name.take().unwrap_or_else(|| state.name.clone());
@@ -76,17 +97,4 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, index: usize, state: &mut State, typed
     if ui.checkbox(&mut loops, "Loop").on_hover_text("Otherwise it plays once, and holds its last pose").changed() {
         state.looping = (!loops).then_some(Looping::Once);
     }
-    ui.horizontal(|ui| {
-        button(
-            ui,
-            desk,
-            "Go there",
-            "Over the fewest transitions, whatever their conditions",
-            MachineCommand::Goto(index),
-        );
-        ui.add_enabled_ui(index > 0, |ui| {
-            button(ui, desk, "Start here", "Make it the first state", MachineCommand::MakeFirst(index))
-        });
-        button(ui, desk, "Delete", "With its transitions  (Delete)", MachineCommand::RemoveSelected);
-    });
 }

@@ -7,7 +7,7 @@ use crate::animation::Looping;
 use crate::animation::machine::Operator;
 use crate::scene::file::condition::{OPERATORS, Test, When, sign};
 use crate::scene::file::{Machine, Transition};
-use crate::viewer::editor::machines::{InputKind, MachineCommand, inputs, rival_above};
+use crate::viewer::editor::machines::{InputKind, MachineCommand, inputs, is_lent, rival_above};
 use crate::viewer::panels::widgets::{self, field};
 use crate::viewer::panels::{Desk, theme};
 
@@ -16,6 +16,34 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, machine: &Machine, index: usize, trans
     ui.add(
         Label::new(RichText::new(format!("{from} to {}", transition.to)).size(14.0).color(theme::ACCENT)).truncate(),
     );
+    let is_own = !is_lent(desk.editor.focus());
+    ui.add_enabled_ui(is_own, |ui| settings(ui, desk, machine, transition));
+    if let Some(mut phase) =
+        desk.editor.graph.audition.as_ref().map(|audition| audition.trial.phase).filter(|_| transition.exit.is_none())
+        && field(ui, "Try it at", |ui| {
+            widgets::fraction(ui, &mut phase, "How far through its lap the old state is in this loop")
+        })
+    {
+        send(desk, MachineCommand::SetPhase(phase));
+    }
+    ui.horizontal(|ui| {
+        if is_own {
+            ui.add_enabled_ui(rival_above(machine, index).is_some(), |ui| {
+                button(
+                    ui,
+                    desk,
+                    "Prefer it",
+                    "Try it before the transition that now comes first",
+                    MachineCommand::Promote,
+                );
+            });
+            button(ui, desk, "Delete", "Take this transition away  (Delete)", MachineCommand::RemoveSelected);
+        }
+        button(ui, desk, "Done", "Back to the scene  (Escape)", MachineCommand::Select(None));
+    });
+}
+
+fn settings(ui: &mut Ui, desk: &Desk, machine: &Machine, transition: &mut Transition) {
     conditions(ui, desk, machine, transition);
     timing(ui, transition);
     ui.horizontal_wrapped(|ui| {
@@ -30,21 +58,6 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, machine: &Machine, index: usize, trans
             ui.checkbox(&mut transition.again, "Also from itself")
                 .on_hover_text("It may restart the state that it leads to");
         }
-    });
-    if let Some(mut phase) =
-        desk.editor.graph.audition.as_ref().map(|audition| audition.trial.phase).filter(|_| transition.exit.is_none())
-        && field(ui, "Try it at", |ui| {
-            widgets::fraction(ui, &mut phase, "How far through its lap the old state is in this loop")
-        })
-    {
-        send(desk, MachineCommand::SetPhase(phase));
-    }
-    ui.horizontal(|ui| {
-        ui.add_enabled_ui(rival_above(machine, index).is_some(), |ui| {
-            button(ui, desk, "Prefer it", "Try it before the transition that now comes first", MachineCommand::Promote);
-        });
-        button(ui, desk, "Delete", "Take this transition away  (Delete)", MachineCommand::RemoveSelected);
-        button(ui, desk, "Done", "Back to the scene  (Escape)", MachineCommand::Select(None));
     });
 }
 
