@@ -153,6 +153,8 @@ pub struct Step<'a> {
     /// The lanes of each row that the clip has; `None` for a stop.
     pub lanes: Option<&'a [u8]>,
     pub mask: Option<&'a [u8]>,
+    /// The rest pose in the other lanes counts as the clip's.
+    pub fills_gaps: bool,
     pub weight: f32,
     pub is_per_bone: bool,
     /// Set for the layer's last play, after which the layer is mixed into the pose.
@@ -182,7 +184,7 @@ impl Step<'_> {
     #[inline(always)]
     fn mix_at<S: Simd, V: Values<S>>(&self, simd: S, row: usize, pose: &mut [Row], layer: &mut Underway) {
         let mask = self.mask.map_or(u8::MAX, |mask| mask[row]);
-        let keyed = self.lanes.map_or(0, |lanes| lanes[row]) & mask;
+        let keyed = self.lanes.map_or(0, |lanes| if self.fills_gaps { u8::MAX } else { lanes[row] }) & mask;
         // An offset also eases out what only the old play had.
         let has = if self.offset.is_some() && !(self.is_per_bone && self.lanes.is_some()) { mask } else { keyed };
         let (driven, rows) = (layer.driven[row], row..row + V::ROWS);

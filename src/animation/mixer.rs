@@ -48,7 +48,11 @@ impl Mixer {
         let mut underway = Underway { pose: layer_pose, driven: &mut self.lanes[..rows] };
         // Until something plays, `pose` stands for the rest pose without holding it.
         let mut is_at_rest = true;
-        for layer in layers.iter().filter(|layer| layer.weight > 0.0) {
+        for layer in layers {
+            let layer_weight = layer.weight_at(rig.locomotion, time);
+            if layer_weight <= 0.0 {
+                continue;
+            }
             layer.showing(time, &mut self.showing);
             let is_whole = is_at_rest && layer.replaces_everything();
             if layer.fades == Fades::PerBone {
@@ -62,7 +66,7 @@ impl Mixer {
                     pose.copy_from_slice(&layout.rest);
                 }
                 is_at_rest = false;
-                let (target, below) = match (is_alone, is_whole || layer.additive) {
+                let (target, below) = match (is_alone, is_whole || layer.additive || layer.fills_gaps) {
                     (true, _) => (&mut *pose, None),
                     (_, true) => (&mut *sampled, None),
                     _ => (&mut *sampled, Some(&*pose)),
@@ -103,9 +107,10 @@ impl Mixer {
                     offset: inertia.map(|_| &spare[..rows]),
                     lanes: rig.lanes(play.source),
                     mask: layer.mask.as_ref().map(|mask| &*mask.lanes),
+                    fills_gaps: layer.fills_gaps,
                     weight,
                     is_per_bone: layer.fades == Fades::PerBone,
-                    layer_weight: (number + 1 == self.showing.len()).then_some(layer.weight),
+                    layer_weight: (number + 1 == self.showing.len()).then_some(layer_weight),
                 };
                 step.mix(simd, pose, &mut underway, layout.rotation_rows());
             }

@@ -36,6 +36,7 @@ fn probe(rig: &Rig, layers: &[Layer], plays: usize, at: f64, travel: &Travel, ev
         |(index, layer): (usize, &Layer)| layer.excerpt(times, if index == last { plays } else { usize::MAX });
     let mut excerpts: Vec<Layer> = layers.iter().enumerate().map(excerpt).collect();
     excerpts[last].weight = 1.0;
+    excerpts[last].weight_by = None;
     times.map(|time| {
         let shift = travel.in_pose(rig, &excerpts, time, evaluator.showing()).shift;
         evaluator.mix(rig, &excerpts, time);

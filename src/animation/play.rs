@@ -106,10 +106,17 @@ pub struct Beat {
     pub offset: f64,
 }
 
-/// The parameter that scales a play's speed.
+/// A number that changes with time, by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dial {
+    Parameter(usize),
+    Clock(usize),
+}
+
+/// What scales a play's speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SpeedBy {
-    pub parameter: usize,
+    pub dial: Dial,
     /// Its integral when the play starts. The layer works it out.
     pub origin: f64,
 }
@@ -119,12 +126,18 @@ pub struct Play {
     pub source: Source,
     pub at: f64,
     pub fade: f64,
+    /// It brings the fade of the play before it to its end at once.
+    pub ends_fades: bool,
+    /// When a later play does so to it. The layer works it out.
+    pub whole_from: f64,
     /// Seconds in which the offset of an inertial fade dies away. Its `fade` is then 0.
     pub inertia: f64,
     /// Finds that offset in the layer.
     pub serial: u32,
     pub timing: Timing,
     pub speed_by: Option<SpeedBy>,
+    /// The first of a row of clocks, one for each leaf of its space.
+    pub leaf_clocks: Option<u32>,
     /// The fraction of a lap at which a space starts.
     pub phase: f64,
     /// The caller's number for the cue that started it; `None` if a machine did.
@@ -147,10 +160,13 @@ impl Play {
             source,
             at: 0.0,
             fade: 0.0,
+            ends_fades: false,
+            whole_from: f64::INFINITY,
             inertia: 0.0,
             serial: 0,
             timing,
             speed_by: None,
+            leaf_clocks: None,
             phase: 0.0,
             cue: Some(0),
             is_synced: false,
@@ -176,6 +192,10 @@ impl Play {
     /// How far it has faded in at a time after its start.
     #[inline(always)]
     pub fn weight(&self, time: f64) -> f32 {
-        if time - self.at >= self.fade { 1.0 } else { ((time - self.at) / self.fade).max(0.0) as f32 }
+        if time - self.at >= self.fade || time >= self.whole_from {
+            1.0
+        } else {
+            ((time - self.at) / self.fade).max(0.0) as f32
+        }
     }
 }

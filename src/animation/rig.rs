@@ -33,14 +33,14 @@ impl<'a> Rig<'a> {
     pub fn elapsed(&self, play: &Play, time: f64) -> f64 {
         match play.speed_by {
             None => time - play.at,
-            Some(by) => self.locomotion.parameters[by.parameter].integral(time) - by.origin,
+            Some(by) => self.locomotion.dial(by.dial).integral(time) - by.origin,
         }
     }
 
     /// A play's speed at a time.
     #[inline(always)]
     pub fn speed(&self, play: &Play, time: f64) -> f64 {
-        play.timing.speed * play.speed_by.map_or(1.0, |by| self.locomotion.parameters[by.parameter].value(time))
+        play.timing.speed * play.speed_by.map_or(1.0, |by| self.locomotion.dial(by.dial).value(time))
     }
 
     /// For each row of a pose, the lanes that have a track; `None` for a stop.

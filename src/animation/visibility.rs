@@ -27,7 +27,7 @@ pub fn shown_nodes(rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usi
                 driven |= keyed.is_some();
                 value += (keyed.unwrap_or(*below) - value) * weight;
             }
-            *below += (value - *below) * layer.weight;
+            *below += (value - *below) * layer.weight_at(rig.locomotion, time);
         }
     }
     for (index, node) in rig.skeleton.nodes().iter().enumerate() {

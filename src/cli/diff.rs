@@ -4,12 +4,10 @@ use std::path::PathBuf;
 
 use super::{Status, console};
 use crate::error::{Error, Locate, Result, ensure};
-use crate::formats::unity::controller;
 use crate::formats::{self, Reading, WarningKind};
 use crate::inspect::diff::{Section, diff, diff_graphs, names_as_before};
 use crate::library::Request;
 use crate::scene::file::BUILT_IN;
-use crate::scene::play::open::is_a_controller;
 use crate::viewer::{self, Against, Origin, Start};
 
 #[derive(clap::Args)]
@@ -33,7 +31,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    if is_a_controller(&args.new) {
+    if formats::is_a_controller(&args.new) {
         return of_controllers(args);
     }
     if args.view {
@@ -77,7 +75,7 @@ fn of_controllers(args: &Args) -> Result<Status> {
     );
     let read = |path: &PathBuf| {
         let mut reading = Reading { path: path.clone(), ..Reading::default() };
-        let graph = controller::read(&args.new, &mut reading).in_file(path)?;
+        let graph = formats::read_controller(&args.new, &mut reading).in_file(path)?;
         reading.warnings.retain(|warning| warning.kind == WarningKind::MissingClip);
         formats::grouped(reading.warnings).into_iter().for_each(console::warn);
         Ok::<_, Error>(graph)

@@ -97,7 +97,7 @@ impl Input {
             console::loading(|progress| self.playback.open(&self.files, &mut Models::default().reporting(progress)))?;
         if let Some(file) = opened.scene.ignored_project() {
             console::say(format_args!(
-                "note: {} has Unity's import settings beside it; --project applies them",
+                "note: {} has an engine's import settings beside it; --project applies them",
                 file.display()
             ));
         }

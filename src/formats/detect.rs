@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{files, unity};
+use super::{files, godot, unity};
 use crate::error::{Locate, Result, bail, ensure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,7 @@ pub enum Format {
     Xnb,
     UnityClip,
     Controller,
+    GodotScene,
     Scene,
 }
 
@@ -51,6 +52,9 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
         {
             Format::Fbx
         }
+        _ if text.starts_with("[gd_scene") => Format::GodotScene,
+        _ if text.starts_with("[gd_resource") => bail!("this is a resource of Godot's; open the scene that uses it"),
+        _ if godot::is_binary(bytes) => bail!("{}", godot::BINARY),
         _ if text.starts_with("xof ") => Format::DirectX,
         _ if text.starts_with('<') && text.contains("<COLLADA") => Format::Collada,
         _ if text.starts_with('{') => Format::Gltf,

@@ -17,6 +17,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::Xnb => xna::read_xnb(bytes, reading)?.on_stand_in_skeleton(),
         Format::UnityClip => bail!("this file holds a clip but no skeleton; name the model first: rigview MODEL CLIPS"),
         Format::Controller => bail!("this is an Animator Controller; name its model first: rigview MODEL CONTROLLER"),
+        Format::GodotScene => bail!("this is a Godot scene; give it the extension .tscn, and open it by itself"),
         Format::Scene => bail!("this is a scene or a suite, where a model or clips are needed"),
     }?;
     for clip in &mut contents.clips {

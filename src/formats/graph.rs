@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::animation::Looping;
 use crate::animation::machine::Turn;
 
 #[derive(Clone, Debug, Default)]
@@ -10,13 +11,25 @@ pub struct Graph {
     pub parameters: Vec<(String, f64)>,
     pub triggers: Vec<String>,
     pub layers: Vec<Layer>,
+    /// That which its file names, if it names one.
+    pub model: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Layer {
     pub name: String,
     pub weight: f64,
+    /// These six are as a scene's layer has them.
+    pub weight_by: Vec<String>,
+    pub is_below_zero: bool,
+    pub pauses: bool,
+    pub pauses_below: bool,
+    pub fills_gaps: bool,
+    pub adds_to_rest: bool,
     pub is_additive: bool,
+    /// The layer whose machine it goes along with.
+    pub follows: Option<String>,
+    pub goes_by_position: bool,
     pub mask: Option<Mask>,
     /// It starts in the first.
     pub states: Vec<State>,
@@ -52,8 +65,9 @@ pub enum Motion {
     Tree(Tree),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClipLink {
+    /// Empty for a clip of the model's own.
     pub file: PathBuf,
     /// `None` if only `id` tells it.
     pub name: Option<String>,
@@ -62,14 +76,21 @@ pub struct ClipLink {
     pub may_be_the_only: bool,
     /// The engine takes its travel out of the pose.
     pub has_root_motion: bool,
+    /// `None` is as the clip says.
+    pub looping: Option<Looping>,
+    /// The seconds that it is stretched to.
+    pub lasts: Option<f64>,
 }
 
-/// Its children share one normalised time.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tree {
     pub name: String,
     pub parameters: Vec<String>,
     pub children: Vec<Child>,
+    /// Each child has its own clock. Otherwise they share one normalised time.
+    pub is_free: bool,
+    pub pauses: bool,
+    pub triangles: Vec<[usize; 3]>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -77,6 +98,25 @@ pub struct Child {
     pub motion: Motion,
     pub at: Vec<f64>,
     pub speed: f64,
+    pub speed_by: Option<String>,
+}
+
+/// A transition holds from one fade before the end of its state's clip, which never comes for a loop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AtEnd {
+    /// It comes in each lap of a loop.
+    pub breaks_loop: bool,
+    /// Seconds into the clip.
+    pub not_before: f64,
+}
+
+/// The last two are of the state that a transition leaves, at its pace.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FadeUnit {
+    #[default]
+    Seconds,
+    Laps,
+    ClipSeconds,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,8 +128,10 @@ pub struct Transition {
     pub when: Vec<String>,
     pub exit: Option<f64>,
     pub fade: f64,
-    /// `fade` is then in laps of the state that it leaves.
-    pub is_relative: bool,
+    pub unit: FadeUnit,
+    pub at_end: Option<AtEnd>,
+    pub ends_fades: bool,
+    pub cost: Option<f32>,
     pub phase: f64,
     pub again: bool,
     pub is_interruptible: bool,
@@ -112,6 +154,16 @@ impl Graph {
     pub fn clip_files(&self) -> Vec<PathBuf> {
         let links = self.layers.iter().flat_map(|layer| &layer.states).flat_map(|state| state.motion.links());
         let mut seen = std::collections::HashSet::new();
-        links.map(|link| &link.file).filter(|file| seen.insert(*file)).cloned().collect()
+        links
+            .map(|link| &link.file)
+            .filter(|file| !file.as_os_str().is_empty() && seen.insert(*file))
+            .cloned()
+            .collect()
     }
+}
+
+/// A name that a condition can hold.
+pub fn parameter_name(name: &str) -> String {
+    let name = name.trim().replace(['<', '>', '=', '!'], "_");
+    name.strip_prefix("not ").map_or(name.clone(), |rest| format!("not_{rest}"))
 }

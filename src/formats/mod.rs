@@ -3,6 +3,7 @@
 mod bvh;
 mod collada;
 mod contents;
+mod controller;
 mod detect;
 mod directx;
 mod dispatch;
@@ -10,9 +11,11 @@ mod fbx;
 pub mod files;
 mod frame_rate;
 mod gltf;
+pub mod godot;
 pub mod graph;
 pub mod limits;
 mod matrices;
+mod omissions;
 mod peek;
 mod phong;
 mod polygons;
@@ -28,6 +31,7 @@ mod xml;
 mod xna;
 
 pub use contents::{ClipFile, Contents};
+pub use controller::{is_a_controller, read_controller};
 pub use detect::{Format, detect, sniff};
 pub use dispatch::{read, read_clips};
 pub use frame_rate::standard as standard_rate;

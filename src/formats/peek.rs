@@ -35,6 +35,6 @@ pub fn peek(path: &Path) -> Option<Vec<String>> {
         Format::Collada => {
             named_after_it().filter(|_| files::read_text(path).is_ok_and(|text| collada::has_one_take(&text)))
         }
-        Format::DirectX | Format::Controller | Format::Scene => None,
+        Format::DirectX | Format::Controller | Format::GodotScene | Format::Scene => None,
     }
 }

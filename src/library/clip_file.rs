@@ -146,9 +146,10 @@ impl ClipFile {
     /// The takes that a glance at the file shows; `None` if only reading it will tell.
     pub fn peek(&self) -> Option<&[String]> {
         let split = || self.follows_project.then(|| project::peek(&self.path)).flatten();
-        self.peeked
-            .get_or_init(|| split().or_else(|| formats::peek(&self.path)).map(Numbering::within_a_file))
-            .as_deref()
+        // Godot's import renames takes and adds slices.
+        let is_as_it_seems = || !self.follows_project || !formats::godot::settings_of(&self.path).exists();
+        let glance = || is_as_it_seems().then(|| formats::peek(&self.path)).flatten();
+        self.peeked.get_or_init(|| split().or_else(glance).map(Numbering::within_a_file)).as_deref()
     }
 
     /// Whether [`Self::peek`] would have to open the file.

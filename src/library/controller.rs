@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Locate, Result};
 use crate::formats::graph::Graph;
-use crate::formats::{Reading, unity};
+use crate::formats::{self, Reading};
 
 #[derive(Debug)]
 pub struct Controller {
@@ -15,7 +15,7 @@ pub struct Controller {
 impl Controller {
     pub(super) fn read(path: &Path) -> Result<(Self, Reading)> {
         let mut reading = Reading { path: path.into(), ..Reading::default() };
-        let graph = unity::controller::read(path, &mut reading).in_file(path).of_key("controller")?;
+        let graph = formats::read_controller(path, &mut reading).in_file(path).of_key("controller")?;
         Ok((Self { path: path.into(), graph }, reading))
     }
 }

@@ -108,7 +108,8 @@ fn list_folder(
     let is_named_as_clips = |entry: &Entry| CLIPS.iter().any(|known| files::has_extension(&entry.label, known));
     if !found.iter().all(is_named_as_clips) {
         // A stored suite of every clip in a folder must not gain Unity's.
-        let is_clips = |format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller);
+        let is_clips =
+            |format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller | Format::GodotScene);
         let holds_clips = |entry: &Entry| {
             (follows_project && files::has_extension(&entry.label, "anim")) || sniff(&entry.path).is_ok_and(is_clips)
         };

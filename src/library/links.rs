@@ -17,8 +17,10 @@ impl Model {
     pub(crate) fn linked_clip(&self, link: &ClipLink) -> Result<Found> {
         let (name, wanted) = (files::name(&link.file), files::resolved(&link.file));
         let is_it = |path: &Path| path.file_name() == wanted.file_name() && files::resolved(path) == wanted;
-        let (file, _) =
-            self.pack.listed().find(|(_, file)| is_it(&file.path)).ok_or_else(|| error!("{name} is not listed"))?;
+        let is_own = link.file.as_os_str().is_empty();
+        let listed = self.pack.listed().find(|(_, file)| is_own || is_it(&file.path));
+        let (file, _) = listed.ok_or_else(|| error!("{name} is not listed"))?;
+        let name = if is_own { "the model".to_owned() } else { name };
         let takes = &self.pack.summary(file).map_err(|_| error!("{name} cannot be used"))?.takes;
         let take = takes.iter().position(|take| unity::controller::answers(link, take));
         let lack = || {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::clip_file::{ClipFile, Role};
 use super::controller::Controller;
 use super::pack::Pack;
-use super::{Model, Progress, Request, folder, project};
+use super::{Model, Progress, Request, folder, godot, project};
 use crate::error::{Locate, Result, ensure};
 use crate::formats::{self, Contents, Reading, Warning, files};
 use crate::model::{Figure, Image, Material, Texture};
@@ -131,6 +131,9 @@ fn with_clip_files(
 
 fn read_model(request: &Request, reading: &mut Reading) -> Result<Contents> {
     let Some(path) = &request.model else { return formats::read(BUILT_IN, reading) };
+    if let Some(scene) = request.controller.iter().chain([path]).find(|file| formats::godot::is_a_scene(file)) {
+        return godot::read_with_scene(scene, reading);
+    }
     let bytes = files::read(path)?;
     reading.files.push(path.clone());
     let imported = if request.follows_project { project::read(&bytes, reading)? } else { None };

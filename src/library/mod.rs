@@ -11,6 +11,7 @@ mod derive;
 mod edits;
 mod folder;
 mod gait;
+mod godot;
 mod identity;
 mod links;
 mod listing;

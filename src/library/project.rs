@@ -1,8 +1,9 @@
-//! Reads a file as its Unity project has it: with the clips, the body map and the materials that its `.meta` gives it.
+//! Reads a file as its project has it. Unity's `.meta` gives it clips, a body map and materials.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::godot;
 use crate::animation::Clip;
 use crate::animation::root_motion::Ground;
 use crate::authoring::edit::{self, Mirror};
@@ -15,7 +16,7 @@ use crate::model::Figure;
 
 /// Whether the project's settings would change how this file plays.
 pub fn has_settings(file: &Path) -> bool {
-    !matches!(Import::beside(file, &mut Budget::default()), Ok(None))
+    !matches!(Import::beside(file, &mut Budget::default()), Ok(None)) || formats::godot::settings_of(file).exists()
 }
 
 pub fn is_generic(file: &Path) -> bool {
@@ -31,7 +32,7 @@ pub fn peek(file: &Path) -> Option<Vec<String>> {
 /// `None` if it has no settings.
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Option<Contents>> {
     reading.files.push(unity::meta_of(&reading.path));
-    let Some(import) = Import::beside(&reading.path, &mut reading.budget)? else { return Ok(None) };
+    let Some(import) = Import::beside(&reading.path, &mut reading.budget)? else { return godot::read(bytes, reading) };
     let is_fbx = formats::detect(bytes, &reading.path)? == Format::Fbx;
     let (splits, ignored) = if is_fbx { (import.splits.clone(), None) } else { (None, import.splits.as_ref()) };
     reading.splits.clone_from(&splits);

@@ -252,6 +252,17 @@ impl Figure {
         (0..self.skeleton.len()).filter(|&node| self.stated(node).kind == NodeKind::Conversion)
     }
 
+    /// An engine has a node in metres, and puts the turn of a file's axes into its topmost nodes. This gives the turn
+    /// that undoes that, and the metres in the node's own unit.
+    pub fn engine_space(&self, node: usize) -> (glam::Quat, f32) {
+        let conversion = self.conversions().find(|&above| self.skeleton.subtree(above).contains(&node));
+        let Some(rest) = conversion.map(|above| self.skeleton.nodes()[above].rest) else {
+            return (glam::Quat::IDENTITY, 1.0);
+        };
+        let is_topmost = self.skeleton.parent(node) == conversion;
+        (if is_topmost { rest.rotation.inverse() } else { glam::Quat::IDENTITY }, rest.scale.x.abs())
+    }
+
     /// Whether each node is to be a bone to an engine. With no declared one and no mesh, all the file's nodes are, unless
     /// it is an FBX file, which types every node.
     pub fn engine_bones(&self) -> Vec<bool> {

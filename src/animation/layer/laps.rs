@@ -135,7 +135,7 @@ impl Laps<'_> {
 }
 
 /// Where a stretch's weights and speed are taken. One with no end does not change.
-pub(super) fn middle(from: f64, to: f64) -> f64 {
+pub fn middle(from: f64, to: f64) -> f64 {
     if to.is_finite() { from.midpoint(to) } else { from }
 }
 

@@ -12,9 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::inertia::Inertia;
 use super::lanes::Row;
-use super::locomotion::NextStop;
+use super::locomotion::{Locomotion, NextStop};
 use super::timeline::started;
 use super::{Channel, Looping, Play, Property, Rig, Skeleton, Source};
+pub(super) use laps::middle;
 pub use laps::{Lap, Laps};
 pub use voice::{Moment, Voice};
 
@@ -44,9 +45,24 @@ pub struct Zero {
     pub(super) shift: DVec2,
 }
 
+/// Parameters whose product, kept within 0 and 1, scales a layer's weight.
+#[derive(Clone, Debug)]
+pub struct WeightBy {
+    pub parameters: Vec<usize>,
+    /// -1 if it is the product below 0 that counts.
+    pub sign: f64,
+}
+
 #[derive(Clone, Debug)]
 pub struct Layer {
     pub weight: f32,
+    pub weight_by: Option<Box<WeightBy>>,
+    /// Its plays stand still while it has no weight.
+    pub pauses: bool,
+    /// Those of the layers below stand still while it hides them.
+    pub pauses_below: bool,
+    /// A channel that a clip lacks shows the rest pose, and not the layers below.
+    pub fills_gaps: bool,
     pub additive: bool,
     /// `None` is the start of each play's range.
     pub zero: Option<Arc<Zero>>,
@@ -68,6 +84,10 @@ impl Layer {
     pub fn new(is_first: bool) -> Self {
         Self {
             weight: 1.0,
+            weight_by: None,
+            pauses: false,
+            pauses_below: false,
+            fills_gaps: false,
             additive: false,
             fades: Fades::Pose,
             mask: None,
@@ -102,10 +122,22 @@ impl Layer {
         self.mask.as_ref().is_none_or(|mask| mask.nodes[node])
     }
 
+    #[inline(always)]
+    pub fn weight_at(&self, locomotion: &Locomotion, time: f64) -> f32 {
+        let Some(by) = &self.weight_by else { return self.weight };
+        let product: f64 =
+            by.parameters.iter().map(|&parameter| locomotion.parameters[parameter].value(time)).product();
+        self.weight * (product * by.sign).clamp(0.0, 1.0) as f32
+    }
+
     /// Whether, with nothing below it, its pose is simply that of its plays.
     #[inline(always)]
     pub(super) fn replaces_everything(&self) -> bool {
-        self.weight == 1.0 && !self.additive && self.fades == Fades::Pose && self.mask.is_none()
+        self.weight == 1.0
+            && self.weight_by.is_none()
+            && !self.additive
+            && self.fades == Fades::Pose
+            && self.mask.is_none()
     }
 
     pub fn clear(&mut self) {
@@ -149,7 +181,10 @@ impl Layer {
             self.inertias.push((play.serial, None));
         }
         if let Some(by) = &mut play.speed_by {
-            by.origin = rig.locomotion.parameters[by.parameter].integral(play.at);
+            by.origin = rig.locomotion.dial(by.dial).integral(play.at);
+        }
+        if let Some(before) = self.plays.last_mut().filter(|_| play.ends_fades && self.fades == Fades::Pose) {
+            before.whole_from = play.at;
         }
         if play.needs_a_beat() {
             self.counts.get_or_insert_default();
@@ -164,8 +199,10 @@ impl Layer {
         for play in showing().chain(self.plays.get(self.started(time).len())) {
             stop.mind(play.at, play.fade);
         }
-        if showing().any(|play| play.speed_by.is_some() || play.beat.is_some_and(|beat| beat.since <= time)) {
-            rig.locomotion.parameters.iter().for_each(|parameter| stop.mind_parameter(parameter));
+        let is_uneven = |play: &Play| play.speed_by.is_some() || play.beat.is_some_and(|beat| beat.since <= time);
+        if self.weight_by.is_some() || showing().any(is_uneven) {
+            let clocks = rig.locomotion.clocks.iter().map(|clock| &clock.rate);
+            rig.locomotion.parameters.iter().chain(clocks).for_each(|parameter| stop.mind_parameter(parameter));
         }
     }
 
@@ -200,6 +237,7 @@ impl Layer {
             plays.iter().filter_map(|play| Some(self.inertias[self.place_of_inertia(play)?].clone())).collect();
         inertias.sort_by_key(|(serial, _)| *serial);
         let mut excerpt = Self {
+            weight_by: self.weight_by.clone(),
             zero: self.zero.clone(),
             mask: self.mask.clone(),
             plays,
@@ -283,6 +321,9 @@ impl Layer {
         let kept = self.started(time).len();
         for play in self.plays.drain(kept..).rev().filter(|play| play.inertia > 0.0) {
             self.inertias.pop_if(|(serial, _)| *serial == play.serial);
+        }
+        if let Some(last) = self.plays.last_mut() {
+            last.whole_from = f64::INFINITY;
         }
         self.by_clip
             .iter_mut()

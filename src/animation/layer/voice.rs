@@ -2,7 +2,7 @@
 
 use super::Layer;
 use crate::animation::locomotion::Leaf;
-use crate::animation::{Looping, Play, Rig, Source, Timing};
+use crate::animation::{Dial, Looping, Play, Rig, Source, SpeedBy, Timing};
 
 /// One clip of a play.
 #[derive(Clone, Copy, Debug)]
@@ -14,11 +14,14 @@ pub struct Voice {
     pub steps: Option<u32>,
     /// Its own within a space; `timing` has it already.
     pub speed: f64,
+    /// `None` if it runs on the clock of its play.
+    clock: Option<SpeedBy>,
 }
 
 /// How far a play has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
+    time: f64,
     elapsed: f64,
     /// Its own count of steps, while it keeps in step.
     pub count: Option<f64>,
@@ -34,7 +37,10 @@ impl Voice {
                 rig.locomotion.steps[steps as usize].time(-count) + self.timing.length
             }
             Some((steps, count)) => rig.locomotion.steps[steps as usize].time(count) - moment.laps * self.timing.length,
-            None => self.timing.unwrapped(moment.elapsed),
+            None => {
+                let own = |clock: SpeedBy| rig.locomotion.dial(clock.dial).integral(moment.time) - clock.origin;
+                self.timing.unwrapped(self.clock.map_or(moment.elapsed, own))
+            }
         }
     }
 
@@ -47,7 +53,7 @@ impl Voice {
 impl Play {
     #[inline(always)]
     pub fn voice(&self, clip: usize) -> Voice {
-        Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps, speed: 1.0 }
+        Voice { clip, weight: 1.0, timing: self.timing, steps: self.steps, speed: 1.0, clock: None }
     }
 }
 
@@ -55,16 +61,20 @@ impl Rig<'_> {
     /// A space's leaf, as a play of that space has it.
     #[inline(always)]
     pub fn voice_of(&self, play: &Play, space: usize, leaf: usize, weight: f32) -> Voice {
-        let Leaf { clip, speed, steps, whole } = self.locomotion.spaces[space].leaves[leaf];
+        let Leaf { clip, speed, looping, steps, whole, .. } = self.locomotion.spaces[space].leaves[leaf];
         let length = f64::from(self.clips[clip].duration);
         let start = play.timing.start + play.phase * length;
         let timing = Timing {
             length,
             start: if speed < 0.0 { length - start } else { start },
             speed: play.timing.speed * speed,
+            looping: looping.unwrap_or(play.timing.looping),
             ..play.timing
         };
-        Voice { clip, weight, timing, steps: if timing.looping == Looping::Once { whole } else { steps }, speed }
+        let dial = play.leaf_clocks.map(|first| Dial::Clock(first as usize + leaf));
+        let clock = dial.map(|dial| SpeedBy { dial, origin: self.locomotion.dial(dial).integral(play.at) });
+        let steps = if timing.looping == Looping::Once { whole } else { steps };
+        Voice { clip, weight, timing, steps, speed, clock }
     }
 
     /// Visits those that have any weight at `time`.
@@ -113,6 +123,7 @@ impl Layer {
     pub fn moment_as_of(&self, rig: &Rig, showing: &[usize], play: &Play, as_of: f64, time: f64) -> Moment {
         let beat = play.beat.filter(|beat| beat.since <= as_of);
         Moment {
+            time,
             elapsed: rig.elapsed(play, time),
             count: beat.map(|beat| self.count(rig, showing, beat.group, time) + beat.offset),
             laps: beat.map_or(0.0, |beat| beat.laps.into()),

@@ -7,7 +7,10 @@ mod space;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod triangles;
 
+use super::Dial;
+use super::clocks::Clock;
 use super::timeline::started;
 pub use flight::Flight;
 pub use parameter::{Course, NextStop, Parameter, STEP};
@@ -19,6 +22,7 @@ pub use steps::{Pace, Steps};
 pub struct Locomotion {
     pub spaces: Vec<Space>,
     pub parameters: Vec<Parameter>,
+    pub clocks: Vec<Clock>,
     /// Radians about the up axis by which the character is steered.
     pub heading: Parameter,
     pub steps: Vec<Steps>,
@@ -30,6 +34,7 @@ impl Locomotion {
     pub const NONE: Self = Self {
         spaces: Vec::new(),
         parameters: Vec::new(),
+        clocks: Vec::new(),
         heading: Parameter::new(0.0),
         steps: Vec::new(),
         flights: Vec::new(),
@@ -44,6 +49,15 @@ impl Locomotion {
         }) as u32
     }
 
+    #[inline(always)]
+    pub fn dial(&self, dial: Dial) -> &Parameter {
+        match dial {
+            Dial::Parameter(parameter) => &self.parameters[parameter],
+            Dial::Clock(clock) => &self.clocks[clock].rate,
+        }
+    }
+
+    /// Clocks keep their past, as a leaf counts from the start of its play.
     pub fn forget_before(&mut self, time: f64) {
         self.parameters.iter_mut().for_each(|parameter| parameter.forget_before(time));
         self.flights.drain(..self.flights_by(time).saturating_sub(1));

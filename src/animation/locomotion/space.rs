@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::bands::{self, Polar};
-use super::{Parameter, Steps};
-use crate::animation::{Clip, Skeleton};
+use super::{Parameter, Steps, triangles};
+use crate::animation::{Clip, Looping, Skeleton};
 
 pub const MAX_SAMPLES: usize = 96;
 /// A lap of several clips is over when all of them end one, unless that takes more steps than this.
@@ -25,6 +25,9 @@ pub struct Sample {
 pub struct Leaf {
     pub clip: usize,
     pub speed: f64,
+    /// These two are for a free clip: a parameter that scales its speed, and how it ends if not as its space does.
+    pub speed_by: Option<usize>,
+    pub looping: Option<Looping>,
     /// `None` for a free clip, which runs on its own clock.
     pub steps: Option<u32>,
     /// What stands for `steps` when the space plays once: the whole clip as one step.
@@ -40,6 +43,10 @@ pub struct Space {
     pub samples: Vec<Sample>,
     /// At most [`MAX_SAMPLES`], in the order of the samples.
     pub leaves: Vec<Leaf>,
+    /// A free sample with no weight stands still.
+    pub pauses: bool,
+    /// Of samples. With none, two parameters are weighted by direction and distance.
+    pub triangles: Vec<[usize; 3]>,
     is_nested: bool,
     /// The steps in a lap; 0 if all its clips are free.
     pub lap: usize,
@@ -71,6 +78,8 @@ impl Space {
             lanes: skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
             polar: polar.collect(),
             reach,
+            pauses: false,
+            triangles: Vec::new(),
             is_nested: samples.iter().any(|sample| sample.inner.is_some()),
             parameters,
             samples,
@@ -81,6 +90,22 @@ impl Space {
     /// A sample's clip, or the first one of a sample that is a space.
     pub fn clip_of(&self, sample: &Sample) -> usize {
         self.leaves[sample.leaf].clip
+    }
+
+    /// Whether its leaves need clocks of their own.
+    pub fn has_clocks(&self) -> bool {
+        self.pauses
+            || self.leaves.iter().any(|leaf| leaf.speed_by.is_some())
+            || self.samples.iter().flat_map(|sample| &sample.inner).any(Self::has_clocks)
+    }
+
+    /// Whether a leaf is not paused, by this space or one within it. `weighs` is whether the space has any weight.
+    pub fn runs(&self, leaf: usize, weighs: bool, parameters: &[Parameter], time: f64) -> bool {
+        let index = self.samples.partition_point(|sample| sample.leaf <= leaf) - 1;
+        let (sample, weighs) =
+            (&self.samples[index], weighs && self.weights(self.point(parameters, time))[index] > 0.0);
+        let within = |inner: &Self| inner.runs(leaf - sample.leaf, weighs, parameters, time);
+        (weighs || !self.pauses) && sample.inner.as_ref().is_none_or(within)
     }
 
     #[inline(always)]
@@ -117,6 +142,8 @@ impl Space {
         let mut weights = [0.0; MAX_SAMPLES];
         if self.polar.is_empty() {
             self.weigh_along_a_line(point[0], &mut weights);
+        } else if !self.triangles.is_empty() {
+            triangles::weigh(&self.samples, &self.triangles, point.into(), &mut weights);
         } else {
             bands::weigh(&self.polar, Polar::new(point, self.reach), &mut weights[..self.samples.len()]);
         }

@@ -10,7 +10,8 @@ use crate::testing::{seeded, strategies};
 fn space(points: &[[f64; 2]], axes: usize) -> Space {
     let (skeleton, clips) = (strategies::chain(), [Clip::new("", 1.0, []).into()]);
     let samples = points.iter().zip(0..).map(|(&at, leaf)| Sample { at, inner: None, leaf }).collect();
-    let leaves = vec![Leaf { clip: 0, speed: 1.0, steps: None, whole: None }; points.len()];
+    let leaves =
+        vec![Leaf { speed_by: None, looping: None, clip: 0, speed: 1.0, steps: None, whole: None }; points.len()];
     Space::new((0..axes).collect(), samples, leaves, &skeleton, &clips, &[])
 }
 

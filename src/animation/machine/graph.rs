@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
 use super::Condition;
@@ -35,6 +36,8 @@ pub struct Transition {
     /// During its fade, the transitions that come before it out of the old state may still be taken.
     pub rivals: Option<Turn>,
     pub is_automatic: bool,
+    /// It multiplies its length on a way between places.
+    pub cost: f32,
     /// Its fade is in laps of the state that it leaves.
     pub is_relative: bool,
     /// The state that it leads to, with this transition's fade and start.
@@ -54,6 +57,8 @@ pub struct Machine {
     pub transitions: Vec<Transition>,
     /// For each state, the transitions that lead out of it, in the order in which they are tried.
     pub exits: Vec<Vec<usize>>,
+    /// One for each state if a `goto` takes the shortest way between them, and else none.
+    pub places: Vec<Vec2>,
 }
 
 impl Machine {
@@ -70,10 +75,41 @@ impl Machine {
                 }
             }
         }
-        Self { states, transitions, exits }
+        Self { states, transitions, exits, places: Vec::new() }
     }
 
-    /// For each state, the transition out of `from` that starts the shortest way to it.
+    /// The transition that a `goto` takes next.
+    pub fn first_step(&self, from: usize, goal: usize) -> Option<usize> {
+        if self.places.is_empty() { self.first_steps(from)[goal] } else { self.first_step_by_places(from, goal) }
+    }
+
+    /// It goes on from the state that promises the shortest way, and takes the first way that arrives.
+    fn first_step_by_places(&self, from: usize, goal: usize) -> Option<usize> {
+        let apart = |one: usize, other: usize| self.places[one].distance(self.places[other]);
+        // For each state that has been reached, the length of the way there and its first step.
+        let mut ways: Vec<Option<(f32, Option<usize>)>> = vec![None; self.states.len()];
+        ways[from] = Some((0.0, None));
+        let mut open = vec![from];
+        loop {
+            let promise = |state: usize| ways[state].map_or(f32::INFINITY, |(length, _)| length) + apart(state, goal);
+            let best = (0..open.len()).min_by(|&a, &b| promise(open[a]).total_cmp(&promise(open[b])))?;
+            let state = open.remove(best);
+            let (length, first) = ways[state]?;
+            for &index in &self.exits[state] {
+                let Transition { to, cost, .. } = self.transitions[index];
+                let way = (length + cost * apart(state, to), first.or(Some(index)));
+                match ways[to] {
+                    None if to == goal => return way.1,
+                    None => open.push(to),
+                    Some((known, _)) if known <= way.0 => continue,
+                    Some(_) => {}
+                }
+                ways[to] = Some(way);
+            }
+        }
+    }
+
+    /// For each state, the transition out of `from` that starts the way to it over the fewest.
     pub fn first_steps(&self, from: usize) -> Vec<Option<usize>> {
         let mut first_steps = vec![None; self.states.len()];
         let mut reached = VecDeque::from([from]);

@@ -7,7 +7,7 @@ use super::search::Search;
 use super::{Machine, Transition, Triggers, Visit};
 use crate::animation::layer::{Lap, Laps};
 use crate::animation::timeline::started;
-use crate::animation::{Layer, Play, Rig};
+use crate::animation::{Layer, Play, Rig, Source, Timing};
 
 /// A play for the caller to put on the layer.
 #[derive(Clone, Copy, Debug)]
@@ -199,7 +199,7 @@ impl Run {
             let (at, transition) = search.as_mut()?.first(span, was_entered)?;
             return Some((at, Move::Take { transition, unit: search?.unit_of_fade(transition, at) }));
         };
-        let way = search.as_ref().and_then(|search| self.machine.first_steps(search.visit.state)[state]);
+        let way = search.as_ref().and_then(|search| self.machine.first_step(search.visit.state, state));
         match way.zip(search.as_mut()) {
             Some((transition, search)) => {
                 let at = search.moment_on_the_way(&self.machine.transitions[transition], span)?;
@@ -248,6 +248,19 @@ impl Run {
 
     pub fn cut(&mut self, state: usize, fade: f64, at: f64) -> Start {
         self.enter(state, None, Play { at, fade, ..self.machine.states[state] })
+    }
+
+    /// Goes along with another machine, which has entered this state or been suspended, and started this play.
+    pub fn follow(&mut self, state: Option<usize>, leading: &Play) -> Start {
+        let Play { at, fade, inertia, ends_fades, .. } = *leading;
+        let own = state.map_or(Play::new(Source::Stop, Timing::looped(0.0)), |state| self.machine.states[state]);
+        let play = Play { at, fade, inertia, ends_fades, cue: None, ..own };
+        if let Some(state) = state {
+            return self.enter(state, None, play);
+        }
+        let after = Standing { place: Place::Suspended, ..Standing::default() };
+        self.steps.push(Step { at, after, input: None, plays_at: None });
+        Start { play, waits: false }
     }
 
     fn enter(&mut self, state: usize, transition: Option<usize>, play: Play) -> Start {

@@ -131,7 +131,7 @@ impl Travel {
             layer.showing(time, showing);
             let (mut own, mut replaced) = (DVec2::ZERO, 0.0);
             for (index, share) in layer.shares(time, showing, |source| self.is_driven_by(rig, source)) {
-                let (play, weight) = (&layer.plays()[index], f64::from(share * layer.weight));
+                let (play, weight) = (&layer.plays()[index], f64::from(share * layer.weight_at(rig.locomotion, time)));
                 own += layer.inertia(play, time).map_or(DVec2::ZERO, |inertia| inertia.shift(play, time) * weight);
                 if !layer.additive && self.is_driven_by(rig, play.source) {
                     replaced += weight;
@@ -220,8 +220,8 @@ impl Travel {
                 let play = &layer.plays()[index];
                 let moments = times.map(|time| layer.moment_as_of(rig, showing, play, times[0], time));
                 rig.each_voice(play, time, |voice| {
-                    let weight = f64::from(share * voice.weight * layer.weight);
-                    if !layer.additive && self.is_driven_by(rig, Source::Clip(voice.clip)) {
+                    let weight = f64::from(share * voice.weight * layer.weight_at(rig.locomotion, time));
+                    if !layer.additive && (layer.fills_gaps || self.is_driven_by(rig, Source::Clip(voice.clip))) {
                         replaced += weight;
                     }
                     if let Some(value) = value(layer, voice, moments) {

@@ -19,7 +19,7 @@ pub fn write(opened: &Opened, output: &Path, watch: &dyn Watch) -> Result<Vec<St
     }
     let mut spec = scene.spec.clone();
     for (own, actor) in spec.actors.iter_mut().zip(&scene.actors) {
-        own.keep_what_is_lent(&actor.model, &scene.folder);
+        own.keep_what_is_lent(&actor.model, &scene.folder)?;
     }
     spec.rebase(&scene.folder, folder);
     spec.make_portable(folder, None);

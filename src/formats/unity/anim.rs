@@ -7,7 +7,7 @@ use glam::{EulerRot, Quat, Vec4};
 use super::curves::{self, Curve};
 use super::import;
 use super::yaml::{self, Value};
-use crate::animation::{Channel, Clip, Property, Skeleton, Track, Transform};
+use crate::animation::{Channel, Clip, Property, Skeleton, Track};
 use crate::error::{Locate, Result, ensure, error};
 use crate::formats::limits::Budget;
 use crate::formats::{Reading, WarningKind, files, frame_rate};
@@ -207,18 +207,14 @@ fn from_euler(degrees: Vec4, order: &Value) -> Vec4 {
 
 /// From Unity's left-handed metres to a node's own numbers.
 struct Space {
-    /// Unity puts the turn of a file's axes into its topmost nodes.
     unturn: Quat,
     metres: f32,
 }
 
 impl Space {
     fn of(model: &Figure, node: usize) -> Self {
-        let skeleton = &model.skeleton;
-        let conversion = model.conversions().find(|&above| skeleton.subtree(above).contains(&node));
-        let rest = conversion.map_or(Transform::IDENTITY, |above| skeleton.nodes()[above].rest);
-        let is_topmost = skeleton.parent(node) == conversion;
-        Self { unturn: if is_topmost { rest.rotation.inverse() } else { Quat::IDENTITY }, metres: rest.scale.x.abs() }
+        let (unturn, metres) = model.engine_space(node);
+        Self { unturn, metres }
     }
 
     fn position(&self, at: Vec4) -> Vec4 {

@@ -83,6 +83,9 @@ impl Reader<'_> {
     }
 
     pub fn why_impossible(&self, index: usize) -> Option<String> {
+        if self.machine.transitions[index].during.is_some_and(|[opens, _]| opens.is_infinite()) {
+            return Some("it waits for an end that never comes".into());
+        }
         let transition = Some(&self.machine.transitions[index]).filter(|transition| transition.is_automatic)?;
         if transition.needs & transition.forbids != 0 || !can_hold(&transition.conditions) {
             return Some("its conditions contradict each other".into());

@@ -22,7 +22,7 @@ pub fn check_machines(actor: &Actor, limits: Limits) -> Vec<Finding> {
     in_place.clear_cues();
     in_place.set_root_motion(RootMotion::InPlace);
     let mut findings = Vec::new();
-    for (index, running) in actor.machines.iter().enumerate() {
+    for (index, running) in actor.machines.iter().enumerate().filter(|(_, running)| running.leader.is_none()) {
         let reader = Reader { index, machine: &running.run.machine, spec: &running.spec };
         let possible =
             (0..reader.machine.transitions.len()).filter(|&transition| reader.why_impossible(transition).is_none());

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Described, Section};
 use crate::formats::files;
-use crate::formats::graph::{Graph, Layer, Motion, Transition};
+use crate::formats::graph::{FadeUnit, Graph, Layer, Motion, Transition};
 use crate::text;
 
 /// A part's name, and each of its settings in words.
@@ -66,6 +66,8 @@ fn layers(graph: &Graph) -> Vec<Part> {
             vec![
                 ("its place", (index + 1).to_string()),
                 ("the weight", layer.weight.to_string()),
+                ("the weight's parameter", or_none(Some(layer.weight_by.join(" × ")))),
+                ("pausing", (layer.pauses || layer.pauses_below).to_string()),
                 ("additive", layer.is_additive.to_string()),
                 ("the mask", or_none(mask)),
                 ("the first state", or_none(layer.states.first().map(|state| &state.name))),
@@ -79,6 +81,11 @@ fn in_words(motion: &Motion) -> String {
     match motion {
         Motion::Nothing(_) => "nothing".into(),
         Motion::Clip(link) if files::extension(&link.file) == "anim" => files::name(&link.file),
+        Motion::Clip(link) if link.file.as_os_str().is_empty() => {
+            let looping = link.looping.map(|looping| format!(" ({looping:?})").to_lowercase()).unwrap_or_default();
+            let length = link.lasts.map(|seconds| format!(" in {seconds} s")).unwrap_or_default();
+            format!("{}{length}{looping}", or_none(link.name.as_ref()))
+        }
         Motion::Clip(link) => {
             format!("{} of {}", link.name.clone().unwrap_or_else(|| link.id.to_string()), files::name(&link.file))
         }
@@ -87,7 +94,8 @@ fn in_words(motion: &Motion) -> String {
                 .children
                 .iter()
                 .map(|child| format!("{} at {:?} ×{}", in_words(&child.motion), child.at, child.speed));
-            format!("a tree over {} ({})", tree.parameters.join(" and "), children.collect::<Vec<_>>().join(", "))
+            let kind = if tree.pauses { "pausing " } else { "" };
+            format!("a {kind}tree over {} ({})", tree.parameters.join(" and "), children.collect::<Vec<_>>().join(", "))
         }
     }
 }
@@ -119,7 +127,13 @@ fn transitions(graph: &Graph) -> Vec<Part> {
         vec![
             ("the condition", or_none(Some(transition.when.join(" and ")))),
             ("the exit time", or_none(transition.exit)),
-            ("the fade", format!("{} {}", transition.fade, if transition.is_relative { "laps" } else { "s" })),
+            (
+                "the fade",
+                format!("{} {}", transition.fade, if transition.unit == FadeUnit::Laps { "laps" } else { "s" }),
+            ),
+            ("at the end", transition.at_end.is_some().to_string()),
+            ("automatic", (!transition.is_never_taken).to_string()),
+            ("the priority", transition.cost.unwrap_or(1.0).to_string()),
             ("the offset", transition.phase.to_string()),
             ("interruptible", transition.is_interruptible.to_string()),
             (

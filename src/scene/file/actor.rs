@@ -26,11 +26,11 @@ pub struct ActorSpec {
     pub model: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub clips: Vec<String>,
-    /// An Animator Controller, which gives it its layers and machines and implies `project`.
+    /// An Animator Controller or a Godot scene, which gives it its layers and machines and implies `project`.
     pub controller: Option<String>,
     #[serde(skip)]
     pub lent: Option<Arc<Lent>>,
-    /// Its files are read as their Unity project has them.
+    /// Its files are read as their project has them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub project: bool,
     pub texture: Option<String>,
@@ -101,6 +101,11 @@ impl ActorSpec {
         Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
     }
 
+    /// A Godot scene is both its model and its controller.
+    pub fn of_a_file(path: String) -> Self {
+        Self { controller: crate::formats::godot::is_a_scene(path.as_ref()).then(|| path.clone()), ..Self::new(path) }
+    }
+
     pub fn name_for(model: &str) -> String {
         crate::formats::files::stem(model.replace('\\', "/").as_ref())
     }
@@ -121,9 +126,9 @@ impl ActorSpec {
             count = self.spaces.len();
             let names: Vec<String> = self.spaces.iter().map(|space| space.name.clone()).collect();
             for space in &mut self.spaces {
-                space.samples.retain(|sample| {
-                    stays(&sample.clip) || (sample.clip != space.name && names.contains(&sample.clip))
-                });
+                let own = space.name.clone();
+                space
+                    .keep_samples(|sample| stays(&sample.clip) || (sample.clip != own && names.contains(&sample.clip)));
             }
             self.spaces.retain(|space| !space.samples.is_empty());
         }
@@ -138,10 +143,17 @@ impl ActorSpec {
         }
     }
 
-    /// Those of its spaces, and with a machine all that it lists. Some come twice.
+    /// Those that its spaces and its layers' weights go by. Some come twice.
+    pub fn mixing_parameters(&self) -> impl Iterator<Item = &String> {
+        let speeds = self.spaces.iter().flat_map(|space| &space.samples).flat_map(|sample| &sample.speed_by);
+        let weights = self.layers.iter().flat_map(|layer| &layer.weight_by);
+        self.spaces.iter().flat_map(|space| &space.parameters).chain(speeds).chain(weights)
+    }
+
+    /// Those, and with a machine all that it lists.
     pub fn parameter_names(&self) -> impl Iterator<Item = &String> {
         let listed = self.parameters.keys().filter(|_| !self.machines.is_empty());
-        self.spaces.iter().flat_map(|space| &space.parameters).chain(listed)
+        self.mixing_parameters().chain(listed)
     }
 
     pub fn placement(&self) -> Mat4 {

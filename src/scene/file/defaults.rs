@@ -30,19 +30,21 @@ pub fn number_or_flag(text: &str) -> Option<f64> {
     number.filter(|number| (*number as f32).is_finite())
 }
 
-/// The same for a table of parameters.
+/// The same for a table of parameters. A pair stands for `NAME.x` and `NAME.y`.
 pub fn numbers_or_flags<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<String, f64>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a number, true or false")]
     enum Value {
         Number(f64),
         Flag(bool),
+        Pair([f64; 2]),
     }
-    let number = |(name, value)| match value {
-        Value::Number(number) => (name, number),
-        Value::Flag(flag) => (name, flag.into()),
+    let numbers = |(name, value): (String, Value)| match value {
+        Value::Number(number) => vec![(name, number)],
+        Value::Flag(flag) => vec![(name, flag.into())],
+        Value::Pair([x, y]) => vec![(format!("{name}.x"), x), (format!("{name}.y"), y)],
     };
-    Ok(BTreeMap::deserialize(deserializer)?.into_iter().map(number).collect())
+    Ok(BTreeMap::deserialize(deserializer)?.into_iter().flat_map(numbers).collect())
 }
 
 /// A list of names, or one by itself.

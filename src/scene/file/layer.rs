@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::defaults::{is_default, is_one, one};
+use super::defaults::{is_default, is_one, one, one_or_many};
 use crate::animation::Fades;
 use crate::library::Moment;
 
@@ -26,6 +26,17 @@ pub struct Layer {
     pub(crate) nodes: Vec<String>,
     #[serde(default = "one", skip_serializing_if = "is_one")]
     pub(crate) weight: f64,
+    #[serde(default, with = "one_or_many", skip_serializing_if = "is_default")]
+    pub(crate) weight_by: Vec<String>,
+    /// It is the product of `weight_by` below 0 that counts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) below_zero: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) pause: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) pause_below: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) fill_gaps: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) additive: bool,
     pub(crate) relative_to: Option<RelativeTo>,
@@ -62,6 +73,11 @@ impl Layer {
             exclude: Vec::new(),
             nodes: Vec::new(),
             weight: 1.0,
+            weight_by: Vec::new(),
+            below_zero: false,
+            pause: false,
+            pause_below: false,
+            fill_gaps: false,
             additive: false,
             relative_to: None,
             fades: Fades::Pose,

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::actor::{ActorSpec, Lent};
 use super::toml_file::{Fault, require};
-use crate::formats::files;
+use crate::formats::{files, godot};
 use crate::library::Model;
 
 /// The lent ones first, each giving way to one of the actor's own that has its name.
@@ -26,7 +26,7 @@ impl ActorSpec {
             .as_ref()
             .is_none_or(|old| self.machines.starts_with(&old.machines) && self.spaces.starts_with(&old.spaces));
         let advice =
-            "change it in Unity, or make a scene of your own with `rigview convert MODEL CONTROLLER -o hero.toml`";
+            "change it in the engine, or make a scene of your own with `rigview convert MODEL CONTROLLER -o hero.toml`";
         require(is_intact, "controller", format_args!("this graph is the controller's; {advice}"))?;
         self.give_back();
         merged(&mut self.layers, &lent.layers, |layer| &layer.name);
@@ -59,9 +59,18 @@ impl ActorSpec {
     }
 
     /// Makes it all its own, and follows the controller no more. Its paths are relative to `folder`.
-    pub fn keep_what_is_lent(&mut self, model: &Model, folder: &Path) {
-        self.project |= self.controller.take().is_some();
+    pub fn keep_what_is_lent(&mut self, model: &Model, folder: &Path) -> Result<(), Fault> {
+        let controller = self.controller.take();
+        self.project |= controller.is_some();
+        // A Godot scene goes on giving its clips.
+        if let Some(scene) = controller.filter(|path| godot::is_a_scene(path.as_ref())) {
+            let own = model.controller().and_then(|controller| controller.graph.model.as_deref()).map(files::resolved);
+            let is_own = self.model == scene || own == Some(files::resolved(&files::find_or_join(folder, &self.model)));
+            require(is_own, "model", "a Godot scene is converted only with the model that it instances")?;
+            self.model = scene;
+        }
         self.lent = None;
         self.clips.extend(model.controller_files().map(|file| files::relative(folder, file)));
+        Ok(())
     }
 }

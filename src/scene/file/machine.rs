@@ -32,6 +32,11 @@ use crate::animation::Looping;
 #[must_use]
 pub struct Machine {
     pub(crate) layer: Option<String>,
+    /// The layer whose machine it goes along with, state for state.
+    pub(crate) follows: Option<String>,
+    /// A `goto` takes the shortest way between the states' positions.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) goto_by_position: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) triggers: Vec<String>,
     #[serde(default, rename = "state")]
@@ -81,6 +86,14 @@ impl Machine {
 
     pub(crate) fn state_names(&self) -> impl Iterator<Item = &str> + Clone {
         self.states.iter().map(|state| state.name.as_str())
+    }
+
+    /// The state that a `goto` means: that of this name, the first of this group, or one of this name in a group.
+    pub(crate) fn goal(&self, name: &str) -> Option<usize> {
+        let (group, within) = (format!("{name}/"), format!("/{name}"));
+        let in_a_group =
+            |state: &str| !self.groups.is_empty() && (state.starts_with(&group) || state.ends_with(&within));
+        self.state_names().position(|state| state == name).or_else(|| self.state_names().position(in_a_group))
     }
 }
 

@@ -68,8 +68,7 @@ impl SceneSpec {
         let does_something = |cue: &mut Cue| {
             cue.set.retain(|name, _| used.contains(name));
             cue.fire.take_if(|name| machines.iter().all(|machine| !machine.triggers.contains(name)));
-            cue.goto
-                .take_if(|name| machines.iter().flat_map(|machine| machine.state_names()).all(|known| known != name));
+            cue.goto.take_if(|name| machines.iter().all(|machine| machine.goal(name).is_none()));
             cue.steers() || cue.stop || cue.play.is_some() || cue.action.is_some()
         };
         parameters.retain(|name, _| used.contains(name));

@@ -2,6 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cue::looping;
+use super::defaults::is_default;
+use crate::animation::Looping;
+
 /// Clips laid out along one or two parameters. A cue plays it as it plays a clip, with the clips in step.
 ///
 /// ```
@@ -22,9 +26,13 @@ pub struct Space {
     pub(crate) parameters: Vec<String>,
     #[serde(default)]
     pub(crate) samples: Vec<SampleSpec>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) triangles: Vec<[usize; 3]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) pause: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SampleSpec {
     /// Or another space, if no clip has this name.
@@ -32,12 +40,15 @@ pub struct SampleSpec {
     /// `None` is its ground velocity.
     pub at: Option<Vec<f64>>,
     pub speed: Option<f64>,
+    pub speed_by: Option<String>,
+    #[serde(default, rename = "loop", with = "looping", skip_serializing_if = "Option::is_none")]
+    pub looping: Option<Looping>,
 }
 
 impl Space {
     /// With no parameters and no samples yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), parameters: Vec::new(), samples: Vec::new() }
+        Self { name: name.into(), parameters: Vec::new(), samples: Vec::new(), triangles: Vec::new(), pause: false }
     }
 
     /// Adds the first or the second parameter. Spaces that name the same one share it.
@@ -48,14 +59,22 @@ impl Space {
 
     /// Adds a clip at its ground velocity: its speed, or with two parameters its X and Z.
     pub fn sample(mut self, clip: impl Into<String>) -> Self {
-        self.samples.push(SampleSpec { clip: clip.into(), at: None, speed: None });
+        self.samples.push(SampleSpec { clip: clip.into(), ..SampleSpec::default() });
         self
     }
 
     /// Adds a clip, or a space that the character has already, at a point, which has one number for each parameter.
     pub fn sample_at(mut self, clip: impl Into<String>, at: &[f64]) -> Self {
-        self.samples.push(SampleSpec { clip: clip.into(), at: Some(at.into()), speed: None });
+        self.samples.push(SampleSpec { clip: clip.into(), at: Some(at.into()), ..SampleSpec::default() });
         self
+    }
+
+    /// Its triangles go with any sample, as they count them.
+    pub(crate) fn keep_samples(&mut self, stays: impl Fn(&SampleSpec) -> bool) {
+        if !self.samples.iter().all(&stays) {
+            self.samples.retain(stays);
+            self.triangles.clear();
+        }
     }
 
     /// The speed of the sample that was added last. Below 0 it runs backwards.

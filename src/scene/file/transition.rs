@@ -35,6 +35,9 @@ pub struct Transition {
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub(crate) interruptible: bool,
     pub(crate) rivals: Option<Turn>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) ends_fades: bool,
+    pub(crate) cost: Option<f32>,
     #[serde(default = "yes", skip_serializing_if = "is_true")]
     pub(crate) automatic: bool,
 }
@@ -57,6 +60,8 @@ impl Transition {
             again: false,
             interruptible: true,
             rivals: None,
+            ends_fades: false,
+            cost: None,
             automatic: true,
         }
     }

@@ -12,7 +12,7 @@ use crate::animation::machine::Run;
 use crate::animation::offsets;
 use crate::animation::root_motion::{Ground, RootMotion};
 use crate::animation::travel::Travel;
-use crate::animation::{Event, Layer, Rig, SkinMatrix, Transform, to_skin_matrix};
+use crate::animation::{Event, Layer, Rig, SkinMatrix, Transform, WeightBy, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{ClipId, Model};
 use crate::scene::file::pairing::Pairs;
@@ -39,6 +39,8 @@ pub struct Running {
     pub layer: usize,
     pub spec: Arc<file::Machine>,
     pub run: Run,
+    /// The machine that it goes along with.
+    pub leader: Option<usize>,
     /// It has taken as many steps as it may keep.
     pub(super) is_exhausted: bool,
 }
@@ -146,6 +148,7 @@ impl Actor {
         for (index, machine) in spec.machines.iter().enumerate() {
             actor.add_machine(machine).under(index).under("machine")?;
         }
+        actor.wind_clocks(f64::NEG_INFINITY).under("machine")?;
         for entry in 0..spec.clip_entries.len() {
             actor.check_events(entry).under("events").under(entry).under("clip")?;
         }
@@ -168,6 +171,18 @@ impl Actor {
         require(!self.layer_names.contains(&spec.name), "name", format!("two layers are named {:?}", spec.name))?;
         let mut layer = Layer::new(self.layers.is_empty());
         (layer.weight, layer.additive, layer.fades) = (fraction(spec.weight, "weight")?, spec.additive, spec.fades);
+        (layer.pauses, layer.pauses_below, layer.fills_gaps) = (spec.pause, spec.pause_below, spec.fill_gaps);
+        let hides_all = !spec.additive && [&spec.mask, &spec.nodes, &spec.exclude].iter().all(|nodes| nodes.is_empty());
+        require(
+            hides_all || !spec.pause_below,
+            "pause_below",
+            "a layer that adds or has a mask never hides those below",
+        )?;
+        require(!spec.below_zero || !spec.weight_by.is_empty(), "below_zero", "below_zero needs weight_by")?;
+        if !spec.weight_by.is_empty() {
+            let parameters = spec.weight_by.iter().map(|name| self.parameter_named(name)).collect();
+            layer.weight_by = Some(WeightBy { parameters, sign: if spec.below_zero { -1.0 } else { 1.0 } }.into());
+        }
         layer.set_mask(
             &self.model.figure.skeleton,
             &nodes(&self.model, &spec.mask).under("mask")?,

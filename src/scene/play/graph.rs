@@ -2,7 +2,7 @@
 
 use super::Actor;
 use crate::animation::machine::{self, Condition, MAX_TRIGGERS, Operator};
-use crate::animation::{Play, SpeedBy};
+use crate::animation::{Dial, Play, SpeedBy};
 use crate::error::{Result, bail};
 use crate::scene::file::condition::{Test, When};
 use crate::scene::file::toml_file::{Fault, Under, require};
@@ -36,13 +36,17 @@ impl Actor {
         for (index, transition) in spec.transitions.iter().enumerate() {
             transitions.push(self.transition_of(transition, spec).under(index).under("transition")?);
         }
-        Ok(machine::Machine::new(states, transitions))
+        let mut graph = machine::Machine::new(states, transitions);
+        if spec.goto_by_position {
+            graph.places = spec.states.iter().map(|state| state.position.unwrap_or_default().into()).collect();
+        }
+        Ok(graph)
     }
 
     fn play_of_state(&mut self, state: &State, cue: Cue) -> Result<Play, Fault> {
         require(!(state.stop && state.play.is_some()), "stop", "a state has play or stop, not both")?;
         let parameter = state.speed_by.as_ref().map(|name| self.find_parameter(name)).transpose().under("speed_by")?;
-        let speed_by = parameter.map(|parameter| SpeedBy { parameter, origin: 0.0 });
+        let speed_by = parameter.map(|parameter| SpeedBy { dial: Dial::Parameter(parameter), origin: 0.0 });
         Ok(Play { speed_by, cue: None, ..self.play_of(&cue)? })
     }
 
@@ -53,8 +57,10 @@ impl Actor {
         let to = find(&spec.to).under("to")?;
         let is_sound = spec.exit.is_none_or(|exit| exit >= 0.0 && exit.is_finite());
         require(is_sound, "exit", "exit is a number of laps, 0 or more")?;
-        let is_sound = spec.during.is_none_or(|[from, to]| 0.0 <= from && from <= to && from.is_finite());
-        require(is_sound, "during", "during is [from, to] in laps, with 0 ≤ from ≤ to; to may be inf")?;
+        let is_sound = spec.during.is_none_or(|[from, to]| 0.0 <= from && from <= to);
+        require(is_sound, "during", "during is [from, to] in laps, with 0 ≤ from ≤ to; either may be inf")?;
+        require(spec.cost.is_none_or(|cost| (0.0..=1e6).contains(&cost)), "cost", "cost is a number, 0 or more")?;
+        let play = self.play_of_state(&machine.states[to], spec.cue(machine.states[to].cue()))?;
         let mut transition = machine::Transition {
             from: (!spec.is_from_any()).then_some(named),
             to,
@@ -68,7 +74,8 @@ impl Actor {
             rivals: spec.rivals,
             is_automatic: spec.automatic,
             is_relative: spec.fade_in_laps,
-            play: self.play_of_state(&machine.states[to], spec.cue(machine.states[to].cue()))?,
+            cost: spec.cost.unwrap_or(1.0),
+            play: Play { ends_fades: spec.ends_fades, ..play },
         };
         for (index, text) in spec.when.iter().enumerate() {
             self.add_condition(text, &machine.triggers, &mut transition).under(index).under("when")?;

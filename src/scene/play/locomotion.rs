@@ -28,6 +28,7 @@ impl Actor {
         for (index, space) in spec.spaces.iter().enumerate() {
             self.add_space(space).under(index).under("space")?;
         }
+        spec.mixing_parameters().for_each(|name| _ = self.parameter_named(name));
         for (name, &value) in &spec.parameters {
             if !spec.machines.is_empty() {
                 self.parameter_named(name);

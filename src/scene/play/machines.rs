@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::Actor;
 use super::actor::{Running, rig};
 use crate::animation::machine::{Input, Run, Start, Visit};
-use crate::animation::{Evaluator, PROBE};
-use crate::error::{Result, ensure};
+use crate::animation::{Evaluator, PROBE, Play};
+use crate::error::{Result, ensure, error};
 use crate::scene::file::toml_file::{Fault, Under, require};
 use crate::scene::file::{Cue, Machine};
 use crate::text;
@@ -27,15 +27,25 @@ impl Actor {
         require(self.machine_on(layer).is_none(), "layer", format_args!("the layer {name:?} has a machine already"))?;
         let is_free = self.layers[layer].plays().is_empty();
         require(is_free, "layer", format_args!("the layer {name:?} has been cued; add its machine first"))?;
+        let leader = spec.follows.as_ref().map(|name| self.leader_for(spec, name)).transpose().under("follows")?;
         let graph = self.graph_of(spec)?;
         self.clips.pin();
         self.machines.push(Running {
             layer,
             spec: Arc::new(spec.clone()),
             run: Run::new(graph.into()),
+            leader,
             is_exhausted: false,
         });
         Ok(())
+    }
+
+    fn leader_for(&self, spec: &Machine, layer: &str) -> Result<usize> {
+        let leader = self.machine_on(self.find_layer(layer)?).filter(|&leader| self.machines[leader].leader.is_none());
+        let leader = leader.ok_or_else(|| error!("the layer {layer:?} has no earlier machine that runs by itself"))?;
+        let is_alike = spec.state_names().eq(self.machines[leader].spec.state_names()) && spec.transitions.is_empty();
+        ensure!(is_alike, "a machine has the states of the one that it follows, in their order, and no transitions");
+        Ok(leader)
     }
 
     pub fn machine_on(&self, layer: usize) -> Option<usize> {
@@ -67,12 +77,19 @@ impl Actor {
         let layer = cue.layer.as_ref().map(|name| self.find_layer(name)).transpose().under("layer")?;
         let machines =
             self.machines.iter().enumerate().filter(|(_, machine)| layer.is_none_or(|layer| layer == machine.layer));
-        let find = |(index, machine): (usize, &Running)| {
-            Some((index, machine.spec.state_names().position(|known| known == name)?))
-        };
+        let find =
+            |(index, machine): (usize, &Running)| Some((machine.leader.unwrap_or(index), machine.spec.goal(name)?));
+        let is_exact = |(_, machine): &(usize, &Running)| machine.spec.state_names().any(|known| known == name);
         let unknown =
             || text::unknown("state", name, machines.clone().flat_map(|(_, machine)| machine.spec.state_names()));
-        machines.clone().find_map(find).map(Some).ok_or_else(unknown).under("goto")
+        machines
+            .clone()
+            .filter(is_exact)
+            .chain(machines.clone())
+            .find_map(find)
+            .map(Some)
+            .ok_or_else(unknown)
+            .under("goto")
     }
 
     pub(super) fn check_trigger(&self, name: &str) -> Result<usize> {
@@ -116,7 +133,7 @@ impl Actor {
 
     /// When a machine takes its next step.
     fn due(&mut self, machine: usize) -> f64 {
-        let Running { layer, run, .. } = &mut self.machines[machine];
+        let Running { layer, run, leader: None, .. } = &mut self.machines[machine] else { return f64::INFINITY };
         let (rig, layer) = (rig(&self.model, &self.clips, &self.locomotion, self.unturned), &mut self.layers[*layer]);
         Evaluator::with(|evaluator| {
             layer.plan(&rig, evaluator.showing());
@@ -139,9 +156,40 @@ impl Actor {
     }
 
     pub(super) fn start_for(&mut self, machine: usize, Start { play, waits }: Start) {
-        if let Some(time) = self.start(self.machines[machine].layer, play, waits) {
-            self.machines[machine].run.started_at(time);
+        let Some(at) = self.start(self.machines[machine].layer, play, waits) else { return };
+        self.machines[machine].run.started_at(at);
+        let state = self.machines[machine].run.visit(f64::INFINITY).map(|visit| visit.state);
+        for follower in machine + 1..self.machines.len() {
+            if self.machines[follower].leader == Some(machine) {
+                let start = self.machines[follower].run.follow(state, &Play { at, ..play });
+                self.start_for(follower, start);
+            }
         }
+    }
+
+    /// Catches up with the cues from a time on. A layer that pauses those below it has to be known for good before
+    /// they go on, so its machine is run until it rests, from the top down.
+    pub(super) fn wind_clocks(&mut self, from: f64) -> Result<(), Fault> {
+        self.locomotion.wind_clocks(&self.layers, from);
+        for layer in (0..self.layers.len()).rev() {
+            let Some(machine) = self.machine_on(layer).filter(|_| self.layers[layer].pauses_below) else { continue };
+            let Running { spec, leader, .. } = &self.machines[machine];
+            require(leader.is_none(), "", "a layer that follows another cannot pause those below it")?;
+            let may_uncover = spec.states.iter().any(|state| state.stop);
+            let rests = self.run_a_round(machine);
+            require(rests || !may_uncover, "", "pause_below needs a machine that comes to rest, or has no stop")?;
+            self.locomotion.wind_clocks(&self.layers, from);
+        }
+        Ok(())
+    }
+
+    /// Until it rests, or has been round once since the last cue. Returns whether it rests.
+    fn run_a_round(&mut self, machine: usize) -> bool {
+        let Running { run, spec, .. } = &self.machines[machine];
+        let settles = self.locomotion.parameters.iter().map(|parameter| parameter.settles_at());
+        let (quiet, mut left) = (settles.fold(run.last_input(), f64::max), 0..spec.states.len());
+        self.run_while(machine, |due| due <= quiet || left.next().is_some());
+        self.due(machine).is_infinite()
     }
 
     /// An inertial offset looks a moment ahead, at the layers below it.
@@ -151,13 +199,7 @@ impl Actor {
 
     /// Catches up with the cues, and runs the machines until they rest or have been round once.
     pub fn plan(&mut self) {
-        let settled =
-            self.locomotion.parameters.iter().map(|parameter| parameter.settles_at()).fold(f64::NEG_INFINITY, f64::max);
-        for machine in 0..self.machines.len() {
-            let Running { run, spec, .. } = &self.machines[machine];
-            let (quiet, mut left) = (settled.max(run.last_input()), 0..spec.states.len());
-            self.run_while(machine, |due| due <= quiet || left.next().is_some());
-        }
+        (0..self.machines.len()).for_each(|machine| _ = self.run_a_round(machine));
         self.finish_planning();
     }
 

@@ -6,7 +6,7 @@ use super::Scene;
 use crate::animation::Looping;
 use crate::animation::root_motion::RootMotion;
 use crate::error::{Locate, Result, ensure, error};
-use crate::formats::{self, Format, files};
+use crate::formats::{self, Format, files, is_a_controller};
 use crate::library::{ClipId, Found, Model};
 use crate::model::skinning::Skinning;
 use crate::scene::file::defaults::number_or_flag;
@@ -29,7 +29,7 @@ pub struct Playback {
     /// 2 is twice as fast; a negative speed plays backwards
     #[arg(long, allow_negative_numbers = true)]
     pub speed: Option<f64>,
-    /// Give the files the clips and the materials that their Unity project does
+    /// Give the files the clips and the materials that their Unity or Godot project does
     #[arg(long)]
     pub project: bool,
     /// The model's up axis [default: y]
@@ -124,7 +124,7 @@ impl Playback {
         self.set.iter().try_for_each(|(name, value)| spec.start_parameter(name, *value)).at(|| "--set")?;
         let mut scene = Scene::build(spec, folder, models).or_else(located)?;
 
-        let is_scene = source.is_some() || files.is_empty() || scene.spec.actors[0].controller.is_some();
+        let is_scene = source.is_some() || files.is_empty() || !scene.spec.actors[0].machines.is_empty();
         ensure!(
             !is_scene || !self.clip.is_empty() || (!self.once && self.speed.is_none()),
             "with a scene, --once and --speed need --clip; its cues have their own"
@@ -222,7 +222,11 @@ fn read_spec(files: &[PathBuf]) -> Result<(SceneSpec, Option<Source>)> {
     let controller = controllers.first().map(|path| spelled(path)).transpose()?;
     let clips: Vec<String> = clips.iter().map(|path| spelled(path)).collect::<Result<_>>()?;
     if first == Path::new(BUILT_IN) || formats::sniff(first)? != Format::Scene {
-        return Ok((SceneSpec::of(ActorSpec { clips, controller, ..ActorSpec::new(spelled(first)?) }), None));
+        let actor = ActorSpec::of_a_file(spelled(first)?);
+        return Ok((
+            SceneSpec::of(ActorSpec { clips, controller: controller.or(actor.controller.clone()), ..actor }),
+            None,
+        ));
     }
     let text = files::read_text(first)?;
     let mut spec = SceneSpec::parse(&text).in_file(first)?;
@@ -232,11 +236,6 @@ fn read_spec(files: &[PathBuf]) -> Result<(SceneSpec, Option<Source>)> {
         actor.clips.extend(clips.iter().map(|path| files::relative(files::folder_of(first), Path::new(path))));
     }
     Ok((spec, Some(Source { path: first.clone(), text })))
-}
-
-/// Thousands of clip files may be named, so only the name is looked at.
-pub fn is_a_controller(path: &Path) -> bool {
-    formats::unity::controller::is_one("", path) && !path.is_dir()
 }
 
 /// Scene files are text, so they can name only paths that are.

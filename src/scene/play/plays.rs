@@ -18,7 +18,10 @@ impl Actor {
             return Ok(());
         }
         let machine = play.and_then(|(layer, _)| self.machine_on(layer));
-        if machine.is_some() || cue.steers() {
+        let is_a_follower = machine.is_some_and(|machine| self.machines[machine].leader.is_some());
+        require(!is_a_follower, "layer", "this layer follows the machine of another, so it takes no cue of its own")?;
+        let may_cover = play.is_some_and(|(layer, _)| self.layers[layer].pauses_below);
+        if machine.is_some() || cue.steers() || may_cover {
             self.rewind_machines(at)?;
         }
         if let Some(metres) = cue.jump {
@@ -43,7 +46,7 @@ impl Actor {
         if cue.steers() {
             self.steer(cue);
         }
-        Ok(())
+        self.wind_clocks(at)
     }
 
     /// Its machines start over too.
@@ -51,11 +54,13 @@ impl Actor {
         self.layers.iter_mut().for_each(Layer::clear);
         self.locomotion.parameters.iter_mut().chain([&mut self.locomotion.heading]).for_each(Parameter::clear);
         self.locomotion.flights.clear();
+        self.locomotion.clocks.clear();
         self.machines.iter_mut().for_each(|machine| machine.run = Run::new(machine.run.machine.clone()));
     }
 
     /// Returns when it starts, unless the layer is looping it already.
     pub(super) fn start(&mut self, layer: usize, play: Play, waits: bool) -> Option<f64> {
+        let play = self.locomotion.clocked(&self.layers, layer, play);
         let rig = rig(&self.model, &self.clips, &self.locomotion, self.unturned);
         let index = self.layers[layer].cue(play, waits, &rig)?;
         self.unplanned_from = self.unplanned_from.min(play.at);

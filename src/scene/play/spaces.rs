@@ -62,7 +62,14 @@ impl Actor {
             return Err(Fault::new(&format!("samples.{second}"), message));
         }
         let parameters = axes.iter().map(|axis| self.parameter_named(axis)).collect();
-        Ok(Space::new(parameters, samples, leaves, &self.model.figure.skeleton, &self.clips, &self.locomotion.steps))
+        let is_sound = |&[a, b, c]: &[usize; 3]| a != b && b != c && c != a && a.max(b).max(c) < samples.len();
+        let are_sound = spec.triangles.iter().all(|corners| axes.len() == 2 && is_sound(corners));
+        require(are_sound, "triangles", "a triangle joins three samples of a space of two parameters, counted from 0")?;
+        let skeleton = &self.model.figure.skeleton;
+        let mut space = Space::new(parameters, samples, leaves, skeleton, &self.clips, &self.locomotion.steps);
+        space.pauses = spec.pause;
+        space.triangles.clone_from(&spec.triangles);
+        Ok(space)
     }
 
     /// Also adds its clips to `leaves`.
@@ -79,6 +86,13 @@ impl Actor {
         match &inner {
             Some(inner) => leaves.extend(inner.leaves.iter().map(|leaf| Leaf { speed: leaf.speed * speed, ..*leaf })),
             None => leaves.push(self.leaf_of(&spec.clip, speed).under("clip")?),
+        }
+        let speed_by = spec.speed_by.as_ref().map(|name| self.parameter_named(name));
+        for own in leaves[leaf..].iter_mut().filter(|_| speed_by.is_some() || spec.looping.is_some()) {
+            let key = if speed_by.is_some() { "speed_by" } else { "loop" };
+            require(own.whole.is_none(), key, format_args!("{key} is for a clip that keeps no step: markers = []"))?;
+            require(speed_by.and(own.speed_by).is_none(), key, "a sample within this one has a speed_by already")?;
+            (own.speed_by, own.looping) = (own.speed_by.or(speed_by), own.looping.or(spec.looping));
         }
         let at = match &spec.at {
             Some(at) => {
@@ -116,7 +130,7 @@ impl Actor {
         let is_free = self.given_markers(self.clips.found(clip).id).is_some_and(<[f64]>::is_empty);
         let whole =
             Steps::new(&[0.0], timing.length).filter(|_| !is_free).map(|steps| self.locomotion.add_steps(steps));
-        Ok(Leaf { clip, speed, steps: self.steps_of(clip, &timing), whole })
+        Ok(Leaf { clip, speed, speed_by: None, looping: None, steps: self.steps_of(clip, &timing), whole })
     }
 }
 

@@ -42,7 +42,7 @@ impl Actor {
 
     /// The same for the states that are entered, one machine after another.
     pub fn entries(&self, span: [f64; 2]) -> impl Iterator<Item = Event<'_>> {
-        self.at(span[1]).machines.iter().flat_map(move |machine| {
+        self.at(span[1]).machines.iter().filter(|machine| machine.leader.is_none()).flat_map(move |machine| {
             let layer = &self.layer_names[machine.layer];
             machine.run.visits(span).map(|visit| Event {
                 name: &machine.spec.states[visit.state].name,

@@ -6,7 +6,7 @@ use super::Actor;
 use super::pose::Placed;
 use crate::animation::locomotion::Parameter;
 use crate::animation::machine::{Condition, Transition};
-use crate::animation::{Evaluator, Lap, Laps, Looping};
+use crate::animation::{Dial, Evaluator, Lap, Laps, Looping};
 
 /// A looping state plays at least this many seconds before the transition.
 const RUN_UP: f64 = 0.7;
@@ -38,7 +38,8 @@ impl Actor {
         let transition = &graph.transitions[trial.transition];
         actor.clear_cues();
         for (index, parameter) in actor.locomotion.parameters.iter_mut().enumerate() {
-            let scales = |state: usize| graph.states[state].speed_by.is_some_and(|by| by.parameter == index);
+            let scales =
+                |state: usize| graph.states[state].speed_by.is_some_and(|by| by.dial == Dial::Parameter(index));
             let value = self.locomotion.parameters[index].value(time);
             let value = if value == 0.0 && (scales(trial.from) || scales(transition.to)) { 1.0 } else { value };
             *parameter = Parameter::new(self.allowed(index, value, &transition.conditions));

@@ -66,7 +66,7 @@ impl Gallery {
 }
 
 pub fn is_scene(path: &Path) -> bool {
-    matches!(formats::sniff(path), Ok(Format::Scene))
+    matches!(formats::sniff(path), Ok(Format::Scene | Format::GodotScene))
 }
 
 /// Whether a path can only join a model, and not be opened by itself.

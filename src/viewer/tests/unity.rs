@@ -41,7 +41,7 @@ fn a_dropped_controller_is_followed_through_a_reload_and_saved_by_its_name_alone
     driver.wait_until(|editor| states(editor)[0] == "Sway");
 
     driver.session.editor.apply(Command::Machine(MachineCommand::RemoveMachine));
-    assert!(driver.editor().notices.error().unwrap().contains("change it in Unity"));
+    assert!(driver.editor().notices.error().unwrap().contains("change it in the engine"));
     driver.session.editor.apply(Command::Machine(MachineCommand::Pair(Role::Speed, "Pace".into())));
     let saved = driver.reopened(folder.path().join("arm.toml"));
     assert_eq!(states(saved.editor())[0], "Sway");

@@ -27,8 +27,8 @@ pub fn read(controller: &Value, source: &mut Source) -> Result<Graph> {
     let names = text::distinct(listed.iter().map(|layer| layer["m_Name"].text().to_owned()));
     for (index, (layer, name)) in listed.iter().zip(names).enumerate() {
         let is_synced = decimal(&layer["m_SyncedLayerIndex"], -1.0) >= 0.0;
-        source.skip_if(is_synced, "the synced layer", &name);
-        source.skip_if(layer["m_IKPass"].is_on(), "the IK that scripts add to the layer", &name);
+        source.omissions.note_if(is_synced, "the synced layer", &name);
+        source.omissions.note_if(layer["m_IKPass"].is_on(), "the IK that scripts add to the layer", &name);
         if is_synced {
             continue;
         }
@@ -43,9 +43,13 @@ pub fn read(controller: &Value, source: &mut Source) -> Result<Graph> {
         graph.layers.push(Layer { name, weight, is_additive, mask, ..machine });
     }
     for (name, _) in &graph.parameters {
-        source.skip_if(source.links.curves.contains(name), "the curves by which clips set the parameter", name);
+        source.omissions.note_if(
+            source.links.curves.contains(name),
+            "the curves by which clips set the parameter",
+            name,
+        );
     }
-    source.warn();
+    source.omissions.warn(source.reading);
     Ok(graph)
 }
 

@@ -76,7 +76,7 @@ impl Links {
             let name = import.as_ref().and_then(|import| import.names.get(&id).cloned());
             self.curves.extend(import.iter().flat_map(|import| import.curves.clone()));
             let splits = import.as_ref().and_then(|import| import.splits.as_ref());
-            let link = ClipLink { file, name, id, may_be_the_only: splits.is_none(), has_root_motion: false };
+            let link = ClipLink { file, name, id, may_be_the_only: splits.is_none(), ..ClipLink::default() };
             let is_baked =
                 splits.into_iter().flatten().any(|split| split.keeps_its_travel && answers(&link, &split.name));
             let has_root_motion = !is_baked && import.is_some_and(|import| import.has_a_root);
@@ -84,7 +84,7 @@ impl Links {
         }
         let unplayable = anim::unplayable(&files::read_text(&file)?).map_err(|error| error!("{name}: {error}"))?;
         let Some((seconds, why)) = unplayable else {
-            return Ok(Motion::Clip(ClipLink { file, name: None, id, may_be_the_only: true, has_root_motion: false }));
+            return Ok(Motion::Clip(ClipLink { file, id, may_be_the_only: true, ..ClipLink::default() }));
         };
         reading.warn_about(&name, WarningKind::Skipped, format!("showing the pose below in place of {name}: {why}"));
         Ok(Motion::Nothing(seconds))

@@ -7,7 +7,7 @@ use super::motions;
 use super::source::{Source, decimal, parameter_name};
 use crate::animation::machine::Turn;
 use crate::error::{Locate, Result, ensure};
-use crate::formats::graph::{Graph, Layer, State, Transition};
+use crate::formats::graph::{FadeUnit, Graph, Layer, State, Transition};
 use crate::formats::limits::MAX_NESTING;
 use crate::formats::unity::yaml::Value;
 use crate::text;
@@ -160,7 +160,7 @@ impl<'a> Reader<'a, '_> {
             (state["m_IKOnFeet"].is_on(), "Foot IK in"),
             (!state["m_StateMachineBehaviours"].items().is_empty(), "the scripts of"),
         ] {
-            self.source.skip_if(is_there, what, name);
+            self.source.omissions.note_if(is_there, what, name);
         }
         let speed_by = state["m_SpeedParameterActive"].is_on().then(|| parameter_name(&state["m_SpeedParameter"]));
         Ok(State {
@@ -196,7 +196,7 @@ impl<'a> Reader<'a, '_> {
             }
             let is_timed =
                 all[first..].iter().skip_while(|way| way.exit.is_none()).skip(1).any(|way| way.rivals.is_some());
-            self.source.skip_if(is_timed, "interruption at an exit time of", &self.states[state].name);
+            self.source.omissions.note_if(is_timed, "interruption at an exit time of", &self.states[state].name);
         }
         Ok(all)
     }
@@ -225,12 +225,12 @@ impl<'a> Reader<'a, '_> {
         };
         let rivals = rivals.filter(|_| from.is_some());
         let is_unordered = transition["m_OrderedInterruption"].text() == "0";
-        self.source.skip_if(rivals.is_some() && is_unordered, "interruption in any order, out of", &owner);
+        self.source.omissions.note_if(rivals.is_some() && is_unordered, "interruption in any order, out of", &owner);
         let timing = Transition {
             from,
             exit,
             fade: decimal(&transition["m_TransitionDuration"], 0.0).clamp(0.0, 1e6),
-            is_relative: !transition["m_HasFixedDuration"].is_on(),
+            unit: if transition["m_HasFixedDuration"].is_on() { FadeUnit::Seconds } else { FadeUnit::Laps },
             phase: decimal(&transition["m_TransitionOffset"], 0.0).clamp(0.0, 1.0),
             again: from.is_none() && transition["m_CanTransitionToSelf"].text() != "0",
             is_interruptible: ["2", "3", "4"].contains(&interruption) || transition["m_Atomic"].text() == "0",
@@ -239,7 +239,7 @@ impl<'a> Reader<'a, '_> {
             ..Transition::default()
         };
         let ends = self.follow(transition, machine, &[], 0)?;
-        self.source.skip_if(
+        self.source.omissions.note_if(
             ends.is_empty(),
             "a transition to no state, or on a parameter that is gone, out of",
             &owner,

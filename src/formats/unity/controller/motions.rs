@@ -46,8 +46,8 @@ impl Reader<'_, '_> {
 
     fn tree(&mut self, tree: &Value, depth: usize) -> Result<Motion> {
         let (kind, state) = (tree["m_BlendType"].text(), self.state);
-        self.source.skip_if(kind == "4", "the direct blend tree of", state);
-        self.source.skip_if(
+        self.source.omissions.note_if(kind == "4", "the direct blend tree of", state);
+        self.source.omissions.note_if(
             ["1", "3"].contains(&kind),
             "Unity's own weights, for those of Freeform Directional, in",
             state,
@@ -62,15 +62,19 @@ impl Reader<'_, '_> {
         parameters.extend(axis(["m_BlendParameterY", "m_BlendEventY"]).filter(|y| is_planar && *y != parameters[0]));
         let mut children = Vec::new();
         for child in tree["m_Childs"].items() {
-            self.source.skip_if(child["m_Mirror"].is_on(), "Mirror in", state);
-            self.source.skip_if(decimal(&child["m_CycleOffset"], 0.0) != 0.0, "the Cycle Offset in", state);
+            self.source.omissions.note_if(child["m_Mirror"].is_on(), "Mirror in", state);
+            self.source.omissions.note_if(decimal(&child["m_CycleOffset"], 0.0) != 0.0, "the Cycle Offset in", state);
             let place = &child["m_Position"];
             let at = if is_planar { [&place["x"], &place["y"]] } else { [&child["m_Threshold"]; 2] };
             let motion = self.motion(&child["m_Motion"], depth + 1)?;
-            self.source.skip_if(Link::of(&child["m_Motion"]).is_none(), "an empty child of the blend tree of", state);
+            self.source.omissions.note_if(
+                Link::of(&child["m_Motion"]).is_none(),
+                "an empty child of the blend tree of",
+                state,
+            );
             let at = at[..parameters.len()].iter().map(|number| decimal(number, 0.0)).collect();
-            children.push(Child { motion, at, speed: decimal(&child["m_TimeScale"], 1.0) });
+            children.push(Child { motion, at, speed: decimal(&child["m_TimeScale"], 1.0), speed_by: None });
         }
-        Ok(Motion::Tree(Tree { name: tree["m_Name"].text().to_owned(), parameters, children }))
+        Ok(Motion::Tree(Tree { name: tree["m_Name"].text().to_owned(), parameters, children, ..Tree::default() }))
     }
 }

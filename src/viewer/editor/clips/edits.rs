@@ -277,7 +277,7 @@ impl Work<'_> {
             .spaces
             .iter_mut()
             .filter(|space| space.samples.len() > 1)
-            .for_each(|space| space.samples.retain(|sample| sample.clip != listed));
+            .for_each(|space| space.keep_samples(|sample| sample.clip != listed));
         self.spec.rename_clips(self.focus.actor_index, |used| (used == listed).then(|| source.clone()));
     }
 }

@@ -146,7 +146,7 @@ impl NewSpace {
         let sample = |Candidate { clip, point, .. }| SampleSpec {
             clip,
             at: (!layout.is_measured).then(|| vec![point.x]),
-            speed: None,
+            ..SampleSpec::default()
         };
         // As authored, each clip would jump back at its own time.
         if actor.root_motion == RootMotion::Authored && layout.kept.iter().any(|candidate| candidate.travels) {
@@ -156,7 +156,7 @@ impl NewSpace {
 
         let focus = Focus { scene, actor_index, layer: self.layer.min(actor.layers.len() - 1), time: self.time };
         let play = Cue { layer: focus.layer_name(), ..Cue::play(&name) };
-        spec.actors[actor_index].spaces.push(Space { name, parameters, samples });
+        spec.actors[actor_index].spaces.push(Space { parameters, samples, ..Space::new(name) });
         list::insert(focus, &mut spec, vec![(actor_index, set), (actor_index, play)], false);
         if !self.is_recording {
             takes::mark_as_tried(&scene.spec, &mut spec);

@@ -8,7 +8,7 @@ use crate::formats::{self, Format, files};
 use crate::library;
 use crate::model::Bounds;
 use crate::scene::file::{ActorSpec, SceneSpec};
-use crate::scene::play::open::{Playback, is_a_controller};
+use crate::scene::play::open::Playback;
 use crate::scene::{Models, Scene};
 use crate::text::{self, decimal};
 use crate::viewer::editor::jobs::{Done, Job, Kind, build, first_cue};
@@ -40,8 +40,10 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
     let (mut spec, mut others, mut said) = (base.spec.clone(), Vec::new(), Vec::new());
     let mut outline: Bounds = base.outline(&base.frame_at(0.0)).into_iter().collect();
     for path in paths {
-        let mut new =
-            ActorSpec { project: library::has_settings(path), ..ActorSpec::new(files::relative(&base.folder, path)) };
+        let mut new = ActorSpec {
+            project: library::has_settings(path),
+            ..ActorSpec::of_a_file(files::relative(&base.folder, path))
+        };
         if joining == Joining::AsClips
             || needs_a_model(path)
             || is_image(path)
@@ -67,12 +69,16 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
             .map_or(0.0, |x| decimal((x * 1e3).round() / 1e3));
         outline = outline.union(own.transformed(&new.placement()));
         new.name = text::unused_name(&new.name, |name| spec.actors.iter().any(|other| other.name == name));
-        spec.cues.extend(first_cue(&alone.actors[0].model, Some(new.name.clone())));
+        let has_a_machine = !alone.actors[0].machines.is_empty();
+        spec.cues.extend(first_cue(&alone.actors[0].model, Some(new.name.clone())).filter(|_| !has_a_machine));
         said.push(format!("Added {}", new.name));
         actor = spec.actors.len();
+        new.follow_controller(&alone.actors[0].model)?;
         spec.actors.push(new);
     }
-    if let Some(controller) = others.iter().position(|path| is_a_controller(path)).map(|place| others.remove(place)) {
+    if let Some(controller) =
+        others.iter().position(|path| formats::is_a_controller(path)).map(|place| others.remove(place))
+    {
         // Its machines take the place of all that played.
         let name = spec.actors[actor].name.clone();
         spec.cues.retain(|cue| cue.actor.as_ref().map_or(actor != 0, |own| *own != name));

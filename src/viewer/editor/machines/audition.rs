@@ -28,6 +28,9 @@ impl Editor {
         let live = focus.actor().visit(machine, focus.time).map(|visit| visit.state);
         let Some(from) = from.into_iter().chain(live).chain(0..graph.states.len()).find(leads_out) else { return };
         let phases = graph.transitions[transition].phases();
+        if !phases[0].is_finite() {
+            return;
+        }
         let trial = Trial { machine, transition, from, phase: phase.unwrap_or(phases[phases.len() / 2]) };
         let (actor, left_at) = (focus.actor_index, focus.time);
         self.graph.audition =

@@ -113,7 +113,7 @@ impl Maker<'_> {
             let sample = |clip: &String, at: Option<f64>| SampleSpec {
                 clip: clip.clone(),
                 at: at.map(|at| vec![at]),
-                speed: None,
+                ..SampleSpec::default()
             };
             let (mut samples, mut fastest) =
                 (Vec::from_iter(roles.idle.iter().map(|idle| sample(idle, Some(0.0)))), 0.0);
@@ -125,7 +125,7 @@ impl Maker<'_> {
                 }
             }
             let name = text::unused_name("move", |name| self.actor.model.look_up(name, None).is_ok());
-            self.spec.spaces.push(Space { name, parameters: vec![SPEED.into()], samples });
+            self.spec.spaces.push(Space { parameters: vec![SPEED.into()], samples, ..Space::new(name) });
         }
         self.spec.parameters.entry(SPEED.into()).or_insert(0.0);
         self.spec.root_motion = RootMotion::Drive;

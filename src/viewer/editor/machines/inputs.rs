@@ -51,7 +51,7 @@ fn tests_of(actor: &ActorSpec, name: &str) -> impl Iterator<Item = Test> {
 /// Whether a space or a state's speed goes by it.
 fn is_played_by(actor: &ActorSpec, name: &str) -> bool {
     let speeds = actor.machines.iter().flat_map(|machine| &machine.states).flat_map(|state| &state.speed_by);
-    actor.spaces.iter().flat_map(|space| &space.parameters).chain(speeds).any(|known| known == name)
+    actor.mixing_parameters().chain(speeds).any(|known| known == name)
 }
 
 fn works(action: &Cue, name: &str) -> bool {

@@ -66,7 +66,13 @@ pub fn of(editor: &Editor, index: usize, layer: &Layer, row: Rect, span: Span) -
             Some(false) => row.with_min_y(row.center().y),
         };
         let corners = [play.at, play.at + play.easing(), leaving, gone].map(|time| span.x(row, time));
-        Bar { play, lane, corners, share: share.map_or(0.0, |(_, share)| share * layer.weight), state: state_of(&play) }
+        Bar {
+            play,
+            lane,
+            corners,
+            share: share.map_or(0.0, |(_, share)| share * layer.weight_at(&actor.locomotion, now)),
+            state: state_of(&play),
+        }
     };
     in_view[in_view.len().saturating_sub(MAX_BARS)..].iter().copied().map(bar).collect()
 }
