@@ -67,8 +67,15 @@ trait Values<S: Simd>: Copy {
     fn or_else(self, simd: S, lanes: u8, other: Self) -> Self;
     fn towards(self, simd: S, to: Self, weight: f32, by_slerp: bool) -> Self;
     /// `self` plus how far `value` has come from `zero`.
-    fn plus_change(self, zero: Self, value: Self) -> Self;
+    fn plus_change(self, zero: Self, value: Self, goes_before: bool) -> Self;
     fn offset_by(self, offset: Self) -> Self;
+
+    /// Takes this much of the way from `rest` to `self`, and then the remainder of that from `rest` to `other`.
+    #[inline(always)]
+    fn then_from(self, simd: S, rest: Self, share: f32, other: Self) -> Self {
+        let [first, second] = [rest.towards(simd, self, share, true), rest.towards(simd, other, 1.0 - share, true)];
+        first.plus_change(rest, second, false)
+    }
 }
 
 impl<S: Simd> Values<S> for Wide<S> {
@@ -95,7 +102,7 @@ impl<S: Simd> Values<S> for Wide<S> {
     }
 
     #[inline(always)]
-    fn plus_change(self, zero: Self, value: Self) -> Self {
+    fn plus_change(self, zero: Self, value: Self, _: bool) -> Self {
         self + (value - zero)
     }
 
@@ -133,13 +140,30 @@ impl<S: Simd> Values<S> for Wide4<S> {
     }
 
     #[inline(always)]
-    fn plus_change(self, [x, y, z, w]: Self, value: Self) -> Self {
-        lanes::normalize(&lanes::multiply(&self, &lanes::multiply(&[-x, -y, -z, w], &value)))
+    fn plus_change(self, [x, y, z, w]: Self, value: Self, goes_before: bool) -> Self {
+        let (first, last) = if goes_before { (value, self) } else { (self, value) };
+        lanes::normalize(&lanes::multiply(&first, &lanes::multiply(&[-x, -y, -z, w], &last)))
     }
 
     #[inline(always)]
     fn offset_by(self, offset: Self) -> Self {
         lanes::multiply(&offset, &self)
+    }
+}
+
+/// Adds this much of the way from `rest` to `pose`.
+#[inline(always)]
+pub fn add_from_rest<S: Simd>(simd: S, sum: &mut [Row], pose: &[Row], rest: &[Row], weight: f32, rotation_rows: usize) {
+    #[inline(always)]
+    fn add<S: Simd, V: Values<S>>(simd: S, sum: &mut [Row], pose: &[Row], rest: &[Row], weight: f32) {
+        let rest = V::load(simd, rest);
+        V::load(simd, sum).plus_change(rest, rest.towards(simd, V::load(simd, pose), weight, true), false).store(sum);
+    }
+    for row in (0..rotation_rows).step_by(4) {
+        add::<S, Wide4<S>>(simd, &mut sum[row..], &pose[row..], &rest[row..], weight);
+    }
+    for row in rotation_rows..sum.len() {
+        add::<S, Wide<S>>(simd, &mut sum[row..], &pose[row..], &rest[row..], weight);
     }
 }
 
@@ -155,6 +179,9 @@ pub struct Step<'a> {
     pub mask: Option<&'a [u8]>,
     /// The rest pose in the other lanes counts as the clip's.
     pub fills_gaps: bool,
+    pub adds_before: bool,
+    /// Set if each pose counts by its way from this one.
+    pub rest: Option<&'a [Row]>,
     pub weight: f32,
     pub is_per_bone: bool,
     /// Set for the layer's last play, after which the layer is mixed into the pose.
@@ -194,7 +221,7 @@ impl Step<'_> {
         let below = V::load(simd, &pose[rows.clone()]);
         let mut target = V::load(simd, &self.sampled[rows.clone()]);
         if let Some(zero) = self.zero {
-            target = below.plus_change(V::load(simd, &zero[rows.clone()]), target);
+            target = below.plus_change(V::load(simd, &zero[rows.clone()]), target, self.adds_before);
         }
         target = target.or_else(simd, keyed, below);
         if let Some(offset) = self.offset {
@@ -202,14 +229,23 @@ impl Step<'_> {
         }
         let before =
             if driven == 0 { below } else { V::load(simd, &layer.pose[rows.clone()]).or_else(simd, driven, below) };
-        let mut mixed = before.towards(simd, target, self.weight, self.is_per_bone);
+        // What is below comes first, and of two plays the newer.
+        let mut mixed = match self.rest.filter(|_| self.weight < 1.0) {
+            None => before.towards(simd, target, self.weight, self.is_per_bone),
+            Some(rest) if driven == 0 => before.then_from(simd, V::load(simd, &rest[row..]), 1.0 - self.weight, target),
+            Some(rest) => target.then_from(simd, V::load(simd, &rest[row..]), self.weight, before),
+        };
         if self.is_per_bone && self.lanes.is_some() {
             // A channel that no earlier play drove starts at once, and one that the clip lacks goes on as it was.
             mixed = mixed.or_else(simd, driven, target).or_else(simd, has, before);
         }
         match self.layer_weight {
             Some(weight) => {
-                below.towards(simd, mixed, weight, false).or_else(simd, has | driven, below).store(&mut pose[rows])
+                let weighted = match self.rest.filter(|_| weight < 1.0) {
+                    None => below.towards(simd, mixed, weight, false),
+                    Some(rest) => below.then_from(simd, V::load(simd, &rest[row..]), 1.0 - weight, mixed),
+                };
+                weighted.or_else(simd, has | driven, below).store(&mut pose[rows])
             }
             None => {
                 mixed.store(&mut layer.pose[rows]);

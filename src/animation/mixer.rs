@@ -77,7 +77,14 @@ impl Mixer {
                     }
                     _ => {
                         let moment = layer.moment(rig, &self.showing, play, time);
-                        let voices = Voices { rig, play, time, moment: Some(moment), below };
+                        let voices = Voices {
+                            rig,
+                            play,
+                            time,
+                            moment: Some(moment),
+                            below,
+                            is_from_rest: layer.mixes_from_rest,
+                        };
                         voices.sample(simd, target, spare);
                     }
                 }
@@ -93,7 +100,8 @@ impl Mixer {
                     continue;
                 }
                 if layer.additive && layer.zero.is_none() {
-                    Voices { rig, play, time, moment: None, below: None }.sample(simd, zero, spare);
+                    Voices { rig, play, time, moment: None, below: None, is_from_rest: layer.mixes_from_rest }
+                        .sample(simd, zero, spare);
                 }
                 if let Some(inertia) = inertia {
                     inertia.fill(simd, play, time, &mut spare[..rows], layout.rotation_rows());
@@ -108,6 +116,8 @@ impl Mixer {
                     lanes: rig.lanes(play.source),
                     mask: layer.mask.as_ref().map(|mask| &*mask.lanes),
                     fills_gaps: layer.fills_gaps,
+                    adds_before: layer.adds_before,
+                    rest: (layer.mixes_from_rest && !layer.additive).then_some(&layout.rest),
                     weight,
                     is_per_bone: layer.fades == Fades::PerBone,
                     layer_weight: (number + 1 == self.showing.len()).then_some(layer_weight),

@@ -22,6 +22,8 @@ pub struct Voices<'a> {
     pub moment: Option<Moment>,
     /// What shows in the channels that one clip of a space lacks, if not the rest pose.
     pub below: Option<&'a [Row]>,
+    /// Each clip of a space adds its share of its way from the rest pose, in their order.
+    pub is_from_rest: bool,
 }
 
 impl Voices<'_> {
@@ -56,6 +58,15 @@ impl Voices<'_> {
         let others = || (0..weights.len()).filter(|&sample| sample != heaviest && weights[sample] > 0.0);
         let voice = |sample: usize| self.rig.voice_of(self.play, space, sample, weights[sample]);
         let (lead, other) = spare[..2 * pose.len()].split_at_mut(pose.len());
+        if self.is_from_rest {
+            let rest = &self.rig.skeleton.layout.rest;
+            pose.copy_from_slice(rest);
+            for sample in (0..weights.len()).filter(|&sample| weights[sample] > 0.0) {
+                self.sample_voice(simd, voice(sample), other);
+                blending::add_from_rest(simd, pose, other, rest, weights[sample], rotation_rows);
+            }
+            return;
+        }
         let is_a_fade = others().count() <= 1;
         self.sample_voice(simd, voice(heaviest), pose);
         if !is_a_fade {

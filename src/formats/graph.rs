@@ -19,13 +19,14 @@ pub struct Graph {
 pub struct Layer {
     pub name: String,
     pub weight: f64,
-    /// These six are as a scene's layer has them.
+    /// These five are as a scene's layer has them.
     pub weight_by: Vec<String>,
     pub is_below_zero: bool,
     pub pauses: bool,
     pub pauses_below: bool,
     pub fills_gaps: bool,
-    pub adds_to_rest: bool,
+    /// Its poses are mixed, and added, by their way from the rest pose.
+    pub is_from_rest: bool,
     pub is_additive: bool,
     /// The layer whose machine it goes along with.
     pub follows: Option<String>,

@@ -63,7 +63,11 @@ pub struct Layer {
     pub pauses_below: bool,
     /// A channel that a clip lacks shows the rest pose, and not the layers below.
     pub fills_gaps: bool,
+    /// Poses are mixed as Godot does it: each turns a bone by its share of its way from the rest pose.
+    pub mixes_from_rest: bool,
     pub additive: bool,
+    /// A bone takes its added turn first, and then the turn that it has below.
+    pub adds_before: bool,
     /// `None` is the start of each play's range.
     pub zero: Option<Arc<Zero>>,
     pub fades: Fades,
@@ -88,7 +92,9 @@ impl Layer {
             pauses: false,
             pauses_below: false,
             fills_gaps: false,
+            mixes_from_rest: false,
             additive: false,
+            adds_before: false,
             fades: Fades::Pose,
             mask: None,
             is_first,
@@ -135,6 +141,7 @@ impl Layer {
     pub(super) fn replaces_everything(&self) -> bool {
         self.weight == 1.0
             && self.weight_by.is_none()
+            && !self.mixes_from_rest
             && !self.additive
             && self.fades == Fades::Pose
             && self.mask.is_none()

@@ -101,11 +101,6 @@ impl ActorSpec {
         Self { name: Self::name_for(&model), model, visible: true, ..Self::default() }
     }
 
-    /// A Godot scene is both its model and its controller.
-    pub fn of_a_file(path: String) -> Self {
-        Self { controller: crate::formats::godot::is_a_scene(path.as_ref()).then(|| path.clone()), ..Self::new(path) }
-    }
-
     pub fn name_for(model: &str) -> String {
         crate::formats::files::stem(model.replace('\\', "/").as_ref())
     }

@@ -38,7 +38,11 @@ pub struct Layer {
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) fill_gaps: bool,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) mix_from_rest: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) additive: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) add_before: bool,
     pub(crate) relative_to: Option<RelativeTo>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) fades: Fades,
@@ -78,7 +82,9 @@ impl Layer {
             pause: false,
             pause_below: false,
             fill_gaps: false,
+            mix_from_rest: false,
             additive: false,
+            add_before: false,
             relative_to: None,
             fades: Fades::Pose,
         }

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 pub enum Role {
     Speed,
+    /// Flags: on while it is steered somewhere, and while it is not.
+    Moving,
+    Still,
     Grounded,
     VerticalSpeed,
     /// On while a jump takes off.
@@ -20,11 +23,14 @@ pub enum Role {
 pub type Pairs = BTreeMap<Role, String>;
 
 impl Role {
-    pub const ALL: [Self; 5] = [Self::Speed, Self::Grounded, Self::VerticalSpeed, Self::Jump, Self::Falling];
+    pub const ALL: [Self; 7] =
+        [Self::Speed, Self::Moving, Self::Still, Self::Grounded, Self::VerticalSpeed, Self::Jump, Self::Falling];
 
     pub fn title(self) -> &'static str {
         match self {
             Self::Speed => "Speed",
+            Self::Moving => "Moving",
+            Self::Still => "Standing still",
             Self::Grounded => "Grounded",
             Self::VerticalSpeed => "Vertical speed",
             Self::Jump => "Taking off",
@@ -35,7 +41,9 @@ impl Role {
     /// What games call it, the likeliest first.
     fn names(self) -> &'static [&'static str] {
         match self {
-            Self::Speed => &["speed", "movespeed", "forwardspeed", "forward", "velocity"],
+            Self::Speed => &["speed", "movespeed", "forwardspeed", "forward", "velocity", "velocitylength"],
+            Self::Moving => &["moving", "move", "walking", "walk", "running", "run"],
+            Self::Still => &["idle", "idling"],
             Self::Grounded => &["grounded", "onground", "ground", "onfloor"],
             Self::VerticalSpeed => &["verticalspeed", "vspeed", "yvelocity", "velocityy", "verticalvelocity"],
             Self::Jump => &["jump", "jumping"],
@@ -54,7 +62,9 @@ pub fn paired<'a>(
         return names.find(|name| *name == chosen);
     }
     let is_spelled = |name: &str, usual: &str| {
-        let plain = name.replace(['_', ' '], "").to_lowercase();
+        // Godot's are paths, or what an expression reads of a script.
+        let own = name.trim_end_matches("/request").rsplit('/').next().unwrap_or(name);
+        let plain = own.replace(['_', ' ', '.', '(', ')'], "").to_lowercase();
         plain == usual || plain.strip_prefix("is") == Some(usual)
     };
     let free = names.filter(|name| !by_hand.values().any(|taken| taken == *name));

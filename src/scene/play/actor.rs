@@ -172,6 +172,7 @@ impl Actor {
         let mut layer = Layer::new(self.layers.is_empty());
         (layer.weight, layer.additive, layer.fades) = (fraction(spec.weight, "weight")?, spec.additive, spec.fades);
         (layer.pauses, layer.pauses_below, layer.fills_gaps) = (spec.pause, spec.pause_below, spec.fill_gaps);
+        (layer.adds_before, layer.mixes_from_rest) = (spec.add_before, spec.mix_from_rest);
         let hides_all = !spec.additive && [&spec.mask, &spec.nodes, &spec.exclude].iter().all(|nodes| nodes.is_empty());
         require(
             hides_all || !spec.pause_below,

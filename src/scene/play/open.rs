@@ -222,11 +222,10 @@ fn read_spec(files: &[PathBuf]) -> Result<(SceneSpec, Option<Source>)> {
     let controller = controllers.first().map(|path| spelled(path)).transpose()?;
     let clips: Vec<String> = clips.iter().map(|path| spelled(path)).collect::<Result<_>>()?;
     if first == Path::new(BUILT_IN) || formats::sniff(first)? != Format::Scene {
-        let actor = ActorSpec::of_a_file(spelled(first)?);
-        return Ok((
-            SceneSpec::of(ActorSpec { clips, controller: controller.or(actor.controller.clone()), ..actor }),
-            None,
-        ));
+        // A Godot scene is both its model and its controller.
+        let model = spelled(first)?;
+        let controller = controller.or_else(|| formats::godot::is_a_scene(first).then(|| model.clone()));
+        return Ok((SceneSpec::of(ActorSpec { clips, controller, ..ActorSpec::new(model) }), None));
     }
     let text = files::read_text(first)?;
     let mut spec = SceneSpec::parse(&text).in_file(first)?;

@@ -1,7 +1,7 @@
 //! From a cue, with its names and its numbers checked, to a play on a layer.
 
 use super::Actor;
-use super::actor::{fraction, rig};
+use super::actor::{Running, fraction, rig};
 use crate::animation::locomotion::Parameter;
 use crate::animation::machine::{Input, Run, Start};
 use crate::animation::{Layer, Looping, Play, Source, Timing};
@@ -38,6 +38,11 @@ impl Actor {
             }
         }
         if let Some((machine, state)) = goal {
+            // To go to a group is to stay anywhere within it.
+            let Running { spec, run, .. } = &self.machines[machine];
+            let group = format!("{}/", cue.goto.as_deref().unwrap_or_default());
+            let is_within = |state: &usize| spec.goto_by_position && spec.states[*state].name.starts_with(&group);
+            let state = run.visit(at).map(|visit| visit.state).filter(is_within).unwrap_or(state);
             self.machines[machine].run.send(at, Input::Goto { state, fade: cue.fade.unwrap_or(0.0) });
         }
         if let Some(trigger) = &cue.fire {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::motion::{scaled, state_of};
-use super::node::{Kind, Machine, Mix, Node, Way};
+use super::node::{Amount, Kind, Machine, Mix, Node, Shot, Way};
 use crate::error::{Result, ensure};
-use crate::formats::graph::{AtEnd, FadeUnit, Layer, State, Transition};
+use crate::formats::graph::{AtEnd, FadeUnit, Layer, Motion, State, Transition};
 use crate::formats::omissions::Omissions;
 use crate::text;
 
@@ -25,6 +25,8 @@ struct Part {
     states: Range<usize>,
     first: usize,
     end: Option<usize>,
+    /// The transitions out of its first state, if that is only a Start.
+    ways_in: Vec<Transition>,
     /// Those whose clip's end is the part's.
     last: Vec<usize>,
 }
@@ -35,19 +37,43 @@ struct Flattener<'a, 'b> {
     omissions: &'b mut Omissions,
 }
 
-/// A layer that has only its states, transitions and groups.
+/// A layer that has only its states, transitions and groups. With a shot, it is off until that is fired.
 pub fn flatten<'a>(
     node: &'a Node,
+    shot: Option<&Shot>,
     speed_by: Option<&'a str>,
     omissions: &mut Omissions,
 ) -> Result<(Layer, Vec<Inlay<'a>>)> {
     let mut flattener = Flattener { layer: Layer::default(), inlays: Vec::new(), omissions };
-    flattener.add(node, None, None, speed_by)?;
+    let off = State { name: "Off".into(), motion: Motion::Nothing(1.0), speed: 1.0, speed_by: None, position: None };
+    flattener.layer.states.extend(shot.map(|_| off));
+    let part = flattener.add(node, None, None, speed_by)?;
+    if let Some(shot) = shot {
+        flattener.layer.states[0].speed_by = flattener.layer.states[part.first].speed_by.clone();
+        flattener.add_shot(shot, &Part::of_one(0), &part)?;
+    }
     let Flattener { mut layer, inlays, .. } = flattener;
     let names = text::distinct(layer.states.iter().map(|state| state.name.clone()));
     layer.states.iter_mut().zip(names).for_each(|(state, name)| state.name = name);
     layer.goes_by_position = true;
     Ok((layer, inlays))
+}
+
+impl Part {
+    fn of_one(state: usize) -> Self {
+        Self { states: state..state + 1, first: state, end: None, ways_in: Vec::new(), last: vec![state] }
+    }
+
+    /// A transition that is taken by itself goes on from Start at once, and keeps its own fade.
+    fn entered_by(&self, way: Transition) -> Vec<Transition> {
+        let onward = self.ways_in.iter().filter(|onward| !onward.is_never_taken && !way.is_never_taken);
+        let joined = onward.map(|onward| Transition {
+            to: onward.to,
+            when: [&way.when[..], &onward.when].concat(),
+            ..way.clone()
+        });
+        joined.chain([Transition { to: self.first, ..way.clone() }]).collect()
+    }
 }
 
 impl<'a> Flattener<'a, '_> {
@@ -66,8 +92,16 @@ impl<'a> Flattener<'a, '_> {
             }
             Kind::Mix(mix) if !node.is_a_motion() => {
                 let part = self.add(&mix.under, name, position, speed_by)?;
-                self.inlays.push(Inlay { node, mix, states: part.states.clone(), speed_by });
-                Ok(part)
+                let (Amount::Shot(shot), false, None) = (&mix.amount, mix.adds, &mix.filter) else {
+                    self.inlays.push(Inlay { node, mix, states: part.states.clone(), speed_by });
+                    return Ok(part);
+                };
+                self.omissions
+                    .note("that the main input goes on where it was, as it lies in a state, after", node.title());
+                let name = name.map_or(node.name().to_owned(), |state| format!("{state}/{}", node.name()));
+                let over = self.add(&mix.over, Some(&name), position.map(|[x, y]| [x, y + 40.0]), speed_by)?;
+                self.add_shot(shot, &part, &over)?;
+                Ok(Part { states: part.states.start..over.states.end, ..part })
             }
             Kind::Machine(machine) => {
                 if let Some(name) = name {
@@ -85,7 +119,7 @@ impl<'a> Flattener<'a, '_> {
                     position,
                     ..state
                 });
-                Ok(Part { states: place..place + 1, first: place, end: None, last: vec![place] })
+                Ok(Part::of_one(place))
             }
         }
     }
@@ -101,8 +135,10 @@ impl<'a> Flattener<'a, '_> {
         }
         let (parts, states): (Vec<Part>, _) = (parts.into_iter().flatten().collect(), start..self.layer.states.len());
         let mut outer = Vec::new();
-        for way in &machine.ways {
-            let transition = transition(way, parts[way.to].first, speed_by.is_some());
+        let entering = |way: &'a Way| {
+            parts[way.to].entered_by(transition(way, speed_by.is_some())).into_iter().map(move |own| (way, own))
+        };
+        for (way, transition) in machine.ways.iter().flat_map(entering) {
             let from = |state: usize| Transition { from: Some(state), ..transition.clone() };
             match way.from.map(|from| &parts[from]) {
                 None if group.is_none() => outer.push(transition),
@@ -110,16 +146,54 @@ impl<'a> Flattener<'a, '_> {
                 Some(part) if way.is_at_end => outer.extend(self.at_the_end(part, &transition)),
                 Some(part) => outer.extend(part.states.clone().map(from)),
             }
-            let count = outer.len() + self.layer.transitions.len();
-            ensure!(count <= MAX_TRANSITIONS, "the tree is past the limit of {MAX_TRANSITIONS} transitions");
+            if outer.len() > MAX_TRANSITIONS {
+                break;
+            }
         }
-        self.layer.transitions.splice(0..0, outer);
+        let is_a_start = machine.states[machine.first].node.is_nothing();
+        let ways_in = outer.iter().filter(|way| is_a_start && way.from == Some(start)).cloned().collect();
+        self.put_first(outer.into_iter())?;
         let has_no_way_out = |state: &usize| machine.ways.iter().all(|way| way.from != Some(*state));
         let last = (0..parts.len())
             .filter(|state| machine.ends_anywhere && Some(*state) != machine.end)
             .filter(has_no_way_out);
         let last = last.flat_map(|state| parts[state].last.clone()).collect();
-        Ok(Part { states, first: start, end: machine.end.map(|end| parts[end].first), last })
+        Ok(Part { states, first: start, end: machine.end.map(|end| parts[end].first), ways_in, last })
+    }
+
+    /// Firing it again starts it over with no fade, and its fades run at the pace of its clip.
+    fn add_shot(
+        &mut self,
+        &Shot { ref trigger, fade_in, fade_out, breaks_loop }: &Shot,
+        main: &Part,
+        part: &Part,
+    ) -> Result<()> {
+        let is_off = self.layer.states[main.first].motion.links().is_empty();
+        let is_scaled = is_off && self.layer.states[part.first].speed_by.is_some();
+        let unit = if is_scaled { FadeUnit::ClipSeconds } else { FadeUnit::Seconds };
+        let way = Transition { unit, is_interruptible: true, ..Transition::default() };
+        let fired = |from: usize| {
+            let fade = if main.states.contains(&from) { fade_in } else { 0.0 };
+            part.entered_by(Transition {
+                from: Some(from),
+                when: vec![trigger.clone()],
+                fade,
+                ends_fades: is_off,
+                ..way.clone()
+            })
+        };
+        let at_end = Some(AtEnd { breaks_loop, not_before: fade_in });
+        let over = self.at_the_end(part, &Transition { to: main.first, at_end, fade: fade_out, ..way.clone() });
+        self.put_first((main.states.start..part.states.end).flat_map(fired).chain(over))
+    }
+
+    fn put_first(&mut self, transitions: impl Iterator<Item = Transition>) -> Result<()> {
+        self.layer.transitions.splice(0..0, transitions.take(MAX_TRANSITIONS + 1));
+        ensure!(
+            self.layer.transitions.len() <= MAX_TRANSITIONS,
+            "the tree is past the limit of {MAX_TRANSITIONS} transitions"
+        );
+        Ok(())
     }
 
     /// An inner machine ends as it goes to End, so the way out takes the place of each way there.
@@ -139,14 +213,14 @@ impl<'a> Flattener<'a, '_> {
 }
 
 /// Under a `TimeScale`, a fade runs at the pace of the clips.
-fn transition(way: &Way, to: usize, is_scaled: bool) -> Transition {
+fn transition(way: &Way, is_scaled: bool) -> Transition {
     Transition {
-        to,
         when: way.when.iter().map(ToString::to_string).collect(),
         at_end: way.is_at_end.then_some(AtEnd { breaks_loop: way.breaks_loop, not_before: 0.0 }),
         fade: way.fade,
         unit: if is_scaled && way.from.is_some() { FadeUnit::ClipSeconds } else { FadeUnit::Seconds },
         ends_fades: way.from.is_none(),
+        is_interruptible: way.from.is_none(),
         cost: (way.priority != 1.0).then_some(way.priority as f32),
         is_never_taken: !way.is_automatic,
         ..Transition::default()

@@ -44,6 +44,10 @@ pub fn state_of(node: &Node, speed_by: Option<&str>, omissions: &mut Omissions) 
                 let points = tree(vec![(vec![0.0], &mix.under), (vec![1.0], &mix.over)], omissions);
                 playing(Motion::Tree(Tree { parameters: vec![name.clone()], pauses: mix.pauses, ..points }), 1.0)
             }
+            _ if mix.under.is_nothing() => {
+                omissions.note("the amounts of these nodes, for 1, as they lie within a blend", node.title());
+                state_of(&mix.over, speed_by, omissions)
+            }
             _ => {
                 omissions.note("all but the main input of these nodes, as they lie within a blend", node.title());
                 state_of(&mix.under, speed_by, omissions)

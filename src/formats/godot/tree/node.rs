@@ -42,7 +42,14 @@ pub struct Mix {
 
 pub enum Amount {
     Parameter { name: String, is_below_zero: bool },
-    Shot { trigger: String, fade_in: f64, fade_out: f64, breaks_loop: bool },
+    Shot(Shot),
+}
+
+pub struct Shot {
+    pub trigger: String,
+    pub fade_in: f64,
+    pub fade_out: f64,
+    pub breaks_loop: bool,
 }
 
 /// A state machine, or a `Transition` node.
@@ -90,6 +97,10 @@ impl Node {
         if self.path.is_empty() { "the root" } else { &self.path }
     }
 
+    pub fn is_nothing(&self) -> bool {
+        matches!(self.kind, Kind::Clip(Motion::Nothing(_), _))
+    }
+
     /// Whether one clip or one space can play all of it.
     pub fn is_a_motion(&self) -> bool {
         match &self.kind {
@@ -103,6 +114,7 @@ impl Node {
 
 impl Mix {
     pub fn is_a_cross_fade(&self) -> bool {
-        !self.adds && self.filter.is_none() && matches!(self.amount, Amount::Parameter { .. })
+        let is_plain = !self.adds && self.filter.is_none() && !self.under.is_nothing() && !self.over.is_nothing();
+        is_plain && matches!(self.amount, Amount::Parameter { is_below_zero: false, .. })
     }
 }

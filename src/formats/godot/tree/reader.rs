@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use glam::DVec2;
 
 use super::machine;
-use super::node::{Amount, Kind, Mix, Node, Space};
+use super::node::{Amount, Kind, Mix, Node, Shot, Space};
 use super::triangles;
 use crate::animation::locomotion::MAX_SAMPLES;
 use crate::error::{Result, ensure, error};
@@ -180,10 +180,15 @@ impl Reader<'_> {
         let mut node = self.input(wiring, under)?;
         for (port, amount) in overs {
             let over = self.input(wiring, port)?;
-            if !(adds && self.is_void(&over) && matches!(amount, Amount::Parameter { .. })) {
-                let mix = Mix { under: node, over, amount, adds, filter: filter.clone(), pauses };
-                node = Node { path: path.to_owned(), kind: Kind::Mix(mix.into()) };
+            let is_a_plain_sum = adds && matches!(amount, Amount::Parameter { .. });
+            if is_a_plain_sum && self.is_void(&over) {
+                continue;
             }
+            // To add to the rest pose is to blend from it.
+            let is_from_rest = is_a_plain_sum && self.is_void(&node);
+            let under = if is_from_rest { Node::nothing(&node.path) } else { node };
+            let mix = Mix { under, over, amount, adds: adds && !is_from_rest, filter: filter.clone(), pauses };
+            node = Node { path: path.to_owned(), kind: Kind::Mix(mix.into()) };
         }
         Ok(node)
     }
@@ -193,7 +198,7 @@ impl Reader<'_> {
         let trigger = parameter_name(&below(path, "request"));
         self.graph.triggers.push(trigger.clone());
         let [fade_in, fade_out] = ["fadein_time", "fadeout_time"].map(|key| seconds(&source[key]));
-        Amount::Shot { trigger, fade_in, fade_out, breaks_loop: source["break_loop_at_end"].flag(false) }
+        Amount::Shot(Shot { trigger, fade_in, fade_out, breaks_loop: source["break_loop_at_end"].flag(false) })
     }
 
     fn space(&mut self, source: &Resource, path: &str, is_planar: bool, pauses: bool) -> Result<Space> {

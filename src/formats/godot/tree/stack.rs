@@ -2,16 +2,16 @@
 
 use super::flatten::{Inlay, flatten};
 use super::motion::{scaled, state_of};
-use super::node::{Amount, Kind, Mix, Node};
+use super::node::{Amount, Kind, Mix, Node, Shot};
 use crate::error::Result;
-use crate::formats::graph::{AtEnd, FadeUnit, Layer, Mask, Motion, State, Transition};
+use crate::formats::graph::{Layer, Mask, Motion, State, Transition};
 use crate::formats::omissions::Omissions;
 use crate::text;
 
 /// `fills_gaps` is whether a missing track counts as the rest pose.
 pub fn layers(root: &Node, fills_gaps: bool, omissions: &mut Omissions) -> Result<Vec<Layer>> {
     let mut stack = Stack { layers: Vec::new(), fills_gaps, omissions };
-    stack.add(root, &Layer { name: "base".into(), weight: 1.0, ..Layer::default() }, None)?;
+    stack.add(root, &Layer { name: "base".into(), weight: 1.0, is_from_rest: true, ..Layer::default() }, None)?;
     Ok(stack.layers)
 }
 
@@ -30,29 +30,38 @@ impl Stack<'_> {
                 self.add(inner, setting, speed_by)
             }
             Kind::Mix(mix) if !node.is_a_motion() => {
-                self.add(&mix.under, setting, speed_by)?;
-                let above = self.above(setting, node, mix);
-                let has_fades = self.layers.iter().flat_map(|layer| &layer.transitions).any(|way| way.fade > 0.0);
-                self.omissions.note_if(
-                    above.pauses_below && has_fades,
-                    "that fades stand still while they lie under",
-                    node.title(),
-                );
-                match mix.amount {
-                    Amount::Parameter { .. } => self.add(&mix.over, &above, speed_by)?,
-                    Amount::Shot { .. } => self.add_shot(mix, above, speed_by),
+                let mut above = self.above(setting, node, mix);
+                if mix.under.is_nothing() && self.layers.is_empty() {
+                    above.name.clone_from(&setting.name);
+                } else {
+                    self.add(&mix.under, setting, speed_by)?;
                 }
-                Ok(())
+                let has_fades = self.layers.iter().flat_map(|layer| &layer.transitions).any(|way| way.fade > 0.0);
+                let what = "that fades stand still while they lie under";
+                self.omissions.note_if(above.pauses_below && has_fades, what, node.title());
+                match &mix.amount {
+                    Amount::Parameter { .. } => self.add(&mix.over, &above, speed_by),
+                    Amount::Shot(shot) => self.add_machine(&mix.over, Some(shot), &above, speed_by),
+                }
             }
-            _ => {
-                let (Layer { states, transitions, groups, goes_by_position, .. }, inlays) =
-                    flatten(node, speed_by, self.omissions)?;
-                let leader = self.layers.len();
-                self.push(Layer { states, transitions, groups, goes_by_position, ..setting.clone() });
-                inlays.iter().for_each(|inlay| self.add_inlay(inlay, leader, setting));
-                Ok(())
-            }
+            _ => self.add_machine(node, None, setting, speed_by),
         }
+    }
+
+    fn add_machine(&mut self, node: &Node, shot: Option<&Shot>, setting: &Layer, speed_by: Option<&str>) -> Result<()> {
+        let (Layer { states, transitions, groups, goes_by_position, .. }, inlays) =
+            flatten(node, shot, speed_by, self.omissions)?;
+        // Only what is known to end can be played ahead, as the layers below it have to be.
+        let is_plain = if shot.is_some() {
+            node.is_a_motion()
+        } else {
+            states.iter().all(|state| !state.motion.links().is_empty())
+        };
+        let what = "that the main input stands still under";
+        self.omissions.note_if(setting.pauses_below && !is_plain, what, &setting.name);
+        let (leader, pauses_below) = (self.layers.len(), setting.pauses_below && is_plain);
+        self.push(Layer { states, transitions, groups, goes_by_position, pauses_below, ..setting.clone() });
+        inlays.iter().try_for_each(|inlay| self.add_inlay(inlay, leader, setting))
     }
 
     fn push(&mut self, mut layer: Layer) {
@@ -62,12 +71,14 @@ impl Stack<'_> {
 
     /// How a mix's second input is mixed in, if the mix itself is by `setting`.
     fn above(&mut self, setting: &Layer, node: &Node, mix: &Mix) -> Layer {
-        let is_inexact = !mix.adds && (setting.is_additive || !setting.weight_by.is_empty());
+        let replaces = |is_so: bool| !mix.adds && is_so;
         self.omissions.note_if(
-            is_inexact,
-            "the exact mix, while the node above has only part of its weight, of",
+            replaces(setting.is_additive),
+            "that these nodes replace, as they are themselves added",
             node.title(),
         );
+        let what = "the exact mix, while the node above has only part of its weight, of";
+        self.omissions.note_if(replaces(!setting.weight_by.is_empty()), what, node.title());
         let outer = setting.mask.as_ref().and_then(|mask| mask.paths.as_ref());
         let within = |own: &Vec<String>| {
             own.iter().filter(|name| outer.is_none_or(|outer| outer.contains(name))).cloned().collect()
@@ -77,7 +88,6 @@ impl Stack<'_> {
         let mut layer = Layer {
             name: node.path.clone(),
             is_additive,
-            adds_to_rest: is_additive,
             fills_gaps: self.fills_gaps && !is_additive,
             pauses_below: mix.pauses && !is_additive && paths.is_none(),
             mask: paths.map(|paths| Mask { paths: Some(paths), left_out: Vec::new() }),
@@ -92,35 +102,28 @@ impl Stack<'_> {
         layer
     }
 
-    fn add_shot(&mut self, mix: &Mix, setting: Layer, speed_by: Option<&str>) {
-        let Amount::Shot { ref trigger, fade_in, fade_out, breaks_loop } = mix.amount else { return };
-        let shot = state_of(&mix.over, speed_by, self.omissions);
-        // Its fades run at the pace of its clip.
-        let unit = if shot.speed_by.is_some() { FadeUnit::ClipSeconds } else { FadeUnit::Seconds };
-        let off = State { name: "Off".into(), motion: Motion::Nothing(1.0), speed: 1.0, ..shot.clone() };
-        let shot = State { name: text::unused_name(&shot.name, |name| name == off.name), ..shot };
-        let way = |from: usize, to: usize, fade: f64| Transition {
-            from: Some(from),
-            to,
-            fade,
-            unit,
-            is_interruptible: true,
-            ..Transition::default()
-        };
-        let fired = |way: Transition| Transition { when: vec![trigger.clone()], ends_fades: true, ..way };
-        let over = Transition { at_end: Some(AtEnd { breaks_loop, not_before: fade_in }), ..way(1, 0, fade_out) };
-        let transitions = vec![fired(way(0, 1, fade_in)), fired(way(1, 1, 0.0)), over];
-        self.push(Layer { states: vec![off, shot], transitions, ..setting });
-    }
-
     /// A layer that follows the machine, and plays only in the states that have the mix.
-    fn add_inlay(&mut self, &Inlay { node, mix, states: ref own, speed_by }: &Inlay, leader: usize, setting: &Layer) {
+    fn add_inlay(
+        &mut self,
+        &Inlay { node, mix, states: ref own, speed_by }: &Inlay,
+        leader: usize,
+        setting: &Layer,
+    ) -> Result<()> {
         let setting = Layer { pauses_below: false, ..self.above(setting, node, mix) };
-        if matches!(mix.amount, Amount::Shot { .. }) {
+        if let Amount::Shot(shot) = &mix.amount {
             self.omissions.note("that these one-shots show only in their own state", node.title());
-            return self.add_shot(mix, setting, speed_by);
+            return self.add_machine(&mix.over, Some(shot), &setting, speed_by);
         }
-        self.omissions.note_if(!mix.adds, "the exact mix, while its state fades in or out, of", node.title());
+        let replaces = !mix.adds && !mix.under.is_nothing();
+        self.omissions.note_if(replaces, "the exact mix, while its state fades in or out, of", node.title());
+        let is_left = |way: &Transition| way.at_end.is_some() && way.from.is_some_and(|from| own.contains(&from));
+        let what = "that a state ends with its second input, while that has most of the weight, in";
+        self.omissions.note_if(replaces && self.layers[leader].transitions.iter().any(is_left), what, node.title());
+        // In a state with no other motion, adding it to the rest pose fades as the state does.
+        let setting = match mix.under.is_nothing() && leader == 0 {
+            true => Layer { is_additive: true, fills_gaps: false, ..setting },
+            false => setting,
+        };
         let (over, leader) = (state_of(&mix.over, speed_by, self.omissions), &self.layers[leader]);
         let nothing = State { motion: Motion::Nothing(1.0), speed: 1.0, speed_by: None, ..over.clone() };
         let state = |(index, led): (usize, &State)| State {
@@ -130,5 +133,6 @@ impl Stack<'_> {
         };
         let states = leader.states.iter().enumerate().map(state).collect();
         self.push(Layer { follows: Some(leader.name.clone()), states, groups: leader.groups.clone(), ..setting });
+        Ok(())
     }
 }

@@ -52,7 +52,10 @@ fn jump(actor: &ActorSpec, graph: &Graph, model: &Model) -> Option<Cue> {
     let fire = pairing::paired(Role::Jump, &actor.drive, graph.triggers.iter()).cloned();
     let is_taken =
         actor.actions.iter().any(|own| own.key.as_deref() == Some("Space") && own.name.as_deref() != Some("jump"));
-    (!is_taken && (fire.is_some() || pairs(Role::Jump) || pairs(Role::Grounded))).then(|| Cue {
+    let travelled = graph.layers.iter().filter(|layer| layer.goes_by_position).flat_map(|layer| &layer.states);
+    let has_a_state =
+        travelled.map(|state| state.name.to_lowercase()).any(|name| name.contains("jump") || name.contains("air"));
+    (!is_taken && (has_a_state || fire.is_some() || pairs(Role::Jump) || pairs(Role::Grounded))).then(|| Cue {
         name: Some("jump".into()),
         key: Some("Space".into()),
         button: Some("South".into()),
@@ -94,8 +97,10 @@ impl Lender<'_> {
             pause: layer.pauses,
             pause_below: layer.pauses_below,
             fill_gaps: layer.fills_gaps,
+            add_before: layer.is_below_zero,
+            mix_from_rest: layer.is_from_rest,
             additive: layer.is_additive,
-            relative_to: layer.adds_to_rest.then_some(RelativeTo::Rest(Rest::Rest)),
+            relative_to: (layer.is_from_rest && layer.is_additive).then_some(RelativeTo::Rest(Rest::Rest)),
             nodes: nodes.unwrap_or_default(),
             ..Layer::new(&layer.name)
         });

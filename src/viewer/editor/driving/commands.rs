@@ -57,6 +57,7 @@ impl Editor {
     pub(crate) fn stop_driving(&mut self) {
         if self.driving.is_on() {
             self.steer(Stick::default());
+            self.run_errands();
             self.driving.stop();
             self.taking.stop();
             self.document.end_gesture();
@@ -72,6 +73,13 @@ impl Editor {
         let focus = focus(&self.document, &self.selection, &self.clock);
         if let Some(cue) = self.driving.release_point(focus, self.clock.is_paused()) {
             self.record(cue, false);
+        }
+        self.run_errands();
+    }
+
+    fn run_errands(&mut self) {
+        for cue in self.driving.errands(focus(&self.document, &self.selection, &self.clock)) {
+            self.record(cue, true);
         }
     }
 

@@ -73,6 +73,14 @@ impl Gaits {
         }
     }
 
+    /// For a space that has no idle: its slowest sample is a gait too.
+    pub fn all_moving(mut self) -> Self {
+        if !self.is_planar && !self.moving.contains(&self.still) {
+            self.moving.insert(0, self.still);
+        }
+        self
+    }
+
     /// The point of each gait that goes this way, slowest first. `way` is to the character's right and forward.
     pub fn towards(&self, way: DVec2) -> Vec<DVec2> {
         if !self.is_planar {

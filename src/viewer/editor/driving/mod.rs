@@ -1,6 +1,7 @@
 //! Blend spaces, and steering a character through one with keys or a gamepad.
 
 mod commands;
+mod errands;
 mod gaits;
 mod spaces;
 mod steering;

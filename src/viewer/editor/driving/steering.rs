@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec2, Vec3};
 
 use super::Gaits;
+use super::errands::Errands;
 use crate::animation::root_motion::RootMotion;
 use crate::render::Camera;
 use crate::scene::Cue;
@@ -53,12 +54,23 @@ struct Driven {
     layer: usize,
     /// `None` for a machine that has only a speed to go by.
     space: Option<String>,
+    errands: Option<Errands>,
 }
 
 impl Driven {
     /// A machine comes first, and then a space that plays.
     fn of(focus: Focus) -> Option<Self> {
         let actor = focus.actor();
+        if let Some((running, errands)) = actor
+            .machines
+            .iter()
+            .enumerate()
+            .find_map(|(machine, running)| Some((running, Errands::of(actor, machine)?)))
+        {
+            let play = running.spec.goal(&errands.gaits[0]).map(|state| running.run.machine.states[state]);
+            let space = play.and_then(|play| play.source.space()).map(|space| actor.space_names()[space].clone());
+            return Some(Self { layer: running.layer, space, errands: Some(errands) });
+        }
         let layers = || [focus.layer].into_iter().chain(0..actor.layers.len());
         let playing = |layer: usize| focus.on_layer(layer).playing_space();
         let of_states = |layer: usize| {
@@ -66,13 +78,14 @@ impl Driven {
         };
         let in_a_machine =
             layers().find_map(|layer| Some((layer, of_states(layer).map(|first| playing(layer).unwrap_or(first))?)));
-        let by_speed = actor.machines.first().filter(|_| actor.paired(Role::Speed).is_some());
+        let by_speed =
+            actor.machines.first().filter(|_| actor.paired(Role::Speed).or(actor.paired(Role::Moving)).is_some());
         let (layer, space) = match in_a_machine.or_else(|| layers().find_map(|layer| Some((layer, playing(layer)?)))) {
             Some(found) => found,
-            None if by_speed.is_some() => return Some(Self { layer: by_speed?.layer, space: None }),
+            None if by_speed.is_some() => return Some(Self { layer: by_speed?.layer, space: None, errands: None }),
             None => (0, 0),
         };
-        Some(Self { layer, space: Some(actor.space_names().get(space)?.clone()) })
+        Some(Self { layer, space: Some(actor.space_names().get(space)?.clone()), errands: None })
     }
 }
 
@@ -84,6 +97,8 @@ pub struct Driving {
     began: Option<f64>,
     cruise: usize,
     sent: Sent,
+    /// The state that a machine with errands was last sent to.
+    errand: Option<String>,
     /// A point of the pad that came too soon after the last, with its space.
     held_point: Option<(usize, [f64; 2])>,
 }
@@ -136,7 +151,11 @@ impl Driving {
     /// `None` if it is off, or what it drove is gone.
     pub fn gaits(&self, focus: Focus) -> Option<Gaits> {
         match self.driven.as_ref()? {
-            Driven { space: Some(_), .. } => Some(Gaits::of(focus.actor(), self.space(focus)?)),
+            Driven { space: Some(_), errands, .. } => {
+                let stands_elsewhere = errands.as_ref().is_some_and(|errands| !errands.gaits.contains(&errands.idle));
+                let gaits = Gaits::of(focus.actor(), self.space(focus)?);
+                Some(if stands_elsewhere { gaits.all_moving() } else { gaits })
+            }
             Driven { layer, .. } => Some(Gaits::of_states(focus.actor(), focus.actor().machine_on(*layer)?)),
         }
     }
@@ -150,6 +169,7 @@ impl Driving {
         let layer = self.driven.insert(Driven::of(focus)?).layer;
         self.sent = Sent::default();
         self.began = None;
+        self.errand = None;
         let mut spec = focus.scene.spec.clone();
         spec.actors[focus.actor_index].root_motion = RootMotion::Drive;
         let is_ready = focus.on_layer(layer).playing_space().is_some() || focus.actor().machine_on(layer).is_some();
@@ -169,7 +189,7 @@ impl Driving {
 
     /// The cue that brings the space or the machine back, if its layer plays something else.
     fn rejoin(&self, focus: Focus) -> Option<Cue> {
-        let Driven { layer, space: name } = self.driven.as_ref()?;
+        let Driven { layer, space: name, errands: None } = self.driven.as_ref()? else { return None };
         let focus = focus.on_layer((*layer).min(focus.actor().layers.len() - 1));
         // A clip, such as a jump, plays through once. One that was looping before the drive began does not.
         let is_busy = focus.playing().is_some_and(|(_, play)| {
@@ -197,6 +217,23 @@ impl Driving {
             sync: is_from_gait_to_gait(focus, name).then_some(true),
             ..Cue::play(name).fade(RESPONSE)
         })
+    }
+
+    /// What a game's script would tell the machine now: the state to go to, and whether the character moves.
+    pub fn errands(&mut self, focus: Focus) -> Vec<Cue> {
+        let (Some(driven), actor) = (&self.driven, focus.actor()) else { return Vec::new() };
+        let moves = self.sent.stick.way != Vec2::ZERO;
+        let flags = [(Role::Moving, moves), (Role::Still, !moves)].into_iter().filter_map(|(role, is_on)| {
+            let name = actor
+                .paired(role)
+                .filter(|name| !actor.machines.is_empty() && actor.is_zero(name, f64::MAX) == is_on)?;
+            Some(Cue::set(name, is_on.into()))
+        });
+        let gait = moves.then_some(self.cruise + usize::from(self.sent.stick.hurries));
+        let wanted = driven.errands.as_ref().map(|errands| errands.wanted(actor, focus.time, gait).clone());
+        let is_new = std::mem::replace(&mut self.errand, wanted.clone()) != wanted;
+        let layer = focus.on_layer(driven.layer.min(actor.layers.len() - 1)).layer_name();
+        flags.chain(wanted.filter(|_| is_new).map(|state| Cue { layer, ..Cue::goto(state) })).collect()
     }
 
     /// The cues that a stick calls for now.

@@ -40,10 +40,8 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
     let (mut spec, mut others, mut said) = (base.spec.clone(), Vec::new(), Vec::new());
     let mut outline: Bounds = base.outline(&base.frame_at(0.0)).into_iter().collect();
     for path in paths {
-        let mut new = ActorSpec {
-            project: library::has_settings(path),
-            ..ActorSpec::of_a_file(files::relative(&base.folder, path))
-        };
+        let mut new =
+            ActorSpec { project: library::has_settings(path), ..ActorSpec::new(files::relative(&base.folder, path)) };
         if joining == Joining::AsClips
             || needs_a_model(path)
             || is_image(path)
@@ -69,11 +67,9 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
             .map_or(0.0, |x| decimal((x * 1e3).round() / 1e3));
         outline = outline.union(own.transformed(&new.placement()));
         new.name = text::unused_name(&new.name, |name| spec.actors.iter().any(|other| other.name == name));
-        let has_a_machine = !alone.actors[0].machines.is_empty();
-        spec.cues.extend(first_cue(&alone.actors[0].model, Some(new.name.clone())).filter(|_| !has_a_machine));
+        spec.cues.extend(first_cue(&alone.actors[0].model, Some(new.name.clone())));
         said.push(format!("Added {}", new.name));
         actor = spec.actors.len();
-        new.follow_controller(&alone.actors[0].model)?;
         spec.actors.push(new);
     }
     if let Some(controller) =

@@ -107,7 +107,9 @@ impl Editor {
             }
             MachineCommand::Goto(state) => {
                 let name = edits::machine_of(focus).and_then(|machine| Some(machine.states.get(state)?.name.clone()));
-                let cue = name.map(|name| Cue { layer: focus.layer_name(), ..Cue::goto(name).fade(FADE) });
+                // With no way there, Godot cuts.
+                let fade = edits::machine_of(focus).filter(|machine| !machine.goto_by_position).map(|_| FADE);
+                let cue = name.map(|name| Cue { layer: focus.layer_name(), fade, ..Cue::goto(name) });
                 self.end_audition();
                 cue.into_iter().for_each(|cue| self.tell_machine(cue));
             }

@@ -23,9 +23,12 @@ pub enum Binding {
     Button(Option<String>),
 }
 
-/// The triggers of the selected layer's machine, and all the actor's parameters.
+/// The triggers of the selected layer's machine, or of a whole controller, and all the actor's parameters.
 pub fn inputs<'a>(focus: Focus<'a>) -> Vec<(&'a str, InputKind)> {
-    let triggers = edits::machine_of(focus).into_iter().flat_map(|machine| &machine.triggers);
+    let machines = focus.actor_spec().machines.iter().enumerate();
+    let shown = machines.filter(|(index, _)| edits::is_lent(focus) || focus.machine() == Some(*index));
+    let mut seen = std::collections::HashSet::new();
+    let triggers = shown.flat_map(|(_, machine)| &machine.triggers).filter(|name| seen.insert(*name));
     let parameters =
         focus.actor().parameter_names().iter().map(|name| (name.as_str(), kind_of(focus.actor_spec(), name)));
     triggers.map(|name| (name.as_str(), InputKind::Trigger)).chain(parameters).collect()

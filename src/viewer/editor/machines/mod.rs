@@ -10,6 +10,7 @@ mod roles;
 pub use commands::MachineCommand;
 pub use edits::{is_lent, machine_of, rival_above};
 pub use inputs::{Binding, InputKind, action_of, inputs};
+pub use roles::Roles;
 
 use crate::inspect::check::Finding;
 use crate::scene::file::ActorSpec;

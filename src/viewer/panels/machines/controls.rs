@@ -82,8 +82,7 @@ impl Controls {
 fn control(ui: &mut Ui, desk: &mut Desk, name: &str, kind: InputKind) {
     let focus = desk.editor.focus();
     let Ok(parameter) = focus.actor().find_parameter(name) else {
-        let running = focus.machine().map(|machine| &focus.actor().machines[machine]);
-        let is_set = running.is_some_and(|running| {
+        let is_set = focus.actor().machines.iter().any(|running| {
             running
                 .spec
                 .triggers

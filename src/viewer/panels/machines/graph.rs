@@ -7,7 +7,7 @@ use super::canvas::{Canvas, Lighting};
 use super::layout::{Arrow, Layout};
 use super::pages::{self, Page};
 use super::{Dragged, button, send};
-use crate::viewer::editor::machines::{MachineCommand, Part, machine_of};
+use crate::viewer::editor::machines::{MachineCommand, Part, is_lent, machine_of};
 use crate::viewer::editor::{Command, Focus};
 use crate::viewer::panels::widgets::clipped_text;
 use crate::viewer::panels::{Desk, theme};
@@ -79,6 +79,10 @@ impl GraphView {
         match hovered {
             Some(Part::State(state)) if response.double_clicked() => send(desk, MachineCommand::Goto(state)),
             None if response.double_clicked() => self.open(self.page),
+            Some(Part::State(state)) if response.clicked() && travels_on_a_click(focus) => {
+                send(desk, MachineCommand::Select(hovered));
+                send(desk, MachineCommand::Goto(state));
+            }
             part if response.clicked() => send(desk, MachineCommand::Select(part)),
             _ => {}
         }
@@ -135,7 +139,7 @@ impl GraphView {
             let held = pressed.and_then(|pressed| {
                 layout.state_at(pressed).map(|state| Grip::State(state, pressed - layout.place(state)))
             });
-            self.grip = Some(held.unwrap_or(Grip::Background));
+            self.grip = Some(held.filter(|_| !is_lent(desk.editor.focus())).unwrap_or(Grip::Background));
         }
         match self.grip.zip(pointer) {
             Some((Grip::Background, _)) => {
@@ -173,6 +177,11 @@ impl GraphView {
         }
         self.grip.take_if(|_| !response.dragged());
     }
+}
+
+/// As in Godot's editor.
+fn travels_on_a_click(focus: Focus) -> bool {
+    is_lent(focus) && machine_of(focus).is_some_and(|machine| machine.goto_by_position)
 }
 
 fn snapped(place: Pos2) -> Pos2 {
@@ -255,14 +264,21 @@ fn explain(response: Response, focus: Focus, hovered: Option<Part>) {
     let tip = match hovered {
         Some(Part::State(index)) => {
             let plays = machine.states[index].source().map_or("nothing", String::as_str);
-            format!("Plays {plays}\nDrag it onto another state for a transition. Double-click to go there.")
+            let advice = match (is_lent(focus), travels_on_a_click(focus)) {
+                (_, true) => "Click to travel there.",
+                (true, _) => "Double-click to go there.",
+                _ => "Drag it onto another state for a transition. Double-click to go there.",
+            };
+            format!("Plays {plays}\n{advice}")
         }
         Some(Part::Transition(index, _)) => {
             let transition = &machine.transitions[index];
             let exit = transition.exit.map(|laps| format!("at {laps} laps"));
             let during = transition.during.map(|[from, to]| format!("from {from} to {to} laps"));
             let all: Vec<String> = transition.when.iter().cloned().chain(exit).chain(during).collect();
-            format!("{}\nClick to loop and edit it", if all.is_empty() { "At once".into() } else { all.join(", ") })
+            let when = if all.is_empty() { "At once".into() } else { all.join(", ") };
+            let how = if transition.automatic { "" } else { ", on the way to a state that is asked for" };
+            format!("{when}{how}\nClick to loop it, and to see its settings")
         }
         None => return,
     };
