@@ -3,7 +3,7 @@
 //! Each is worked out as a parameter of its own when a cue arrives, so that a frame only looks up its integral.
 
 use super::layer::middle;
-use super::locomotion::{Locomotion, NextStop, Parameter};
+use super::locomotion::{Locomotion, NextStop, Parameter, Pause};
 use super::{Dial, Layer, Play, SpeedBy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Locomotion {
         }
         if let Some(space) = space {
             let of_leaf = |(leaf, own): (usize, Option<usize>)| {
-                let weighs = self.spaces[space].pauses.then_some(Factor::Weighs(layer));
+                let weighs = (self.spaces[space].pause == Some(Pause::Unweighted)).then_some(Factor::Weighs(layer));
                 let all = factors.iter().copied().chain(own.map(Factor::Parameter)).chain(weighs);
                 all.chain([Factor::Runs { space, leaf }]).collect()
             };

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::animation::Looping;
+use crate::animation::locomotion::Pause;
 use crate::animation::machine::Turn;
 
 #[derive(Clone, Debug, Default)]
@@ -90,7 +91,7 @@ pub struct Tree {
     pub children: Vec<Child>,
     /// Each child has its own clock. Otherwise they share one normalised time.
     pub is_free: bool,
-    pub pauses: bool,
+    pub pause: Option<Pause>,
     pub triangles: Vec<[usize; 3]>,
 }
 
@@ -109,6 +110,8 @@ pub struct AtEnd {
     pub breaks_loop: bool,
     /// Seconds into the clip.
     pub not_before: f64,
+    /// The seconds of the clip in one of the fade.
+    pub pace: f64,
 }
 
 /// The last two are of the state that a transition leaves, at its pace.

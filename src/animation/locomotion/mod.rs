@@ -14,7 +14,7 @@ use super::clocks::Clock;
 use super::timeline::started;
 pub use flight::Flight;
 pub use parameter::{Course, NextStop, Parameter, STEP};
-pub use space::{Leaf, MAX_SAMPLES, Sample, Space, Weights};
+pub use space::{Leaf, MAX_SAMPLES, Pause, Sample, Space, Weights};
 pub use steps::{Pace, Steps};
 
 /// What one actor's plays refer to by index, beside its clips.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::bands::{self, Polar};
 use super::{Parameter, Steps, triangles};
 use crate::animation::{Clip, Looping, Skeleton};
@@ -34,6 +36,16 @@ pub struct Leaf {
     pub whole: Option<u32>,
 }
 
+/// Which free samples of a space stand still.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Pause {
+    /// Those with no weight.
+    Unweighted,
+    /// All but the ends of the stretch, or the corners of the triangle, that the parameters are in.
+    Distant,
+}
+
 /// They sum to 1.
 pub type Weights = [f32; MAX_SAMPLES];
 
@@ -43,8 +55,7 @@ pub struct Space {
     pub samples: Vec<Sample>,
     /// At most [`MAX_SAMPLES`], in the order of the samples.
     pub leaves: Vec<Leaf>,
-    /// A free sample with no weight stands still.
-    pub pauses: bool,
+    pub pause: Option<Pause>,
     /// Of samples. With none, two parameters are weighted by direction and distance.
     pub triangles: Vec<[usize; 3]>,
     is_nested: bool,
@@ -78,7 +89,7 @@ impl Space {
             lanes: skeleton.layout.lanes_of(tracks.map(|track| track.channel)),
             polar: polar.collect(),
             reach,
-            pauses: false,
+            pause: None,
             triangles: Vec::new(),
             is_nested: samples.iter().any(|sample| sample.inner.is_some()),
             parameters,
@@ -94,7 +105,7 @@ impl Space {
 
     /// Whether its leaves need clocks of their own.
     pub fn has_clocks(&self) -> bool {
-        self.pauses
+        self.pause.is_some()
             || self.leaves.iter().any(|leaf| leaf.speed_by.is_some())
             || self.samples.iter().flat_map(|sample| &sample.inner).any(Self::has_clocks)
     }
@@ -102,10 +113,19 @@ impl Space {
     /// Whether a leaf is not paused, by this space or one within it. `weighs` is whether the space has any weight.
     pub fn runs(&self, leaf: usize, weighs: bool, parameters: &[Parameter], time: f64) -> bool {
         let index = self.samples.partition_point(|sample| sample.leaf <= leaf) - 1;
-        let (sample, weighs) =
-            (&self.samples[index], weighs && self.weights(self.point(parameters, time))[index] > 0.0);
-        let within = |inner: &Self| inner.runs(leaf - sample.leaf, weighs, parameters, time);
-        (weighs || !self.pauses) && sample.inner.as_ref().is_none_or(within)
+        let (sample, point) = (&self.samples[index], self.point(parameters, time));
+        let weight = self.weights(point)[index];
+        let runs = match self.pause {
+            None => true,
+            Some(Pause::Unweighted) => weighs && weight > 0.0,
+            Some(Pause::Distant) if self.polar.is_empty() => {
+                self.neighbours(point[0]).iter().flatten().any(|(near, _)| *near == index)
+            }
+            Some(Pause::Distant) if self.triangles.is_empty() => weight > 0.0,
+            Some(Pause::Distant) => self.corners(point).iter().any(|(corner, _)| *corner == index),
+        };
+        let within = |inner: &Self| inner.runs(leaf - sample.leaf, weighs && weight > 0.0, parameters, time);
+        runs && sample.inner.as_ref().is_none_or(within)
     }
 
     #[inline(always)]
@@ -143,15 +163,20 @@ impl Space {
         if self.polar.is_empty() {
             self.weigh_along_a_line(point[0], &mut weights);
         } else if !self.triangles.is_empty() {
-            triangles::weigh(&self.samples, &self.triangles, point.into(), &mut weights);
+            self.corners(point).into_iter().for_each(|(corner, weight)| weights[corner] += weight);
         } else {
             bands::weigh(&self.polar, Polar::new(point, self.reach), &mut weights[..self.samples.len()]);
         }
         weights
     }
 
+    fn corners(&self, point: [f64; 2]) -> [(usize, f32); 3] {
+        triangles::weigh(&self.samples, &self.triangles, point.into())
+    }
+
+    /// The nearest sample at or below a value and the nearest above it, each with its place.
     #[inline(always)]
-    fn weigh_along_a_line(&self, value: f64, weights: &mut Weights) {
+    fn neighbours(&self, value: f64) -> [Option<(usize, f64)>; 2] {
         let (mut below, mut above) = (None::<(usize, f64)>, None::<(usize, f64)>);
         for (index, &Sample { at: [at, _], .. }) in self.samples.iter().enumerate() {
             if at <= value && below.is_none_or(|(_, low)| low < at) {
@@ -160,6 +185,12 @@ impl Space {
                 above = Some((index, at));
             }
         }
+        [below, above]
+    }
+
+    #[inline(always)]
+    fn weigh_along_a_line(&self, value: f64, weights: &mut Weights) {
+        let [below, above] = self.neighbours(value);
         match below.zip(above) {
             Some(((below, low), (above, high))) => {
                 weights[above] = ((value - low) / (high - low)) as f32;

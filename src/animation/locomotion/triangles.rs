@@ -4,27 +4,27 @@ use glam::DVec2;
 
 use super::Sample;
 
-/// Inside a triangle its corners share the weight. Outside them all, the ends of the nearest edge do.
-pub fn weigh(samples: &[Sample], triangles: &[[usize; 3]], point: DVec2, weights: &mut [f32]) {
-    let at = |sample: usize| DVec2::from(samples[sample].at);
-    for &corners in triangles {
-        let [a, b, c] = corners.map(|corner| at(corner) - point);
-        let areas = [b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)];
-        let shares = areas.map(|area| area / areas.iter().sum::<f64>());
-        if shares.iter().all(|share| (-1e-9..=2.0).contains(share)) {
-            // Rounding must not keep a sample from pausing.
-            let exact = shares.map(|share| if share < 1e-9 { 0.0 } else { share as f32 });
-            return corners.into_iter().zip(exact).for_each(|(corner, share)| weights[corner] = share);
+/// The triangle that holds the point, or else has the nearest edge, with the weights of its corners.
+pub fn weigh(samples: &[Sample], triangles: &[[usize; 3]], point: DVec2) -> [(usize, f32); 3] {
+    let (mut nearest, mut least) = ([(0, 0.0); 3], f64::INFINITY);
+    for corners in triangles {
+        let places = corners.map(|corner| DVec2::from(samples[corner].at) - point);
+        let areas = [0, 1, 2].map(|corner| places[(corner + 1) % 3].perp_dot(places[(corner + 2) % 3]));
+        let whole: f64 = areas.iter().sum();
+        // A point on an edge belongs to a triangle that goes clockwise, as in Godot.
+        if whole != 0.0 && areas.iter().all(|area| (*area > 0.0) == (whole > 0.0)) {
+            return [0, 1, 2].map(|corner| (corners[corner], (areas[corner] / whole) as f32));
+        }
+        for from in 0..3 {
+            let (to, other) = ((from + 1) % 3, (from + 2) % 3);
+            let edge = places[to] - places[from];
+            let along = (-places[from].dot(edge) / edge.length_squared()).clamp(0.0, 1.0);
+            let distance = places[from].lerp(places[to], along).length_squared();
+            if distance < least {
+                least = distance;
+                nearest = [(corners[from], 1.0 - along as f32), (corners[to], along as f32), (corners[other], 0.0)];
+            }
         }
     }
-    let along = |[from, to]: [usize; 2]| {
-        let edge = at(to) - at(from);
-        ((point - at(from)).dot(edge) / edge.length_squared()).clamp(0.0, 1.0)
-    };
-    let distance = |&[from, to]: &[usize; 2]| at(from).lerp(at(to), along([from, to])).distance_squared(point);
-    let edges = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    if let Some([from, to]) = edges.min_by(|one, other| distance(one).total_cmp(&distance(other))) {
-        weights[to] = along([from, to]) as f32;
-        weights[from] = 1.0 - weights[to];
-    }
+    nearest
 }

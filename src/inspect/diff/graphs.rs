@@ -94,7 +94,7 @@ fn in_words(motion: &Motion) -> String {
                 .children
                 .iter()
                 .map(|child| format!("{} at {:?} ×{}", in_words(&child.motion), child.at, child.speed));
-            let kind = if tree.pauses { "pausing " } else { "" };
+            let kind = if tree.pause.is_some() { "pausing " } else { "" };
             format!("a {kind}tree over {} ({})", tree.parameters.join(" and "), children.collect::<Vec<_>>().join(", "))
         }
     }

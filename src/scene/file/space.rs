@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::cue::looping;
 use super::defaults::is_default;
 use crate::animation::Looping;
+use crate::animation::locomotion::Pause;
 
 /// Clips laid out along one or two parameters. A cue plays it as it plays a clip, with the clips in step.
 ///
@@ -28,8 +29,7 @@ pub struct Space {
     pub(crate) samples: Vec<SampleSpec>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) triangles: Vec<[usize; 3]>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) pause: bool,
+    pub(crate) pause: Option<Pause>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ pub struct SampleSpec {
 impl Space {
     /// With no parameters and no samples yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), parameters: Vec::new(), samples: Vec::new(), triangles: Vec::new(), pause: false }
+        Self { name: name.into(), parameters: Vec::new(), samples: Vec::new(), triangles: Vec::new(), pause: None }
     }
 
     /// Adds the first or the second parameter. Spaces that name the same one share it.

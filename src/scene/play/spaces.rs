@@ -67,7 +67,7 @@ impl Actor {
         require(are_sound, "triangles", "a triangle joins three samples of a space of two parameters, counted from 0")?;
         let skeleton = &self.model.figure.skeleton;
         let mut space = Space::new(parameters, samples, leaves, skeleton, &self.clips, &self.locomotion.steps);
-        space.pauses = spec.pause;
+        space.pause = spec.pause;
         space.triangles.clone_from(&spec.triangles);
         Ok(space)
     }

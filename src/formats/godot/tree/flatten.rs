@@ -45,11 +45,16 @@ pub fn flatten<'a>(
     omissions: &mut Omissions,
 ) -> Result<(Layer, Vec<Inlay<'a>>)> {
     let mut flattener = Flattener { layer: Layer::default(), inlays: Vec::new(), omissions };
-    let off = State { name: "Off".into(), motion: Motion::Nothing(1.0), speed: 1.0, speed_by: None, position: None };
+    let off = State {
+        name: "Off".into(),
+        motion: Motion::Nothing(1.0),
+        speed: 1.0,
+        speed_by: speed_by.map(str::to_owned),
+        position: None,
+    };
     flattener.layer.states.extend(shot.map(|_| off));
     let part = flattener.add(node, None, None, speed_by)?;
     if let Some(shot) = shot {
-        flattener.layer.states[0].speed_by = flattener.layer.states[part.first].speed_by.clone();
         flattener.add_shot(shot, &Part::of_one(0), &part)?;
     }
     let Flattener { mut layer, inlays, .. } = flattener;
@@ -161,15 +166,15 @@ impl<'a> Flattener<'a, '_> {
         Ok(Part { states, first: start, end: machine.end.map(|end| parts[end].first), ways_in, last })
     }
 
-    /// Firing it again starts it over with no fade, and its fades run at the pace of its clip.
+    /// Firing it again starts it over with no fade, and under a `TimeScale` its fades run at that pace.
     fn add_shot(
         &mut self,
-        &Shot { ref trigger, fade_in, fade_out, breaks_loop }: &Shot,
+        &Shot { ref trigger, fade_in, fade_out, pace, breaks_loop }: &Shot,
         main: &Part,
         part: &Part,
     ) -> Result<()> {
         let is_off = self.layer.states[main.first].motion.links().is_empty();
-        let is_scaled = is_off && self.layer.states[part.first].speed_by.is_some();
+        let is_scaled = is_off && self.layer.states[main.first].speed_by.is_some();
         let unit = if is_scaled { FadeUnit::ClipSeconds } else { FadeUnit::Seconds };
         let way = Transition { unit, is_interruptible: true, ..Transition::default() };
         let fired = |from: usize| {
@@ -182,7 +187,7 @@ impl<'a> Flattener<'a, '_> {
                 ..way.clone()
             })
         };
-        let at_end = Some(AtEnd { breaks_loop, not_before: fade_in });
+        let at_end = Some(AtEnd { breaks_loop, not_before: fade_in, pace });
         let over = self.at_the_end(part, &Transition { to: main.first, at_end, fade: fade_out, ..way.clone() });
         self.put_first((main.states.start..part.states.end).flat_map(fired).chain(over))
     }
@@ -216,7 +221,7 @@ impl<'a> Flattener<'a, '_> {
 fn transition(way: &Way, is_scaled: bool) -> Transition {
     Transition {
         when: way.when.iter().map(ToString::to_string).collect(),
-        at_end: way.is_at_end.then_some(AtEnd { breaks_loop: way.breaks_loop, not_before: 0.0 }),
+        at_end: way.is_at_end.then_some(AtEnd { breaks_loop: way.breaks_loop, not_before: 0.0, pace: 1.0 }),
         fade: way.fade,
         unit: if is_scaled && way.from.is_some() { FadeUnit::ClipSeconds } else { FadeUnit::Seconds },
         ends_fades: way.from.is_none(),

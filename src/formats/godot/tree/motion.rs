@@ -1,6 +1,7 @@
 //! What one state or one sample plays: a node as a clip or a space.
 
 use super::node::{Amount, Kind, Node};
+use crate::animation::locomotion::Pause;
 use crate::formats::graph::{Child, Motion, State, Tree};
 use crate::formats::omissions::Omissions;
 
@@ -37,12 +38,19 @@ pub fn state_of(node: &Node, speed_by: Option<&str>, omissions: &mut Omissions) 
         Kind::Space(space) => {
             let points = tree(space.points.iter().map(|(at, node)| (at.clone(), node)).collect(), omissions);
             let (parameters, triangles) = (space.parameters.clone(), space.triangles.clone());
-            playing(Motion::Tree(Tree { parameters, triangles, pauses: space.pauses, ..points }), 1.0)
+            playing(Motion::Tree(Tree { parameters, triangles, pause: space.pause, ..points }), 1.0)
         }
         Kind::Mix(mix) => match &mix.amount {
             Amount::Parameter { name, .. } if mix.is_a_cross_fade() => {
                 let points = tree(vec![(vec![0.0], &mix.under), (vec![1.0], &mix.over)], omissions);
-                playing(Motion::Tree(Tree { parameters: vec![name.clone()], pauses: mix.pauses, ..points }), 1.0)
+                playing(
+                    Motion::Tree(Tree {
+                        parameters: vec![name.clone()],
+                        pause: mix.pauses.then_some(Pause::Unweighted),
+                        ..points
+                    }),
+                    1.0,
+                )
             }
             _ if mix.under.is_nothing() => {
                 omissions.note("the amounts of these nodes, for 1, as they lie within a blend", node.title());

@@ -1,6 +1,7 @@
 //! The nodes of a tree, with Godot's many kinds brought down to a few.
 
 use super::conditions::Condition;
+use crate::animation::locomotion::Pause;
 use crate::formats::graph::Motion;
 
 pub struct Node {
@@ -25,7 +26,7 @@ pub struct Space {
     pub parameters: Vec<String>,
     pub points: Vec<(Vec<f64>, Node)>,
     pub triangles: Vec<[usize; 3]>,
-    pub pauses: bool,
+    pub pause: Option<Pause>,
 }
 
 /// One input over another.
@@ -49,6 +50,8 @@ pub struct Shot {
     pub trigger: String,
     pub fade_in: f64,
     pub fade_out: f64,
+    /// What a `TimeScale` between it and its clip is saved as.
+    pub pace: f64,
     pub breaks_loop: bool,
 }
 

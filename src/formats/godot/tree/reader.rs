@@ -7,7 +7,7 @@ use glam::DVec2;
 use super::machine;
 use super::node::{Amount, Kind, Mix, Node, Shot, Space};
 use super::triangles;
-use crate::animation::locomotion::MAX_SAMPLES;
+use crate::animation::locomotion::{MAX_SAMPLES, Pause};
 use crate::error::{Result, ensure, error};
 use crate::formats::Reading;
 use crate::formats::godot::libraries::{self, Library};
@@ -149,7 +149,7 @@ impl Reader<'_> {
                     parameters,
                     points: (0..3).map(point).collect::<Result<_>>()?,
                     triangles: Vec::new(),
-                    pauses,
+                    pause: pauses.then_some(Pause::Unweighted),
                 })
             }
             "Blend2" | "Add2" | "Add3" | "OneShot" => return self.mixes(source, path, wiring, pauses),
@@ -178,8 +178,13 @@ impl Reader<'_> {
         let names = targets.flat_map(|(node, part)| [node].into_iter().chain(part)).map(own_name);
         let filter: Option<Vec<String>> = source["filter_enabled"].flag(false).then(|| names.collect());
         let mut node = self.input(wiring, under)?;
-        for (port, amount) in overs {
+        for (port, mut amount) in overs {
             let over = self.input(wiring, port)?;
+            if let (Amount::Shot(shot), Kind::Scale { .. }) = (&mut amount, &over.kind) {
+                shot.pace = self.saved(&over.path, "scale").number().filter(|scale| *scale > 0.0).unwrap_or(1.0);
+                let what = "that a change of its TimeScale moves the start of the fade-out of";
+                self.omissions.note_if(shot.fade_out > 0.0, what, path);
+            }
             let is_a_plain_sum = adds && matches!(amount, Amount::Parameter { .. });
             if is_a_plain_sum && self.is_void(&over) {
                 continue;
@@ -198,7 +203,13 @@ impl Reader<'_> {
         let trigger = parameter_name(&below(path, "request"));
         self.graph.triggers.push(trigger.clone());
         let [fade_in, fade_out] = ["fadein_time", "fadeout_time"].map(|key| seconds(&source[key]));
-        Amount::Shot(Shot { trigger, fade_in, fade_out, breaks_loop: source["break_loop_at_end"].flag(false) })
+        Amount::Shot(Shot {
+            trigger,
+            fade_in,
+            fade_out,
+            pace: 1.0,
+            breaks_loop: source["break_loop_at_end"].flag(false),
+        })
     }
 
     fn space(&mut self, source: &Resource, path: &str, is_planar: bool, pauses: bool) -> Result<Space> {
@@ -229,11 +240,12 @@ impl Reader<'_> {
             .0
             .iter()
             .map(|corners: &[f32; 3]| corners.map(|corner| corner as usize));
-        let triangles: Vec<[usize; 3]> = match is_planar {
+        let mut triangles: Vec<[usize; 3]> = match is_planar {
             false => Vec::new(),
             true if !source["auto_triangles"].flag(true) => drawn.collect(),
             true => triangles::of(&points.iter().map(|(at, _)| DVec2::from_slice(at)).collect::<Vec<_>>()),
         };
+        triangles.iter_mut().for_each(|corners| corners.sort_unstable());
         ensure!(
             triangles.as_flattened().iter().all(|&corner| corner < count),
             "a triangle has a corner that is no point"
@@ -243,7 +255,7 @@ impl Reader<'_> {
             "that Godot shows nothing, as it has no triangle, of",
             path,
         );
-        Ok(Space { parameters, points, triangles, pauses })
+        Ok(Space { parameters, points, triangles, pause: pauses.then_some(Pause::Distant) })
     }
 
     /// The scene's own resource for a clip; `None` if it is the model's or another file's.

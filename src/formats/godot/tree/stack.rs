@@ -59,6 +59,12 @@ impl Stack<'_> {
         };
         let what = "that the main input stands still under";
         self.omissions.note_if(setting.pauses_below && !is_plain, what, &setting.name);
+        let has_fades = transitions.iter().any(|way| way.fade > 0.0);
+        self.omissions.note_if(
+            setting.pauses && has_fades,
+            "that fades stand still while they have no weight, in",
+            &setting.name,
+        );
         let (leader, pauses_below) = (self.layers.len(), setting.pauses_below && is_plain);
         self.push(Layer { states, transitions, groups, goes_by_position, pauses_below, ..setting.clone() });
         inlays.iter().try_for_each(|inlay| self.add_inlay(inlay, leader, setting))

@@ -112,7 +112,7 @@ impl Lender<'_> {
         let source = samples.first().map(|_| text::unused_name(name, is_taken))?;
         let triangles = if samples.len() == tree.children.len() { tree.triangles.clone() } else { Vec::new() };
         let parameters = tree.parameters.clone();
-        self.lent.spaces.push(Space { name: source.clone(), parameters, samples, triangles, pause: tree.pauses });
+        self.lent.spaces.push(Space { name: source.clone(), parameters, samples, triangles, pause: tree.pause });
         Some(Playing { source, looping, seconds, speed: 1.0 })
     }
 

@@ -13,8 +13,8 @@ pub fn transition(own: &graph::Transition, states: &[(State, f64)]) -> Transitio
     let (from, above_zero) = (own.from.map(|state| &states[state]), |number: f64| (number > 0.0).then_some(number));
     let lap = from.map_or(1.0, |(_, seconds)| *seconds);
     let (mut fade, mut exit, mut during) = (own.fade, own.exit, None);
-    if let Some((AtEnd { breaks_loop, not_before }, (state, _))) = own.at_end.zip(from) {
-        let opens = if state.stop || lap <= 0.0 { 0.0 } else { tidy((lap - fade).max(not_before) / lap) };
+    if let Some((AtEnd { breaks_loop, not_before, pace }, (state, _))) = own.at_end.zip(from) {
+        let opens = if state.stop || lap <= 0.0 { 0.0 } else { tidy((lap - fade * pace).max(not_before * pace) / lap) };
         match state.looping {
             _ if state.stop => {}
             Some(Looping::Once) => during = Some([opens, f64::INFINITY]),
@@ -22,7 +22,7 @@ pub fn transition(own: &graph::Transition, states: &[(State, f64)]) -> Transitio
             _ => during = Some([f64::INFINITY; 2]),
         }
         if not_before > 0.0 {
-            fade = fade.min(lap - not_before);
+            fade = fade.min(lap / pace - not_before);
         }
     }
     if own.unit == FadeUnit::ClipSeconds && lap > 0.0 {
