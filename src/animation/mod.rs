@@ -3,7 +3,6 @@
 pub mod abreast;
 mod blending;
 mod clip;
-mod clocks;
 pub mod euler;
 mod evaluator;
 pub mod ik;
@@ -32,6 +31,7 @@ mod transform;
 pub mod travel;
 pub mod visibility;
 mod voices;
+mod winding;
 
 pub use clip::{Clip, Event};
 pub use evaluator::{Evaluator, Locals};

@@ -1,6 +1,7 @@
 //! Blend spaces, the parameters that steer them, and clips that keep in step.
 
 mod bands;
+mod clock;
 mod flight;
 mod parameter;
 mod space;
@@ -10,8 +11,8 @@ mod tests;
 mod triangles;
 
 use super::Dial;
-use super::clocks::Clock;
 use super::timeline::started;
+pub use clock::{Clock, Factor};
 pub use flight::Flight;
 pub use parameter::{Course, NextStop, Parameter, STEP};
 pub use space::{Leaf, MAX_SAMPLES, Pause, Sample, Space, Weights};

@@ -171,7 +171,7 @@ impl Space {
     }
 
     fn corners(&self, point: [f64; 2]) -> [(usize, f32); 3] {
-        triangles::weigh(&self.samples, &self.triangles, point.into())
+        triangles::weigh(|sample| self.samples[sample].at.into(), &self.triangles, point.into())
     }
 
     /// The nearest sample at or below a value and the nearest above it, each with its place.

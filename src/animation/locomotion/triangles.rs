@@ -2,13 +2,11 @@
 
 use glam::DVec2;
 
-use super::Sample;
-
 /// The triangle that holds the point, or else has the nearest edge, with the weights of its corners.
-pub fn weigh(samples: &[Sample], triangles: &[[usize; 3]], point: DVec2) -> [(usize, f32); 3] {
+pub fn weigh(place: impl Fn(usize) -> DVec2, triangles: &[[usize; 3]], point: DVec2) -> [(usize, f32); 3] {
     let (mut nearest, mut least) = ([(0, 0.0); 3], f64::INFINITY);
     for corners in triangles {
-        let places = corners.map(|corner| DVec2::from(samples[corner].at) - point);
+        let places = corners.map(|corner| place(corner) - point);
         let areas = [0, 1, 2].map(|corner| places[(corner + 1) % 3].perp_dot(places[(corner + 2) % 3]));
         let whole: f64 = areas.iter().sum();
         // A point on an edge belongs to a triangle that goes clockwise, as in Godot.

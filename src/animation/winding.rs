@@ -1,30 +1,8 @@
-//! Clocks that run at the product of several things: parameters, and whether anything of a play shows.
-//!
-//! Each is worked out as a parameter of its own when a cue arrives, so that a frame only looks up its integral.
+//! Works out each clock as a parameter of its own when a cue arrives, so that a frame only looks up its integral.
 
 use super::layer::middle;
-use super::locomotion::{Locomotion, NextStop, Parameter, Pause};
+use super::locomotion::{Clock, Factor, Locomotion, NextStop, Parameter, Pause};
 use super::{Dial, Layer, Play, SpeedBy};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Factor {
-    Parameter(usize),
-    /// The others are 1 or 0: whether this layer has any weight,
-    Weighs(usize),
-    /// whether it lets anything below it show,
-    LetsThrough(usize),
-    /// and whether a space leaves this leaf running.
-    Runs {
-        space: usize,
-        leaf: usize,
-    },
-}
-
-#[derive(Clone, Debug)]
-pub struct Clock {
-    factors: Vec<Factor>,
-    pub rate: Parameter,
-}
 
 impl Locomotion {
     /// The play with the clocks that its layer and its space call for.
