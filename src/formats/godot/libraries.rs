@@ -80,7 +80,7 @@ pub fn add_clips(scene: &mut Scene, import: &Import, model: &mut Contents, readi
     for reset in added.extract_if(.., |clip| clip.name == RESET) {
         let is_off = reset.tracks().any(|track| {
             let (key, rest) = (track.key(0), rest(track.channel));
-            !key.abs_diff_eq(rest, 1e-3) && !(track.channel.is_rotation() && key.abs_diff_eq(-rest, 1e-3))
+            !(key.abs_diff_eq(rest, 1e-3) || (track.channel.is_rotation() && key.abs_diff_eq(-rest, 1e-3)))
         });
         omissions.note_if(is_off, "the pose that clips blend from, for the rest pose, in", RESET);
     }

@@ -9,15 +9,13 @@ use crate::formats::godot::text::Value;
 
 pub const CURVES: &str = "the curves of fades, for straight ones, in";
 const NO_RESET: &str = "Reset off, so the clip starts anew, in";
-/// From the boxes of Godot's graph to ours.
-const SHRINK: f64 = 0.7;
 const START: usize = 0;
 const END: usize = 1;
 
 pub fn of_states(reader: &mut Reader, source: &Resource, path: &str) -> Result<Machine> {
     let position = |name: &str, default: [f64; 2]| {
         let place = source[&format!("states/{name}/position")].pair().unwrap_or(default);
-        Some(place.map(|number| (number.clamp(-1e5, 1e5) * SHRINK) as f32))
+        Some(place.map(|number| number.clamp(-1e5, 1e5) as f32))
     };
     let end = |name: &str, x: f64| State {
         name: name.into(),

@@ -31,6 +31,8 @@ pub struct Reader<'a> {
     renamed: HashMap<String, String>,
     graph: Graph,
     pub omissions: Omissions,
+    /// The nodes that add nothing and are left out, but pause their input while it has no weight.
+    pausers: usize,
     count: usize,
     depth: usize,
 }
@@ -50,7 +52,8 @@ pub fn read(scene: &mut Scene, tree: &scene::Node, reading: &mut Reading) -> Res
     let renamed = import.renamed(&model, &mut scene.resources, reading);
     let libraries = libraries::read(scene, reading);
     let (graph, omissions) = Default::default();
-    let mut reader = Reader { scene, tree, reading, libraries, renamed, graph, omissions, count: 0, depth: 0 };
+    let mut reader =
+        Reader { scene, tree, reading, libraries, renamed, graph, omissions, pausers: 0, count: 0, depth: 0 };
     let owner = tree.owner_of("tree_root").ok_or_else(|| error!("the tree has no root"))?;
     let root = reader.node_at(owner, "tree_root", "")?;
     Ok((root, reader.graph, reader.omissions))
@@ -187,6 +190,7 @@ impl Reader<'_> {
             }
             let is_a_plain_sum = adds && matches!(amount, Amount::Parameter { .. });
             if is_a_plain_sum && self.is_void(&over) {
+                self.pausers += usize::from(pauses);
                 continue;
             }
             // To add to the rest pose is to blend from it.
@@ -225,15 +229,20 @@ impl Reader<'_> {
         };
         let count = source.between("blend_point_", "/node").count();
         ensure!(count <= MAX_SAMPLES, "{count} points are past the limit of {MAX_SAMPLES}");
-        let mut points = Vec::new();
+        let (mut points, mut paused) = (Vec::new(), 0);
         for index in 0..count {
             let key = |key: &str| format!("blend_point_{index}/{key}");
             let (place, name) = (&source[&key("pos")], source[&key("name")].text());
             let at =
                 if is_planar { place.pair().unwrap_or_default().into() } else { vec![place.number().unwrap_or(0.0)] };
             let name = if name.is_empty() { index.to_string() } else { name.to_owned() };
+            let pausers = self.pausers;
             points.push((at, self.node_at(source, &key("node"), &below(path, &name))?));
+            paused += usize::from(self.pausers > pausers);
         }
+        let what = "that Godot pauses only some points while they have no weight, in";
+        self.omissions.note_if((1..count).contains(&paused), what, path);
+        let pause = if paused == count { Some(Pause::Unweighted) } else { pauses.then_some(Pause::Distant) };
         let drawn = source["triangles"]
             .numbers()
             .as_chunks()
@@ -255,7 +264,7 @@ impl Reader<'_> {
             "that Godot shows nothing, as it has no triangle, of",
             path,
         );
-        Ok(Space { parameters, points, triangles, pause: pauses.then_some(Pause::Distant) })
+        Ok(Space { parameters, points, triangles, pause })
     }
 
     /// The scene's own resource for a clip; `None` if it is the model's or another file's.
