@@ -237,6 +237,20 @@ fn unity() {
 }
 
 #[test]
+fn godot() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = crate::testing::godot_project(folder.path());
+    let [own, settings] = ["godot/Arm.tscn", "godot/arm.gltf.import"].map(|name| files::read(&sample(name)).unwrap());
+    fuzz(&[own.clone(), own.clone(), settings.clone()], |path| {
+        let mutant = std::fs::read(path).unwrap();
+        let is_the_scene = mutant.len() > 2 * settings.len();
+        std::fs::write(&scene, if is_the_scene { &mutant } else { &own }).unwrap();
+        std::fs::write(folder.path().join("arm.gltf.import"), if is_the_scene { &settings } else { &mutant }).unwrap();
+        exercise(std::slice::from_ref(&scene))
+    });
+}
+
+#[test]
 fn stored_motion_and_models() {
     use crate::inspect::guard::{ModelPrint, Motion};
     let scene = Playback::default().open(&[sample("arm.gltf")], &mut Models::default()).unwrap().scene;

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::animation::{Channel, Interpolation, Property, Track};
 #[cfg(feature = "app")]
-pub use scenes::{arm_scene, position, sample, try_scene, unity_project};
+pub use scenes::{arm_scene, godot_project, position, sample, try_scene, unity_project};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -91,6 +91,14 @@ mod scenes {
         }
         std::fs::copy(sample("arm.fbx"), folder.join("Arm.fbx")).unwrap();
         ["Arm.fbx", "Arm.controller"].map(|name| folder.join(name))
+    }
+
+    /// The same, and returns its scene.
+    pub fn godot_project(folder: &Path) -> PathBuf {
+        for file in ["godot/Arm.tscn", "godot/arm.gltf.import", "arm.gltf"].map(sample) {
+            std::fs::copy(&file, folder.join(file.file_name().unwrap())).unwrap();
+        }
+        folder.join("Arm.tscn")
     }
 
     pub fn sample(name: &str) -> PathBuf {

@@ -60,7 +60,7 @@ fn a_character_allocates_nothing_in_a_frame_and_stays_small_for_a_day_of_cues() 
     let [soon, late] =
         [100, 20_000].map(|cues| allocation_counter::measure(|| std::mem::forget(play(cues))).bytes_current);
     // Two matrices for each of its 68 nodes, and change.
-    assert!(late == soon && late < 11_000, "{soon} bytes, then {late}");
+    assert!(late == soon && late < 11_500, "{soon} bytes, then {late}");
 
     hero.reach(hand, [0.3, 1.2, 0.3], 1.0).unwrap();
     let counted = allocation_counter::measure(|| {

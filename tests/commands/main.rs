@@ -7,6 +7,7 @@ mod edits;
 mod fbx;
 mod fidelity;
 mod gltf;
+mod godot;
 mod guard;
 mod handover;
 mod imports;

@@ -2,6 +2,7 @@ mod inertia;
 mod locomotion;
 mod machines;
 mod simulation;
+mod trees;
 
 use std::sync::{LazyLock, Mutex};
 

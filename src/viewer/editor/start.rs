@@ -115,7 +115,13 @@ impl Editor {
         self.graph.is_shown = (self.document.source.is_some() || self.selected_spec().controller.is_some())
             && self.focus().machine().is_some();
         let stopping = self.selected().stopping_parameters(0.0).next().cloned();
-        if let Some(name) = stopping {
+        let actor = self.selected();
+        let first = actor.machines.first().filter(|_| self.selected_spec().controller.is_some());
+        let state = first.and_then(|machine| Some(&machine.spec.states[actor.visit(0, 0.0)?.state]));
+        if let Some(name) = state.filter(|state| state.stop).map(|state| state.name.clone()) {
+            self.notices
+                .report(format!("Nothing plays in {name}. Go to a state in the graph; the Model tab has the warnings"));
+        } else if let Some(name) = stopping {
             self.notices.report(format!(
                 "{name} is 0, so states stand still. Press Enter to drive, or raise it beside the graph"
             ));

@@ -4,6 +4,7 @@ mod clips;
 mod comparing;
 mod driving;
 mod editing;
+mod godot;
 mod machines;
 mod packs;
 mod staging;

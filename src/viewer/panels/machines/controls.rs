@@ -90,8 +90,8 @@ fn control(ui: &mut Ui, desk: &mut Desk, name: &str, kind: InputKind) {
                 .position(|known| known == name)
                 .is_some_and(|index| running.run.is_set(index, focus.time))
         });
-        let fire = ui.add_sized([ui.available_width(), 20.0], Button::new(name).selected(is_set).truncate());
-        if fire.on_hover_text("Fire this trigger. It is lit until a transition takes it").clicked() {
+        let fire = ui.add_sized([ui.available_width(), 20.0], Button::new(title(name)).selected(is_set).truncate());
+        if fire.on_hover_text(format!("Fire {name}. It is lit until a transition takes it")).clicked() {
             send(desk, MachineCommand::Fire(name.into()));
         }
         return;
@@ -115,7 +115,19 @@ fn control(ui: &mut Ui, desk: &mut Desk, name: &str, kind: InputKind) {
     if changed && value.abs() < 1e9 {
         send(desk, MachineCommand::SetParameter(name.into(), crate::text::rounded(value)));
     }
-    ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(egui::Label::new(name).truncate()));
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.add(egui::Label::new(title(name)).truncate().show_tooltip_when_elided(false)).on_hover_text(name)
+    });
+}
+
+/// Of a path such as Godot's, the part that tells it from the others.
+fn title(name: &str) -> String {
+    let Some((path, last)) = name.rsplit_once('/') else { return name.to_owned() };
+    let is_usual = ["request", "scale"].contains(&last) || last.ends_with("_amount");
+    match (path.rsplit('/').next().unwrap_or(path), last.strip_prefix("blend_position")) {
+        (node, Some(axis)) => format!("{node}{axis}"),
+        (node, None) => if is_usual { node } else { last }.to_owned(),
+    }
 }
 
 fn binding(ui: &mut Ui, desk: &mut Desk, name: &str) {

@@ -227,7 +227,9 @@ fn paint(canvas: &Canvas, desk: &Desk, layout: &Layout, hovered: Option<Part>) {
         };
         canvas.arrow(arrow.ends, color, width, progress);
     }
-    canvas.any_state(layout.any);
+    if !is_lent(focus) || layout.arrows.iter().any(|arrow| arrow.from.is_none()) {
+        canvas.any_state(layout.any);
+    }
     let through = focus
         .playing()
         .zip(focus.clip_time())
