@@ -31,6 +31,8 @@ pub struct Clip {
     pub authored_rate: Option<f64>,
     /// Whether its engine loops it, where its project tells.
     pub loops: Option<bool>,
+    /// Over the ground, in the model's axes, if the user has stated it.
+    pub velocity: Option<glam::Vec3>,
     keys: Keys,
     playable: OnceLock<Box<Playable>>,
 }
@@ -60,6 +62,7 @@ impl Clip {
             events: Vec::new(),
             authored_rate: None,
             loops: None,
+            velocity: None,
             keys: Keys::new(duration, tracks),
             playable: OnceLock::new(),
         }
@@ -78,6 +81,7 @@ impl Clip {
             events: self.events.clone(),
             authored_rate: self.authored_rate,
             loops: self.loops,
+            velocity: self.velocity,
             ..Self::new(self.name.clone(), self.duration, tracks)
         };
         clip.inherited_rate = self.inherited_rate;

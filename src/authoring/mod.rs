@@ -7,10 +7,12 @@ pub mod gait;
 #[cfg(feature = "app")]
 pub mod handover;
 pub mod humanoid;
+pub mod plan;
 mod posture;
 #[cfg(feature = "app")]
 pub mod reduce;
 pub mod retarget;
+pub mod seams;
 pub mod spline;
 pub mod standing;
 pub mod weights;

@@ -4,6 +4,7 @@ use glam::{Quat, Vec3};
 
 use crate::animation::{Clip, Skeleton, Transform, reflected};
 
+#[derive(Clone)]
 pub struct Posture {
     pub positions: Vec<Vec3>,
     pub rotations: Vec<Quat>,

@@ -45,7 +45,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let has_limits = args.limits.max_foot_slide.or(args.limits.max_below_floor).is_some();
     ensure!(
         !has_limits || scene.models().any(|model| model.feet().is_some()),
-        "the limits for feet need a humanoid, and none was found"
+        "the limits for feet need a body that stands on legs, and none was found"
     );
     if let Some(name) = args.input.playback.clip.first() {
         let (model, actor) = (&scene.actors[0].model, &scene.spec.actors[0]);

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Input, Status, console};
+use crate::authoring::plan::Kind;
 use crate::error::Result;
 use crate::export::options::PaletteOptions;
 use crate::formats::{self, Format, WarningKind, files};
@@ -44,6 +45,8 @@ struct Info<'a> {
     /// `null` for the storage palette.
     bone_cap: Option<usize>,
     batches: usize,
+    /// Legs first.
+    chains: Vec<Chain<'a>>,
     clips: Vec<Clip>,
     spaces: Vec<Space<'a>>,
     /// A VRM's, and its gaze.
@@ -63,6 +66,13 @@ struct Node<'a> {
     name: &'a str,
     parent: Option<usize>,
     depth: usize,
+}
+
+#[derive(Serialize)]
+struct Chain<'a> {
+    name: String,
+    kind: Kind,
+    bones: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -95,8 +105,8 @@ struct Clip {
     bytes: usize,
     /// Seconds, left first.
     footfalls: Vec<f64>,
-    /// For the left foot and the right, the start and the end of each time on the ground.
-    contacts: [Vec<[f64; 2]>; 2],
+    /// For each leg, and for two at least, the start and the end of each time on the ground.
+    contacts: Vec<Vec<[f64; 2]>>,
     /// Metres a second along X and Z.
     velocity: [f64; 2],
     speed: f64,
@@ -175,6 +185,11 @@ impl<'a> Info<'a> {
                 .map(|retargeted| retargeted.bone_names(&model.figure).map(|pair| pair.map(str::to_owned)).collect());
             (Clip::new(actor, found), map, retargeted.map(|retargeted| retargeted.evidence.clone()))
         };
+        let chain = |(name, kind, nodes): (String, Kind, Vec<usize>)| Chain {
+            name,
+            kind,
+            bones: nodes.into_iter().map(|node| model.figure.skeleton.name(node)).collect(),
+        };
         let (mut clips, mut bone_maps, mut evidence) = (Vec::new(), Vec::new(), Vec::new());
         for (name, (clip, map, own_evidence)) in console::reading(model, |progress| model.map_clips(progress, describe))
         {
@@ -199,6 +214,7 @@ impl<'a> Info<'a> {
             bone_cap: Some(cap).filter(|&cap| cap != usize::MAX),
             batches: meshes.iter().map(|mesh| mesh.batches.len()).sum(),
             meshes,
+            chains: model.body().plan.iter().flat_map(|plan| plan.named_chains()).map(chain).collect(),
             clips,
             spaces: (0..actor.space_names().len()).map(|space| Space::new(actor, space)).collect(),
             expressions: model.figure.expressions().map(|(name, _)| name).collect(),
@@ -243,6 +259,8 @@ impl<'a> Info<'a> {
                 .collect(),
         );
         section("Meshes", self.meshes.iter().map(Mesh::line).collect());
+        let chain = |chain: &Chain| format!("       {:16}  {}", chain.name, chain.bones.join(", "));
+        section("Chains", self.chains.iter().map(chain).collect());
         let width = self.clips.iter().map(|clip| clip.name.chars().count()).max().unwrap_or(0).min(48);
         let clip = |clip: &Clip| {
             format!(
@@ -287,6 +305,7 @@ impl Clip {
     fn new(actor: &Actor, found: &Found) -> Self {
         let (clip, gait) = (found.clip(), actor.model.gait_of(found, actor.up.ground()));
         let velocity = actor.up.on_the_ground(gait.velocity);
+        let feet = actor.model.feet().map_or(0..2, |feet| feet.each());
         let of_foot = |foot: usize| gait.contacts.iter().filter(move |contact| contact.foot == foot);
         Self {
             index: 0,
@@ -297,7 +316,7 @@ impl Clip {
             keys: clip.key_count(),
             bytes: clip.memory_bytes(),
             footfalls: gait.markers.clone(),
-            contacts: [0, 1].map(|foot| of_foot(foot).map(|contact| [contact.from, contact.to]).collect()),
+            contacts: feet.map(|foot| of_foot(foot).map(|contact| [contact.from, contact.to]).collect()).collect(),
             velocity: velocity.into(),
             speed: text::rounded(velocity.length()),
         }
@@ -305,7 +324,9 @@ impl Clip {
 
     /// `None` if it neither steps nor travels.
     fn gait_line(&self, width: usize) -> Option<String> {
-        let footfall = |(index, time): (usize, &f64)| format!("{} {time:.2}", ["L", "R"][index % 2]);
+        let footfall = |(index, time): (usize, &f64)| {
+            format!("{} {time:.2}", ["L", "R"][if self.contacts.len() > 2 { 0 } else { index % 2 }])
+        };
         let ([x, z], footfalls) = (self.velocity, text::list(self.footfalls.iter().enumerate().map(footfall)));
         (self.speed >= 0.005 || !footfalls.is_empty()).then(|| {
             let (index, name, speed) = (self.index, &self.name, self.speed);

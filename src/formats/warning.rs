@@ -20,6 +20,8 @@ pub enum WarningKind {
     Retargeted,
     /// The result is unlike its source.
     DoubtfulRetarget,
+    /// A clip pulls the skin apart.
+    Torn,
     /// Something in the file that rigview has no use for.
     Skipped,
     /// A file in a folder that gives no clips.

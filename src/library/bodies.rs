@@ -7,6 +7,8 @@ use super::{Moment, Request, project};
 use crate::animation::{Clip, Skeleton, Transform};
 use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
+use crate::authoring::plan::Kind;
+use crate::authoring::seams::Seams;
 use crate::authoring::standing::Body;
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::{self, Contents, Reading, files};
@@ -18,6 +20,9 @@ pub struct Bodies {
     /// Worked out when a clip file first calls for it.
     model: OnceLock<Body>,
     feet: OnceLock<Option<Feet>>,
+    upright_feet: OnceLock<Option<Feet>>,
+    seams: OnceLock<Seams>,
+    chains: Vec<(usize, Kind)>,
     mirror: OnceLock<Option<Mirror>>,
     model_standing: Option<Vec<Transform>>,
     /// A clip file's skeleton, at rest in the named pose.
@@ -35,9 +40,13 @@ impl Bodies {
             }
         };
         let of_source = |moment: &Moment| source_standing(&files[1..], moment, request.turns_over);
+        let chain = |(node, kind): &(String, Kind)| Ok((figure.find_node(node)?, *kind));
         Ok(Self {
             model: OnceLock::new(),
             feet: OnceLock::new(),
+            upright_feet: OnceLock::new(),
+            seams: OnceLock::new(),
+            chains: request.chains.iter().map(chain).collect::<Result<_>>().at(|| "chains").of_key("chains")?,
             mirror: OnceLock::new(),
             model_standing: request.standing.as_ref().map(of_model).transpose().at(|| "standing").of_key("standing")?,
             source_standing: request
@@ -51,8 +60,17 @@ impl Bodies {
     }
 
     pub fn of_model(&self, figure: &Figure, own: &Loaded) -> &Body {
-        let clips = || own.clips.iter().map(|clip| &**clip).collect::<Vec<_>>();
-        self.model.get_or_init(|| Body::new(figure, &clips(), self.model_standing.as_deref()))
+        let standing = self.model_standing.as_deref();
+        self.model.get_or_init(|| Body::with_chains(figure, &clips_of(own), standing, &self.chains))
+    }
+
+    /// Of a body that also passes for a plain humanoid, the two feet that its default markers go by.
+    pub fn upright_feet(&self, figure: &Figure, own: &Loaded) -> Option<&Feet> {
+        self.upright_feet.get_or_init(|| Feet::of(self.of_model(figure, own).upright.as_ref()?)).as_ref()
+    }
+
+    pub fn seams(&self, figure: &Figure, own: &Loaded) -> &Seams {
+        self.seams.get_or_init(|| Seams::new(figure, self.of_model(figure, own).plan.as_ref(), &clips_of(own)))
     }
 
     pub fn feet(&self, figure: &Figure, own: &Loaded) -> Option<&Feet> {
@@ -64,7 +82,7 @@ impl Bodies {
     }
 
     /// The named pose serves every file that has mostly the same nodes.
-    pub fn of_source(&self, source: &Contents) -> Body {
+    pub fn of_source(&self, source: &Contents, model: &Figure) -> Body {
         let skeleton = &source.figure.skeleton;
         let named = self.source_standing.as_ref().and_then(|named| {
             let found: Vec<Option<usize>> = skeleton.names().map(|name| named.find(name)).collect();
@@ -74,8 +92,15 @@ impl Bodies {
             (found.iter().flatten().count() * 4 >= skeleton.len().min(named.len()) * 3)
                 .then(|| skeleton.nodes().iter().zip(&found).map(local).collect::<Vec<_>>())
         });
-        Body::new(&source.figure, &source.clips.iter().collect::<Vec<_>>(), named.as_deref())
+        // A file of the model's own rig needs the same corrections.
+        let chain = |&(node, kind): &(usize, Kind)| Some((skeleton.find(model.skeleton.name(node))?, kind));
+        let chains: Vec<_> = self.chains.iter().map(chain).collect::<Option<_>>().unwrap_or_default();
+        Body::with_chains(&source.figure, &source.clips.iter().collect::<Vec<_>>(), named.as_deref(), &chains)
     }
+}
+
+fn clips_of(file: &Loaded) -> Vec<&Clip> {
+    file.clips.iter().map(|clip| &**clip).collect()
 }
 
 fn locals(clip: &Clip, skeleton: &Skeleton, moment: &Moment) -> Result<Vec<Transform>> {

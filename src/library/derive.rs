@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::clip_file::{ClipId, Found, Loaded};
 use super::edits::{ClipSpec, EditFault, EditRequest, Edited, Edits, RootEdit};
 use super::pack::Pack;
@@ -182,6 +184,14 @@ impl Maker<'_> {
             Some(RootEdit::RootBone) => edit::on_the_root_bone(figure, &clip, ground),
             None => clip,
         };
+        if let Some([x, z]) = spec.velocity {
+            let is_sound = [x, z].iter().all(|speed| speed.abs() < 1e9);
+            require(is_sound, entry, "velocity", || format!("the velocity is [{x}, {z}], which is no speed"))?;
+        }
+        let given = |[x, z]: [f64; 2]| Vec3::X * x as f32 + Vec3::X.cross(ground.up()) * z as f32;
+        let sides = Vec3::new(if spec.mirror { -1.0 } else { 1.0 }, 1.0, 1.0);
+        let inherited = source.velocity.map(|velocity| velocity * sides * spec.speed.unwrap_or(1.0) as f32);
+        clip.velocity = spec.velocity.map(given).or(inherited);
         clip.events = spec.carried_events(&source.events, source.duration.into());
         if spec.from.is_some() {
             clip.name.clone_from(&spec.name);

@@ -10,7 +10,7 @@ use crate::error::Result;
 #[non_exhaustive]
 pub struct Gait {
     /// Seconds at which a foot comes down: left, right, left, right, in playing order and wrapping past the clip's
-    /// end. Empty for an idle, and for a model that is no humanoid.
+    /// end. With more than two legs they are those of the left hind foot. Empty for an idle, and for a model with no legs.
     pub footfalls: Vec<f64>,
     /// Metres a second in model space: the root's, or for a clip that was made in place, as fast as its feet say.
     pub velocity: [f32; 3],
@@ -31,14 +31,18 @@ impl Model {
         self.pack.body()
     }
 
-    /// `None` unless it is a humanoid.
+    /// `None` unless it stands on legs.
     pub(crate) fn feet(&self) -> Option<&Feet> {
         self.pack.feet()
     }
 
     /// It is measured at the first call.
     pub(crate) fn gait_of<'a>(&self, found: &'a Found, ground: Ground) -> &'a gait::Gait {
-        let measure = || gait::Gait::measure(&self.figure.skeleton, self.feet(), found.clip(), ground);
+        let by = |feet: Option<&Feet>| gait::Gait::measure(&self.figure.skeleton, feet, found.clip(), ground);
+        let measure = || match self.pack.upright_feet() {
+            Some(upright) => by(self.feet()).with_default_markers(by(Some(upright)).markers),
+            None => by(self.feet()),
+        };
         found.gaits()[ground as usize].get_or_init(measure)
     }
 }

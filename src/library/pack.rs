@@ -86,6 +86,10 @@ impl Pack {
         self.bodies.feet(&self.figure, &self.own)
     }
 
+    pub fn upright_feet(&self) -> Option<&Feet> {
+        self.bodies.upright_feet(&self.figure, &self.own)
+    }
+
     pub fn mirror(&self) -> Option<&Mirror> {
         self.bodies.mirror(&self.figure, &self.own)
     }
@@ -231,7 +235,7 @@ impl Pack {
             Some(contents) => formats::ClipFile::Rigged(contents.into()),
             None => formats::read_clips(&bytes, &self.figure, &mut reading)?,
         };
-        let bodies = |source: &Contents| (self.bodies.of_source(source), self.body());
+        let bodies = |source: &Contents| (self.bodies.of_source(source, &self.figure), self.body());
         let by_name = (file.is_linked && self.request.retarget.is_none() && project::is_generic(&file.path))
             .then(|| Request { retarget: Some(false), ..self.request.clone() });
         let bound = bind::bind(read, &self.figure, bodies, by_name.as_ref().unwrap_or(&self.request), &mut reading)?;
@@ -241,6 +245,15 @@ impl Pack {
                 "it has no clips, and files after the first give clips only; a scene file can show two models"
             );
             reading.warn(WarningKind::Skipped, "it has no clips");
+        }
+        let seams = self.bodies.seams(&self.figure, &self.own);
+        let fault = |clip: &Clip| {
+            Some(format!("{:?} tears the model: {}", clip.name, seams.fault_in(&self.figure.skeleton, clip)?))
+        };
+        let faults: Vec<String> = bound.clips.iter().filter_map(fault).collect();
+        if let [first, others @ ..] = &faults[..] {
+            let more = if others.is_empty() { String::new() } else { format!(" (and {} more)", others.len()) };
+            reading.warn(WarningKind::Torn, format!("{first}{more}"));
         }
         finish(file, bound, &self.request, reading)
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::authoring::plan::Kind;
 use crate::authoring::retarget::Contacts;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +40,8 @@ pub struct Request {
     pub retarget: Option<bool>,
     /// The model's bone, then the clip's; an empty name for none.
     pub bone_map: Vec<(String, String)>,
+    /// What the chain through each of these nodes is.
+    pub chains: Vec<(String, Kind)>,
     pub contacts: Contacts,
     /// A moment of one of the model's own clips in which it stands.
     pub standing: Option<Moment>,

@@ -207,7 +207,7 @@ fn path(overlay: &mut Overlay, scene: &Scene, actor: usize, time: f64, look: &Lo
 fn planted_foot(overlay: &mut Overlay, mark: &Planted, look: &Look) {
     const SIDES: u32 = 28;
     let now = mark.at.with_y(look.setting.center().y);
-    let (then, color) = (now - mark.slid, if mark.foot == 0 { PAST } else { color::accent() });
+    let (then, color) = (now - mark.slid, if mark.side == 0 { PAST } else { color::accent() });
     let rim = |corner: u32| {
         let (sin, cos) = (std::f32::consts::TAU * corner as f32 / SIDES as f32).sin_cos();
         then + Vec3::new(sin, 0.0, cos) * 0.2 * mark.length

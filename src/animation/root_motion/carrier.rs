@@ -48,6 +48,13 @@ impl Carrier {
         })
     }
 
+    /// The height that it gains from one time to another.
+    pub fn rise(&self, clip: &Keys, [from, to]: [f64; 2]) -> f64 {
+        let Some(track) = clip.track(self.channel) else { return 0.0 };
+        let moved = (track.sample(to as f32) - track.sample(from as f32)).truncate();
+        self.parent.transform_vector3(moved).dot(self.ground.up()).into()
+    }
+
     /// From its home.
     pub fn offset(&self, clip: &Keys, time: f64) -> DVec2 {
         let Some(track) = clip.track(self.channel) else { return DVec2::ZERO };
@@ -82,7 +89,7 @@ pub fn trunk(skeleton: &Skeleton) -> impl Iterator<Item = usize> {
 }
 
 /// The skeleton's size at rest. Lamps and cameras far from the body do not count: beside them any walk is sway.
-fn body_size(skeleton: &Skeleton) -> f32 {
+pub fn body_size(skeleton: &Skeleton) -> f32 {
     let rest = skeleton.rest_world();
     let size_of = |nodes: Range<usize>| {
         let joints = rest[nodes].iter().map(|matrix| matrix.w_axis.truncate());

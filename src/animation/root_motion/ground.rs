@@ -34,6 +34,8 @@ impl Ground {
 pub struct Stride {
     pub shift: DVec2,
     pub turn: f64,
+    /// The height that is gained, in a climb.
+    pub rise: f64,
 }
 
 pub fn turned(point: DVec2, turn: f64) -> DVec2 {
@@ -46,22 +48,26 @@ fn chord(turn: f64) -> DVec2 {
 }
 
 impl Stride {
-    /// Its three numbers, for mixing.
+    /// Its three numbers on the ground, for mixing.
     pub fn numbers(self) -> DVec3 {
         self.shift.extend(self.turn)
     }
 
     pub fn of(numbers: DVec3) -> Self {
-        Self { shift: numbers.truncate(), turn: numbers.z }
+        Self { shift: numbers.truncate(), turn: numbers.z, rise: 0.0 }
     }
 
     /// `next` is in the axes that this one ends in.
     pub fn then(self, next: Self) -> Self {
-        Self { shift: self.shift + turned(next.shift, self.turn), turn: self.turn + next.turn }
+        Self {
+            shift: self.shift + turned(next.shift, self.turn),
+            turn: self.turn + next.turn,
+            rise: self.rise + next.rise,
+        }
     }
 
     pub fn inverse(self) -> Self {
-        Self { shift: -turned(self.shift, -self.turn), turn: -self.turn }
+        Self { shift: -turned(self.shift, -self.turn), turn: -self.turn, rise: -self.rise }
     }
 
     /// The steady arc that ends here: its length along its first direction, and its turn. Arcs can be scaled and added.
@@ -71,13 +77,17 @@ impl Stride {
     }
 
     pub fn along(arc: DVec3) -> Self {
-        Self { shift: chord(arc.z).rotate(arc.truncate()), turn: arc.z }
+        Self { shift: chord(arc.z).rotate(arc.truncate()), turn: arc.z, rise: 0.0 }
+    }
+
+    pub fn offset(self, ground: Ground) -> Vec3 {
+        ground.lift(self.shift) + ground.up() * self.rise as f32
     }
 
     pub fn matrix(self, ground: Ground) -> Mat4 {
         let turn = (self.turn % std::f64::consts::TAU) as f32;
         let mut matrix = if turn == 0.0 { Mat4::IDENTITY } else { Mat4::from_axis_angle(ground.up(), turn) };
-        matrix.w_axis = ground.lift(self.shift).extend(1.0);
+        matrix.w_axis = self.offset(ground).extend(1.0);
         matrix
     }
 }

@@ -1,13 +1,14 @@
 //! Finds the travel and the turn in a clip's keys, and names what may be done with them.
 
 mod carrier;
+mod climb;
 mod ground;
 mod turning;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use carrier::Carrier;
-pub use carrier::with_loose_nodes;
+pub use carrier::{Carrier, with_loose_nodes};
+pub use climb::climber;
 pub(super) use ground::turned;
 pub use ground::{Ground, Stride};
 pub(super) use turning::Turning;
@@ -27,6 +28,8 @@ pub enum RootMotion {
     AccumulateTurns,
     /// The same, and a gait that was made in place moves it as fast as its feet say
     Drive,
+    /// As accumulate-turns, and it keeps the height that a lap gains on stairs or a ladder
+    Climb,
 }
 
 impl RootMotion {
@@ -35,6 +38,6 @@ impl RootMotion {
     }
 
     pub fn turns(self) -> bool {
-        matches!(self, Self::AccumulateTurns | Self::Drive)
+        matches!(self, Self::AccumulateTurns | Self::Drive | Self::Climb)
     }
 }

@@ -7,9 +7,9 @@ use std::ops::{Add, Mul};
 use glam::{DMat3, DVec2, DVec3, Mat4, Vec3};
 
 use super::locomotion::NextStop;
-use super::root_motion::{Ground, Stride, turned};
+use super::root_motion::{Carrier, Ground, Stride, climber, turned};
 use super::timeline::started;
-use super::{Channel, Layer, Looping, Moment, Property, Rig, Source, Voice};
+use super::{Channel, Layer, Looping, Moment, Property, Rig, Source, Timing, Voice};
 use path::Path;
 pub use path::{Way, mean_velocity};
 
@@ -22,6 +22,8 @@ pub struct Travel {
     has_paths: bool,
     /// For each clip that was made in place and moves the character all the same, its velocity.
     glides: Vec<DVec2>,
+    /// For each clip that climbs and is to keep its height, what takes it up.
+    climbers: Vec<Option<Carrier>>,
     /// The way so far, wherever a fade or a ramp calls for a stop. Its turns are the clips', with no steering.
     knots: Vec<(f64, Stride)>,
 }
@@ -45,14 +47,31 @@ impl Travel {
         }
     }
 
-    /// Has a clip that stays in place move the character, as the layers that move `hips` say.
-    pub fn glide(&mut self, rig: &Rig, clip: usize, velocity: Vec3, hips: usize) {
+    /// Has a clip that stays in place move the character, as the layers that move `hips` say. It turns about
+    /// `middle`, or else about the hips.
+    pub fn glide(&mut self, rig: &Rig, clip: usize, velocity: Vec3, hips: usize, middle: Option<Vec3>) {
         self.glides.resize(self.glides.len().max(clip + 1), DVec2::ZERO);
         self.glides[clip] = self.ground.flatten(velocity);
         if self.root.is_none() {
-            let home = self.ground.flatten(rig.skeleton.rest_world()[hips].w_axis.truncate());
+            let home = self.ground.flatten(middle.unwrap_or_else(|| rig.skeleton.rest_world()[hips].w_axis.truncate()));
             self.adopt(Channel::new(hips, Property::Translation), home);
         }
+    }
+
+    /// Has a clip keep the height that each lap gains.
+    pub fn climb(&mut self, rig: &Rig, clip: usize) {
+        if let Some(carrier) = climber(rig.skeleton, &rig.clips[clip], self.ground) {
+            self.climbers.resize(self.climbers.len().max(clip + 1), None);
+            self.climbers[clip] = Some(carrier);
+            self.adopt(carrier.channel, carrier.home);
+        }
+    }
+
+    /// The height that a voice gains in a second, on average.
+    fn climbing_rate(&self, rig: &Rig, voice: &Voice) -> Option<f64> {
+        let (carrier, timing) = (self.climbers.get(voice.clip)?.as_ref()?, &voice.timing);
+        let rise = carrier.rise(&rig.clips[voice.clip], [timing.from, timing.from + timing.length]);
+        (timing.length > 0.0).then(|| rise / timing.length)
     }
 
     fn adopt(&mut self, channel: Channel, home: DVec2) {
@@ -106,7 +125,7 @@ impl Travel {
 
     /// How far from its spot the mixed pose stands, and the turn that has been taken out of it.
     pub fn in_pose(&self, rig: &Rig, layers: &[Layer], time: f64, showing: &mut Vec<usize>) -> Stride {
-        if !self.has_paths {
+        if !self.has_paths && self.climbers.is_empty() {
             return Stride::default();
         }
         let mut stride = Stride::of(self.mixed(rig, layers, [time], showing, DVec3::ZERO, |layer, voice, [moment]| {
@@ -118,6 +137,11 @@ impl Travel {
             };
             Some(path.at(voice.clip_time(rig, moment)).numbers() - zero)
         }));
+        if !self.climbers.is_empty() {
+            stride.rise = self.mixed(rig, layers, [time], showing, 0.0, |_, voice, [moment]| {
+                Some(self.climbing_rate(rig, &voice)? * (voice.clip_time(rig, moment) - voice.timing.from))
+            });
+        }
         if layers.iter().any(Layer::has_inertia) {
             stride.shift += self.of_offsets(rig, layers, time, showing);
         }
@@ -152,10 +176,10 @@ impl Travel {
     }
 
     /// Moves a pose that stands `off` its spot to `place`, which turns it about that spot.
-    pub fn matrix(&self, place: Stride, off: DVec2) -> Mat4 {
+    pub fn matrix(&self, place: Stride, off: Stride) -> Mat4 {
         let home = self.root.map_or(DVec2::ZERO, |(_, home)| home);
-        let shift = home + place.shift - turned(home + off, place.turn);
-        Stride { shift, ..place }.matrix(self.ground)
+        let shift = home + place.shift - turned(home + off.shift, place.turn);
+        Stride { shift, turn: place.turn, rise: place.rise - off.rise }.matrix(self.ground)
     }
 
     fn moving<'a>(&self, layers: &'a [Layer]) -> impl Iterator<Item = &'a Layer> + use<'a> {
@@ -187,13 +211,17 @@ impl Travel {
             let times = moments.map(|moment| voice.unwrapped(rig, moment));
             let mut way = path.map_or(DMat3::ZERO, |path| path.between(timing, times));
             if let Some(glide) = glide {
-                let [from, to] =
-                    if timing.looping == Looping::Loop { times } else { times.map(|at| timing.wrapped(at)) };
-                way.x_axis += (glide * (to - from)).extend(0.0);
+                way.x_axis += (glide * played(timing, times)).extend(0.0);
             }
             Some(way)
         });
         let mut stride = Stride::of(way.y_axis).inverse().then(Stride::along(way.x_axis)).then(Stride::of(way.z_axis));
+        if !self.climbers.is_empty() {
+            stride.rise = self.mixed(rig, layers, times, showing, 0.0, |_, voice, moments| {
+                let times = moments.map(|moment| voice.unwrapped(rig, moment));
+                Some(self.climbing_rate(rig, &voice)? * played(&voice.timing, times))
+            });
+        }
         if let Some(flight) = rig.locomotion.flight(middle).filter(|flight| flight.momentum(middle) > 0.0) {
             let carried = flight.velocity * (times[1] - times[0]) * flight.momentum(middle);
             stride.shift = if middle < flight.lands_at() { carried } else { stride.shift + carried };
@@ -233,4 +261,10 @@ impl Travel {
         }
         total
     }
+}
+
+/// The seconds of a clip that take it onward between two unwrapped times.
+fn played(timing: &Timing, times: [f64; 2]) -> f64 {
+    let [from, to] = if timing.looping == Looping::Loop { times } else { times.map(|at| timing.wrapped(at)) };
+    to - from
 }

@@ -19,7 +19,7 @@ impl<'a> Path<'a> {
 
     pub fn at(&self, time: f64) -> Stride {
         let turn = self.turning.map_or(0.0, |turning| turning.heading(time));
-        Stride { shift: self.carrier.offset(self.clip, time), turn }
+        Stride { shift: self.carrier.offset(self.clip, time), turn, rise: 0.0 }
     }
 
     /// The way between two unwrapped times, in three columns that can be mixed: a steady arc, and how far the clip is

@@ -1,8 +1,8 @@
 //! Closes a loop: the clip keeps its first pose, and comes to end in it at the same velocity.
 
-use glam::{Mat4, Quat, Vec4};
+use glam::{Mat4, Quat, Vec3, Vec4};
 
-use crate::animation::root_motion::{Ground, with_loose_nodes};
+use crate::animation::root_motion::{Ground, climber, with_loose_nodes};
 use crate::animation::travel::Way;
 use crate::animation::{Clip, Interpolation, Property, Skeleton, Track, even_times, quat};
 
@@ -11,16 +11,21 @@ const POSE_WINDOW: f32 = 2.0;
 const VELOCITY_WINDOW: f32 = 0.25;
 const MAX_KEYS: f32 = 1e5;
 
-/// A clip that travels goes as far as it did.
+/// A clip that travels goes as far as it did, and one that climbs as high.
 pub fn closed(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
     let (way, world) = (Way::of(skeleton, clip, ground, false), clip.world(skeleton, 0.0));
-    let travelling = way.as_ref().map(|way| with_loose_nodes(skeleton, clip, way.carrier())).unwrap_or_default();
+    let moved = |carrier: Option<usize>| carrier.map(|node| with_loose_nodes(skeleton, clip, node)).unwrap_or_default();
+    let climber = climber(skeleton, clip, ground);
+    let rise = climber.map_or(0.0, |carrier| carrier.rise(clip, [0.0, clip.duration.into()]) as f32);
+    let (travelling, climbing) = (moved(way.as_ref().map(Way::carrier)), moved(climber.map(|own| own.channel.node())));
     let lap = way.map(|way| ground.lift(way.at(clip.duration.into()).shift - way.at(0.0).shift)).unwrap_or_default();
     let frames = even_times(clip.duration, clip.frame_rate().max(30.0).min(MAX_KEYS / clip.duration));
     let close = |track: Track| {
         let node = track.channel.node();
-        let onward = (track.channel.property == Property::Translation && travelling.contains(&node)).then(|| {
-            skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent]).inverse().transform_vector3(lap)
+        let gain =
+            lap * f32::from(travelling.contains(&node)) + ground.up() * rise * f32::from(climbing.contains(&node));
+        let onward = (track.channel.property == Property::Translation && gain != Vec3::ZERO).then(|| {
+            skeleton.parent(node).map_or(Mat4::IDENTITY, |parent| world[parent]).inverse().transform_vector3(gain)
         });
         let onward = onward.filter(|onward| onward.is_finite()).unwrap_or_default().extend(0.0);
         match track.interpolation {

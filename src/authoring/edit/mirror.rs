@@ -172,7 +172,7 @@ impl Mirror {
     pub fn new(figure: &Figure, body: &Body) -> Option<Self> {
         let skeleton = &figure.skeleton;
         let mut partners = sides::by_name(skeleton.names());
-        body.bones.iter().for_each(|bones| sides::add_limbs(&mut partners, bones));
+        sides::add_limbs(&mut partners, body);
         let mut reference = Reference::new(skeleton, standing(skeleton, body, &partners), partners.clone());
         // A guessed standing pose can be less symmetric than the file's own poses. Those may be turned, though.
         for world in [skeleton.rest_world(), figure.bind_world()] {

@@ -43,7 +43,7 @@ fn travelling_on(skeleton: &Skeleton, clip: &Clip, way: &Way, [root, hips]: [usi
     nodes.retain(|&node| root == skeleton.whole_model() || skeleton.subtree(root).contains(&node));
     nodes.insert(0, root);
 
-    let on_the_spot = |offset: DVec2| Stride { shift: way.home() + offset, turn: 0.0 };
+    let on_the_spot = |offset: DVec2| Stride { shift: way.home() + offset, ..Stride::default() };
     let mut start = None;
     rekeyed(skeleton, clip, &nodes, &[Property::Translation, Property::Rotation], |time, world| {
         let place = way.at(time.into());

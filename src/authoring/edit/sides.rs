@@ -6,6 +6,8 @@ use glam::{Mat4, Vec3};
 
 use crate::animation::Skeleton;
 use crate::authoring::humanoid::{Humanoid, Words};
+use crate::authoring::plan::Plan;
+use crate::authoring::standing::Body;
 
 /// Each item's partner, or itself. Those with no partner by their whole name try without a trailing number, which
 /// exporters add to make names unique.
@@ -44,17 +46,13 @@ fn add_by_one_letter(partners: &mut [usize], names: &[&str]) {
     }
 }
 
-/// Pairs the limbs that the body map knows, whatever they are called.
-pub fn add_limbs(partners: &mut [usize], body: &Humanoid) {
-    let [left, right] = &body.sides;
-    let limbs = left.arm.into_iter().zip(right.arm).chain(left.leg.into_iter().zip(right.leg));
-    let fingers = left
-        .fingers
-        .iter()
-        .zip(&right.fingers)
-        .flat_map(|(left, right)| left.iter().copied().zip(right.iter().copied()));
-    for (left, right) in limbs.chain(left.shoulder.zip(right.shoulder)).chain(left.toes.zip(right.toes)).chain(fingers)
-    {
+/// Pairs the chains of the body, and a humanoid's shoulders and fingers, whatever they are called.
+pub fn add_limbs(partners: &mut [usize], body: &Body) {
+    let small_bones = body.bones.iter().flat_map(|Humanoid { sides: [left, right], .. }| {
+        let fingers = left.fingers.iter().zip(&right.fingers).flat_map(|(left, right)| left.iter().zip(right));
+        fingers.chain(left.shoulder.iter().zip(&right.shoulder)).map(|(left, right)| [*left, *right])
+    });
+    for [left, right] in body.plan.iter().flat_map(Plan::partners).chain(small_bones) {
         if partners[left] == left && partners[right] == right {
             [partners[left], partners[right]] = [right, left];
         }

@@ -12,6 +12,8 @@ use super::feet::{Feet, Stance};
 
 /// Above a foot's lowest.
 const CONTACT_HEIGHT: f32 = 0.035;
+/// A creature whose feet stay higher is on the wing.
+const FLYING_HEIGHT: f32 = 0.25;
 /// Legs a second. A slower body stands, and a slower foot of such a body rests.
 const STANDING_SPEED: f32 = 0.25;
 const RESTING_SPEED: f32 = 0.4;
@@ -34,11 +36,11 @@ impl<'a> Trace<'a> {
     pub fn new(feet: &'a Feet, frames: Vec<Stance>, duration: f32) -> Self {
         let (first, last) = (&frames[0], &frames[frames.len() - 1]);
         // By their distance from the hips and from each other, since a loop may turn.
-        let shape = |Stance { hips, soles: [left, right] }: &Stance| {
-            let heights = Vec3::new(feet.height(left[0]), feet.height(right[0]), 0.0);
-            [Vec3::new(hips.distance(left[0]), hips.distance(right[0]), left[0].distance(right[0])), heights]
+        let shape = |Stance { hips, soles }: &Stance, foot: usize| {
+            let (heel, next) = (soles[foot][0], soles[(foot + 1) % soles.len()][0]);
+            Vec3::new(hips.distance(heel), heel.distance(next), feet.height(heel))
         };
-        let loops = shape(first).iter().zip(shape(last)).all(|(first, last)| first.abs_diff_eq(last, 0.22 * feet.leg));
+        let loops = feet.each().all(|foot| shape(first, foot).abs_diff_eq(shape(last, foot), 0.22 * feet.leg));
         Self { feet, step: duration / (frames.len() - 1) as f32, frames, loops }
     }
 
@@ -53,8 +55,13 @@ impl<'a> Trace<'a> {
     }
 
     fn height(&self, span: usize, foot: usize, point: usize) -> f32 {
-        let [before, after] = [span, span + 1].map(|frame| self.frames[frame].soles[foot][point]);
-        self.feet.height(before.midpoint(after)) / self.feet.leg
+        let of_point = |point: usize| {
+            let [before, after] = [span, span + 1].map(|frame| self.frames[frame].soles[foot][point]);
+            self.feet.height(before.midpoint(after)) / self.feet.leg
+        };
+        // The bone of a paw is often longer than the paw, and drags through the floor as it swings.
+        let ground = if self.feet.middle.is_some() { of_point(0).min(0.0) } else { f32::NEG_INFINITY };
+        if of_point(point) < ground { 2.0 * ground - of_point(point) } else { of_point(point) }
     }
 
     fn lower_point(&self, span: usize, foot: usize) -> usize {
@@ -72,24 +79,31 @@ impl<'a> Trace<'a> {
         self.feet.flat(after - before) / self.step
     }
 
-    /// The height below which a foot touches. A clip may float or sink as a whole, and a foot may dip for a moment.
-    fn touching_height(&self, foot: usize) -> f32 {
+    /// For each foot, the height below which it touches. A clip may float or sink as a whole, and a foot may dip for
+    /// a moment.
+    fn touching_heights(&self) -> Vec<f32> {
         let low = |foot: usize| {
             let mut heights: Vec<f32> = self.spans().map(|span| self.foot_height(span, foot)).collect();
             let rank = heights.len() / 12;
             *heights.select_nth_unstable_by(rank, f32::total_cmp).1
         };
-        low(foot).min(low(1 - foot) + STEP_HEIGHT) + CONTACT_HEIGHT
+        let lows: Vec<f32> = self.feet.each().map(low).collect();
+        let flying = if self.feet.middle.is_some() { FLYING_HEIGHT } else { f32::INFINITY };
+        let highest = lows.iter().fold(flying, |highest, low| highest.min(low + STEP_HEIGHT));
+        lows.iter().map(|low| low.min(highest) + CONTACT_HEIGHT).collect()
     }
 
-    /// How fast the ground passes under a clip that stays in place: as fast as the lower foot, while that touches.
+    /// How fast the ground passes under a clip that stays in place: as fast as the lower foot of each pair, while
+    /// that touches.
     pub fn belt(&self) -> Vec3 {
-        let touching = [0, 1].map(|foot| self.touching_height(foot));
-        let carrying = |span: usize| {
-            let foot = usize::from(self.foot_height(span, 1) < self.foot_height(span, 0));
-            (self.foot_height(span, foot) < touching[foot]).then(|| self.velocity(span, foot))
+        let (touching, feet) = (self.touching_heights(), Vec::from_iter(self.feet.each()));
+        let carrying = |(span, pair): (usize, &[usize])| {
+            let height = |foot: &usize| self.foot_height(span, *foot);
+            let foot = pair.iter().min_by(|a, b| height(a).total_cmp(&height(b)))?;
+            (height(foot) < touching[*foot]).then(|| self.velocity(span, *foot))
         };
-        let seen: Vec<Vec3> = self.spans().filter_map(carrying).filter(|velocity| velocity.is_finite()).collect();
+        let pairs = self.spans().flat_map(|span| feet.chunks(2).map(move |pair| (span, pair)));
+        let seen: Vec<Vec3> = pairs.filter_map(carrying).filter(|velocity| velocity.is_finite()).collect();
         if seen.is_empty() {
             return Vec3::ZERO;
         }
@@ -113,13 +127,15 @@ impl<'a> Trace<'a> {
 
     /// By their start. `belt` is the velocity of the ground.
     pub fn contacts(&self, belt: Vec3) -> Vec<Contact> {
-        let mut contacts: Vec<Contact> = (0..2).flat_map(|foot| self.contacts_of(foot, belt)).collect();
+        let feet = self.touching_heights().into_iter().enumerate();
+        let mut contacts: Vec<Contact> =
+            feet.flat_map(|(foot, touching)| self.contacts_of(foot, touching, belt)).collect();
         contacts.sort_by(|a, b| a.from.total_cmp(&b.from));
         contacts
     }
 
-    fn contacts_of(&self, foot: usize, belt: Vec3) -> Vec<Contact> {
-        let (count, touching) = (self.spans().end, self.touching_height(foot));
+    fn contacts_of(&self, foot: usize, touching: f32, belt: Vec3) -> Vec<Contact> {
+        let count = self.spans().end;
         let is_down = |&span: &usize| {
             let body = if belt == Vec3::ZERO { self.body_velocity(span) } else { -belt } / self.feet.leg;
             let own = (self.velocity(span, foot) - belt) / self.feet.leg;

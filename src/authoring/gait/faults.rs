@@ -9,12 +9,12 @@ use crate::animation::{Clip, Skeleton};
 /// In legs: both points of a sole that is this level may be what it stands on.
 const LEVEL: f32 = 0.04;
 
-/// Both feet at one time, over ground that stands still.
-#[derive(Clone, Copy, Debug)]
+/// The feet at one time, over ground that stands still.
+#[derive(Clone, Debug)]
 pub struct Print {
     pub time: f64,
-    pub soles: [Sole; 2],
-    pub planted: [bool; 2],
+    pub soles: Vec<Sole>,
+    pub planted: Vec<bool>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,15 +35,16 @@ impl Feet {
         let times = Gait::times(clip);
         let print = |(&time, stance): (&f32, super::feet::Stance)| Print {
             time: time.into(),
-            soles: stance.soles.map(|sole| sole.map(|point| point + gait.glide * time)),
-            planted: [0, 1].map(|foot| gait.is_planted(foot, time.into())),
+            soles: stance.soles.iter().map(|sole| sole.map(|point| point + gait.glide * time)).collect(),
+            planted: self.each().map(|foot| gait.is_planted(foot, time.into())).collect(),
         };
         let mut prints: Vec<Print> = times.iter().zip(self.in_clip(skeleton, clip, &times)).map(print).collect();
-        let (first, last) = (prints[0], prints[prints.len() - 1]);
+        let (first, last) = (&prints[0], &prints[prints.len() - 1]);
         let past_the_end = gait.contacts.iter().map(|contact| contact.to - last.time).fold(0.0, f64::max);
         let next_lap = |print: &Print| {
             let seam = |foot: usize, point: usize| self.flat(last.soles[foot][point] - first.soles[foot][point]);
-            Print { soles: [0, 1].map(|foot| [0, 1].map(|at| print.soles[foot][at] + seam(foot, at))), ..*print }
+            let sole = |foot: usize| [0, 1].map(|at| print.soles[foot][at] + seam(foot, at));
+            Print { soles: self.each().map(sole).collect(), ..print.clone() }
         };
         let again: Vec<Print> =
             prints[1..].iter().take_while(|print| print.time <= past_the_end).map(next_lap).collect();
@@ -66,7 +67,7 @@ impl Feet {
     }
 
     pub fn worst_slide(&self, prints: &[Print]) -> Option<Fault> {
-        worst((0..2).flat_map(|foot| {
+        worst(self.each().flat_map(|foot| {
             let contacts = prints.chunk_by(move |a, b| a.planted[foot] && b.planted[foot]);
             contacts.flat_map(move |contact| {
                 let fault =
@@ -78,8 +79,8 @@ impl Feet {
 
     pub fn deepest(&self, prints: &[Print]) -> Option<Fault> {
         let depth = |[heel, ball]: Sole| -self.height(heel).min(self.height(ball));
-        let both =
-            |print: &Print| [0, 1].map(|foot| Fault { foot, time: print.time, distance: depth(print.soles[foot]) });
-        worst(prints.iter().flat_map(both))
+        let fault =
+            |(print, foot): (&Print, usize)| Fault { foot, time: print.time, distance: depth(print.soles[foot]) };
+        worst(prints.iter().flat_map(|print| self.each().map(move |foot| (print, foot))).map(fault))
     }
 }

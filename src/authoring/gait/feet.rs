@@ -1,63 +1,79 @@
-//! The points of a humanoid that touch the ground.
+//! The points of a body that touch the ground.
 
 use glam::{Mat4, Vec3};
 
 use crate::animation::root_motion::Ground;
 use crate::animation::{Channel, Clip, Property, Skeleton, Transform, quat};
+use crate::authoring::plan::{Leg, Plan};
 use crate::authoring::posture::Posture;
 use crate::authoring::standing::Body;
 
 /// The heel and the ball of one foot. Both are on the floor while the body stands.
 pub type Sole = [Vec3; 2];
 
-/// Where the hips and both soles are at one time.
-#[derive(Clone, Copy)]
+/// Where the hips and the soles are at one time.
+#[derive(Clone)]
 pub struct Stance {
     pub hips: Vec3,
-    pub soles: [Sole; 2],
+    pub soles: Vec<Sole>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Feet {
     pub ground: Ground,
     pub hips: usize,
-    /// Left first.
-    pub ankles: [usize; 2],
+    /// In the order of the plan's legs.
+    pub ankles: Vec<usize>,
     /// In each ankle's own axes.
-    soles: [Sole; 2],
+    soles: Vec<Sole>,
     /// From hip to ankle.
     pub leg: f32,
     /// The height of the floor that it stands on.
     pub floor: f32,
     pub forward: Vec3,
+    /// What a creature turns about: the point between its feet. `None` for a humanoid, which turns about its hips.
+    pub middle: Option<Vec3>,
+    /// With more than two legs, the one that a stride is counted by: the last on the left.
+    pub leader: Option<usize>,
 }
 
 impl Feet {
-    /// `None` unless it is a humanoid.
+    /// `None` unless it stands on legs.
     pub fn of(body: &Body) -> Option<Self> {
-        let (bones, pose) = (body.bones.as_ref().ok()?, Posture::at_rest(&body.standing));
-        let upwards = pose.positions[bones.head] - pose.middle(bones.legs(2));
-        let ground = if upwards.z > upwards.y.abs() { Ground::ZUp } else { Ground::YUp };
-        let (up, leg) = (ground.up(), pose.length(bones.sides[0].leg));
-        let [left, right] = bones.legs(0);
-        let forward = crate::authoring::posture::nearest_axis(pose.span(right, left).cross(up))?;
-        let ankle_height = pose.middle(bones.legs(2)).dot(up);
-        let floor = if (-0.01..0.45).contains(&(ankle_height / leg)) { 0.0 } else { ankle_height - 0.09 * leg };
-
-        let world = body.standing.rest_world();
-        let soles = bones.sides.each_ref().map(|side| {
-            let ankle = pose.positions[side.leg[2]];
-            let ball = side.toes.map_or(ankle + forward * 0.14 * leg, |toes| pose.positions[toes]);
+        let (plan, pose) = (body.plan.as_ref()?, Posture::at_rest(&body.standing));
+        let (&Plan { ground, forward, floor, size: leg, .. }, world) = (plan, body.standing.rest_world());
+        let ankle_of = |own: &Leg| if plan.is_humanoid { pose.positions[own.foot] } else { own.foot_in(&pose) };
+        let sole = |own: &Leg| {
+            let (ankle, up) = (ankle_of(own), ground.up());
+            let toeless = if plan.is_humanoid { ankle + forward * 0.14 * leg } else { ankle };
+            let ball = own.toes.last().map_or(toeless, |&toes| pose.positions[toes]);
             let on_the_floor = |point: Vec3| point + up * (floor - point.dot(up));
-            [ankle, ball].map(|point| world[side.leg[2]].inverse().transform_point3(on_the_floor(point)))
-        });
+            [ankle, ball].map(|point| world[own.foot].inverse().transform_point3(on_the_floor(point)))
+        };
+        let soles: Vec<Sole> = plan.legs.iter().map(sole).collect();
         let is_sound = leg.is_normal() && soles.as_flattened().iter().all(|point| point.is_finite());
-        is_sound.then_some(Self { ground, hips: bones.hips, ankles: bones.legs(2), soles, leg, floor, forward })
+        let count = plan.legs.len();
+        is_sound.then(|| Self {
+            ground,
+            hips: plan.root,
+            ankles: plan.legs.iter().map(|leg| leg.foot).collect(),
+            soles,
+            leg,
+            floor,
+            forward,
+            middle: (!plan.is_humanoid).then(|| plan.legs.iter().map(ankle_of).sum::<Vec3>() / count as f32),
+            leader: (count > 2).then(|| plan.legs.iter().rposition(|leg| leg.side == Some(0)).unwrap_or(0)),
+        })
+    }
+
+    pub fn each(&self) -> std::ops::Range<usize> {
+        0..self.ankles.len()
     }
 
     /// `world` gives a node's matrix.
-    pub fn soles(&self, world: impl Fn(usize) -> Mat4) -> [Sole; 2] {
-        [0, 1].map(|foot| self.soles[foot].map(|point| world(self.ankles[foot]).transform_point3(point)))
+    pub fn soles(&self, world: impl Fn(usize) -> Mat4) -> Vec<Sole> {
+        let placed = |(sole, &ankle): (&Sole, &usize)| sole.map(|point| world(ankle).transform_point3(point));
+        self.soles.iter().zip(&self.ankles).map(placed).collect()
     }
 
     pub fn height(&self, point: Vec3) -> f32 {
@@ -70,8 +86,8 @@ impl Feet {
 
     /// Samples the legs alone, which is a tenth of a body.
     pub fn in_clip(&self, skeleton: &Skeleton, clip: &Clip, times: &[f32]) -> Vec<Stance> {
-        let ends = [self.hips, self.ankles[0], self.ankles[1]];
-        let mut nodes: Vec<usize> = ends.iter().flat_map(|&end| skeleton.ancestors(end).chain([end])).collect();
+        let ends = self.ankles.iter().chain([&self.hips]);
+        let mut nodes: Vec<usize> = ends.flat_map(|&end| skeleton.ancestors(end).chain([end])).collect();
         nodes.sort_unstable();
         nodes.dedup();
         nodes.insert(0, skeleton.whole_model());

@@ -22,7 +22,7 @@ const LEAST_TRAVEL: f32 = 0.2;
 /// A stretch of time in which one foot is on the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contact {
-    /// 0 is the left.
+    /// Which of the plan's legs it is.
     pub foot: usize,
     pub from: f64,
     /// Past the clip's end if it runs over the seam of a loop.
@@ -33,10 +33,13 @@ pub struct Contact {
 
 #[derive(Clone, Debug, Default)]
 pub struct Gait {
-    /// By their start. Empty unless the model is a humanoid.
+    /// By their start. Empty unless the model has legs.
     pub contacts: Vec<Contact>,
-    /// The footfalls that go left, right, left, right; in playing order from a left one.
+    /// The footfalls that go left, right, left, right; in playing order from a left one. With more than two legs
+    /// there is one for each stride, as gaits differ in the order of their feet.
     pub markers: Vec<f64>,
+    /// What sync goes by unless the scene asks for the footfalls. A creature's are as release 0.2.0 had them.
+    pub default_markers: Option<Vec<f64>>,
     /// Over the ground, in the model's axes.
     pub velocity: Vec3,
     /// The same if the clip was made in place, with the ground passing under its feet; else 0.
@@ -47,6 +50,14 @@ pub struct Gait {
 impl Gait {
     /// `ground` serves a model with no feet to tell.
     pub fn measure(skeleton: &Skeleton, feet: Option<&Feet>, clip: &Clip, ground: Ground) -> Self {
+        let measured = Self::of_its_keys(skeleton, feet, clip, ground);
+        let default_markers = feet.filter(|feet| feet.middle.is_none()).map(|_| measured.markers.clone());
+        let (velocity, of_root) = (clip.velocity.unwrap_or(measured.velocity), measured.velocity - measured.glide);
+        let glide = clip.velocity.map_or(measured.glide, |given| given - of_root);
+        Self { default_markers, velocity, glide, ..measured }
+    }
+
+    fn of_its_keys(skeleton: &Skeleton, feet: Option<&Feet>, clip: &Clip, ground: Ground) -> Self {
         let duration = f64::from(clip.duration);
         let Some(feet) = feet.filter(|_| clip.duration > 0.0) else {
             return Self { velocity: mean_velocity(skeleton, clip, ground), duration, ..Self::default() };
@@ -55,7 +66,7 @@ impl Gait {
         let travels = trace.travel().length() > LEAST_TRAVEL * feet.leg;
         let belt = if travels { Vec3::ZERO } else { trace.belt() };
         let contacts = trace.contacts(belt);
-        let markers = markers(&contacts, duration);
+        let markers = feet.leader.map_or_else(|| steps(&contacts, duration), |leader| strides(&contacts, feet, leader));
         // An idle's feet shift a little, which is no reason to move it.
         let glide = if markers.is_empty() { Vec3::ZERO } else { Vec3::ZERO - belt };
         let velocity = match Some(mean_velocity(skeleton, clip, feet.ground)).filter(|root| *root != Vec3::ZERO) {
@@ -63,7 +74,11 @@ impl Gait {
             Some(of_root) => of_root,
             None => trace.travel() / clip.duration,
         };
-        Self { contacts, markers, velocity, glide, duration }
+        Self { contacts, markers, default_markers: None, velocity, glide, duration }
+    }
+
+    pub fn with_default_markers(self, markers: Vec<f64>) -> Self {
+        Self { default_markers: Some(markers), ..self }
     }
 
     /// The times at which a clip's feet are looked at.
@@ -79,7 +94,14 @@ impl Gait {
     }
 }
 
-fn markers(contacts: &[Contact], duration: f64) -> Vec<f64> {
+/// An animal that paws the ground with one foot or two takes no strides.
+fn strides(contacts: &[Contact], feet: &Feet, leader: usize) -> Vec<f64> {
+    let falls = |foot: usize| contacts.iter().filter(move |contact| contact.is_footfall && contact.foot == foot);
+    let stepping = feet.each().filter(|&foot| falls(foot).next().is_some()).count();
+    falls(leader).filter(|_| stepping * 2 > feet.each().len()).map(|contact| contact.from).collect()
+}
+
+fn steps(contacts: &[Contact], duration: f64) -> Vec<f64> {
     /// Feet that land closer together than this, in seconds, end a jump.
     const SHORTEST_STEP: f64 = 0.09;
     let all: Vec<&Contact> = contacts.iter().filter(|contact| contact.is_footfall).collect();

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::animation::Skeleton;
 use crate::authoring::humanoid::Humanoid;
+use crate::authoring::plan::{Chain, Kind, Leg, Plan};
 
 /// One target bone and the source bone that drives it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +35,35 @@ pub fn guess(source: &Humanoid, target: &Humanoid) -> Vec<Link> {
         links.extend(aimed(&from.arm, &to.arm).map(|link| Link { aim: link.aim.or(knuckles), ..link }));
         links.extend(aimed(&from.leg, &to.leg).map(|link| Link { level: link.aim.is_none(), ..link }));
         links.extend(from.fingers.iter().zip(&to.fingers).flat_map(|(from, to)| aimed(from, to)));
+    }
+    links
+}
+
+/// All of two creatures but their legs.
+pub fn by_chains([source, target]: [&Plan; 2]) -> Vec<Link> {
+    let mut links = vec![Link::new(source.root, target.carrier), Link::new(source.root, target.root)];
+    links.extend(spread(&source.trunk, &target.trunk));
+    for (index, own) in target.chains.iter().enumerate() {
+        let is_alike = |chain: &&Chain| (chain.kind, chain.side) == (own.kind, own.side);
+        let row = target.chains[..index].iter().filter(is_alike).count();
+        let Some(other) = source.chains.iter().filter(is_alike).nth(row) else { continue };
+        // A head goes with a head, however long the necks are.
+        let [from, to] =
+            [other, own].map(|chain| chain.bones.split_at(chain.bones.len() - usize::from(own.kind == Kind::Neck)));
+        links.extend(spread(from.0, to.0).chain(spread(from.1, to.1)));
+    }
+    links
+}
+
+/// With the legs of the plans in place of those that `links` has.
+pub fn with_legs(mut links: Vec<Link>, [source, target]: [&Plan; 2]) -> Vec<Link> {
+    let feet = |leg: &Leg| Vec::from_iter(leg.ankle.into_iter().chain(leg.loose));
+    for (from, to) in source.legs.iter().zip(&target.legs) {
+        let of_feet = feet(to).into_iter().map(|foot| Link { level: true, ..Link::new(from.foot, foot) });
+        let own: Vec<Link> =
+            spread(&from.bones, &to.bones).chain(of_feet).chain(spread(&from.toes, &to.toes)).collect();
+        links.retain(|link| own.iter().all(|own| own.target != link.target));
+        links.extend(own);
     }
     links
 }

@@ -5,6 +5,8 @@
 //! poses meet.
 
 mod contacts;
+mod fit;
+mod legs;
 mod map;
 mod review;
 pub mod t_pose;
@@ -14,10 +16,13 @@ mod tests;
 use glam::{Mat3, Mat4, Quat, Vec3};
 
 use super::humanoid::{Humanoid, Side};
+use super::plan::Plan;
 use super::posture::{Chain, Posture, nearest_axis};
 use super::standing::Body;
 use crate::animation::ik::swing;
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, angle_between, even_times};
+use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, even_times};
+pub use fit::{same_build, same_rig};
+use legs::Follower;
 pub use map::Link;
 
 /// What scales and places a body's travel.
@@ -25,8 +30,8 @@ pub use map::Link;
 struct Stance {
     /// Turns +X to the body's left and +Y to its up, by quarter turns.
     facing: Quat,
-    /// The point half way between these two nodes is what travels: the hip joints.
-    pivots: [usize; 2],
+    /// The point amid these nodes is what travels: the hip joints.
+    pivots: Vec<usize>,
     /// Where that point is when the body stands on the ground.
     standing: Vec3,
     leg_length: f32,
@@ -47,7 +52,7 @@ impl Stance {
         }
         Self {
             facing: Quat::from_mat3(&Mat3::from_cols(across, up, across.cross(up))),
-            pivots: [left[0], right[0]],
+            pivots: vec![left[0], right[0]],
             standing,
             leg_length,
         }
@@ -62,20 +67,35 @@ impl Stance {
         }
         let is_upright = (plain.facing * Vec3::Y).y > 0.9 && height > plain.leg_length * 0.5;
         if is_upright {
-            Self { pivots: [body.hips; 2], standing: Vec3::Y * height, leg_length: height, ..plain }
+            Self { pivots: vec![body.hips], standing: Vec3::Y * height, leg_length: height, ..plain }
         } else {
             plain
         }
     }
 
-    /// For other creatures: the topmost mapped bone travels, in proportion to the body's size.
+    /// For legs of any build, which are measured from hip to ankle as they stand.
+    fn of_plan(rest: &Posture, plan: &Plan) -> Self {
+        let (up, count) = (plan.ground.up(), plan.legs.len() as f32);
+        let pivots: Vec<usize> = plan.legs.iter().map(|leg| leg.bones[0]).collect();
+        let reach: f32 = plan.legs.iter().map(|leg| leg.end_in(rest).distance(rest.positions[leg.bones[0]])).sum();
+        // Motion capture rests with its hips at the origin.
+        let lift = if plan.is_humanoid { -plan.floor } else { 0.0 };
+        Self {
+            facing: Quat::from_mat3(&Mat3::from_cols(plan.left(), up, plan.forward)),
+            standing: pivots.iter().map(|&hip| rest.positions[hip]).sum::<Vec3>() / count + up * lift,
+            pivots,
+            leg_length: reach / count,
+        }
+    }
+
+    /// For bodies that only a bone map pairs: the topmost mapped bone travels, in proportion to the body's size.
     fn of_creature(rest: &Posture, bones: &[usize]) -> Self {
         let leg_length = bones.iter().map(|&bone| rest.span(bones[0], bone).length()).sum();
-        Self { facing: Quat::IDENTITY, pivots: [bones[0]; 2], standing: rest.positions[bones[0]], leg_length }
+        Self { facing: Quat::IDENTITY, pivots: vec![bones[0]], standing: rest.positions[bones[0]], leg_length }
     }
 
     fn pivot(&self, pose: &Posture) -> Vec3 {
-        pose.positions[self.pivots[0]].midpoint(pose.positions[self.pivots[1]])
+        self.pivots.iter().map(|&node| pose.positions[node]).sum::<Vec3>() / self.pivots.len() as f32
     }
 }
 
@@ -110,25 +130,65 @@ pub struct Retargeter {
     loose_ends: Vec<([usize; 2], Vec3)>,
     /// For each link whose source bone does not carry the joint that it points at, the way there in the target bone's axes.
     loose_aims: Vec<Option<Vec3>>,
+    /// The legs that go by their feet, and not by their angles.
+    followers: Vec<Follower>,
+    /// The source's root, with its rotation when it stands in the target's space.
+    source_root: (usize, Quat),
+}
+
+/// The plans of two bodies whose legs pair up, but cannot share their angles: creatures, and humanoids of which one
+/// has a third bone in its leg.
+pub fn paired_plans<'a>(source: &'a Body, target: &'a Body) -> Option<[&'a Plan; 2]> {
+    let plans = [source.plan.as_ref()?, target.plan.as_ref()?];
+    let fit = match plans.map(|plan| plan.is_humanoid) {
+        [true, true] => plans.iter().flat_map(|plan| &plan.legs).any(|leg| leg.bones.len() > 2),
+        [false, false] => plans[0].stands_like(plans[1]),
+        _ => false,
+    };
+    fit.then_some(plans)
 }
 
 impl Retargeter {
     /// `by_hand` pairs target bones with source bones, or with none, and wins over the guess.
-    /// Without two humanoids it is the whole map. `None` if no bone is mapped.
+    /// Between creatures it is the whole map if it has most of the legs, or if theirs do not pair up. `None` if no bone is mapped.
     pub fn new(source: &Body, target: &Body, by_hand: &[(usize, Option<usize>)]) -> Option<Self> {
         let bodies = source.bones.as_ref().ok().zip(target.bones.as_ref().ok());
         let is_by_roles = (source.is_vrma || target.is_vrma) && source.has_vrm_table() && target.has_vrm_table();
         let plays_a_vrma = is_by_roles && source.is_vrma;
+        let is_by_hand = |bone: usize| by_hand.iter().any(|(own, _)| *own == bone);
+        let is_whole_map = |plan: &Plan| {
+            let mapped = plan.legs.iter().filter(|leg| leg.bones.iter().any(|&bone| is_by_hand(bone)));
+            mapped.count() * 2 > plan.legs.len()
+        };
+        let plans = paired_plans(source, target).filter(|[_, to]| !is_by_roles && !is_whole_map(to));
+        let loose_feet = target.plan.iter().filter(|_| plans.is_some() || bodies.is_some()).flat_map(|plan| &plan.legs);
+        let loose_feet: Vec<[usize; 2]> = loose_feet.filter_map(|leg| Some([leg.last_bone(), leg.loose?])).collect();
         let (source, target) = (&source.standing, &target.standing);
         let (source_rest, target_rest) = (Posture::at_rest(source), Posture::at_rest(target));
-        let guessed = match bodies {
+        let mut guessed = match bodies {
             Some(_) if is_by_roles => map::by_roles(source, target),
             Some((from, to)) => map::guess(from, to),
-            None => Vec::new(),
+            None => plans.map_or_else(Vec::new, map::by_chains),
         };
+        if let Some(plans) = plans {
+            guessed = map::with_legs(guessed, plans);
+        }
+        // A second foot beside a humanoid's own turns with that.
+        for &[_, foot] in &loose_feet {
+            let at_the_ankle = |link: &&Link| {
+                link.level
+                    && target_rest.span(link.target, foot).length()
+                        < 0.1 * target_rest.span(target.parent(link.target).unwrap_or(foot), foot).length()
+            };
+            let twin = guessed.iter().find(at_the_ankle).filter(|_| guessed.iter().all(|link| link.target != foot));
+            guessed.extend(twin.map(|link| Link { target: foot, ..*link }));
+        }
         let links = map::corrected(guessed, by_hand, target);
         links.first()?;
         let (source_stance, target_stance) = match &bodies {
+            _ if let Some([from, to]) = plans => {
+                (Stance::of_plan(&source_rest, from), Stance::of_plan(&target_rest, to))
+            }
             Some((from, to)) if is_by_roles => {
                 (Stance::of_avatar(&source_rest, from), Stance::of_avatar(&target_rest, to))
             }
@@ -160,6 +220,7 @@ impl Retargeter {
         };
         let legs = bodies
             .iter()
+            .filter(|_| plans.is_none())
             .flat_map(|(from, to)| [0, 1].map(|side| [from.sides[side].leg, to.sides[side].leg]))
             .collect();
         let within = |[from, to]: [usize; 2]| target_rest.rotations[from].inverse() * target_rest.span(from, to);
@@ -177,16 +238,19 @@ impl Retargeter {
                 .collect()
         };
         let hips = bodies.map(|(_, body)| body.hips).filter(|&hips| links.iter().any(|link| link.target == hips));
-        Some(Self {
+        let mut loose_ends: Vec<[usize; 2]> = bodies.iter().flat_map(|(_, body)| body.loose_ends(target)).collect();
+        loose_ends.extend(loose_feet);
+        loose_ends.sort_unstable();
+        loose_ends.dedup();
+        let source_root = plans.map_or(links[0].source, |[from, _]| from.root);
+        let mut retargeter = Self {
             offsets: links.iter().map(offset).collect(),
             soles: bodies.iter().flat_map(|(_, body)| &body.sides).map(sole).collect(),
             standing: [source.rest_world(), target.rest_world()],
-            root: hips.unwrap_or(links[0].target),
-            loose_ends: bodies
-                .iter()
-                .flat_map(|(_, body)| body.loose_ends(target))
-                .map(|ends| (ends, within(ends)))
-                .collect(),
+            root: hips.or(plans.map(|[_, to]| to.carrier)).unwrap_or(links[0].target),
+            loose_ends: loose_ends.into_iter().map(|ends| (ends, within(ends))).collect(),
+            followers: Vec::new(),
+            source_root: (source_root, turn * source_rest.rotations[source_root]),
             loose_aims: links.iter().map(loose_aim).collect(),
             arms: bodies
                 .iter()
@@ -197,7 +261,17 @@ impl Retargeter {
             source_stance,
             target_stance,
             legs,
-        })
+        };
+        if let Some([from, to]) = plans {
+            let Stance { standing, .. } = retargeter.source_stance;
+            let lift = Mat4::from_translation(standing - retargeter.source_stance.pivot(&source_rest));
+            let placement = Transform::from_matrix(retargeter.source_to_target() * lift);
+            let placed = Posture::posed(source, placement, &source.rest_locals());
+            let pairs =
+                from.legs.iter().zip(&to.legs).filter(|(_, leg)| !leg.bones.iter().any(|&bone| is_by_hand(bone)));
+            retargeter.followers = pairs.map(|(from, to)| Follower::new([from, to], [&placed, &target_rest])).collect();
+        }
+        Some(retargeter)
     }
 
     pub fn links(&self) -> &[Link] {
@@ -269,6 +343,27 @@ impl Retargeter {
     /// The target's local transforms for a source pose that is already in the target's space.
     fn pose(&self, source: &Posture, target: &Skeleton) -> Vec<Transform> {
         let mut locals = target.rest_locals();
+        self.turn_bones(&mut locals, source, target, &[]);
+        let world = target.world(Mat4::IDENTITY, &locals);
+        let pivots = &self.target_stance.pivots;
+        let pivot = pivots.iter().map(|&node| world[node].w_axis.truncate()).sum::<Vec3>() / pivots.len() as f32;
+        let to_parent = target.parent(self.root).map_or(Mat4::IDENTITY, |parent| world[parent].inverse());
+        let shift = |locals: &mut [Transform], by: Vec3| {
+            locals[self.root].translation +=
+                Some(to_parent.transform_vector3(by)).filter(|by| by.is_finite()).unwrap_or_default();
+        };
+        shift(&mut locals, self.source_stance.pivot(source) - pivot);
+        if !self.followers.is_empty() {
+            let (sink, solved) = self.follow_feet(source, &Posture::posed(target, Transform::IDENTITY, &locals));
+            shift(&mut locals, sink);
+            self.turn_bones(&mut locals, source, target, &solved);
+        }
+        self.join_loose_ends(&mut locals, target);
+        locals
+    }
+
+    /// Each linked bone turns as its source has, unless `solved` has its rotation in model space.
+    fn turn_bones(&self, locals: &mut [Transform], source: &Posture, target: &Skeleton, solved: &[(usize, Quat)]) {
         let mut chain = Chain::new(Transform::IDENTITY);
         let mut next_link = self.links.iter().zip(&self.offsets).zip(&self.loose_aims).peekable();
         for (node, local) in locals.iter_mut().enumerate() {
@@ -277,17 +372,24 @@ impl Retargeter {
                 if let Some((own, (end, _))) = loose_aim.zip(link.aim) {
                     rotation = swing(rotation * own, source.span(link.source, end)) * rotation;
                 }
-                local.rotation = chain.local(target.parent(node), rotation);
+                let own = solved.iter().find(|(bone, rotation)| *bone == node && rotation.is_finite());
+                local.rotation = chain.local(target.parent(node), own.map_or(rotation, |(_, own)| *own));
             }
             chain.push(target.parent(node), local);
         }
-        let (world, root) = (target.world(Mat4::IDENTITY, &locals), self.root);
-        let [left, right] = self.target_stance.pivots.map(|node| world[node].w_axis.truncate());
-        let to_parent = target.parent(root).map_or(Mat4::IDENTITY, |parent| world[parent].inverse());
-        let shift = to_parent.transform_vector3(self.source_stance.pivot(source) - left.midpoint(right));
-        locals[root].translation += if shift.is_finite() { shift } else { Vec3::ZERO };
-        self.join_loose_ends(&mut locals, target);
-        locals
+    }
+
+    /// How far the body sinks for its feet to reach, and the rotations of its legs.
+    fn follow_feet(&self, source: &Posture, target: &Posture) -> (Vec3, Vec<(usize, Quat)>) {
+        let ((root, standing), stance) = (self.source_root, &self.target_stance);
+        let turn = source.rotations[root] * standing.inverse();
+        let trunk = legs::Trunk { turn, up: stance.facing * Vec3::Y, leg_length: stance.leg_length };
+        let goals: Vec<_> = self.followers.iter().map(|leg| (leg, leg.goal(source, target, trunk))).collect();
+        let sink = -trunk.up * goals.iter().map(|(leg, goal)| leg.crouch(target, *goal, trunk)).fold(0.0, f32::max);
+        let solved = goals
+            .iter()
+            .flat_map(|(leg, (goal, _))| leg.solve(*goal - target.positions[leg.target.bones[0]] - sink, trunk.turn));
+        (sink, solved.collect())
     }
 
     fn join_loose_ends(&self, locals: &mut [Transform], target: &Skeleton) {
@@ -301,40 +403,4 @@ impl Retargeter {
             locals[end].translation = if local.is_finite() { local } else { locals[end].translation };
         }
     }
-}
-
-/// Whether clips fit as they are: the same proportions and bone axes on all the paired bones.
-/// Either skeleton may rest in any pose. `pairs` gives the target node of each source node.
-pub fn same_rig(
-    source: &Skeleton,
-    source_body: &Humanoid,
-    target: &Skeleton,
-    target_body: &Humanoid,
-    pairs: &[Option<usize>],
-) -> bool {
-    if !source_body.main_bones().zip(target_body.main_bones()).all(|(from, to)| pairs[from] == Some(to)) {
-        return false;
-    }
-    let (from, to) = (Posture::at_rest(source), Posture::at_rest(target));
-    let (from_stance, to_stance) = (Stance::of_humanoid(&from, source_body), Stance::of_humanoid(&to, target_body));
-    let turn = to_stance.facing * from_stance.facing.inverse();
-    let (mut same_pose, mut same_axes) = (true, true);
-    for (bone, target_bone) in source_body.main_bones().zip(target_body.main_bones()).skip(1) {
-        let (Some(parent), Some(target_parent)) = (source.parent(bone), target.parent(target_bone)) else {
-            return false;
-        };
-        let (span, target_span) = (
-            from.span(parent, bone) / from_stance.leg_length,
-            to.span(target_parent, target_bone) / to_stance.leg_length,
-        );
-        if (from.rotations[parent].inverse() * span).distance(to.rotations[target_parent].inverse() * target_span)
-            > 0.02
-        {
-            return false;
-        }
-        same_pose &= (turn * span).distance(target_span) < 0.02;
-        same_axes &= angle_between(turn * from.rotations[bone], to.rotations[target_bone]) < 0.5;
-    }
-    // A bone rolled about its length shows only when both stand alike.
-    same_axes || !same_pose
 }

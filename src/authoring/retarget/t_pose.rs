@@ -7,7 +7,7 @@ use crate::animation::ik::swing;
 use crate::animation::{Node, Skeleton, Transform};
 use crate::authoring::humanoid::{Humanoid, Side};
 use crate::authoring::posture::Posture;
-use crate::authoring::standing::{Body, Evidence};
+use crate::authoring::standing::Body;
 use crate::error::{Error, Result, error};
 
 /// Metres. A body with legs outside these is in some other unit.
@@ -46,7 +46,7 @@ pub fn for_body(body: &Body) -> Result<(Skeleton, Retargeter)> {
     builder.body(bones, &body.standing, Vec3::Y * height.y);
 
     let skeleton = Skeleton::new(builder.nodes).map_err(Error::new)?;
-    let target = Body { bones: Humanoid::find(&skeleton), standing: skeleton, evidence: Evidence::Rest, is_vrma: true };
+    let target = Body::of_a_vrma(skeleton);
     let retargeter = Retargeter::new(body, &target, &[]).ok_or_else(|| error!("no bone of the model fits a .vrma"))?;
     Ok((target.standing, retargeter))
 }

@@ -5,6 +5,7 @@ mod motion;
 use glam::{Mat3, Mat4, Quat, Vec3};
 
 use super::humanoid::{self, Humanoid};
+use super::plan::{Kind, Plan};
 use super::posture::{Posture, nearest_axis};
 use crate::animation::{Clip, Skeleton, Transform};
 use crate::model::Figure;
@@ -33,12 +34,74 @@ pub struct Body {
     pub bones: Result<Humanoid, Vec<String>>,
     /// It is the skeleton of a .vrma, whose rules say how a VRM plays it.
     pub is_vrma: bool,
+    /// `None` unless it stands on legs.
+    pub plan: Option<Plan>,
+    /// The reading as a plain humanoid that its bones also allow, if it has four legs or three bones in each.
+    pub upright: Option<Box<Self>>,
 }
 
 impl Body {
     /// `clips` are on the figure's own nodes. `named` is the pose that the user says it stands in.
     pub fn new(figure: &Figure, clips: &[&Clip], named: Option<&[Transform]>) -> Self {
-        let skeleton = with_bone_lengths(&figure.skeleton, clips);
+        Self::with_chains(figure, clips, named, &[])
+    }
+
+    /// `given` says what the chain through a node is.
+    pub fn with_chains(figure: &Figure, clips: &[&Clip], named: Option<&[Transform]>, given: &[(usize, Kind)]) -> Self {
+        let (skeleton, frames) = (with_bone_lengths(&figure.skeleton, clips), frames(&figure.skeleton, clips));
+        let body = Self::upright(figure, skeleton.clone(), &frames, named);
+        let standing = named.map(|locals| skeleton.resting_in(locals)).unwrap_or(skeleton);
+        let evidence = if named.is_some() { Evidence::Named } else { Evidence::Rest };
+        // Legs that zigzag stand as they rest, and must not be straightened.
+        let zigzags = |plan: &Plan| plan.floor == 0.0 && plan.legs.iter().all(|leg| leg.bones.len() > 2);
+        let at_rest = body.bones.as_ref().ok().and_then(|bones| Plan::of_humanoid(&standing, bones, &frames));
+        if let Some(plan) = at_rest.filter(|plan| given.is_empty() && zigzags(plan)) {
+            return Self { standing, evidence, plan: Some(plan), upright: Some(body.clone().into()), ..body };
+        }
+        let is_surely_human =
+            |bones: &Humanoid| body.has_vrm_table() || bones.sides[0].fingers.iter().any(|finger| !finger.is_empty());
+        if given.is_empty() && body.bones.as_ref().is_ok_and(is_surely_human) {
+            return body;
+        }
+        let plan = Plan::find(figure, &standing, &frames, given);
+        let is_on_all_fours = |plan: &Plan| {
+            let is_level = |pose: &Posture| {
+                let spine = pose.span(plan.legs[plan.legs.len() - 1].bones[0], plan.legs[0].bones[0]);
+                spine.normalize_or_zero().dot(plan.ground.up()).abs() < 0.6
+            };
+            plan.legs.len() >= 4 && frames.iter().filter(|pose| is_level(pose)).count() * 2 >= frames.len()
+        };
+        match plan {
+            plan if body.bones.is_err() => Self { plan, ..body },
+            Some(plan) if is_on_all_fours(&plan) || !given.is_empty() => Self {
+                standing,
+                evidence,
+                bones: Err(vec!["arms".to_owned()]),
+                is_vrma: false,
+                plan: Some(plan),
+                upright: Some(body.into()),
+            },
+            _ => body,
+        }
+    }
+
+    /// The skeleton of a .vrma.
+    pub fn of_a_vrma(standing: Skeleton) -> Self {
+        let bones = Humanoid::find(&standing);
+        Self { bones, standing, evidence: Evidence::Rest, is_vrma: true, plan: None, upright: None }
+    }
+
+    /// As a humanoid, if it can pass for one.
+    pub fn as_upright(&self) -> &Self {
+        self.upright.as_deref().filter(|_| self.bones.is_err()).unwrap_or(self)
+    }
+
+    /// `None` for a humanoid.
+    pub fn creature(&self) -> Option<&Plan> {
+        self.plan.as_ref().filter(|plan| !plan.is_humanoid)
+    }
+
+    fn upright(figure: &Figure, skeleton: Skeleton, frames: &[Posture], named: Option<&[Transform]>) -> Self {
         let bones = Humanoid::find(&skeleton);
         let is_vrma = figure.avatar.vrm == Some(Vrm::Animation);
         let (standing, evidence) = match (&bones, named) {
@@ -46,15 +109,15 @@ impl Body {
             (Err(_), None) => (skeleton, Evidence::Rest),
             (_, None) if is_vrma => (figure.skeleton.clone(), Evidence::Rest),
             (Ok(body), None) => {
-                let (rest, frames) = (Posture::at_rest(&skeleton), frames(&figure.skeleton, clips));
-                let axes = Axes::of(&rest, body, &frames);
+                let rest = Posture::at_rest(&skeleton);
+                let axes = Axes::of(&rest, body, frames);
                 if stands(&rest, body).is_some_and(|up| up == axes.up) {
-                    (brought_home(skeleton, &rest, body, axes, &frames), Evidence::Rest)
+                    (brought_home(skeleton, &rest, body, axes, frames), Evidence::Rest)
                 } else if let Some(bound) = bound(figure, body, axes) {
                     (bound, Evidence::Bind)
                 } else {
                     let evidence = if frames.len() > 1 { Evidence::Motion } else { Evidence::Geometry };
-                    (motion::standing(&skeleton, body, axes, frames), evidence)
+                    (motion::standing(&skeleton, body, axes, frames.to_vec()), evidence)
                 }
             }
         };
@@ -64,7 +127,8 @@ impl Body {
             }
             _ => body,
         });
-        Self { standing, evidence, bones, is_vrma }
+        let plan = bones.as_ref().ok().and_then(|body| Plan::of_humanoid(&standing, body, frames));
+        Self { standing, evidence, bones, is_vrma, plan, upright: None }
     }
 
     /// What the body map and the standing pose were taken from, in words.
@@ -74,6 +138,7 @@ impl Body {
             Ok(humanoid::Evidence::UnityTable) => "its .meta",
             Ok(humanoid::Evidence::Names) => "their names",
             Ok(humanoid::Evidence::Shape) => "their shape",
+            Err(_) if self.plan.is_some() => "their chains",
             Err(_) => "the bone map",
         };
         let pose = match self.evidence {

@@ -56,7 +56,7 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    /// `None` unless it is a humanoid.
+    /// `None` unless it stands on legs.
     pub fn new(actor: &'a Actor, limits: Limits) -> Option<Self> {
         Some(Self { actor, feet: actor.model.feet()?, limits })
     }

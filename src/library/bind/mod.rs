@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::Request;
 use crate::animation::{Channel, Clip, Property, Skeleton, Track};
 use crate::authoring::humanoid::Humanoid;
-use crate::authoring::retarget::{Retargeter, same_rig};
+use crate::authoring::retarget::{Retargeter, paired_plans, same_build, same_rig};
 use crate::authoring::standing::{self, Body};
 use crate::error::{Locate, Result, bail, ensure};
 use crate::formats::{ClipFile, Contents, Reading, WarningKind};
@@ -98,23 +98,30 @@ fn from_rig(
 ) -> Result<Bound> {
     let (from, to) = (&source.figure.skeleton, &model.skeleton);
     let mut pairs = pair_names(from.names(), to);
+    let creatures = paired_plans(&source_body, body).filter(|[plan, _]| !plan.is_humanoid);
+    let (source_body, body) =
+        if creatures.is_some() { (&source_body, body) } else { (source_body.as_upright(), body.as_upright()) };
     let bodies = [&source_body.bones, &body.bones];
     let by_hand = bone_map(&source.figure, model, request).at(|| "bone map").of_key("bone_map")?;
-    let differ = matches!(&bodies, [Ok(from_body), Ok(to_body)] if !same_rig(from, from_body, to, to_body, &pairs));
     let names_agree = pairs.iter().flatten().count() * 2 >= from.len().min(to.len());
+    let differ = match (creatures, bodies) {
+        (Some([_, plan]), _) => !names_agree || !same_build(&source_body.standing, &body.standing, plan, &pairs),
+        (None, [Ok(from_body), Ok(to_body)]) => !same_rig(from, from_body, to, to_body, &pairs),
+        _ => false,
+    };
     if request.retarget.unwrap_or(differ || (!by_hand.is_empty() && !names_agree)) {
         let mut links = by_hand;
-        if bodies.iter().any(|bones| bones.is_err()) && names_agree {
+        if bodies.iter().any(|bones| bones.is_err()) && names_agree && !(creatures.is_some() && differ) {
             links.splice(0..0, pairs.iter().enumerate().filter_map(|(from, to)| Some(((*to)?, Some(from)))));
         }
-        let Some(retargeter) = Retargeter::new(&source_body, body, &links) else { bail!("{}", no_map(&bodies)) };
-        let guesses = [(&source_body, "its"), (body, "the model's")]
+        let Some(retargeter) = Retargeter::new(source_body, body, &links) else { bail!("{}", no_map(&bodies)) };
+        let guesses = [(source_body, "its"), (body, "the model's")]
             .map(|(body, whose)| body.guesses().map(move |guess| format!("{whose} {guess}")));
         let guesses: Vec<String> = guesses.into_iter().flatten().collect();
         if !guesses.is_empty() {
             reading.warn(WarningKind::Retargeted, format!("guessed {}; {HOW_TO_CORRECT}", guesses.join(" and ")));
         }
-        let evidence = [body, &source_body].map(Body::evidence_in_words);
+        let evidence = [body, source_body].map(Body::evidence_in_words);
         return retarget(Retargeted { source, retargeter, evidence }, &pairs, model, request, reading);
     }
 

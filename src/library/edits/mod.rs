@@ -8,7 +8,7 @@ use super::clip_file::{ClipId, Found};
 use crate::animation::Event;
 use crate::animation::root_motion::Ground;
 use crate::error::Error;
-pub use spec::{ClipSpec, RootEdit};
+pub use spec::{ClipSpec, Markers, RootEdit};
 
 /// Everything that decides what the edits give.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,7 +36,7 @@ pub struct Edited {
     /// `None` if the entry only annotates.
     pub(super) made: Option<[Found; 2]>,
     /// Its own, or those that it has from its source.
-    pub markers: Option<Vec<f64>>,
+    pub markers: Option<Markers>,
     /// The same; `None` if they are those of the clip itself.
     pub events: Option<Vec<Event>>,
 }

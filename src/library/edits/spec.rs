@@ -11,6 +11,25 @@ pub enum RootEdit {
     RootBone,
 }
 
+/// What synced fades and blend spaces line a clip up by.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", expecting = "markers must be a list of seconds, or \"footfalls\"")]
+pub enum Markers {
+    Footfalls,
+    #[serde(untagged)]
+    At(Vec<f64>),
+}
+
+impl Markers {
+    /// Those that were set by hand.
+    pub fn times(&self) -> &[f64] {
+        match self {
+            Self::Footfalls => &[],
+            Self::At(times) => times,
+        }
+    }
+}
+
 fn is_false(value: &bool) -> bool {
     !value
 }
@@ -31,8 +50,10 @@ pub struct ClipSpec {
     #[serde(default, skip_serializing_if = "is_false")]
     pub close_loop: bool,
     pub root_motion: Option<RootEdit>,
-    /// In the edited clip. `None` is its source's, or else its footfalls.
-    pub markers: Option<Vec<f64>>,
+    /// In the edited clip. `None` is its source's, or else a humanoid's footfalls.
+    pub markers: Option<Markers>,
+    /// Metres a second along X and Z, in place of the measured ones.
+    pub velocity: Option<[f64; 2]>,
     /// In the edited clip. `None` is its source's.
     pub events: Option<Vec<Event>>,
     /// `false` leaves it out of what a pattern with `*` chooses.
@@ -87,7 +108,8 @@ impl ClipSpec {
     }
 
     /// Markers of its source, which lasts `duration`, in the edited clip.
-    pub fn carried(&self, markers: &[f64], duration: f64) -> Vec<f64> {
+    pub fn carried(&self, markers: &Markers, duration: f64) -> Markers {
+        let Markers::At(markers) = markers else { return Markers::Footfalls };
         let ([from, to], speed) = (self.range.unwrap_or([0.0, duration]), self.speed.unwrap_or(1.0));
         let to = to.min(duration);
         let moved = |(place, marker): (usize, &f64)| Some((place, self.carried_time(*marker, duration)?));
@@ -99,6 +121,6 @@ impl ClipSpec {
         // They start with a left foot, which in a mirror is what was the right.
         let first_left = kept.iter().position(|(place, _)| place % 2 == usize::from(self.mirror)).unwrap_or(0);
         kept.rotate_left(first_left);
-        kept.into_iter().map(|(_, at)| (at * 1e6).round() / 1e6).collect()
+        Markers::At(kept.into_iter().map(|(_, at)| (at * 1e6).round() / 1e6).collect())
     }
 }

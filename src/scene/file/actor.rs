@@ -68,6 +68,9 @@ pub struct ActorSpec {
     pub textures: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub bone_map: BTreeMap<String, String>,
+    /// What the chain that starts at each of these bones is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub chains: BTreeMap<String, crate::authoring::plan::Kind>,
     /// The file that each clip's name meant when the scene was saved, so that a new file cannot take the name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub clip_files: BTreeMap<String, String>,

@@ -79,6 +79,7 @@ impl ActorSpec {
             bake: self.bake,
             retarget: self.retarget,
             bone_map: self.bone_map.clone().into_iter().collect(),
+            chains: self.chains.clone().into_iter().collect(),
             contacts: Contacts { feet: self.plant_feet, hands: self.join_hands },
             standing: self.standing.clone(),
             source_standing: self.source_standing.clone(),

@@ -1,6 +1,6 @@
 //! Where an actor's feet would be in a game, which moves the character as its clips say, whatever the view does.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, Vec3};
 
 use crate::animation::root_motion::Stride;
 use crate::animation::travel::Travel;
@@ -15,7 +15,8 @@ const LOW: f32 = 0.025;
 
 /// A foot that is on the ground.
 pub struct Planted {
-    pub foot: usize,
+    /// 0 is the left.
+    pub side: usize,
     /// The middle of its sole, in the world.
     pub at: Vec3,
     /// Since it came down, in the world.
@@ -32,24 +33,25 @@ pub struct Footing<'a> {
 }
 
 impl<'a> Footing<'a> {
-    /// `None` unless it is a humanoid.
+    /// `None` unless it stands on legs.
     pub fn of(actor: &'a Actor) -> Option<Self> {
         let feet = actor.model.feet()?;
         let (rig, mut travel) = (Rig { unturned: Some(feet.ground), ..actor.rig() }, Travel::new(feet.ground));
         (0..actor.clips.len()).for_each(|clip| travel.note(&rig, clip));
-        (0..actor.clips.len()).for_each(|clip| travel.glide(&rig, clip, actor.gait(clip).glide, feet.hips));
+        (0..actor.clips.len())
+            .for_each(|clip| travel.glide(&rig, clip, actor.gait(clip).glide, feet.hips, feet.middle));
         Some(Self { actor, feet, rig, travel })
     }
 
-    /// For each foot, the share of the mix in which it is planted. An idle has no say while anything takes steps.
-    fn planted_shares(&self, time: f64, showing: &mut Vec<usize>) -> [f64; 2] {
+    /// The share of the mix in which a foot is planted. An idle has no say while anything takes steps.
+    fn planted_share(&self, foot: usize, time: f64, showing: &mut Vec<usize>) -> f64 {
         let of_voice = |layer: &Layer, voice: Voice, [moment]: [Moment; 1]| {
-            let (gait, clip_time) = (self.actor.gait(voice.clip), voice.clip_time(&self.rig, moment));
-            let [left, right] = [0, 1].map(|foot| f64::from(gait.is_planted(foot, clip_time)));
-            (!layer.additive).then(|| DVec3::new(left, right, 1.0) * if gait.markers.is_empty() { 0.001 } else { 1.0 })
+            let gait = self.actor.gait(voice.clip);
+            let planted = f64::from(gait.is_planted(foot, voice.clip_time(&self.rig, moment)));
+            (!layer.additive).then(|| DVec2::new(planted, 1.0) * if gait.markers.is_empty() { 0.001 } else { 1.0 })
         };
-        let sums = self.travel.mixed(&self.rig, &self.actor.layers, [time], showing, DVec3::ZERO, of_voice);
-        (sums.truncate() / sums.z.max(f64::MIN_POSITIVE)).into()
+        let sums = self.travel.mixed(&self.rig, &self.actor.layers, [time], showing, DVec2::ZERO, of_voice);
+        sums.x / sums.y.max(f64::MIN_POSITIVE)
     }
 
     /// At times that rise, in the model's units and in the axes that the character has at the last.
@@ -65,14 +67,15 @@ impl<'a> Footing<'a> {
                 place = place.then(self.travel.covered_between(rig, layers, [time, later], showing).inverse());
                 later = time;
                 let steered = Stride { turn: place.turn + heading(time), ..place };
-                let placement = self.travel.matrix(steered, self.travel.in_pose(rig, layers, time, showing).shift);
-                let shares = self.planted_shares(time, showing);
+                let placement = self.travel.matrix(steered, self.travel.in_pose(rig, layers, time, showing));
+                let shares: Vec<f64> = self.feet.each().map(|foot| self.planted_share(foot, time, showing)).collect();
                 evaluator.mix(rig, layers, time);
                 evaluator.place(rig.skeleton, &to_skin_matrix(&placement), &self.actor.overrides, &mut world);
                 let soles = self.feet.soles(|node| world.matrix(rig.skeleton, node));
                 let is_low =
                     |foot: usize| soles[foot].iter().any(|&point| self.feet.height(point) < LOW * self.feet.leg);
-                let planted = [0, 1].map(|foot| shares[foot] > 0.99 || (shares[foot] > LEAST_SHARE && is_low(foot)));
+                let is_planted = |foot: usize| shares[foot] > 0.99 || (shares[foot] > LEAST_SHARE && is_low(foot));
+                let planted = self.feet.each().map(is_planted).collect();
                 prints.push(Print { time, soles, planted });
             }
             prints.reverse();
@@ -88,18 +91,18 @@ impl<'a> Footing<'a> {
         let mark = |foot: usize| {
             let earlier = (0..=60).map(|frames| time - f64::from(frames) / 60.0);
             let mut times: Vec<f64> =
-                earlier.take_while(|&time| self.planted_shares(time, &mut showing)[foot] > LEAST_SHARE).collect();
+                earlier.take_while(|&time| self.planted_share(foot, time, &mut showing) > LEAST_SHARE).collect();
             times.reverse();
             let prints = self.prints(&times);
             let contact = prints.rsplit(|print| !print.planted[foot]).next().unwrap_or_default();
             let slid = self.feet.slides(contact, foot).last().unwrap_or_default();
             (!contact.is_empty()).then(|| Planted {
-                foot,
+                side: self.actor.model.body().plan.as_ref().and_then(|plan| plan.legs[foot].side).unwrap_or(0),
                 at: soles[foot][0].midpoint(soles[foot][1]),
                 slid: whole.transform_vector3(slid),
                 length: whole.transform_vector3(self.feet.ground.up() * self.feet.leg).length(),
             })
         };
-        (0..2).filter_map(mark).collect()
+        self.feet.each().filter_map(mark).collect()
     }
 }

@@ -42,7 +42,7 @@ impl Scene {
     /// How far root motion has taken the first actor from its spot.
     pub(crate) fn wandered(&self, time: f64) -> Vec3 {
         let actor = &self.actors[0];
-        let shift = actor.up.ground().lift(actor.place(time, &mut Vec::new()).shift);
+        let shift = actor.place(time, &mut Vec::new()).offset(actor.up.ground());
         Some(actor.placement.transform_vector3(shift) + actor.followed_rise(time))
             .filter(|shift| shift.is_finite())
             .unwrap_or_default()

@@ -7,7 +7,7 @@ use crate::animation::locomotion::{Parameter, Steps};
 use crate::animation::{Looping, Source, Timing};
 use crate::authoring::gait::Gait;
 use crate::error::{Result, ensure};
-use crate::library::ClipId;
+use crate::library::{ClipId, Markers};
 use crate::scene::file::pairing::{self, Role};
 use crate::scene::file::toml_file::{Fault, Under};
 use crate::scene::file::{ActorSpec, Cue};
@@ -19,7 +19,11 @@ impl Actor {
             if let Some(markers) = &edited.markers {
                 let clip =
                     self.clips.add(self.model.clip(edited.id).under("name").under(index).under("clip")?, &self.model);
-                self.set_markers(clip, markers).under("markers").under(index).under("clip")?;
+                let markers = match markers {
+                    Markers::Footfalls => self.gait(clip).markers.clone(),
+                    Markers::At(times) => times.clone(),
+                };
+                self.set_markers(clip, &markers).under("markers").under(index).under("clip")?;
             }
         }
         if !spec.spaces.is_empty() {
@@ -101,7 +105,7 @@ impl Actor {
     /// The user's, or else a humanoid's footfalls; `None` for another model.
     pub fn markers(&self, clip: usize) -> Option<&[f64]> {
         self.given_markers(self.clips.found(clip).id)
-            .or_else(|| self.model.feet().map(|_| &self.gait(clip).markers[..]))
+            .or_else(|| self.model.feet().and_then(|_| self.gait(clip).default_markers.as_deref()))
     }
 
     pub(super) fn set_markers(&mut self, clip: usize, markers: &[f64]) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Where root motion and steering take an actor.
 
-use glam::{DVec2, Mat4, Vec3};
+use glam::{Mat4, Vec3};
 
 use super::Actor;
 use super::actor::rig;
@@ -27,12 +27,18 @@ impl Actor {
 
     pub(super) fn note_travel(&mut self, source: Source) {
         let rig = rig(&self.model, &self.clips, &self.locomotion, self.unturned);
-        let feet = (self.root_motion == RootMotion::Drive).then(|| self.model.feet()).flatten();
         for clip in rig.clips_of(source) {
             self.travel.note(&rig, clip);
-            if let Some(feet) = feet {
-                let glide = self.model.gait_of(self.clips.found(clip), self.up.ground()).glide;
-                self.travel.glide(&rig, clip, glide, feet.hips);
+            if self.root_motion == RootMotion::Climb {
+                self.travel.climb(&rig, clip);
+            } else if self.root_motion == RootMotion::Drive {
+                let (found, feet) = (self.clips.found(clip), self.model.feet());
+                // With no legs, a clip glides only at a velocity that was given.
+                let first_bone = || found.clip().velocity.and(self.model.figure.bones().iter().position(|&is| is));
+                if let Some(hips) = feet.map(|feet| feet.hips).or_else(first_bone) {
+                    let glide = self.model.gait_of(found, self.up.ground()).glide;
+                    self.travel.glide(&rig, clip, glide, hips, feet.and_then(|feet| feet.middle));
+                }
             }
         }
     }
@@ -66,8 +72,8 @@ impl Actor {
 
     fn shift(&self, time: f64, showing: &mut Vec<usize>) -> Mat4 {
         let off = match self.root_motion {
-            RootMotion::Authored => DVec2::ZERO,
-            _ => self.travel.in_pose(&self.rig(), &self.layers, time, showing).shift,
+            RootMotion::Authored => Stride::default(),
+            _ => self.travel.in_pose(&self.rig(), &self.layers, time, showing),
         };
         self.travel.matrix(self.place(time, showing), off)
     }

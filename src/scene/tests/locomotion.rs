@@ -134,7 +134,7 @@ proptest! {
         let mut frame = Frame::default();
         let mut feet_at = |time: f64| {
             scene.pose(time, &mut frame);
-            feet.ankles.map(|node| frame.poses[0].position(node))
+            [0, 1].map(|foot| frame.poses[0].position(feet.ankles[foot]))
         };
         let gap = |a: [Vec3; 2], b: [Vec3; 2]| a[0].distance(b[0]) + a[1].distance(b[1]);
         // Where cues start and end, and in the step that moves the feet furthest.

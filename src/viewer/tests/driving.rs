@@ -45,7 +45,10 @@ fn a_marker_is_dragged_along_the_clip_and_undone() {
     driver.drag(at(0.5), at(0.625));
     let note = &driver.editor().selected_spec().clip_entries[0];
     // Frame 20 of 32.
-    assert_eq!((note.name.as_str(), note.markers.as_deref()), ("Walk", Some(&[0.0, 0.6666][..])));
+    assert_eq!(
+        (note.name.as_str(), note.markers.as_ref().map(|markers| markers.times())),
+        ("Walk", Some(&[0.0, 0.6666][..]))
+    );
     driver.press_with(Modifiers::COMMAND, Key::Z);
     assert!(driver.editor().selected_spec().clip_entries.is_empty());
 }

@@ -5,6 +5,7 @@ use glam::{Quat, Vec3};
 use super::*;
 use crate::Model;
 use crate::animation::Node;
+use crate::animation::angle_between;
 use crate::authoring::humanoid::Evidence;
 use crate::model::Figure;
 

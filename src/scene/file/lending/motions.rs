@@ -120,7 +120,7 @@ impl Lender<'_> {
         if self.lent.clip_entries.iter().all(|entry| entry.name != clip) {
             self.lent.clip_entries.push(ClipSpec {
                 name: clip.to_owned(),
-                markers: Some(markers),
+                markers: Some(crate::library::Markers::At(markers)),
                 ..ClipSpec::default()
             });
         }

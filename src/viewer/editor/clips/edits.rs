@@ -3,8 +3,9 @@
 use super::ClipSwitch;
 use crate::animation::{Event, Play};
 use crate::error::{Result, bail, ensure};
-use crate::library::{ClipSpec, Model};
+use crate::library::{ClipSpec, Markers, Model};
 use crate::scene::Cue;
+use crate::scene::file::ActorSpec;
 use crate::scene::file::SceneSpec;
 use crate::text;
 use crate::viewer::editor::focus::{Focus, tidy};
@@ -21,7 +22,7 @@ pub enum ClipEdit {
     Split,
     /// On for all, unless all have it on.
     Toggle(ClipSwitch),
-    Markers(Option<Vec<f64>>),
+    Markers(Markers),
     Events(Vec<Event>),
     /// A copy goes, and a file's clip is as the file has it again.
     Revert,
@@ -39,6 +40,19 @@ pub fn entry_of(model: &Model, name: &str) -> ClipSpec {
     let id = model.listing().entries.iter().find(|entry| entry.name == name).map(|entry| entry.id);
     id.and_then(|id| model.edits.of(id))
         .map_or_else(|| ClipSpec { name: name.into(), ..ClipSpec::default() }, |(spec, _)| spec.clone())
+}
+
+/// Has a creature's clips keep step by their footfalls, unless they have markers.
+pub fn follow_footfalls<'a>(model: &Model, spec: &mut ActorSpec, clips: impl IntoIterator<Item = &'a str>) {
+    for clip in clips.into_iter().filter(|_| model.body().creature().is_some()) {
+        let Ok(id) = model.look_up(clip, spec.file_of(clip)) else { continue };
+        let entry = entry_of(model, &model.name_of(id));
+        match spec.clip_entries.iter_mut().find(|known| known.name == entry.name) {
+            _ if model.edits.of(id).is_some_and(|(_, edited)| edited.markers.is_some()) => {}
+            Some(known) => known.markers = Some(Markers::Footfalls),
+            None => spec.clip_entries.push(ClipSpec { markers: Some(Markers::Footfalls), ..entry }),
+        }
+    }
 }
 
 /// Why these clips cannot have these names.
@@ -112,6 +126,8 @@ pub fn apply(edit: &ClipEdit, clips: &[String], focus: Focus) -> Result<Outcome>
             format!("{} {} for {subject}", switch.title(), if on { "on" } else { "off" })
         }
         ClipEdit::Markers(markers) => {
+            let is_default = *markers == Markers::Footfalls && work.focus.actor().model.body().creature().is_none();
+            let markers = (!is_default).then(|| markers.clone());
             clips
                 .iter()
                 .zip(entries)

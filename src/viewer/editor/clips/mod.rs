@@ -5,7 +5,7 @@ mod switch;
 
 use super::Editor;
 
-pub use edits::{ClipEdit, entry_of, name_fault};
+pub use edits::{ClipEdit, entry_of, follow_footfalls, name_fault};
 pub use switch::ClipSwitch;
 
 impl Editor {

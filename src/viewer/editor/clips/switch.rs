@@ -1,6 +1,6 @@
 //! The edits of a clip that are on or off.
 
-use crate::library::{ClipSpec, RootEdit};
+use crate::library::{ClipSpec, Markers, RootEdit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClipSwitch {
@@ -28,11 +28,10 @@ impl ClipSwitch {
             Self::Mirror => {
                 entry.mirror = on;
                 // They start with a left foot.
-                entry
-                    .markers
-                    .iter_mut()
-                    .filter(|markers| !markers.is_empty())
-                    .for_each(|markers| if on { markers.rotate_left(1) } else { markers.rotate_right(1) });
+                if let Some(Markers::At(markers)) = entry.markers.as_mut().filter(|markers| !markers.times().is_empty())
+                {
+                    if on { markers.rotate_left(1) } else { markers.rotate_right(1) }
+                }
             }
             Self::CloseLoop => entry.close_loop = on,
             Self::InPlace => entry.root_motion = on.then_some(RootEdit::InPlace),

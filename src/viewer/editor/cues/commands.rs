@@ -4,6 +4,7 @@ use super::{key_names, list};
 use crate::animation::{Looping, Play, Source};
 use crate::scene::Cue;
 use crate::scene::file::SceneSpec;
+use crate::viewer::editor::clips::follow_footfalls;
 use crate::viewer::editor::focus::{Focus, tidy};
 use crate::viewer::editor::notices::Notices;
 
@@ -208,7 +209,12 @@ impl Cueing {
         }
         cue.sync = (self.syncing && cue.fade.is_some() && is_from_gait_to_gait(focus, name)).then_some(true);
         notices.say(cue.layer.as_ref().map_or_else(|| name.to_owned(), |layer| format!("{name} on {layer}")));
-        Cued { resumes: cue.fade.is_some(), ..Cued::adding(focus, [cue], false) }
+        let (is_synced, actor) = (cue.sync.is_some(), focus.actor());
+        let mut cued = Cued { resumes: cue.fade.is_some(), ..Cued::adding(focus, [cue], false) };
+        let old = focus.playing().map(|(clip, _)| actor.model.name_of(actor.clips.found(clip).id));
+        let clips = [name].into_iter().chain(old.as_deref()).filter(|_| is_synced);
+        follow_footfalls(&actor.model, &mut cued.spec.actors[focus.actor_index], clips);
+        cued
     }
 
     fn press_scene_key(&self, key: &str, focus: Focus, notices: &mut Notices) -> Cued {

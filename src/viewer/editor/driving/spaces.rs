@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::scene::file::{SampleSpec, SceneSpec, Space};
 use crate::scene::{Actor, Cue, Scene};
 use crate::text;
+use crate::viewer::editor::clips::follow_footfalls;
 use crate::viewer::editor::cues::list;
 use crate::viewer::editor::focus::Focus;
 use crate::viewer::editor::jobs::{Done, Job, Kind};
@@ -152,6 +153,8 @@ impl NewSpace {
         if actor.root_motion == RootMotion::Authored && layout.kept.iter().any(|candidate| candidate.travels) {
             spec.actors[actor_index].root_motion = RootMotion::Drive;
         }
+        let clips = layout.kept.iter().map(|candidate| candidate.clip.as_str());
+        follow_footfalls(&actor.model, &mut spec.actors[actor_index], clips);
         let samples = layout.kept.into_iter().map(sample).collect();
 
         let focus = Focus { scene, actor_index, layer: self.layer.min(actor.layers.len() - 1), time: self.time };

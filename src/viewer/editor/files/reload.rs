@@ -40,7 +40,13 @@ fn reload(base: &Scene, models: &mut Models) -> Result<Done> {
         // Edits are someone's work: if they no longer apply, that is an error, and they stay.
         spec.actors[index].clip_entries.retain(|entry| {
             let duration = || Some(model.find_clip(&entry.name, tied.file_of(&entry.name)).ok()?.clip().duration);
-            let times = || entry.markers.iter().flatten().chain(entry.events.iter().flatten().map(|event| &event.time));
+            let times = || {
+                entry
+                    .markers
+                    .iter()
+                    .flat_map(crate::library::Markers::times)
+                    .chain(entry.events.iter().flatten().map(|event| &event.time))
+            };
             let fits = |duration: f32| times().all(|&time| time <= duration.into());
             entry.makes_a_clip() || duration().is_some_and(fits)
         });

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::scene::file::{ANY, ActorSpec, Machine, SampleSpec, Space, State, Transition};
 use crate::scene::{Actor, Cue, Scene};
 use crate::text;
+use crate::viewer::editor::clips::follow_footfalls;
 use crate::viewer::editor::focus::{Focus, tidy};
 use crate::viewer::editor::jobs::{Done, Job, Kind};
 
@@ -124,6 +125,7 @@ impl Maker<'_> {
                     samples.push(sample(clip, measured.is_none().then_some(usual)));
                 }
             }
+            follow_footfalls(&self.actor.model, self.spec, samples.iter().map(|sample| sample.clip.as_str()));
             let name = text::unused_name("move", |name| self.actor.model.look_up(name, None).is_ok());
             self.spec.spaces.push(Space { parameters: vec![SPEED.into()], samples, ..Space::new(name) });
         }

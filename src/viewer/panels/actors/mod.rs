@@ -1,5 +1,6 @@
 //! The tabs about the selected actor: its layers, its bones and its model.
 
+mod body;
 pub mod bone;
 pub mod curves;
 pub mod layers;

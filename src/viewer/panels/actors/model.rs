@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use egui::{RichText, Ui};
 
-use super::textures;
+use super::{body, textures};
 use crate::animation::root_motion::RootMotion;
 use crate::library::Model;
 use crate::render::Show;
@@ -28,6 +28,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     desk.edit_actor(|desk, actor| {
         placement(ui, desk, actor);
         root_motion(ui, desk, actor);
+        body::show(ui, desk, actor, model);
         retargeting(ui, desk, actor, model);
         meshes(ui, desk, actor, model);
         textures::show(ui, desk, actor, model);
@@ -92,6 +93,7 @@ fn root_motion(ui: &mut Ui, desk: &mut Desk, actor: &mut ActorSpec) {
             (RootMotion::Accumulate, "Travel", "Go on over loops and through fades"),
             (RootMotion::AccumulateTurns, "Travel and turn", "Also keep the heading that a clip turns to"),
             (RootMotion::Drive, "Drive", "Also move a gait that was made in place, as fast as its feet say"),
+            (RootMotion::Climb, "Climb", "Travel and turn, and keep the height that a lap gains on stairs"),
         ];
         modes.into_iter().for_each(|(mode, title, tip)| {
             _ = ui.selectable_value(&mut actor.root_motion, mode, title).on_hover_text(tip)

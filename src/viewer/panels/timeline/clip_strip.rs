@@ -17,7 +17,7 @@ const INSET: f32 = 9.0;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, name_width: f32) {
     let editor = desk.editor;
-    let below = if markers::are_wanted(editor) { markers::HEIGHT } else { 0.0 };
+    let below = markers::height(editor);
     let (whole, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT + below), Sense::hover());
     let (row, feet_row) = whole.split_top_bottom_at_y(whole.top() + HEIGHT);
     let strip = row.with_min_x(row.left() + name_width);

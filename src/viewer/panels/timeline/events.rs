@@ -4,6 +4,7 @@ use egui::{CursorIcon, FontId, Rect, Response, Sense, Stroke, TextEdit, Ui, pos2
 
 use super::axis::Axis;
 use crate::animation::Event;
+use crate::scene::Actor;
 use crate::viewer::editor::clips::ClipEdit;
 use crate::viewer::editor::{Command, tidy};
 use crate::viewer::panels::{Desk, theme};
@@ -34,18 +35,30 @@ pub fn menu(strip: &Response, desk: &mut Desk, axis: &Axis, clip: usize, now: f6
         if ui.button("Add an event here").on_hover_text("A moment that the game acts on, such as a hit").clicked() {
             set(desk, clip, [known, &[Event { name: "event".into(), time: tidy(time) }]].concat());
         }
-        let footfalls = desk.editor.selected().markers(clip).unwrap_or_default();
+        let footfalls = footfalls(desk.editor.selected(), clip);
         let button = ui.add_enabled(!footfalls.is_empty(), egui::Button::new("Make events of the footfalls"));
-        if button.on_hover_text("One at each marker: “left foot” and “right foot”").clicked() {
-            const FEET: [&str; 2] = ["left foot", "right foot"];
-            let others = known.iter().filter(|event| !FEET.contains(&&*event.name)).cloned();
-            let steps = footfalls
-                .iter()
-                .zip(FEET.iter().cycle())
-                .map(|(&time, &name)| Event { name: name.into(), time: tidy(time) });
+        if button.on_hover_text("One wherever a foot comes down, such as “left foot”").clicked() {
+            let is_a_footfall = |event: &Event| footfalls.iter().any(|step| step.name == event.name);
+            let (others, steps) = (known.iter().filter(|event| !is_a_footfall(event)).cloned(), footfalls.clone());
             set(desk, clip, others.chain(steps).collect());
         }
     });
+}
+
+/// At the markers, or with more than two legs wherever a foot comes down.
+fn footfalls(actor: &Actor, clip: usize) -> Vec<Event> {
+    let event = |foot: &str, time: f64| Event { name: format!("{foot} foot"), time: tidy(time) };
+    let gait = actor.gait(clip);
+    match actor.model.body().plan.as_ref().filter(|plan| plan.legs.len() > 2) {
+        Some(plan) => {
+            let falls = gait.contacts.iter().filter(|contact| contact.is_footfall);
+            falls.map(|contact| event(&plan.leg_name(contact.foot), contact.from)).collect()
+        }
+        None => {
+            let markers = actor.markers(clip).unwrap_or(&gait.markers);
+            markers.iter().zip(["left", "right"].iter().cycle()).map(|(&time, foot)| event(foot, time)).collect()
+        }
+    }
 }
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, strip: Rect, axis: &Axis, clip: usize) {

@@ -223,7 +223,7 @@ fn slides(ui: &Ui, view: Rect, editor: &Editor) {
         let is_leftmost = places.iter().any(|(_, other)| other.x > at.x);
         let (anchor, aside) = if is_leftmost { (Align2::RIGHT_TOP, -6.0) } else { (Align2::LEFT_TOP, 6.0) };
         let text = format!("{:.1} cm", mark.slid.length() * 100.0);
-        let galley = ui.painter().layout_no_wrap(text, FontId::proportional(12.0), theme::FEET[mark.foot]);
+        let galley = ui.painter().layout_no_wrap(text, FontId::proportional(12.0), theme::FEET[mark.side]);
         let rect = anchor.anchor_size(at + vec2(aside, 22.0), galley.size() + vec2(10.0, 4.0));
         ui.painter().rect_filled(rect, 4.0, PLATE);
         ui.painter().galley(rect.min + vec2(5.0, 2.0), galley, theme::TEXT);
