@@ -4,7 +4,7 @@ mod legs;
 mod survey;
 mod trunk;
 
-use glam::Vec3;
+use glam::{Quat, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 use super::humanoid::{Humanoid, Side};
@@ -125,6 +125,8 @@ pub struct Plan {
     /// At least two: from front to back, and the left of a pair first.
     pub legs: Vec<Leg>,
     pub chains: Vec<Chain>,
+    /// Each bone of a tail, with its mean rotation in the body's own clips. A tail is often rigged straight out.
+    pub carriage: Vec<(usize, Quat)>,
     pub ground: Ground,
     pub forward: Vec3,
     /// The height that it stands on.
@@ -146,8 +148,11 @@ impl Plan {
         };
         let size = legs.iter().map(leg_size).sum::<f32>() / legs.len() as f32;
         let trunk::Trunk { root, carrier, trunk, chains } = trunk::find(&survey, &legs, forward)?;
+        let tails = chains.iter().filter(|chain| chain.kind == Kind::Tail).flat_map(|chain| &chain.bones);
+        let carriage = tails.map(|&bone| (bone, usual_rotation(&survey, root, bone))).collect();
         let Survey { ground, floor, .. } = survey;
-        let plan = Self { root, carrier, trunk, legs, chains, ground, forward, floor, size, is_humanoid: false };
+        let plan =
+            Self { root, carrier, trunk, legs, chains, carriage, ground, forward, floor, size, is_humanoid: false };
         size.is_normal().then_some(plan)
     }
 
@@ -173,6 +178,7 @@ impl Plan {
             trunk: body.spine.clone(),
             legs: vec![leg(0), leg(1)],
             chains: body.sides.iter().enumerate().map(arm).chain([neck]).collect(),
+            carriage: Vec::new(),
             ground,
             forward,
             floor,
@@ -232,4 +238,13 @@ impl Plan {
         }
         pairs
     }
+}
+
+/// In model space, with the root as it stands.
+fn usual_rotation(Survey { pose, frames, .. }: &Survey, root: usize, bone: usize) -> Quat {
+    let rest = Vec4::from(pose.rotations[bone]);
+    let seen =
+        |frame: &Posture| Vec4::from(pose.rotations[root] * frame.rotations[root].inverse() * frame.rotations[bone]);
+    let sum: Vec4 = frames.iter().map(seen).map(|rotation| rotation * rotation.dot(rest).signum()).sum();
+    Quat::from_vec4(sum.normalize_or(rest))
 }

@@ -164,7 +164,10 @@ impl Retargeter {
         let loose_feet = target.plan.iter().filter(|_| plans.is_some() || bodies.is_some()).flat_map(|plan| &plan.legs);
         let loose_feet: Vec<[usize; 2]> = loose_feet.filter_map(|leg| Some([leg.last_bone(), leg.loose?])).collect();
         let (source, target) = (&source.standing, &target.standing);
-        let (source_rest, target_rest) = (Posture::at_rest(source), Posture::at_rest(target));
+        let (mut source_rest, mut target_rest) = (Posture::at_rest(source), Posture::at_rest(target));
+        for (plan, rest) in plans.into_iter().flatten().zip([&mut source_rest, &mut target_rest]) {
+            plan.carriage.iter().for_each(|&(bone, usual)| rest.rotations[bone] = usual);
+        }
         let mut guessed = match bodies {
             Some(_) if is_by_roles => map::by_roles(source, target),
             Some((from, to)) => map::guess(from, to),
