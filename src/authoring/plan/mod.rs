@@ -2,6 +2,8 @@
 
 mod legs;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod trunk;
 
 use glam::{Quat, Vec3, Vec4};
@@ -213,7 +215,10 @@ impl Plan {
     pub fn named_chains(&self) -> impl Iterator<Item = (String, Kind, Vec<usize>)> {
         let leg = |(index, leg): (usize, &Leg)| {
             let nodes = leg.bones.iter().copied().chain(leg.loose.or(leg.ankle));
-            (format!("{} leg", self.leg_name(index)), Kind::Leg, nodes.collect())
+            let name = self.leg_name(index);
+            let name =
+                if name.ends_with(char::is_numeric) { name.replace(' ', " leg ") } else { format!("{name} leg") };
+            (name, Kind::Leg, nodes.collect())
         };
         let other = |chain: &Chain| {
             let side = chain.side.map_or("", |side| ["left ", "right "][side]);

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::Stance;
+use super::stance::Stance;
 use crate::animation::ik::two_bone;
 use crate::animation::{Skeleton, Transform};
 use crate::authoring::posture::Posture;

@@ -1,6 +1,6 @@
 //! Whether a clip fits a model as it is, with no retargeting.
 
-use super::Stance;
+use super::stance::Stance;
 use crate::animation::{Skeleton, angle_between};
 use crate::authoring::humanoid::Humanoid;
 use crate::authoring::plan::Plan;

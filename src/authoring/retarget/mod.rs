@@ -8,96 +8,25 @@ mod contacts;
 mod fit;
 mod legs;
 mod map;
+mod pose;
 mod review;
+mod stance;
 pub mod t_pose;
 #[cfg(test)]
 mod tests;
 
-use glam::{Mat3, Mat4, Quat, Vec3};
+use glam::{Mat4, Quat, Vec3};
 
-use super::humanoid::{Humanoid, Side};
+use super::humanoid::Side;
 use super::plan::Plan;
-use super::posture::{Chain, Posture, nearest_axis};
+use super::posture::Posture;
 use super::standing::Body;
 use crate::animation::ik::swing;
 use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, even_times};
 pub use fit::{same_build, same_rig};
 use legs::Follower;
 pub use map::Link;
-
-/// What scales and places a body's travel.
-#[derive(Clone, Debug)]
-struct Stance {
-    /// Turns +X to the body's left and +Y to its up, by quarter turns.
-    facing: Quat,
-    /// The point amid these nodes is what travels: the hip joints.
-    pivots: Vec<usize>,
-    /// Where that point is when the body stands on the ground.
-    standing: Vec3,
-    leg_length: f32,
-}
-
-impl Stance {
-    fn of_humanoid(rest: &Posture, body: &Humanoid) -> Self {
-        let [left, right] = [body.sides[0].leg, body.sides[1].leg];
-        let up = nearest_axis(rest.span(left[2], body.head) + rest.span(right[2], body.head)).unwrap_or(Vec3::Y);
-        let across = nearest_axis(rest.span(right[0], left[0]).reject_from_normalized(up))
-            .unwrap_or(up.any_orthonormal_vector());
-        let leg_length = rest.span(left[0], left[1]).length() + rest.span(left[1], left[2]).length();
-        let mut standing = rest.positions[left[0]].midpoint(rest.positions[right[0]]);
-        // Motion capture rests with its hips at the origin, and lifts them in every frame.
-        if standing.dot(up) < leg_length * 0.5 {
-            let toes = body.sides[0].toes.map_or(0.0, |toes| rest.span(toes, left[2]).dot(up).max(0.0));
-            standing += up * (leg_length + toes - standing.dot(up));
-        }
-        Self {
-            facing: Quat::from_mat3(&Mat3::from_cols(across, up, across.cross(up))),
-            pivots: vec![left[0], right[0]],
-            standing,
-            leg_length,
-        }
-    }
-
-    /// VRM players scale the hips' position by their height.
-    fn of_avatar(rest: &Posture, body: &Humanoid) -> Self {
-        let (plain, mut height) = (Self::of_humanoid(rest, body), rest.positions[body.hips].y);
-        // Hips that rest at the origin have the height that the legs give them.
-        if height <= plain.leg_length * 0.5 {
-            height += plain.standing.y - plain.pivot(rest).y;
-        }
-        let is_upright = (plain.facing * Vec3::Y).y > 0.9 && height > plain.leg_length * 0.5;
-        if is_upright {
-            Self { pivots: vec![body.hips], standing: Vec3::Y * height, leg_length: height, ..plain }
-        } else {
-            plain
-        }
-    }
-
-    /// For legs of any build, which are measured from hip to ankle as they stand.
-    fn of_plan(rest: &Posture, plan: &Plan) -> Self {
-        let (up, count) = (plan.ground.up(), plan.legs.len() as f32);
-        let pivots: Vec<usize> = plan.legs.iter().map(|leg| leg.bones[0]).collect();
-        let reach: f32 = plan.legs.iter().map(|leg| leg.end_in(rest).distance(rest.positions[leg.bones[0]])).sum();
-        // Motion capture rests with its hips at the origin.
-        let lift = if plan.is_humanoid { -plan.floor } else { 0.0 };
-        Self {
-            facing: Quat::from_mat3(&Mat3::from_cols(plan.left(), up, plan.forward)),
-            standing: pivots.iter().map(|&hip| rest.positions[hip]).sum::<Vec3>() / count + up * lift,
-            pivots,
-            leg_length: reach / count,
-        }
-    }
-
-    /// For bodies that only a bone map pairs: the topmost mapped bone travels, in proportion to the body's size.
-    fn of_creature(rest: &Posture, bones: &[usize]) -> Self {
-        let leg_length = bones.iter().map(|&bone| rest.span(bones[0], bone).length()).sum();
-        Self { facing: Quat::IDENTITY, pivots: vec![bones[0]], standing: rest.positions[bones[0]], leg_length }
-    }
-
-    fn pivot(&self, pose: &Posture) -> Vec3 {
-        self.pivots.iter().map(|&node| pose.positions[node]).sum::<Vec3>() / self.pivots.len() as f32
-    }
-}
+use stance::Stance;
 
 /// What to hold on to by inverse kinematics.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -341,69 +270,5 @@ impl Retargeter {
         let stays = self.plays_a_vrma && !self.links.iter().any(moves_the_root);
         let moved = (!stays).then_some(self.root).into_iter().chain(self.loose_ends.iter().map(|([_, end], _)| *end));
         clip.with_tracks(rotations.chain(moved.map(|node| track(node, Property::Translation))))
-    }
-
-    /// The target's local transforms for a source pose that is already in the target's space.
-    fn pose(&self, source: &Posture, target: &Skeleton) -> Vec<Transform> {
-        let mut locals = target.rest_locals();
-        self.turn_bones(&mut locals, source, target, &[]);
-        let world = target.world(Mat4::IDENTITY, &locals);
-        let pivots = &self.target_stance.pivots;
-        let pivot = pivots.iter().map(|&node| world[node].w_axis.truncate()).sum::<Vec3>() / pivots.len() as f32;
-        let to_parent = target.parent(self.root).map_or(Mat4::IDENTITY, |parent| world[parent].inverse());
-        let shift = |locals: &mut [Transform], by: Vec3| {
-            locals[self.root].translation +=
-                Some(to_parent.transform_vector3(by)).filter(|by| by.is_finite()).unwrap_or_default();
-        };
-        shift(&mut locals, self.source_stance.pivot(source) - pivot);
-        if !self.followers.is_empty() {
-            let (sink, solved) = self.follow_feet(source, &Posture::posed(target, Transform::IDENTITY, &locals));
-            shift(&mut locals, sink);
-            self.turn_bones(&mut locals, source, target, &solved);
-        }
-        self.join_loose_ends(&mut locals, target);
-        locals
-    }
-
-    /// Each linked bone turns as its source has, unless `solved` has its rotation in model space.
-    fn turn_bones(&self, locals: &mut [Transform], source: &Posture, target: &Skeleton, solved: &[(usize, Quat)]) {
-        let mut chain = Chain::new(Transform::IDENTITY);
-        let mut next_link = self.links.iter().zip(&self.offsets).zip(&self.loose_aims).peekable();
-        for (node, local) in locals.iter_mut().enumerate() {
-            if let Some(((link, offset), loose_aim)) = next_link.next_if(|((link, _), _)| link.target == node) {
-                let mut rotation = source.rotations[link.source] * *offset;
-                if let Some((own, (end, _))) = loose_aim.zip(link.aim) {
-                    rotation = swing(rotation * own, source.span(link.source, end)) * rotation;
-                }
-                let own = solved.iter().find(|(bone, rotation)| *bone == node && rotation.is_finite());
-                local.rotation = chain.local(target.parent(node), own.map_or(rotation, |(_, own)| *own));
-            }
-            chain.push(target.parent(node), local);
-        }
-    }
-
-    /// How far the body sinks for its feet to reach, and the rotations of its legs.
-    fn follow_feet(&self, source: &Posture, target: &Posture) -> (Vec3, Vec<(usize, Quat)>) {
-        let ((root, standing), stance) = (self.source_root, &self.target_stance);
-        let turn = source.rotations[root] * standing.inverse();
-        let trunk = legs::Trunk { turn, up: stance.facing * Vec3::Y, leg_length: stance.leg_length };
-        let goals: Vec<_> = self.followers.iter().map(|leg| (leg, leg.goal(source, target, trunk))).collect();
-        let sink = -trunk.up * goals.iter().map(|(leg, goal)| leg.crouch(target, *goal, trunk)).fold(0.0, f32::max);
-        let solved = goals
-            .iter()
-            .flat_map(|(leg, (goal, _))| leg.solve(*goal - target.positions[leg.target.bones[0]] - sink, trunk.turn));
-        (sink, solved.collect())
-    }
-
-    fn join_loose_ends(&self, locals: &mut [Transform], target: &Skeleton) {
-        if self.loose_ends.is_empty() {
-            return;
-        }
-        let (pose, world) = (Posture::posed(target, Transform::IDENTITY, locals), target.world(Mat4::IDENTITY, locals));
-        for &([lower, end], offset) in &self.loose_ends {
-            let place = pose.positions[lower] + pose.rotations[lower] * offset;
-            let local = target.parent(end).map_or(place, |parent| world[parent].inverse().transform_point3(place));
-            locals[end].translation = if local.is_finite() { local } else { locals[end].translation };
-        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::authoring::posture::Chain;
 use glam::{Quat, Vec3};
 
-use super::{Axes, ankle_height, set_down, turn_between};
+use super::upright::{Axes, ankle_height, set_down, turn_between};
 use crate::animation::{Skeleton, Transform};
 use crate::authoring::humanoid::{Humanoid, Side};
 use crate::authoring::posture::{Posture, nearest_axis};

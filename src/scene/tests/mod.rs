@@ -1,3 +1,4 @@
+mod creatures;
 mod inertia;
 mod locomotion;
 mod machines;

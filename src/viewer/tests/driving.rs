@@ -183,3 +183,26 @@ fn a_gamepad_is_heard_only_while_the_window_has_the_focus() {
         assert_eq!(driver.editor().scene().spec.cues != before, has_focus);
     }
 }
+
+#[test]
+fn an_animals_gaits_become_a_space_that_keeps_step_and_a_wrong_chain_is_corrected() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut driver = Driver::open(&[crate::testing::beast::Beast::DOG.write(folder.path().join("dog.glb"))]);
+    driver.send([Event::ModifiersChanged(Modifiers::COMMAND)]);
+    ["Idle", "Walk", "Run"].into_iter().for_each(|clip| driver.click_clip(clip));
+    driver.send([Event::ModifiersChanged(Modifiers::NONE)]);
+    driver.click("Make blend space");
+    driver.wait_until(|editor| editor.focus().playing_space().is_some());
+    let speeds = driver.editor().selected().locomotion.spaces[0].samples.iter().map(|sample| sample.at[0]);
+    assert_eq!(speeds.map(|speed| (speed * 10.0).round()).collect::<Vec<_>>(), [0.0, 8.0, 20.0]);
+    let entries = &driver.editor().selected_spec().clip_entries;
+    assert_eq!(entries.iter().filter(|entry| entry.markers == Some(crate::library::Markers::Footfalls)).count(), 3);
+    assert!(toml::to_string(&entries[0]).unwrap().contains("markers = \"footfalls\""));
+
+    driver.click("Model");
+    driver.click("Body: 4 legs");
+    driver.run_for(0.5);
+    driver.click("t0");
+    driver.click("no chain");
+    driver.wait_until(|editor| editor.selected().model.body().plan.as_ref().is_some_and(|plan| plan.chains.len() == 1));
+}

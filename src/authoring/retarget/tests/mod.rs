@@ -7,6 +7,7 @@ use crate::Model;
 use crate::animation::Node;
 use crate::animation::angle_between;
 use crate::authoring::humanoid::Evidence;
+use crate::authoring::humanoid::Humanoid;
 use crate::model::Figure;
 
 /// A body in a T pose. `names` is hips, spine, neck and head, then shoulder, arm, forearm, hand, thigh,

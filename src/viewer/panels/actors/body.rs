@@ -7,7 +7,7 @@ use crate::library::Model;
 use crate::scene::file::ActorSpec;
 use crate::text;
 use crate::viewer::panels::Desk;
-use crate::viewer::panels::widgets::{self, field};
+use crate::viewer::panels::widgets;
 
 pub fn show(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
     let (skeleton, plan) = (&model.figure.skeleton, model.body().plan.as_ref());
@@ -46,7 +46,8 @@ pub fn show(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
 /// The kind that the user has picked, if it is another.
 fn choose(ui: &mut Ui, name: &str, bone: &str, kind: Option<Kind>, tip: &str) -> Option<Kind> {
     let mut chosen = kind;
-    field(ui, name, |ui| {
+    ui.columns_const(|[left, ui]| {
+        left.add(egui::Label::new(name).truncate());
         let menu =
             egui::ComboBox::from_id_salt((name, bone)).width(ui.available_width()).truncate().selected_text(bone);
         let choices = menu.show_ui(ui, |ui| {

@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+pub mod beast;
+
 use glam::{Vec3, Vec4};
 use proptest::test_runner::{Config, RngSeed};
 
