@@ -2,7 +2,6 @@
 
 mod conditions;
 mod flatten;
-mod machine;
 mod motion;
 mod node;
 mod reader;

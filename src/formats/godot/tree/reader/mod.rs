@@ -1,10 +1,11 @@
 //! From a tree's resources to its nodes and its parameters.
 
+mod machine;
+
 use std::collections::{BTreeMap, HashMap};
 
 use glam::DVec2;
 
-use super::machine;
 use super::node::{Amount, Kind, Mix, Node, Shot, Space};
 use super::triangles;
 use crate::animation::locomotion::{MAX_SAMPLES, Pause};

@@ -1,11 +1,11 @@
 //! Reads a state machine, and a `Transition` node, which is one whose every input can be asked for at any time.
 
-use super::conditions::{self, Choices, Condition};
-use super::node::{Machine, Node, State, Way};
-use super::reader::{Reader, below, seconds};
+use super::{Reader, below, seconds};
 use crate::error::{Result, ensure, error};
 use crate::formats::godot::resources::Resource;
 use crate::formats::godot::text::Value;
+use crate::formats::godot::tree::conditions::{self, Choices, Condition};
+use crate::formats::godot::tree::node::{Machine, Node, State, Way};
 
 pub const CURVES: &str = "the curves of fades, for straight ones, in";
 const NO_RESET: &str = "Reset off, so the clip starts anew, in";
