@@ -167,7 +167,7 @@ fn sliding_and_sinking_feet_are_notes_until_a_limit_is_set() {
 
     folder.write("drive.toml", DRIVE);
     folder.run("check drive.toml --max-below-floor 2").exits(1).says("the space move at speed=0.");
-    folder.run("check arm.gltf --max-foot-slide 10").exits(2).says("humanoid");
+    folder.run("check arm.gltf --max-foot-slide 10").exits(2).says("stands on legs");
 
     let info = folder.run("info drive.toml --json").exits(0).json();
     let walk = &info["clips"][1];

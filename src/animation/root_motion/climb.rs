@@ -1,7 +1,7 @@
 //! Finds the height that a clip gains, as on stairs or a ladder.
 
 use super::Ground;
-use super::carrier::{Carrier, body_size, trunk};
+use super::carrier::{Carrier, body_size, trunk, with_loose_nodes};
 use crate::animation::{Channel, Keys, Property, Skeleton};
 
 /// Of the skeleton's size. Less is the bob of a step.
@@ -14,6 +14,8 @@ pub fn climber(skeleton: &Skeleton, clip: &Keys, ground: Ground) -> Option<Carri
     let least = LEAST_GAIN * body_size(skeleton);
     let is_keyed = |&node: &usize| clip.track(Channel::new(node, Property::Translation)).is_some();
     let node = trunk(skeleton).filter(is_keyed).find(|&node| rise(node).abs() > least)?;
-    let rise_together = skeleton.subtree(node).all(|below| rise(below) / rise(node) > 0.5);
+    let loose = with_loose_nodes(skeleton, clip, node);
+    let rise_together =
+        loose.into_iter().flat_map(|top| skeleton.subtree(top)).all(|below| rise(below) / rise(node) > 0.5);
     rise_together.then(|| Carrier::at(skeleton, node, &first, ground))
 }

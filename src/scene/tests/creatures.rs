@@ -55,7 +55,7 @@ fn a_torn_skin_and_a_foot_that_leaves_its_leg_are_named() {
     let flung = |figure: &crate::model::Figure, bone: &str| {
         let channel = Channel::new(figure.skeleton.find(bone).unwrap(), Property::Translation);
         let rest = figure.skeleton.rest_value(channel);
-        let track = Track::new(channel, Interpolation::Linear, vec![0.0, 1.0], vec![rest, rest + glam::Vec4::X]);
+        let track = Track::new(channel, Interpolation::Linear, vec![0.0, 1.0], vec![rest, rest + glam::Vec4::X * 4.0]);
         let seams = Seams::new(figure, Body::new(figure, &[], None).plan.as_ref(), &[]);
         seams.fault_in(&figure.skeleton, &Clip::new("", 1.0, [track])).unwrap()
     };
