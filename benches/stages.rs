@@ -1,4 +1,5 @@
-//! Each stage from a clock value to skin palettes. `RIGVIEW_BENCH_MODEL` names another model.
+//! Each stage from a clock value to skin palettes. `RIGVIEW_BENCH_MODEL` names another model, and the argument
+//! `springs` measures that model's springs alone.
 
 use std::hint::black_box;
 use std::sync::Arc;
@@ -177,9 +178,33 @@ fn driving() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 
+/// A frame of a VRM with its springs and without, and a jump into a take that has been played.
+fn springs(model: &Arc<Model>) -> Result<(), Error> {
+    let mut characters = [Character::new(model.clone()), Character::new(model.clone())];
+    characters[1].set_springs(true);
+    if let Some(clip) = model.clip_names().next() {
+        characters.iter_mut().try_for_each(|character| character.cue(&Cue::play(clip)))?;
+    }
+    let mut frames = [0.5; 2];
+    compare(["a frame without springs", "a frame with springs"], |index| {
+        frames[index] += 1.0;
+        black_box(characters[index].pose(frames[index] / 60.0));
+    });
+    characters[1].pose(600.0);
+    let mut time = 0.0;
+    report("a jump within ten minutes", || {
+        time = (time + 217.37) % 600.0;
+        black_box(characters[1].pose(time));
+    });
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = std::env::var_os("RIGVIEW_BENCH_MODEL").map_or_else(Model::built_in, Model::load)?;
     let model = Arc::new(model);
+    if std::env::args().any(|argument| argument == "springs") {
+        return Ok(springs(&model)?);
+    }
     stages(&model)?;
     cues(&model)?;
     locomotion(&model)?;

@@ -33,6 +33,8 @@ pub struct Clip {
     pub loops: Option<bool>,
     /// Over the ground, in the model's axes, if the user has stated it.
     pub velocity: Option<glam::Vec3>,
+    /// Springs leave its bones alone.
+    pub has_baked_springs: bool,
     keys: Keys,
     playable: OnceLock<Box<Playable>>,
 }
@@ -63,6 +65,7 @@ impl Clip {
             authored_rate: None,
             loops: None,
             velocity: None,
+            has_baked_springs: false,
             keys: Keys::new(duration, tracks),
             playable: OnceLock::new(),
         }
@@ -82,6 +85,7 @@ impl Clip {
             authored_rate: self.authored_rate,
             loops: self.loops,
             velocity: self.velocity,
+            has_baked_springs: self.has_baked_springs,
             ..Self::new(self.name.clone(), self.duration, tracks)
         };
         clip.inherited_rate = self.inherited_rate;

@@ -23,6 +23,7 @@ mod rig;
 pub mod root_motion;
 mod sampling;
 mod skeleton;
+pub mod springs;
 #[cfg(test)]
 mod tests;
 mod timeline;

@@ -15,4 +15,6 @@ pub mod retarget;
 pub mod seams;
 pub mod spline;
 pub mod standing;
+#[cfg(feature = "app")]
+pub mod swing;
 pub mod weights;

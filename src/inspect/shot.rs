@@ -73,6 +73,8 @@ pub struct Shot {
     pub plant_feet: bool,
     #[serde(alias = "join-hands", skip_serializing_if = "is_default")]
     pub join_hands: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub springs: bool,
     #[serde(alias = "root-motion")]
     pub root_motion: Option<RootMotion>,
     #[serde(skip_serializing_if = "is_default")]
@@ -122,6 +124,7 @@ impl Shot {
             project: playback.project,
             plant_feet: playback.plant_feet,
             join_hands: playback.join_hands,
+            springs: playback.springs,
             root_motion: playback.root_motion,
             set: playback.set.iter().cloned().collect(),
             size: picture.size.map(|[width, height]| Written::Text(format!("{width}x{height}"))),
@@ -170,6 +173,7 @@ impl Shot {
             project: self.project,
             plant_feet: self.plant_feet,
             join_hands: self.join_hands,
+            springs: self.springs,
             root_motion: self.root_motion,
             set: self.set.clone().into_iter().collect(),
         }

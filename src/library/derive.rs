@@ -9,6 +9,7 @@ use super::edits::{ClipSpec, EditFault, EditRequest, Edited, Edits, RootEdit};
 use super::pack::Pack;
 use super::{Listing, Model};
 use crate::animation::Clip;
+use crate::animation::springs::Springs;
 use crate::authoring::edit;
 use crate::error::{Error, Result, error};
 use crate::formats::{Warning, WarningKind};
@@ -16,6 +17,8 @@ use crate::formats::{Warning, WarningKind};
 /// Seconds by which a range may pass the clip's end, as a rounded number does.
 const ROUNDING: f64 = 0.05;
 const SPEEDS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
+
+const MAX_SPRING_KEYS: f64 = 2e7;
 
 struct Maker<'a> {
     /// With the edits from before, which need not be made again.
@@ -30,6 +33,11 @@ fn require(holds: bool, entry: usize, key: &'static str, message: impl FnOnce() 
 }
 
 impl Model {
+    /// A VRM's, and the scene's.
+    pub(crate) fn springs(&self) -> &Arc<Springs> {
+        self.edits.request.springs.as_ref().unwrap_or(&self.figure.avatar.springs)
+    }
+
     /// The same files with these edits in place of its own.
     pub(crate) fn edited(self: &Arc<Self>, request: EditRequest) -> Result<Arc<Self>, EditFault> {
         if self.edits.is_for(&request) {
@@ -121,7 +129,8 @@ impl Maker<'_> {
                 edited.made.as_ref().filter(|_| self.model.edits.request.ground == self.request.ground)?;
             let is_same =
                 Arc::ptr_eq(was.clip(), found.clip()) && old.name == spec.name && old.key_edits() == spec.key_edits();
-            is_same.then(|| result.file.clone())
+            let swings_alike = !spec.bake_springs || self.model.edits.request.springs == self.request.springs;
+            (is_same && swings_alike).then(|| result.file.clone())
         });
         let file = known
             .map_or_else(|| self.edited(entry, found.clip()).map(|clip| Arc::new(Loaded::of_an_edit(clip))), Ok)?;
@@ -178,6 +187,17 @@ impl Maker<'_> {
         }
         if spec.close_loop {
             clip = edit::closed(&figure.skeleton, &clip, ground);
+        }
+        // While the clip still travels, so that hair streams behind a run that is then made to stay in place.
+        if spec.bake_springs {
+            let springs = self.request.springs.as_ref().unwrap_or(&figure.avatar.springs);
+            require(!springs.is_empty(), entry, "bake_springs", || {
+                "the model has no springs; add an [[actor.spring]]".into()
+            })?;
+            require(edit::spring_keys(&clip, springs) < MAX_SPRING_KEYS, entry, "bake_springs", || {
+                format!("baking would make over {MAX_SPRING_KEYS} keys; trim the clip")
+            })?;
+            clip = edit::with_springs(&figure.skeleton, &clip, springs, ground, spec.looping);
         }
         clip = match spec.root_motion {
             Some(RootEdit::InPlace) => edit::in_place(&figure.skeleton, &clip, ground),

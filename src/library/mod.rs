@@ -29,7 +29,7 @@ mod sources;
 pub use bind::Retargeted;
 pub use clip_file::{ClipId, Found};
 pub use edits::RootEdit;
-pub use edits::{ClipSpec, EditRequest, Markers};
+pub use edits::{ClipSpec, ColliderSpec, EditRequest, Markers, SpringFault, SpringSpec, resolved_springs};
 pub use folder::models_in;
 pub use gait::Gait;
 pub use listing::Entry;

@@ -43,6 +43,9 @@ pub fn annotate(overlay: &mut Overlay, scene: &Scene, frame: &Frame, time: f64, 
         {
             planted_foot(overlay, &mark, look);
         }
+        if look.shows(Show::Springs) {
+            super::springs::draw(overlay, actor.model.springs(), pose, look);
+        }
         if look.shows(Show::Source) {
             source_skeleton(overlay, actor, pose, time, look);
         }

@@ -79,6 +79,8 @@ pub enum Show {
     Standing,
     /// Each planted foot, and how far it has slid
     Feet,
+    /// The chains that swing, and their colliders
+    Springs,
 }
 
 impl Show {
@@ -104,6 +106,7 @@ impl Show {
             Self::Source => "Source skeleton",
             Self::Standing => "Standing poses",
             Self::Feet => "Planted feet",
+            Self::Springs => "Springs",
         }
     }
 }

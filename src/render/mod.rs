@@ -20,6 +20,7 @@ mod overlay;
 mod pipelines;
 mod program;
 mod renderer;
+mod springs;
 mod studio;
 mod target;
 pub(crate) mod textures;

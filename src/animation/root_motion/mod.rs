@@ -7,7 +7,7 @@ mod turning;
 
 use serde::{Deserialize, Serialize};
 
-pub use carrier::{Carrier, with_loose_nodes};
+pub use carrier::{Carrier, body_size, with_loose_nodes};
 pub use climb::climber;
 pub(super) use ground::turned;
 pub use ground::{Ground, Stride};

@@ -42,6 +42,7 @@ impl Gathering<'_> {
         let changes_timing = self.duration.is_some()
             || self.rate.is_some()
             || playback.speed.is_some()
+            || playback.springs
             || playback.root_motion.is_some();
         let records = source.is_some() || (changes_timing && actor.model.first_clip().is_some());
         let others = text::list(scene.actor_names().skip(1).filter(|_| source.is_none()));
@@ -78,6 +79,12 @@ impl Gathering<'_> {
         scene.models().try_for_each(Model::require_every_file)?;
         product.credit(scene, if source.is_some() { scene.actors.len() } else { 1 });
         product.note_lost_settings(scene);
+        let is_stiff = product.clips.iter().any(|take| !take.clip.has_baked_springs);
+        let keeps_springs = matches!(self.format, Format::Glb | Format::Vrm | Format::Vrma)
+            && scene.spec.actors[0].own_springs.is_empty();
+        if !records && actor.swinging.is_some() && is_stiff && !keeps_springs {
+            product.losses.insert("the springs do not swing in these clips; bake_springs writes them in".into());
+        }
         if !matches!(self.format, Format::Glb | Format::Vrm | Format::Vrma)
             && product.clips.iter().any(|take| !take.clip.events.is_empty())
         {

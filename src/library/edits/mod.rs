@@ -1,14 +1,18 @@
 //! The clips that a scene makes out of a model's own. They are made again whenever the files are read again.
 
 mod spec;
+mod springs;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::clip_file::{ClipId, Found};
 use crate::animation::Event;
 use crate::animation::root_motion::Ground;
+use crate::animation::springs::Springs;
 use crate::error::Error;
 pub use spec::{ClipSpec, Markers, RootEdit};
+pub use springs::{ColliderSpec, SpringFault, SpringSpec, resolved as resolved_springs};
 
 /// Everything that decides what the edits give.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,6 +21,8 @@ pub struct EditRequest {
     /// The file that each name meant when it was stored.
     pub files: BTreeMap<String, String>,
     pub ground: Ground,
+    /// The figure's with the scene's; `None` if the scene has none.
+    pub springs: Option<Arc<Springs>>,
 }
 
 /// What is wrong with an entry, and at which of its keys.
@@ -57,7 +63,8 @@ pub struct Edits {
 
 impl Edits {
     pub fn is_for(&self, request: &EditRequest) -> bool {
-        self.request == *request || (self.entries.is_empty() && request.specs.is_empty())
+        self.request == *request
+            || (self.entries.is_empty() && request.specs.is_empty() && self.request.springs == request.springs)
     }
 
     pub fn all(&self) -> impl Iterator<Item = (&ClipSpec, &Edited)> {

@@ -50,6 +50,8 @@ pub struct ClipSpec {
     #[serde(default, skip_serializing_if = "is_false")]
     pub close_loop: bool,
     pub root_motion: Option<RootEdit>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub bake_springs: bool,
     /// In the edited clip. `None` is its source's, or else a humanoid's footfalls.
     pub markers: Option<Markers>,
     /// Metres a second along X and Z, in place of the measured ones.
@@ -73,7 +75,7 @@ impl ClipSpec {
             markers: None,
             events: None,
             export: None,
-            looping: None,
+            looping: self.looping.filter(|_| self.bake_springs),
             ..self.clone()
         }
     }

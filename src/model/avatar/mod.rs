@@ -1,12 +1,15 @@
-//! What a VRM file adds to a figure: a face, and bones that follow others.
+//! What a VRM file adds to a figure: a face, bones that follow others, and springs.
 
 mod constraint;
 mod face;
 mod gaze;
 
+use std::sync::Arc;
+
 use glam::{Mat4, Quat};
 
 use crate::animation::Skeleton;
+use crate::animation::springs::Springs;
 pub use constraint::{Constraint, Following};
 pub use face::{ColorSlot, Expression, Face, MaterialChange, Suppression};
 pub use gaze::{Eye, Gaze, Range};
@@ -27,6 +30,7 @@ pub struct Avatar {
     pub face: Option<Face>,
     /// Each comes after those that it depends on.
     pub constraints: Vec<Constraint>,
+    pub springs: Arc<Springs>,
 }
 
 /// A pose that is being finished. The whole model counts as the parent of the roots.

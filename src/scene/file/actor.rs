@@ -10,7 +10,7 @@ use super::defaults::{is_default, is_one, is_true, numbers_or_flags, one, yes};
 use super::pairing::Pairs;
 use super::{Cue, Layer, Machine, Scale, Space, Up, transform};
 use crate::animation::root_motion::RootMotion;
-use crate::library::{ClipSpec, Moment};
+use crate::library::{ClipSpec, ColliderSpec, Moment, SpringSpec};
 
 /// Stands for the character in the binary wherever a model's path is expected.
 pub const BUILT_IN: &str = "built-in";
@@ -58,6 +58,9 @@ pub struct ActorSpec {
     pub plant_feet: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub join_hands: bool,
+    /// Whether its springs are simulated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub springs: bool,
     pub standing: Option<Moment>,
     pub source_standing: Option<Moment>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -87,6 +90,10 @@ pub struct ActorSpec {
     pub parameters: BTreeMap<String, f64>,
     #[serde(default, rename = "clip", skip_serializing_if = "is_default")]
     pub clip_entries: Vec<ClipSpec>,
+    #[serde(default, rename = "spring", skip_serializing_if = "is_default")]
+    pub own_springs: Vec<SpringSpec>,
+    #[serde(default, rename = "collider", skip_serializing_if = "is_default")]
+    pub colliders: Vec<ColliderSpec>,
     #[serde(default, rename = "space", skip_serializing_if = "is_default")]
     pub spaces: Vec<Space>,
     #[serde(default, rename = "layer", skip_serializing_if = "is_default")]

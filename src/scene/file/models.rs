@@ -8,7 +8,7 @@ use super::{ActorSpec, BUILT_IN, SceneSpec, Up, lending};
 use crate::authoring::retarget::Contacts;
 use crate::error::Result;
 use crate::formats::files;
-use crate::library::{EditRequest, Model, Progress, Request};
+use crate::library::{EditRequest, Model, Progress, Request, SpringFault, resolved_springs};
 
 /// Loads each model once, however many actors or shots ask for it.
 #[derive(Default)]
@@ -94,8 +94,12 @@ impl ActorSpec {
 
     /// The model with this actor's clip entries.
     pub fn edited(&self, model: &Arc<Model>) -> Result<Arc<Model>, Fault> {
-        let request =
-            EditRequest { specs: self.clip_entries.clone(), files: self.clip_files.clone(), ground: self.up.ground() };
+        let springs = (!self.own_springs.is_empty() || !self.colliders.is_empty())
+            .then(|| resolved_springs(&model.figure, &self.own_springs, &self.colliders).map(Arc::new))
+            .transpose()
+            .or_else(|SpringFault(table, entry, key, error)| Err(error).under(key).under(entry).under(table))?;
+        let (specs, files) = (self.clip_entries.clone(), self.clip_files.clone());
+        let request = EditRequest { specs, files, ground: self.up.ground(), springs };
         model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
     }
 }

@@ -11,10 +11,12 @@ use crate::animation::locomotion::Locomotion;
 use crate::animation::machine::Run;
 use crate::animation::offsets;
 use crate::animation::root_motion::{Ground, RootMotion};
+use crate::animation::springs::Swinging;
 use crate::animation::travel::Travel;
 use crate::animation::{Event, Layer, Rig, SkinMatrix, Transform, WeightBy, to_skin_matrix};
 use crate::error::{Result, ensure};
 use crate::library::{ClipId, Model};
+use crate::locking::lock;
 use crate::scene::file::pairing::Pairs;
 use crate::scene::file::toml_file::{Fault, Under, require};
 use crate::scene::file::{self, ActorSpec, OverrideSpec, RelativeTo, Up};
@@ -96,6 +98,8 @@ pub struct Actor {
     /// From this time on its machines have plays that it does not hold; [`Self::at`] has them.
     pub(super) horizon: f64,
     pub(super) later: Later,
+    /// `None` unless it has springs and they are on.
+    pub swinging: Option<Box<Swinging>>,
 }
 
 impl Actor {
@@ -123,6 +127,7 @@ impl Actor {
             machines: Vec::new(),
             horizon: f64::INFINITY,
             later: Later::default(),
+            swinging: None,
             model,
         }
     }
@@ -141,6 +146,7 @@ impl Actor {
             ..Self::at_rest(model)
         };
         actor.set_root_motion(spec.root_motion);
+        actor.set_springs(spec.springs);
         actor.add_locomotion(spec)?;
         for (index, layer) in spec.layers_or_base().iter().enumerate() {
             actor.add_layer(layer).under(index).under("layer")?;
@@ -204,6 +210,11 @@ impl Actor {
         self.layers.push(layer);
         self.layer_names.push(spec.name.clone());
         Ok(())
+    }
+
+    /// Its motion is no longer what it was from this time on.
+    pub(super) fn outdate_springs(&self, time: f64) {
+        self.swinging.iter().for_each(|swinging| lock(&swinging.history).outdate(time));
     }
 
     pub fn find_layer(&self, name: &str) -> Result<usize> {

@@ -82,6 +82,8 @@ impl Scene {
         send(&self.spec, &mut self.actors, &cue, self.spec.cues.len())?;
         self.actors.iter_mut().for_each(Actor::plan);
         self.latest_cue = cue.at.unwrap_or(0.0);
+        // A prop's springs depend on the cues of its carrier.
+        self.actors.iter().for_each(|actor| actor.outdate_springs(self.latest_cue));
         self.spec.cues.push(cue);
         Ok(())
     }

@@ -209,7 +209,10 @@ impl Character {
     /// nothing unless a machine takes a transition.
     pub fn pose(&mut self, time: f64) -> &Pose {
         self.actor.reach(time);
-        Evaluator::with(|evaluator| self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY));
+        Evaluator::with(|evaluator| {
+            self.actor.swing(&mut self.pose.placed, evaluator, time, &|_, _| Mat4::IDENTITY);
+            self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY);
+        });
         &self.pose
     }
 
@@ -219,6 +222,7 @@ impl Character {
     pub fn pose_with_locals(&mut self, time: f64, locals: &mut Vec<Transform>) -> &Pose {
         self.actor.reach(time);
         Evaluator::with(|evaluator| {
+            self.actor.swing(&mut self.pose.placed, evaluator, time, &|_, _| Mat4::IDENTITY);
             self.pose.update(evaluator, &self.actor, time, &Mat4::IDENTITY);
             let skeleton = &self.actor.model.figure.skeleton;
             locals.clear();
@@ -283,6 +287,15 @@ impl Character {
         }
         self.pose.placed.reserve_for(&self.actor);
         Ok(())
+    }
+
+    /// Simulates a VRM's spring bones, and those of the scene that the character came from. They swing in model space.
+    ///
+    /// Playing forward costs one step for each 1/60 s, and a checkpoint is allocated every two seconds. A change for
+    /// all times, such as [`Self::look_at`], leaves the steps that have been taken as they are; call this again to
+    /// forget them.
+    pub fn set_springs(&mut self, is_on: bool) {
+        self.actor_mut().set_springs(is_on);
     }
 
     /// Takes the clips' travel over the ground out of the pose, so that the game can move the character by

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::Mat4;
 
+use super::pose::Placed;
 use super::{Actor, Pose, Scene};
 use crate::animation::Evaluator;
 
@@ -24,8 +25,22 @@ impl Scene {
     /// Fills `frame` with the pose at `time`. What was asked for before makes no difference.
     pub fn pose(&self, time: f64, frame: &mut Frame) {
         self.fill(frame, |pose, actor, placement| {
-            Evaluator::with(|evaluator| pose.update(evaluator, actor.at(time), time, placement));
+            Evaluator::with(|evaluator| {
+                actor.swing(&mut pose.placed, evaluator, time, &|time, evaluator| {
+                    self.placed_at(actor, time, evaluator)
+                });
+                pose.update(evaluator, actor.at(time), time, placement);
+            });
         });
+    }
+
+    /// An actor's placement on its carrier, whose own springs play no part.
+    fn placed_at(&self, actor: &Actor, time: f64, evaluator: &mut Evaluator) -> Mat4 {
+        let Some((carrier, node)) = actor.attached_to else { return actor.placement };
+        let (carrier, mut placed) = (&self.actors[carrier], Placed::default());
+        let placement = self.placed_at(carrier, time, evaluator);
+        placed.update(evaluator, carrier.at(time), time, &placement);
+        placed.world.matrix(&carrier.model.figure.skeleton, node) * actor.placement
     }
 
     pub(crate) fn frame_at(&self, time: f64) -> Frame {

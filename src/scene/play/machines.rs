@@ -275,6 +275,11 @@ impl Actor {
 
     /// Drops the cues that no pose from `time` on depends on.
     pub(super) fn forget_before(&mut self, mut time: f64) {
+        if let Some(swinging) = &self.swinging {
+            // The springs go on from their last step before it.
+            time -= 2.0 / crate::animation::springs::RATE;
+            crate::locking::lock(&swinging.history).forget_before(time);
+        }
         self.reach(time);
         self.later.clear();
         // A later cue of this instant takes back its transitions, and one within a probe changes an inertial offset.

@@ -21,6 +21,7 @@ mod pose;
 mod repertoire;
 mod scene;
 mod spaces;
+mod springs;
 pub mod stages;
 mod trace;
 mod travel;

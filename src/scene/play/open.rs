@@ -35,6 +35,9 @@ pub struct Playback {
     /// The model's up axis [default: y]
     #[arg(long, ignore_case = true)]
     pub up: Option<Up>,
+    /// Simulate a VRM's spring bones and the scene's own
+    #[arg(long)]
+    pub springs: bool,
     /// Follow a Catmull-Rom spline through linear translation keys
     #[arg(long)]
     pub spline: bool,
@@ -177,6 +180,7 @@ impl Playback {
         actor.up = self.up.unwrap_or(actor.up);
         actor.project |= self.project;
         actor.spline |= self.spline;
+        actor.springs |= self.springs;
         actor.bake = self.bake.or(actor.bake);
         actor.plant_feet |= self.plant_feet;
         actor.join_hands |= self.join_hands;

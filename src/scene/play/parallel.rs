@@ -48,9 +48,11 @@ pub fn pose_all(characters: &[Character], time: f64, mut palettes: &mut [SkinMat
             let (actor, palette) =
                 (character.actor.at(time), palettes.split_off_mut(..character.joint_count()).unwrap_or_default());
             evaluator.prefetch(&Default::default(), palette);
+            character.actor.swing(placed, evaluator, time, &|_, _| Mat4::IDENTITY);
             placed.update(evaluator, actor, time, &Mat4::IDENTITY);
             evaluator.skin(&placed.world, actor.model.figure.bindings(), palette);
         }
+        placed.swung.clear();
     });
     Ok(())
 }

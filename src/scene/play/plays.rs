@@ -13,6 +13,7 @@ impl Actor {
     pub fn cue(&mut self, cue: &Cue, number: usize) -> Result<(), Fault> {
         let play = self.checked(cue)?;
         let (at, goal) = (cue.at.unwrap_or(0.0), self.goal_of(cue)?);
+        self.outdate_springs(at);
         // Nobody jumps from the air, and the rest of the cue is about the jump.
         if cue.jump.is_some() && self.locomotion.flights.last().is_some_and(|flight| at < flight.lands_at()) {
             return Ok(());

@@ -16,6 +16,8 @@ pub struct Placed {
     pub world: World,
     /// The actor's own, then the turns that its goals needed.
     pub overrides: Vec<(usize, SkinMatrix)>,
+    /// The turns of its springs, which come last.
+    pub(super) swung: Vec<(usize, Quat)>,
 }
 
 impl Placed {
@@ -35,6 +37,11 @@ impl Placed {
         }
         if actor.model.figure.avatar.turned_count() > 0 {
             actor.turn_avatar(self, evaluator, &placement);
+        }
+        if !self.swung.is_empty() {
+            self.overrides
+                .extend(self.swung.iter().map(|&(node, turn)| (node, to_skin_matrix(&Mat4::from_quat(turn)))));
+            evaluator.place(rig.skeleton, &placement, &self.overrides, &mut self.world);
         }
     }
 

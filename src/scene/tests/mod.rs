@@ -3,6 +3,7 @@ mod inertia;
 mod locomotion;
 mod machines;
 mod simulation;
+mod springs;
 mod trees;
 
 use std::sync::{LazyLock, Mutex};

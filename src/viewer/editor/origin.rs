@@ -26,11 +26,16 @@ impl Origin {
     /// Also lists the clips, which the window's own thread must not wait for.
     pub fn open(&self, models: &mut Models) -> Result<Opened> {
         let project = self.playback.project || self.files.first().is_some_and(|model| library::has_settings(model));
-        let opened = Playback { project, ..self.playback.clone() }.open_starting_on(
+        let mut opened = Playback { project, ..self.playback.clone() }.open_starting_on(
             Model::first_added_clip,
             &self.files,
             models,
         )?;
+        if opened.source.is_none() && !opened.scene.actors[0].model.springs().is_empty() {
+            let mut spec = opened.scene.spec.clone();
+            spec.actors[0].springs = true;
+            opened.scene = opened.scene.rebuilt(spec)?;
+        }
         opened.scene.list_clips();
         Ok(opened)
     }

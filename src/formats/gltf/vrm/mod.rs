@@ -4,6 +4,7 @@ mod clips;
 mod constraints;
 mod expressions;
 mod gaze;
+mod springs;
 mod terms;
 mod toon;
 
@@ -13,7 +14,7 @@ use serde_json::Value;
 
 use crate::animation::{Node, Skeleton};
 use crate::error::Result;
-use crate::formats::{Reading, WarningKind};
+use crate::formats::Reading;
 use crate::model::avatar::{Avatar, Face, Gaze, Vrm};
 pub use expressions::PRESETS;
 
@@ -74,10 +75,10 @@ impl<'a> Extension<'a> {
         }
         avatar.constraints = constraints::read(self.root, skeleton, reading);
         let springs = self.root.extensions.as_ref().and_then(|all| all.others.get("VRMC_springBone"));
-        let springs = springs.map_or(&self.data["secondaryAnimation"]["boneGroups"], |springs| &springs["springs"]);
-        if items(springs).next().is_some() {
-            reading.warn(WarningKind::Skipped, "VRM spring bones are not simulated, so hair and clothes do not swing");
-        }
+        avatar.springs = match springs {
+            Some(data) => springs::current(data, skeleton, reading).into(),
+            None => springs::old(&self.data["secondaryAnimation"], skeleton, reading).into(),
+        };
         Ok(avatar)
     }
 }

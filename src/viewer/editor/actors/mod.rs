@@ -1,6 +1,7 @@
 //! An actor's settings and layers.
 
 pub mod edits;
+pub mod springs;
 
 use super::Editor;
 use crate::scene::file::ActorSpec;

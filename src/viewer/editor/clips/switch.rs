@@ -8,6 +8,7 @@ pub enum ClipSwitch {
     CloseLoop,
     InPlace,
     RootBone,
+    BakeSprings,
     LeaveOut,
 }
 
@@ -18,6 +19,7 @@ impl ClipSwitch {
             Self::CloseLoop => entry.close_loop,
             Self::InPlace => entry.root_motion == Some(RootEdit::InPlace),
             Self::RootBone => entry.root_motion == Some(RootEdit::RootBone),
+            Self::BakeSprings => entry.bake_springs,
             Self::LeaveOut => entry.export == Some(false),
         }
     }
@@ -36,6 +38,7 @@ impl ClipSwitch {
             Self::CloseLoop => entry.close_loop = on,
             Self::InPlace => entry.root_motion = on.then_some(RootEdit::InPlace),
             Self::RootBone => entry.root_motion = on.then_some(RootEdit::RootBone),
+            Self::BakeSprings => entry.bake_springs = on,
             Self::LeaveOut => entry.export = on.then_some(false),
         }
     }
@@ -46,6 +49,7 @@ impl ClipSwitch {
             Self::CloseLoop => "Close the loop",
             Self::InPlace => "In place",
             Self::RootBone => "Root bone",
+            Self::BakeSprings => "Bake springs",
             Self::LeaveOut => "Leave out of the export",
         }
     }

@@ -56,6 +56,9 @@ pub fn show_selected(ui: &mut Ui, desk: &mut Desk, shows_curves: &mut bool) {
     section(ui, "Override", "Turn or move this bone on top of every clip, or give it a target", &mut |ui| {
         override_editor(ui, desk, node)
     });
+    section(ui, "Make it swing", "As hair, cloth or a tail, with all below it", &mut |ui| {
+        super::springs::of_the_bone(ui, desk, node)
+    });
     section(ui, "Matrices", "Local, world and skin, row by row", &mut |ui| matrices(ui, desk, node));
 }
 

@@ -5,4 +5,5 @@ pub mod bone;
 pub mod curves;
 pub mod layers;
 pub mod model;
+mod springs;
 mod textures;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use egui::{RichText, Ui};
 
-use super::{body, textures};
+use super::{body, springs, textures};
 use crate::animation::root_motion::RootMotion;
 use crate::library::Model;
 use crate::render::Show;
@@ -29,6 +29,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         placement(ui, desk, actor);
         root_motion(ui, desk, actor);
         body::show(ui, desk, actor, model);
+        springs::of_the_actor(ui, desk, actor, model);
         retargeting(ui, desk, actor, model);
         meshes(ui, desk, actor, model);
         textures::show(ui, desk, actor, model);

@@ -31,9 +31,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, clips: &[String]) {
             ClipSwitch::RootBone,
             "Move the travel and the heading from the hips to the root, for a game with root motion",
         ),
+        (ClipSwitch::BakeSprings, "Write their motion into the clip, for an engine that has no springs"),
         (ClipSwitch::LeaveOut, "It stays in the list"),
     ];
-    for (switch, tip) in switches {
+    let has_springs = !desk.editor.selected().model.springs().is_empty();
+    let is_offered = |switch: ClipSwitch| switch != ClipSwitch::BakeSprings || has_springs;
+    for (switch, tip) in switches.into_iter().filter(|(switch, _)| is_offered(*switch)) {
         desk.check(
             ui,
             entries.iter().all(|entry| switch.is_on(entry)),
@@ -57,6 +60,7 @@ pub fn history(entry: &ClipSpec) -> String {
         entry.speed.map(|speed| format!("{speed}×")),
         entry.mirror.then(|| "mirrored".into()),
         entry.close_loop.then(|| "loop closed".into()),
+        entry.bake_springs.then(|| "springs baked".into()),
         entry.root_motion.map(|edit| if edit == RootEdit::InPlace { "in place" } else { "root bone" }.into()),
     ];
     parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
