@@ -46,7 +46,9 @@ pub fn idle_chains(figure: &Figure, plan: &Plan, clip: &Clip) -> Vec<usize> {
             && skeleton.subtree(node).any(|below| reach(below) > SHORTEST * plan.size)
             && (words.has(&["hair", "skirt"]) || !(words.is_helper() || words.has(&STIFF) || words.finger().is_some()))
     };
-    skeleton.subtree(plan.root).filter(is_a_chain).collect()
+    // A sleeve goes round its arm, and would swing off it.
+    let arms = || plan.chains.iter().filter(|chain| chain.kind == Kind::Arm).map(|arm| skeleton.subtree(arm.bones[0]));
+    skeleton.subtree(plan.root).filter(|node| arms().all(|arm| !arm.contains(node))).filter(is_a_chain).collect()
 }
 
 /// A capsule within the skin of each large bone. None holds a spring that is at rest.

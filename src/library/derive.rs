@@ -11,6 +11,7 @@ use super::{Listing, Model};
 use crate::animation::Clip;
 use crate::animation::springs::Springs;
 use crate::authoring::edit;
+use crate::authoring::gait::Gait;
 use crate::error::{Error, Result, error};
 use crate::formats::{Warning, WarningKind};
 
@@ -129,7 +130,9 @@ impl Maker<'_> {
                 edited.made.as_ref().filter(|_| self.model.edits.request.ground == self.request.ground)?;
             let is_same =
                 Arc::ptr_eq(was.clip(), found.clip()) && old.name == spec.name && old.key_edits() == spec.key_edits();
-            let swings_alike = !spec.bake_springs || self.model.edits.request.springs == self.request.springs;
+            let (then, now) = (&self.model.edits.request, self.request);
+            let swings_alike =
+                !spec.bake_springs || (then.springs == now.springs && then.bakes_driven == now.bakes_driven);
             (is_same && swings_alike).then(|| result.file.clone())
         });
         let file = known
@@ -188,6 +191,14 @@ impl Maker<'_> {
         if spec.close_loop {
             clip = edit::closed(&figure.skeleton, &clip, ground);
         }
+        if let Some([x, z]) = spec.velocity {
+            let is_sound = [x, z].iter().all(|speed| speed.abs() < 1e9);
+            require(is_sound, entry, "velocity", || format!("the velocity is [{x}, {z}], which is no speed"))?;
+        }
+        let given = |[x, z]: [f64; 2]| Vec3::X * x as f32 + Vec3::X.cross(ground.up()) * z as f32;
+        let sides = Vec3::new(if spec.mirror { -1.0 } else { 1.0 }, 1.0, 1.0);
+        let inherited = source.velocity.map(|velocity| velocity * sides * spec.speed.unwrap_or(1.0) as f32);
+        clip.velocity = spec.velocity.map(given).or(inherited);
         // While the clip still travels, so that hair streams behind a run that is then made to stay in place.
         if spec.bake_springs {
             let springs = self.request.springs.as_ref().unwrap_or(&figure.avatar.springs);
@@ -197,21 +208,16 @@ impl Maker<'_> {
             require(edit::spring_keys(&clip, springs) < MAX_SPRING_KEYS, entry, "bake_springs", || {
                 format!("baking would make over {MAX_SPRING_KEYS} keys; trim the clip")
             })?;
-            clip = edit::with_springs(&figure.skeleton, &clip, springs, ground, spec.looping);
+            let glide = || Gait::measure(&figure.skeleton, self.pack.feet(), &clip, ground).glide;
+            let glide = if self.request.bakes_driven { glide() } else { Vec3::ZERO };
+            let baking = edit::Baking { ground, glide, loops: spec.looping };
+            clip = edit::with_springs(&figure.skeleton, &clip, springs, baking);
         }
         clip = match spec.root_motion {
             Some(RootEdit::InPlace) => edit::in_place(&figure.skeleton, &clip, ground),
             Some(RootEdit::RootBone) => edit::on_the_root_bone(figure, &clip, ground),
             None => clip,
         };
-        if let Some([x, z]) = spec.velocity {
-            let is_sound = [x, z].iter().all(|speed| speed.abs() < 1e9);
-            require(is_sound, entry, "velocity", || format!("the velocity is [{x}, {z}], which is no speed"))?;
-        }
-        let given = |[x, z]: [f64; 2]| Vec3::X * x as f32 + Vec3::X.cross(ground.up()) * z as f32;
-        let sides = Vec3::new(if spec.mirror { -1.0 } else { 1.0 }, 1.0, 1.0);
-        let inherited = source.velocity.map(|velocity| velocity * sides * spec.speed.unwrap_or(1.0) as f32);
-        clip.velocity = spec.velocity.map(given).or(inherited);
         clip.events = spec.carried_events(&source.events, source.duration.into());
         if spec.from.is_some() {
             clip.name.clone_from(&spec.name);

@@ -13,20 +13,23 @@ const RUN_IN: [f64; 2] = [3.0, 20.0];
 struct Playing<'a> {
     skeleton: &'a Skeleton,
     clip: &'a Clip,
-    upright: Mat4,
+    ground: Ground,
+    glide: Vec3,
+    placement: Mat4,
     loops: bool,
     world: Vec<Mat4>,
 }
 
 impl Carrier for Playing<'_> {
     fn pose(&mut self, time: f64) {
-        let duration = f64::from(self.clip.duration);
+        let (duration, upright) = (f64::from(self.clip.duration), Quat::from_rotation_arc(self.ground.up(), Vec3::Y));
+        self.placement = Mat4::from_rotation_translation(upright, upright * self.glide * time as f32);
         let time = if self.loops { (time + 1e-9).rem_euclid(duration) } else { time };
         self.world = self.clip.world(self.skeleton, time as f32);
     }
 
     fn world(&self, node: usize) -> Affine3A {
-        Affine3A::from_mat4(self.upright * self.world.get(node).copied().unwrap_or_default())
+        Affine3A::from_mat4(self.placement * self.world.get(node).copied().unwrap_or_default())
     }
 }
 
@@ -41,12 +44,25 @@ pub fn key_count(clip: &Clip, springs: &Springs) -> f64 {
     (f64::from(clip.duration) * RATE + 2.0) * springs.joints().len() as f64
 }
 
-/// A clip that loops gets the lap that the springs settle into. With `loops` at `None`, its ends tell.
-pub fn with_springs(skeleton: &Skeleton, clip: &Clip, springs: &Springs, ground: Ground, loops: Option<bool>) -> Clip {
+/// How a clip is played while it is baked.
+pub struct Baking {
+    pub ground: Ground,
+    /// The velocity at which a game would move it.
+    pub glide: Vec3,
+    /// At `None`, its ends tell.
+    pub loops: Option<bool>,
+}
+
+/// A clip that loops gets the lap that the springs settle into.
+pub fn with_springs(
+    skeleton: &Skeleton,
+    clip: &Clip,
+    springs: &Springs,
+    Baking { ground, glide, loops }: Baking,
+) -> Clip {
     let duration = f64::from(clip.duration);
     let loops = duration > 0.0 && loops.or(clip.loops).unwrap_or_else(|| ends_as_it_starts(clip, springs));
-    let upright = Mat4::from_quat(Quat::from_rotation_arc(ground.up(), Vec3::Y));
-    let mut playing = Playing { skeleton, clip, upright, loops, world: Vec::new() };
+    let mut playing = Playing { skeleton, clip, ground, glide, placement: Mat4::IDENTITY, loops, world: Vec::new() };
     // A lap takes a whole number of steps, so that each is like the last.
     let steps = (duration * RATE).round().max(1.0) as usize;
     let time = |step: usize| duration * step as f64 / steps as f64;

@@ -23,6 +23,8 @@ pub struct EditRequest {
     pub ground: Ground,
     /// The figure's with the scene's; `None` if the scene has none.
     pub springs: Option<Arc<Springs>>,
+    /// Springs are baked with a gait that was made in place moving at its ground velocity.
+    pub bakes_driven: bool,
 }
 
 /// What is wrong with an entry, and at which of its keys.

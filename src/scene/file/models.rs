@@ -98,8 +98,10 @@ impl ActorSpec {
             .then(|| resolved_springs(&model.figure, &self.own_springs, &self.colliders).map(Arc::new))
             .transpose()
             .or_else(|SpringFault(table, entry, key, error)| Err(error).under(key).under(entry).under(table))?;
+        let bakes_driven = self.root_motion == crate::animation::root_motion::RootMotion::Drive
+            && self.clip_entries.iter().any(|entry| entry.bake_springs);
         let (specs, files) = (self.clip_entries.clone(), self.clip_files.clone());
-        let request = EditRequest { specs, files, ground: self.up.ground(), springs };
+        let request = EditRequest { specs, files, ground: self.up.ground(), springs, bakes_driven };
         model.edited(request).or_else(|fault| Err(fault.error).under(fault.key).under(fault.entry).under("clip"))
     }
 }

@@ -153,3 +153,13 @@ fn a_mistake_in_a_spring_is_named() {
     assert!(fault("[[actor.collider]]\nnode = 'Sholder'\nradius = 1").contains("Shoulder"));
     assert!(fault("[[actor.clip]]\nname = 'Slide'\nbake_springs = true").contains("has no springs"));
 }
+
+#[test]
+fn a_driven_gait_is_baked_as_it_shows() {
+    let driven = |rest: &str| {
+        let mut spec = scarf("", &format!("{rest}\n[[cue]]\nplay = 'Run'")).spec;
+        spec.actors[0].root_motion = crate::animation::root_motion::RootMotion::Drive;
+        end(&scarf("", "").rebuilt(spec).unwrap(), 5.1)
+    };
+    assert!(driven("").distance(driven("[[actor.clip]]\nname = 'Run'\nbake_springs = true")) < 0.01);
+}

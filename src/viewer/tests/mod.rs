@@ -7,6 +7,7 @@ mod editing;
 mod godot;
 mod machines;
 mod packs;
+mod springs;
 mod staging;
 mod takes;
 mod typing;

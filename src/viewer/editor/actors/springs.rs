@@ -29,9 +29,9 @@ impl Preset {
 
     pub fn spring(self, root: &str, model: &Model) -> SpringSpec {
         let [stiffness, drag, gravity] = match self {
-            Self::Hair => [1.2, 0.4, 0.15],
-            Self::Cloth => [0.7, 0.55, 0.3],
-            Self::Tail => [3.0, 0.3, 0.0],
+            Self::Hair => [1.8, 0.3, 0.2],
+            Self::Cloth => [2.5, 0.3, 0.5],
+            Self::Tail => [4.0, 0.2, 0.0],
         };
         let sized = |value: f64| rounded((value * scale_of(model)) as f32);
         SpringSpec {
