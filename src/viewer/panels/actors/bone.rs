@@ -125,7 +125,7 @@ fn matrices(ui: &mut Ui, desk: &Desk, node: usize) {
                 RichText::new(matrix.as_ref().map_or("  It moves no vertex by itself.".into(), text)).monospace(),
             )
             .selectable(true)
-            .truncate(),
+            .extend(),
         );
     }
 }
