@@ -1,6 +1,7 @@
 //! VRM avatars and their animations.
 
 use glam::{Mat4, Quat, Vec3};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -110,5 +111,26 @@ fn a_humanoid_clip_comes_back_from_a_vrma_and_a_vrm_stays_one() {
     for file in ["arm.vrm", "arm-0.vrm"] {
         folder.run(&format!("convert {file} -o copy.vrm")).exits(0);
         assert_eq!(weight(&folder, "copy.vrm smile.vrma --clip Smile --time 0.5"), 0.25);
+    }
+}
+
+#[test]
+fn the_springs_of_both_versions_swing_when_asked_and_are_kept() {
+    let current = json!({"VRMC_vrm": {}, "VRMC_springBone": {"springs": [{"joints": [
+        {"node": 1, "stiffness": 4, "gravityPower": 4, "gravityDir": [1, 0, 0]}, {"node": 2}, {"node": 99}]}]}});
+    let old = json!({"VRM": {"secondaryAnimation": {"boneGroups": [
+        {"bones": [1, 99], "center": -1, "stiffiness": 4, "gravityPower": 4, "gravityDir": {"x": 1, "y": 0, "z": 0}}]}}});
+    for extensions in [current, old] {
+        let folder = Folder::new();
+        folder.write_arm("avatar.gltf", |arm| (arm["extensions"], arm["animations"]) = (extensions, json!([])));
+        folder.run("convert avatar.gltf -o kept.glb").exits(0).says("name no node");
+        assert_near(folder.position("avatar.gltf --time 20", "Hand"), [0.0, 2.0, 0.0]);
+        // It is pulled as hard to the side as up.
+        for file in ["avatar.gltf", "kept.glb"] {
+            assert_near(
+                folder.position(&format!("{file} --time 20 --springs"), "Hand"),
+                [0.5_f32.sqrt(), 1.0 + 0.5_f32.sqrt(), 0.0],
+            );
+        }
     }
 }

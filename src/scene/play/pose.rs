@@ -28,6 +28,12 @@ impl Placed {
         let placement = actor.shifted(placement, time, evaluator);
         evaluator.mix(&rig, &actor.layers, time);
         self.overrides.clone_from(&actor.overrides);
+        // Goals and constraints must see the pose without its springs. With none, one world palette serves.
+        let swings_last =
+            !self.swung.is_empty() && (!actor.goals.is_empty() || !actor.model.figure.avatar.constraints.is_empty());
+        if !self.swung.is_empty() && !swings_last {
+            self.add_swung();
+        }
         evaluator.place(rig.skeleton, &placement, &self.overrides, &mut self.world);
         for goal in actor.goals.iter().filter(|goal| goal.aim.weight > 0.0) {
             for (node, turn) in goal.turns(|node| self.world.matrix(rig.skeleton, node)).into_iter().flatten() {
@@ -38,11 +44,14 @@ impl Placed {
         if actor.model.figure.avatar.turned_count() > 0 {
             actor.turn_avatar(self, evaluator, &placement);
         }
-        if !self.swung.is_empty() {
-            self.overrides
-                .extend(self.swung.iter().map(|&(node, turn)| (node, to_skin_matrix(&Mat4::from_quat(turn)))));
+        if swings_last {
+            self.add_swung();
             evaluator.place(rig.skeleton, &placement, &self.overrides, &mut self.world);
         }
+    }
+
+    fn add_swung(&mut self) {
+        self.overrides.extend(self.swung.iter().map(|&(node, turn)| (node, to_skin_matrix(&Mat4::from_quat(turn)))));
     }
 
     /// Adds the override that turns a node about its own origin.
