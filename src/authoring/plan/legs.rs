@@ -187,9 +187,10 @@ fn leg_of(survey: &Survey, nodes: &[usize], strand: &Strand) -> Option<Leg> {
 fn left_of(survey: &Survey, legs: &[(&[usize], Vec3)]) -> Vec3 {
     let up = survey.ground.up();
     let middle = legs.iter().map(|(_, foot)| *foot).sum::<Vec3>() / legs.len() as f32;
+    let hips = legs.iter().map(|(nodes, _)| survey.pose.positions[nodes[0]]).sum::<Vec3>() / legs.len() as f32;
     let towards_the_left = |(nodes, foot): &(&[usize], Vec3)| {
         let side = nodes.iter().rev().find_map(|&node| survey.words[node].side)?;
-        Some((*foot - middle).reject_from_normalized(up) * [1.0, -1.0][side])
+        Some((*foot - middle + survey.pose.positions[nodes[0]] - hips).reject_from_normalized(up) * [1.0, -1.0][side])
     };
     let named = nearest_axis(legs.iter().filter_map(towards_the_left).sum());
     let lopsided = |axis: Vec3| {

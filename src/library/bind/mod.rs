@@ -7,7 +7,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Request;
 use crate::animation::{Channel, Clip, Property, Skeleton, Track};
-use crate::authoring::humanoid::Humanoid;
 use crate::authoring::retarget::{Retargeter, paired_plans, same_build, same_rig};
 use crate::authoring::standing::{self, Body};
 use crate::error::{Locate, Result, bail, ensure};
@@ -114,7 +113,9 @@ fn from_rig(
         if bodies.iter().any(|bones| bones.is_err()) && names_agree && !(creatures.is_some() && differ) {
             links.splice(0..0, pairs.iter().enumerate().filter_map(|(from, to)| Some(((*to)?, Some(from)))));
         }
-        let Some(retargeter) = Retargeter::new(source_body, body, &links) else { bail!("{}", no_map(&bodies)) };
+        let Some(retargeter) = Retargeter::new(source_body, body, &links) else {
+            bail!("{}", no_map([source_body, body]))
+        };
         let guesses = [(source_body, "its"), (body, "the model's")]
             .map(|(body, whose)| body.guesses().map(move |guess| format!("{whose} {guess}")));
         let guesses: Vec<String> = guesses.into_iter().flatten().collect();
@@ -145,7 +146,11 @@ fn from_rig(
     let unbound: Vec<&str> =
         moving.iter().filter(|&&node| !spaces.carries(node)).map(|&node| from.name(node)).collect();
     // A few shared names such as "Head" do not make it the same rig.
-    ensure!(request.retarget.is_some() || names_agree || unbound.len() * 2 <= moving.len(), "{}", no_map(&bodies));
+    ensure!(
+        request.retarget.is_some() || names_agree || unbound.len() * 2 <= moving.len(),
+        "{}",
+        no_map([source_body, body])
+    );
     let lost_morphs = morphs.unbound(&source.clips);
     let keeps_lengths = request.retarget.is_none() && bodies.iter().any(|bones| bones.is_err());
     let lengths = if keeps_lengths { spaces.length_corrections(to) } else { HashMap::new() };
@@ -165,7 +170,7 @@ fn from_rig(
                 clip.name,
                 text::list(&lost_morphs)
             );
-            bail!("clip {:?} binds no node. {}", clip.name, no_map(&bodies));
+            bail!("clip {:?} binds no node. {}", clip.name, no_map([source_body, body]));
         }
         clips.push(clip);
     }
@@ -241,11 +246,15 @@ fn bone_map(source: &Figure, model: &Figure, request: &Request) -> Result<Vec<(u
     Ok(pairs)
 }
 
-fn no_map(bodies: &[&Result<Humanoid, Vec<String>>; 2]) -> String {
-    let lacks = bodies
-        .iter()
-        .zip(["this file", "the model"])
-        .filter_map(|(body, which)| Some(format!("; {which} has no {}", body.as_ref().err()?.join(", "))));
+fn no_map(bodies: [&Body; 2]) -> String {
+    let legs = bodies.map(|body| body.plan.as_ref().map_or(0, |plan| plan.legs.len()));
+    let lacks =
+        bodies.iter().zip(legs).zip(["this file", "the model"]).filter_map(|((body, count), which)| match legs {
+            [own, other] if own.min(other) > 0 && own != other => {
+                Some(format!("; {which} has {}", text::count(count, "leg")))
+            }
+            _ => Some(format!("; {which} has no {}", body.bones.as_ref().err()?.join(", "))),
+        });
     format!(
         "its bones do not match the model's by name{}.\nPair them in a scene file, the model's bone first (`rigview info` lists both):\n    [actor.bone_map]\n    \"the model's bone\" = \"the clip's bone\"",
         lacks.collect::<String>()
