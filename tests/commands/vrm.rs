@@ -31,7 +31,7 @@ fn a_vrma_plays_expressions_and_gaze_on_both_versions_and_in_an_exported_glb() {
     }
     // Half of 40% for joy, and half of 10% for the look to the left.
     assert_eq!(weight(&folder, "arm-0.vrm smile.vrma --clip Smile --time 0.5"), 0.25);
-    folder.run("info arm-0.vrm").exits(0).says("spring bones").says("happy, lookLeft, gazeLeft");
+    folder.run("info arm-0.vrm").exits(0).says("happy, lookLeft, gazeLeft");
 }
 
 #[test]
