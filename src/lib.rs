@@ -1,5 +1,5 @@
 //! Character animation as a game mixes it: cross-fades, masked layers and additive motion, from
-//! glTF, FBX, COLLADA, BVH and XNA files to a skin palette.
+//! glTF, FBX, COLLADA, BVH, NumPy and XNA files to a skin palette.
 //!
 //! This is the library under the `rigview` viewer, and gives exactly the poses that the viewer
 //! shows. With `default-features = false` it has no GPU or window code.

@@ -8,7 +8,7 @@ pub mod gait;
 pub mod handover;
 pub mod humanoid;
 pub mod plan;
-mod posture;
+pub mod posture;
 #[cfg(feature = "app")]
 pub mod reduce;
 pub mod retarget;

@@ -53,7 +53,7 @@ enum Command {
     Trace(trace::Args),
     /// List nodes, skins, batches, clips and warnings
     Info(info::Args),
-    /// Write .glb, .fbx, .bvh, .vrm, .vrma, .Animation or .xnb
+    /// Write .glb, .fbx, .bvh, .npz, .vrm, .vrma, .Animation or .xnb
     Convert(convert::Args),
     /// Run screenshot and pose regression tests
     Test(test::Args),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{files, godot, unity};
+use super::{files, godot, numpy, unity};
 use crate::error::{Locate, Result, bail, ensure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +10,7 @@ pub enum Format {
     Gltf,
     Fbx,
     Bvh,
+    Arrays,
     DirectX,
     Collada,
     XnaXml,
@@ -22,7 +23,7 @@ pub enum Format {
 
 impl Format {
     pub fn has_skeleton(self) -> bool {
-        matches!(self, Self::Gltf | Self::Fbx | Self::Bvh | Self::DirectX | Self::Collada)
+        matches!(self, Self::Gltf | Self::Fbx | Self::Bvh | Self::Arrays | Self::DirectX | Self::Collada)
     }
 }
 
@@ -45,6 +46,7 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
     };
     Ok(match bytes {
         [b'g', b'l', b'T', b'F', ..] => Format::Gltf,
+        _ if numpy::is_one(bytes) => Format::Arrays,
         [b'X', b'N', b'B', ..] => Format::Xnb,
         _ if bytes.starts_with(b"Kaydara FBX Binary")
             || text.starts_with("; FBX")
@@ -68,6 +70,9 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
         _ if text.starts_with("version https://git-lfs") => {
             bail!("this is a Git LFS pointer, not the file itself; run `git lfs pull`")
         }
+        _ if ["pkl", "pt", "pth"].contains(&&*files::extension(path)) => bail!(
+            "this is a Python pickle, which can run any code and is never loaded; save its arrays with numpy.savez"
+        ),
         [b'P', b'K', 3, 4, ..] if files::extension(path) != "usdz" => {
             bail!("this is a zip archive; unpack it and open the model inside")
         }
@@ -87,7 +92,7 @@ pub fn detect(bytes: &[u8], path: &Path) -> Result<Format> {
                 bail!("this is XML or HTML, but neither COLLADA, an XNA AnimationSequence nor XnaContent")
             }
             None => bail!(
-                "not a format that rigview reads: glTF, GLB, VRM, FBX, COLLADA, .x, BVH, Unity .anim, XNA .Animation or .xnb, or a scene in TOML"
+                "not a format that rigview reads: glTF, GLB, VRM, FBX, COLLADA, .x, BVH, NumPy arrays, Unity .anim, XNA .Animation or .xnb, or a scene in TOML"
             ),
         },
     })

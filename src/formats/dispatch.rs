@@ -1,7 +1,9 @@
 //! Reads one file, whatever its format.
 
 use super::detect::detect;
-use super::{ClipFile, Contents, Format, Reading, bvh, collada, directx, fbx, files, frame_rate, gltf, unity, xna};
+use super::{
+    ClipFile, Contents, Format, Reading, bvh, collada, directx, fbx, files, frame_rate, gltf, numpy, unity, xna,
+};
 use crate::error::{Result, bail};
 use crate::model::Figure;
 
@@ -11,6 +13,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Contents> {
         Format::Gltf => gltf::read(bytes, reading),
         Format::Fbx => fbx::read(bytes, reading),
         Format::Bvh => bvh::read(&files::decode_text(bytes), reading),
+        Format::Arrays => numpy::read(bytes, reading),
         Format::DirectX => Ok(directx::read(bytes, reading)?.0),
         Format::Collada => collada::read(&files::decode_text(bytes), reading),
         Format::XnaXml => xna::read_xml(&files::decode_text(bytes), None, reading)?.on_stand_in_skeleton(),

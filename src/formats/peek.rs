@@ -27,7 +27,7 @@ pub fn peek(path: &Path) -> Option<Vec<String>> {
     match sniff(path).ok()? {
         Format::Gltf => gltf::peek(&files::read(path).ok()?),
         Format::Fbx => fbx::peek::text(&files::read_text(path).ok()?),
-        Format::Bvh | Format::Xnb | Format::UnityClip => named_after_it(),
+        Format::Bvh | Format::Arrays | Format::Xnb | Format::UnityClip => named_after_it(),
         Format::XnaXml => {
             let start = files::read_start(path, 1024).ok()?;
             named_after_it().filter(|_| files::decode_text(&start).contains("<AnimationSequence"))

@@ -18,6 +18,8 @@ pub struct Reading {
     pub clips_only: bool,
     /// A .x file gets a root that turns its mirrored Z back up.
     pub turns_over: bool,
+    /// Frames a second of NumPy arrays, in place of their own.
+    pub source_fps: Option<f64>,
     /// The clips to make of an FBX file, in place of its takes.
     pub splits: Option<Vec<Split>>,
     /// An FBX file hides no node.

@@ -60,6 +60,8 @@ pub struct Shot {
     #[serde(skip_serializing_if = "is_default")]
     pub spline: bool,
     pub bake: Option<f64>,
+    #[serde(alias = "source-fps")]
+    pub source_fps: Option<f64>,
     pub skinning: Option<Skinning>,
     pub texture: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
@@ -116,6 +118,7 @@ impl Shot {
             up: playback.up,
             spline: playback.spline,
             bake: playback.bake,
+            source_fps: playback.source_fps,
             skinning: playback.skinning,
             texture: playback.texture.as_ref().map(path),
             hide: playback.hide.clone(),
@@ -164,6 +167,7 @@ impl Shot {
             up: self.up,
             spline: self.spline,
             bake: self.bake,
+            source_fps: self.source_fps,
             skinning: self.skinning,
             texture: self.texture.as_ref().map(|written| files::find_or_join(folder, written)),
             hide: self.hide.clone(),

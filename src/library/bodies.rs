@@ -39,7 +39,7 @@ impl Bodies {
                 None => Err(text::unknown("clip", &moment.clip, takes.map(|(take, _)| take.as_str()))),
             }
         };
-        let of_source = |moment: &Moment| source_standing(&files[1..], moment, request.turns_over);
+        let of_source = |moment: &Moment| source_standing(&files[1..], moment, request);
         let chain = |(node, kind): &(String, Kind)| Ok((figure.find_node(node)?, *kind));
         Ok(Self {
             model: OnceLock::new(),
@@ -109,7 +109,7 @@ fn locals(clip: &Clip, skeleton: &Skeleton, moment: &Moment) -> Result<Vec<Trans
     Ok(clip.locals(skeleton, time as f32))
 }
 
-fn source_standing(files: &[ClipFile], moment: &Moment, turns_over: bool) -> Result<Skeleton> {
+fn source_standing(files: &[ClipFile], moment: &Moment, request: &Request) -> Result<Skeleton> {
     let answers = |file: &ClipFile, take: &String| {
         file.is_spelled(take, &moment.clip) || file.is_spelled(file.stem(), &moment.clip)
     };
@@ -120,7 +120,7 @@ fn source_standing(files: &[ClipFile], moment: &Moment, turns_over: bool) -> Res
     if let Some(other) = answering.next() {
         bail!("both {} and {} have a clip {:?}; put its path before it", file.label, other.label, moment.clip);
     }
-    let mut reading = Reading { path: file.path.clone(), clips_only: true, turns_over, ..Reading::default() };
+    let mut reading = Reading { clips_only: true, ..request.reading(file.path.clone()) };
     let bytes = files::read(&file.path)?;
     let imported = if file.follows_project { project::read(&bytes, &mut reading)? } else { None };
     let Contents { figure, clips } =

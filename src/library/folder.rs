@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::clip_file::{ClipFile, Role};
 use crate::error::{Error, Locate, Result, error};
-use crate::formats::{Format, files, sniff};
+use crate::formats::{Format, Warning, WarningKind, files, has_arrays_extension, sniff};
 
 /// Taken by their extension alone, so that a broken clip is reported and not passed over.
 const CLIPS: [&str; 9] = ["bvh", "fbx", "glb", "gltf", "vrma", "dae", "x", "animation", "xnb"];
@@ -20,6 +20,7 @@ pub struct Listed {
     pub files: Vec<ClipFile>,
     /// One for each subfolder that could not be opened.
     pub unreadable: Vec<Error>,
+    pub notes: Vec<Warning>,
 }
 
 /// Each file as it is; of each folder and its subfolders, the files that can hold clips, by name.
@@ -106,14 +107,28 @@ fn list_folder(
         }
     }
     let is_named_as_clips = |entry: &Entry| CLIPS.iter().any(|known| files::has_extension(&entry.label, known));
+    let (arrays, mut found): (Vec<Entry>, Vec<Entry>) =
+        found.into_iter().partition(|entry| has_arrays_extension(&entry.label));
     if !found.iter().all(is_named_as_clips) {
         // A stored suite of every clip in a folder must not gain Unity's.
-        let is_clips =
-            |format| !matches!(format, Format::Scene | Format::UnityClip | Format::Controller | Format::GodotScene);
+        let is_clips = |format| {
+            !matches!(
+                format,
+                Format::Scene | Format::Arrays | Format::UnityClip | Format::Controller | Format::GodotScene
+            )
+        };
         let holds_clips = |entry: &Entry| {
             (follows_project && files::has_extension(&entry.label, "anim")) || sniff(&entry.path).is_ok_and(is_clips)
         };
         found = found.into_par_iter().filter(|entry| is_named_as_clips(entry) || holds_clips(entry)).collect();
+    }
+    // Nor may it gain arrays, which need not be motion at all.
+    if found.is_empty() {
+        found = arrays;
+    } else if !arrays.is_empty() {
+        let names = crate::text::short_list(arrays.iter().map(|entry| &entry.label));
+        let text = format!("skipping the NumPy files beside its other clips; name them to play them: {names}");
+        listed.notes.push(Warning { kind: WarningKind::Skipped, file: root.into(), text, subject: String::new() });
     }
     if found.is_empty() {
         return Err(error!("the folder has no clip files"));

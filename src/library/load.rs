@@ -17,7 +17,7 @@ const FEW_FILES: usize = 16;
 const FEW_BYTES: u64 = 1 << 20;
 
 impl Model {
-    /// Loads a glTF, GLB, VRM, FBX, COLLADA, .x or BVH file with the clips in it.
+    /// Loads a glTF, GLB, VRM, FBX, COLLADA, .x, BVH or NumPy file with the clips in it.
     ///
     /// # Errors
     /// If the file is missing, broken or past a limit.
@@ -62,11 +62,7 @@ impl Model {
 
 /// Reads the model and the clip files that are named outright. Those in folders wait until they are needed.
 pub fn load(request: &Request, progress: Progress) -> Result<Model> {
-    let mut reading = Reading {
-        path: request.model.clone().unwrap_or_else(|| "built-in".into()),
-        turns_over: request.turns_over,
-        ..Reading::default()
-    };
+    let mut reading = request.reading(request.model.clone().unwrap_or_else(|| "built-in".into()));
     progress(&reading.path);
     // Each may have to search the project.
     let (contents, controller) = match &request.controller {
@@ -126,6 +122,7 @@ fn with_clip_files(
     for error in &listed.unreadable {
         pack.note(Warning::of_unusable(error));
     }
+    listed.notes.into_iter().for_each(|note| pack.note(note));
     Ok(Model::new(figure, pack))
 }
 

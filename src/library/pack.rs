@@ -223,12 +223,7 @@ impl Pack {
     }
 
     fn read(&self, file: &ClipFile) -> Result<(Summary, Loaded)> {
-        let mut reading = Reading {
-            path: file.path.clone(),
-            clips_only: true,
-            turns_over: self.request.turns_over,
-            ..Reading::default()
-        };
+        let mut reading = Reading { clips_only: true, ..self.request.reading(file.path.clone()) };
         let bytes = files::read(&file.path)?;
         let imported = if file.follows_project { project::read(&bytes, &mut reading)? } else { None };
         let read = match imported {

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::formats::limits::Budget;
 use crate::formats::unity::{self, Import};
 use crate::formats::{self, Contents, Format, Reading, Split, WarningKind};
-use crate::model::Figure;
+use crate::model::{Figure, RoleSource};
 
 /// Whether the project's settings would change how this file plays.
 pub fn has_settings(file: &Path) -> bool {
@@ -43,7 +43,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Option<Contents>> {
 
     if !import.roles.is_empty() {
         figure.skeleton.set_roles(|name| import.roles.get(name).cloned());
-        figure.metadata.has_unity_table = true;
+        figure.metadata.role_source = RoleSource::Unity;
     }
     match splits {
         Some(splits) => edit_splits(&figure, &mut clips, &splits, reading),

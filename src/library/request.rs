@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::authoring::plan::Kind;
 use crate::authoring::retarget::Contacts;
+use crate::formats::Reading;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -34,6 +35,8 @@ pub struct Request {
     pub turns_over: bool,
     /// Each file is read as its Unity project has it.
     pub follows_project: bool,
+    /// Frames a second of NumPy arrays, in place of their own.
+    pub source_fps: Option<f64>,
     pub spline: bool,
     pub bake: Option<f64>,
     /// `None` decides by the skeletons.
@@ -49,4 +52,11 @@ pub struct Request {
     pub source_standing: Option<Moment>,
     /// Accepts a file with clips and no skeleton in the model's place, for listing and comparing.
     pub bare_clips: bool,
+}
+
+impl Request {
+    /// For one of its files.
+    pub(super) fn reading(&self, path: PathBuf) -> Reading {
+        Reading { path, turns_over: self.turns_over, source_fps: self.source_fps, ..Reading::default() }
+    }
 }

@@ -4,10 +4,19 @@ use serde_json::Value;
 
 use super::{Stated, Texture};
 
+/// What gave the nodes their roles in a humanoid. Only a VRM promises a T pose.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RoleSource {
+    #[default]
+    Vrm,
+    Unity,
+    /// The order of the joints in an array.
+    Layout,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Metadata {
-    /// The nodes' roles are from Unity's humanoid table, which unlike a VRM's promises no T pose.
-    pub has_unity_table: bool,
+    pub role_source: RoleSource,
     /// With a VRM's authors and terms.
     pub copyright: Option<String>,
     pub forbids_modification: bool,

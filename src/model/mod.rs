@@ -17,5 +17,5 @@ pub use figure::{Figure, Part, Skin};
 pub use image::{Image, Insert, Level};
 pub use material::{Alpha, Material, Sampler, Texture, Toon, Wrap, srgb_to_linear};
 pub use mesh::{InfluenceFaults, Mesh, MorphTarget, Primitive, Topology};
-pub use metadata::{Metadata, Reference};
+pub use metadata::{Metadata, Reference, RoleSource};
 pub use stated::{FbxNode, Inheritance, NodeKind, Stated};

@@ -7,6 +7,7 @@ mod shape;
 mod table;
 
 use crate::animation::Skeleton;
+use crate::model::RoleSource;
 pub use names::Words;
 use names::is_segment_of;
 
@@ -37,8 +38,7 @@ pub struct Humanoid {
 /// What told the bones apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
-    VrmTable,
-    UnityTable,
+    Table(RoleSource),
     Names,
     Shape,
 }

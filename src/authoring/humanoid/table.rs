@@ -35,6 +35,6 @@ pub fn read(skeleton: &Skeleton) -> Option<Humanoid> {
         neck: chain(&["neck"]),
         head: *roles.get("head")?,
         sides: [side("left")?, side("right")?],
-        evidence: Evidence::VrmTable,
+        evidence: Evidence::Table(crate::model::RoleSource::Vrm),
     })
 }

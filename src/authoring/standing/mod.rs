@@ -7,8 +7,8 @@ use super::humanoid::{self, Humanoid};
 use super::plan::{Kind, Plan};
 use super::posture::Posture;
 use crate::animation::{Clip, Skeleton, Transform};
-use crate::model::Figure;
 use crate::model::avatar::Vrm;
+use crate::model::{Figure, RoleSource};
 use upright::{Axes, bound, brought_home, stands};
 
 /// What the standing pose was taken from.
@@ -122,8 +122,8 @@ impl Body {
             }
         };
         let bones = bones.map(|body| match body.evidence {
-            humanoid::Evidence::VrmTable if figure.metadata.has_unity_table => {
-                Humanoid { evidence: humanoid::Evidence::UnityTable, ..body }
+            humanoid::Evidence::Table(_) => {
+                Humanoid { evidence: humanoid::Evidence::Table(figure.metadata.role_source), ..body }
             }
             _ => body,
         });
@@ -134,8 +134,9 @@ impl Body {
     /// What the body map and the standing pose were taken from, in words.
     pub fn evidence_in_words(&self) -> String {
         let bones = match self.bones.as_ref().map(|body| body.evidence) {
-            Ok(humanoid::Evidence::VrmTable) => "its VRM table",
-            Ok(humanoid::Evidence::UnityTable) => "its .meta",
+            Ok(humanoid::Evidence::Table(RoleSource::Vrm)) => "its VRM table",
+            Ok(humanoid::Evidence::Table(RoleSource::Unity)) => "its .meta",
+            Ok(humanoid::Evidence::Table(RoleSource::Layout)) => "its arrays",
             Ok(humanoid::Evidence::Names) => "their names",
             Ok(humanoid::Evidence::Shape) => "their shape",
             Err(_) if self.plan.is_some() => "their chains",
@@ -152,7 +153,7 @@ impl Body {
     }
 
     pub fn has_vrm_table(&self) -> bool {
-        self.bones.as_ref().is_ok_and(|body| body.evidence == humanoid::Evidence::VrmTable)
+        self.bones.as_ref().is_ok_and(|body| body.evidence == humanoid::Evidence::Table(RoleSource::Vrm))
     }
 
     /// What had to be guessed, in words.

@@ -44,6 +44,11 @@ impl Product {
             }
             Format::Glb | Format::Vrm => self.complete_skins(target)?,
             Format::Sequence | Format::Xnb => self.drop_placement(),
+            Format::Npz => self.change_clips(|_, clip| {
+                let (rate, mut clip) = (rate?, clip.clone());
+                clip.inherited_rate = Some(rate as f32);
+                Some(clip)
+            }),
             Format::Vrma | Format::Bvh => {}
         }
         Ok(())

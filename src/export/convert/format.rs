@@ -14,6 +14,7 @@ pub enum Format {
     Vrma,
     Fbx,
     Bvh,
+    Npz,
     Sequence,
     Xnb,
 }
@@ -26,9 +27,10 @@ impl Format {
             "vrma" => Ok(Self::Vrma),
             "fbx" => Ok(Self::Fbx),
             "bvh" => Ok(Self::Bvh),
+            "npz" => Ok(Self::Npz),
             "animation" => Ok(Self::Sequence),
             "xnb" => Ok(Self::Xnb),
-            _ => Err(error!("convert writes .glb, .vrm, .fbx, .vrma, .bvh, .Animation and .xnb")).in_file(output),
+            _ => Err(error!("convert writes .glb, .vrm, .fbx, .vrma, .bvh, .npz, .Animation and .xnb")).in_file(output),
         }
     }
 

@@ -28,7 +28,7 @@ use product::{Product, Take};
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct ConvertOptions {
-    /// A .glb, .vrm, .fbx, .vrma, .bvh, .Animation or .xnb file; a * in its name writes one file for each clip
+    /// A .glb, .vrm, .fbx, .vrma, .bvh, .npz, .Animation or .xnb file; a * in its name writes one file for each clip
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Follow the conventions of the program that will read it [default: the model's own]
@@ -43,7 +43,7 @@ pub struct ConvertOptions {
     /// How much of a scene to record [default: until every play has run once]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     duration: Option<f64>,
-    /// Keys a second of a recording, and frames a second of an FBX [default: the clips' own; 30 for a scene in other formats]
+    /// Keys a second of a recording, and frames a second of an FBX or a .npz [default: the clips' own; 30 for a scene in other formats]
     #[arg(long, value_parser = rate)]
     rate: Option<f64>,
     /// Drop keys while no vertex moves further than this, in the model's units
@@ -156,7 +156,7 @@ impl ConvertOptions {
         let progress = delivery::counting(watch, model.file_count());
         // For the other formats, a scene's --clip is recorded with its layers and overrides.
         let is_plain = delivery::is_for_each_clip(&self.output)
-            || matches!(format, Format::Fbx | Format::Bvh | Format::Vrm | Format::Vrma);
+            || matches!(format, Format::Fbx | Format::Bvh | Format::Npz | Format::Vrm | Format::Vrma);
         Ok(match playback.clip.first() {
             Some(name) if is_plain && !actor.has_space(name) => Some(vec![model.look_up(name, actor.file_of(name))?]),
             None if !self.clips.is_empty() => Some(model.matching(&self.clips, &progress)?),

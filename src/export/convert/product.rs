@@ -8,6 +8,7 @@ use glam::Quat;
 
 use super::format::Format;
 use crate::animation::{Clip, Track};
+use crate::authoring::gait::Feet;
 use crate::authoring::reduce::Steps;
 use crate::authoring::standing::Body;
 use crate::error::{Result, ensure};
@@ -112,12 +113,15 @@ impl Product {
             Format::Vrma => formats::write::vrma(figure, &*self.body()?, clips[0])?,
             Format::Fbx => formats::write::fbx(figure, &clips, *upright, self.rate)?,
             Format::Bvh => formats::write::bvh(figure, clips[0], *upright)?,
+            Format::Npz => {
+                formats::write::npz(&figure.skeleton, Feet::of(&*self.body()?).as_ref(), clips[0], *upright)?
+            }
             Format::Sequence => formats::write::sequence_xml(clips[0], &figure.skeleton),
             Format::Xnb => formats::write::xnb(clips[0], &figure.skeleton),
         };
         match (format, &figure.metadata.copyright) {
             (Format::Sequence, Some(credit)) => bytes.extend(formats::write::xml_comment(credit).bytes()),
-            (Format::Bvh | Format::Xnb, Some(credit)) => {
+            (Format::Bvh | Format::Npz | Format::Xnb, Some(credit)) => {
                 losses.push(format!("this format has no place for credit, so pass it on beside the file: {credit}"));
             }
             _ => {}

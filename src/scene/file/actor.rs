@@ -53,6 +53,8 @@ pub struct ActorSpec {
     #[serde(default, skip_serializing_if = "is_default")]
     pub spline: bool,
     pub bake: Option<f64>,
+    /// Frames a second of its NumPy arrays.
+    pub source_fps: Option<f64>,
     pub retarget: Option<bool>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub plant_feet: bool,

@@ -75,6 +75,7 @@ impl ActorSpec {
             turns_over: self.up == Up::Z && files::has_extension(&self.model, "x"),
             controller: self.controller.as_ref().map(path),
             follows_project: self.project || self.controller.is_some(),
+            source_fps: self.source_fps,
             spline: self.spline,
             bake: self.bake,
             retarget: self.retarget,

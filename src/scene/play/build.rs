@@ -54,6 +54,11 @@ impl Scene {
                     "bake",
                     "bake is a number of samples a second, above 0",
                 )?;
+                require(
+                    actor.source_fps.is_none_or(|rate| crate::formats::SOURCE_RATES.contains(&rate)),
+                    "source_fps",
+                    "source_fps is a number of frames a second, from 0.001 to 10,000",
+                )?;
                 let model = models.get_for_an_actor(request)?;
                 Actor::new(actor.edited(&model)?, actor)
             };

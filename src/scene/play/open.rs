@@ -44,6 +44,9 @@ pub struct Playback {
     /// Sample the clips ahead, RATE times a second, and show the samples with no interpolation
     #[arg(long, value_name = "RATE")]
     pub bake: Option<f64>,
+    /// Frames a second of .npy and .npz files [default: the file's own; 20 for joint positions]
+    #[arg(long, value_name = "RATE")]
+    pub source_fps: Option<f64>,
     /// How a vertex blends its bones [default: linear]
     #[arg(long)]
     pub skinning: Option<Skinning>,
@@ -182,6 +185,7 @@ impl Playback {
         actor.spline |= self.spline;
         actor.springs |= self.springs;
         actor.bake = self.bake.or(actor.bake);
+        actor.source_fps = self.source_fps.or(actor.source_fps);
         actor.plant_feet |= self.plant_feet;
         actor.join_hands |= self.join_hands;
         actor.root_motion = self.root_motion.unwrap_or(actor.root_motion);

@@ -32,13 +32,15 @@ impl Watch for Warnings {
 pub fn write_in_every_way(model: &Arc<Model>, clips: &[Arc<Clip>]) {
     use {Format::*, Target::*};
 
-    for (format, target) in [(Glb, None), (Glb, Some(Godot)), (Glb, Some(Web)), (Fbx, Some(Unity)), (Bvh, None)] {
+    for (format, target) in
+        [(Glb, None), (Glb, Some(Godot)), (Glb, Some(Web)), (Fbx, Some(Unity)), (Bvh, None), (Npz, None)]
+    {
         let mut product = Product::new(model, (*model.figure).clone(), Quat::IDENTITY);
         clips.iter().for_each(|clip| product.add(clip.clone(), Vec::new()));
         let fitted = product
             .fit(format, target, None, Ground::default())
             .and_then(|()| product.shrink(None, &Warnings::default()));
-        if fitted.is_ok() && (format != Bvh || !clips.is_empty()) {
+        if fitted.is_ok() && (!format.holds_one_clip() || !clips.is_empty()) {
             _ = product.encode(format, &product.clips);
         }
     }

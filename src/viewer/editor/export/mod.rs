@@ -25,6 +25,7 @@ pub enum ExportKind {
     Glb,
     Fbx,
     Bvh,
+    Npz,
     Vrma,
     Gif,
     Mp4,

@@ -115,7 +115,9 @@ fn add(base: &Scene, mut actor: usize, paths: &[PathBuf], joining: Joining, mode
 
 /// Whether a file or folder holds clips with nothing to show them on but, at most, a bare skeleton.
 fn needs_a_model(path: &Path) -> bool {
-    only_joins(path) || matches!(formats::sniff(path), Ok(Format::Bvh)) || files::extension(path) == "vrma"
+    only_joins(path)
+        || matches!(formats::sniff(path), Ok(Format::Bvh | Format::Arrays))
+        || files::extension(path) == "vrma"
 }
 
 fn is_image(path: &Path) -> bool {

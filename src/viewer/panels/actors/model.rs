@@ -241,6 +241,17 @@ fn storage(ui: &mut Ui, desk: &Desk, actor: &mut ActorSpec, model: &Model) {
             ui.selectable_value(&mut actor.bake, Some(rate), rate.to_string()).on_hover_text("Samples a second");
         }
     });
+    let is_of_arrays = |file: &std::path::PathBuf| crate::formats::has_arrays_extension(&file.to_string_lossy());
+    if model.sources().take(MAX_ROWS).any(is_of_arrays) {
+        field(ui, "Arrays", |ui| {
+            ui.selectable_value(&mut actor.source_fps, None, "Own")
+                .on_hover_text("The frame rate that each NumPy file has");
+            for rate in [20.0, 25.0, 30.0, 60.0] {
+                ui.selectable_value(&mut actor.source_fps, Some(rate), rate.to_string())
+                    .on_hover_text("Frames a second");
+            }
+        });
+    }
     let playing = desk.editor.focus().playing().map(|(clip, _)| {
         format!("This clip takes {}. ", text::bytes(desk.editor.selected().clips[clip].memory_bytes()))
     });

@@ -20,10 +20,11 @@ use crate::viewer::editor::{Command, Editor, takes};
 use quoting::quoted;
 
 /// Each with its title, its extension and its tooltip.
-pub const KINDS: [(ExportKind, &str, &str, &str); 8] = [
+pub const KINDS: [(ExportKind, &str, &str, &str); 9] = [
     (ExportKind::Glb, "GLB", "glb", "The model with its clips, for Godot, Bevy and the web"),
     (ExportKind::Fbx, "FBX", "fbx", "The model with one take for each clip, for Unity, Unreal and Maya"),
     (ExportKind::Bvh, "BVH", "bvh", "The skeleton's motion, one file for each clip"),
+    (ExportKind::Npz, "NumPy", "npz", "Joint positions, rotations and foot contacts, one file for each clip"),
     (ExportKind::Vrma, "VRMA", "vrma", "A humanoid's motion and face for any VRM avatar, one file for each clip"),
     (ExportKind::Gif, "GIF", "gif", "An animated picture"),
     (ExportKind::Mp4, "MP4", "mp4", "A video; it needs ffmpeg"),
@@ -109,7 +110,7 @@ impl ExportForm {
     }
 
     fn is_converted(&self) -> bool {
-        self.writes_a_model() || matches!(self.kind, ExportKind::Bvh | ExportKind::Vrma)
+        self.writes_a_model() || matches!(self.kind, ExportKind::Bvh | ExportKind::Npz | ExportKind::Vrma)
     }
 
     /// `None` for the scene.
@@ -323,7 +324,7 @@ impl ExportForm {
             ExportKind::Glb | ExportKind::Fbx => {
                 ui.checkbox(&mut self.no_mesh, "Without the mesh").on_hover_text("The skeleton and the clips alone");
             }
-            ExportKind::Bvh | ExportKind::Vrma => {}
+            ExportKind::Bvh | ExportKind::Npz | ExportKind::Vrma => {}
             kind => {
                 numbers(ui, &mut self.size, &sizes, "px", "The side of one frame");
                 if kind == ExportKind::SpriteSheet {
