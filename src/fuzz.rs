@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::animation::Clip;
+use crate::authoring::cleanup;
 use crate::formats::{self, files};
 use crate::inspect::check;
 use crate::inspect::suite::Suite;
@@ -100,6 +101,7 @@ fn exercise(given: &[PathBuf]) -> bool {
         });
         let is_short = |clip: &Arc<Clip>| clip.duration < 10.0 && clip.key_count() < 1000;
         let short: Vec<_> = clips.into_iter().filter(is_short).take(2).collect();
+        short.iter().for_each(|clip| clean_up(model, clip));
         // The built-in character is never the one that was mutated.
         if model.figure.vertex_count() < 1000 {
             crate::export::convert::tests::write_in_every_way(&Arc::new(model.clone()), &short);
@@ -112,6 +114,16 @@ fn exercise(given: &[PathBuf]) -> bool {
         _ = check::check_mix(actor, Default::default());
     }
     true
+}
+
+fn clean_up(model: &crate::library::Model, clip: &Clip) {
+    let (skeleton, walker, ground) = (&model.figure.skeleton, model.walker(), Default::default());
+    let mut clip = cleanup::facing_forward(skeleton, walker, &cleanup::smoothed(skeleton, clip, 6.0), ground);
+    if let Some(walker) = walker {
+        clip = cleanup::with_locked_feet(walker, &cleanup::on_the_floor(walker, &clip), cleanup::Level::Floor);
+    }
+    cleanup::best_loops(skeleton, walker, &clip, ground, 2);
+    cleanup::Condition::of(skeleton, walker, &clip, ground);
 }
 
 fn fuzz(originals: &[Vec<u8>], accepts: impl Fn(&Path) -> bool) {
@@ -163,6 +175,11 @@ fn directx() {
 #[test]
 fn collada() {
     fuzz(&samples(&["arm.dae"]), both_ways);
+}
+
+#[test]
+fn numpy() {
+    fuzz(&samples(&["knee.npz", "step.npy"]), |path| exercise(&[path.into()]));
 }
 
 #[test]

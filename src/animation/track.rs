@@ -95,7 +95,21 @@ impl<'a> Track<'a> {
 
     /// The plain scalar definition that the vector path is tested against.
     pub fn sample(&self, time: f32) -> Vec4 {
-        let next = self.times.partition_point(|&key_time| key_time <= time);
+        self.sample_before(self.times.partition_point(|&key_time| key_time <= time), time)
+    }
+
+    /// The same, and quick for times that rise in small steps. `next` is kept from one call to the next.
+    pub fn sample_onwards(&self, next: &mut usize, time: f32) -> Vec4 {
+        let is_next = |key: &usize| {
+            self.times.get(*key).is_some_and(|&after| time < after) && (*key == 0 || self.times[key - 1] <= time)
+        };
+        *next = (*next..*next + 6)
+            .find(is_next)
+            .unwrap_or_else(|| self.times.partition_point(|&key_time| key_time <= time));
+        self.sample_before(*next, time)
+    }
+
+    fn sample_before(&self, next: usize, time: f32) -> Vec4 {
         let value = if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
             self.key(next.saturating_sub(1))
         } else {

@@ -2,6 +2,8 @@
 
 pub mod avatar;
 pub mod bake;
+mod branches;
+pub mod cleanup;
 pub mod edit;
 pub mod gait;
 #[cfg(feature = "app")]
@@ -15,6 +17,7 @@ pub mod retarget;
 pub mod seams;
 pub mod spline;
 pub mod standing;
+mod stray;
 #[cfg(feature = "app")]
 pub mod swing;
 pub mod weights;

@@ -36,6 +36,11 @@ impl Model {
         self.pack.feet()
     }
 
+    /// The same.
+    pub(crate) fn walker(&self) -> Option<crate::authoring::cleanup::Walker<'_>> {
+        self.pack.walker()
+    }
+
     /// It is measured at the first call.
     pub(crate) fn gait_of<'a>(&self, found: &'a Found, ground: Ground) -> &'a gait::Gait {
         let by = |feet: Option<&Feet>| gait::Gait::measure(&self.figure.skeleton, feet, found.clip(), ground);

@@ -25,6 +25,7 @@ mod project;
 mod request;
 mod residency;
 mod sources;
+mod steps;
 
 pub use bind::Retargeted;
 pub use clip_file::{ClipId, Found};

@@ -13,6 +13,7 @@ use super::controller::Controller;
 use super::names::Numbering;
 use super::{Progress, Request, bind, project};
 use crate::animation::Clip;
+use crate::authoring::cleanup::Walker;
 use crate::authoring::edit::Mirror;
 use crate::authoring::gait::Feet;
 use crate::authoring::standing::Body;
@@ -84,6 +85,10 @@ impl Pack {
 
     pub fn feet(&self) -> Option<&Feet> {
         self.bodies.feet(&self.figure, &self.own)
+    }
+
+    pub fn walker(&self) -> Option<Walker<'_>> {
+        Walker::of(&self.figure.skeleton, self.body(), self.feet())
     }
 
     pub fn upright_feet(&self) -> Option<&Feet> {

@@ -1,6 +1,7 @@
 //! What the unit tests share.
 
 pub mod beast;
+pub mod walking;
 
 use glam::{Vec3, Vec4};
 use proptest::test_runner::{Config, RngSeed};

@@ -12,7 +12,7 @@ mod timing;
 
 pub use looping::closed;
 pub use mirror::Mirror;
-pub use root::{in_place, on_the_root_bone};
+pub use root::{in_place, moved, on_the_root_bone, swaying_in_place};
 pub use root::{on_this_root, root_of};
 pub use springs::{Baking, key_count as spring_keys, with_springs};
 pub use timing::{at_speed, trimmed};

@@ -2,21 +2,34 @@
 
 use glam::{DVec2, Mat4};
 
-use crate::animation::root_motion::{Ground, Stride, with_loose_nodes};
+use crate::animation::root_motion::{Ground, Stride, body_size, with_loose_nodes};
 use crate::animation::travel::Way;
-use crate::animation::{Channel, Clip, Interpolation, Property, Skeleton, Track, Transform, even_times};
+use crate::animation::{Clip, Property, Skeleton, Track, even_times};
+use crate::authoring::branches::{MOVED, PLACED, rekeyed};
 use crate::model::Figure;
 
 const MAX_KEYS: f32 = 1e5;
+/// As a share of the body's size. Twice this would count as travel.
+const MOST_SWAY: f32 = 0.07;
 
 /// It stays on its spot, and keeps its height.
 pub fn in_place(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Clip {
     let Some(way) = Way::of(skeleton, clip, ground, false) else { return clip.clone() };
     let nodes = with_loose_nodes(skeleton, clip, way.carrier());
-    rekeyed(skeleton, clip, &nodes, &[Property::Translation], |time, world| {
-        let back = Mat4::from_translation(-ground.lift(way.at(time.into()).shift));
-        nodes.iter().map(|&node| back * world[node]).collect()
-    })
+    moved(skeleton, clip, &nodes, MOVED, |time| Mat4::from_translation(-ground.lift(way.at(time.into()).shift)))
+}
+
+/// The same for a clip at an even pace, which keeps its sway, so that its planted feet go back as one. `None` for another.
+pub fn swaying_in_place(skeleton: &Skeleton, clip: &Clip, ground: Ground) -> Option<Clip> {
+    let (way, duration) = (Way::of(skeleton, clip, ground, false)?, f64::from(clip.duration));
+    let lap = way.at(duration).shift - way.at(0.0).shift;
+    let times = even_times(clip.duration, (MAX_KEYS / clip.duration).min(30.0));
+    let sways: Vec<DVec2> =
+        times.iter().map(|&time| way.at(time.into()).shift - lap * f64::from(time) / duration).collect();
+    let middle = sways.iter().sum::<DVec2>() / sways.len() as f64;
+    let is_even = sways.iter().all(|sway| sway.distance(middle) < f64::from(MOST_SWAY * body_size(skeleton)));
+    let back = |time: f32| Mat4::from_translation(-ground.lift(middle + lap * f64::from(time) / duration));
+    is_even.then(|| moved(skeleton, clip, &with_loose_nodes(skeleton, clip, way.carrier()), MOVED, back))
 }
 
 /// Every bone stays where it was, but the root goes along under the hips and turns with them.
@@ -45,8 +58,9 @@ fn travelling_on(skeleton: &Skeleton, clip: &Clip, way: &Way, [root, hips]: [usi
 
     let on_the_spot = |offset: DVec2| Stride { shift: way.home() + offset, ..Stride::default() };
     let mut start = None;
-    rekeyed(skeleton, clip, &nodes, &[Property::Translation, Property::Rotation], |time, world| {
-        let place = way.at(time.into());
+    let (times, keyed) = (key_times(clip, &nodes), Vec::from_iter(nodes.iter().map(|&node| (node, PLACED))));
+    rekeyed(skeleton, clip, &times, &keyed, |frame, world| {
+        let place = way.at(times[frame].into());
         // Less any travel that the root had at the start.
         let own = if way.carrier() == hips { DVec2::ZERO } else { way.at(0.0).shift };
         let moved = Stride { turn: place.turn, ..on_the_spot(place.shift) }.then(on_the_spot(own).inverse());
@@ -80,41 +94,27 @@ pub fn root_of(figure: &Figure, clip: &Clip, hips: Option<usize>, ground: Ground
     Some(root_above(figure, &clip.world(skeleton, 0.0), hips, ground))
 }
 
-/// Keys these nodes, parents first, to stand where `placed` says. It is given the clip's world matrices, and then the
-/// whole model's.
-fn rekeyed(
+/// Keys these nodes, none of which is below another, to be moved in model space as `by` says for each time.
+pub fn moved(
     skeleton: &Skeleton,
     clip: &Clip,
     nodes: &[usize],
-    properties: &[Property],
-    mut placed: impl FnMut(f32, &[Mat4]) -> Vec<Mat4>,
+    properties: &'static [Property],
+    by: impl Fn(f32) -> Mat4,
 ) -> Clip {
+    let (times, keyed) = (key_times(clip, nodes), Vec::from_iter(nodes.iter().map(|&node| (node, properties))));
+    rekeyed(skeleton, clip, &times, &keyed, |frame, world| {
+        let by = by(times[frame]);
+        nodes.iter().map(|&node| by * world[node]).collect()
+    })
+}
+
+/// The clip's frames, and the keys that these nodes have between them.
+fn key_times(clip: &Clip, nodes: &[usize]) -> Vec<f32> {
     let mut times = even_times(clip.duration, clip.frame_rate().min(MAX_KEYS / clip.duration));
     let own = |track: &Track| nodes.contains(&track.channel.node()) && track.times.len() > 1;
     times.extend(clip.tracks().filter(own).flat_map(|track| track.times.into_owned()));
     times.sort_by(f32::total_cmp);
     times.dedup_by(|later, kept| *later - *kept < 1e-4);
-    let mut keys = vec![Vec::new(); nodes.len()];
-    for &time in &times {
-        let mut locals = clip.locals(skeleton, time);
-        let mut world = skeleton.model_space(&locals);
-        world.push(locals[skeleton.whole_model()].matrix());
-        for ((&node, wanted), keys) in nodes.iter().zip(placed(time, &world)).zip(&mut keys) {
-            let above =
-                skeleton.ancestors(node).chain((node != skeleton.whole_model()).then_some(skeleton.whole_model()));
-            let parent = above.fold(Mat4::IDENTITY, |below, above| locals[above].matrix() * below);
-            let (local, scale) = (parent.inverse() * wanted, locals[node].scale);
-            let unscaled = Transform::from_matrix(local * Mat4::from_scale(scale.recip()));
-            locals[node] = Some(Transform { scale, ..unscaled }).filter(Transform::is_finite).unwrap_or(locals[node]);
-            keys.push(locals[node]);
-        }
-    }
-    let track = |(&node, keys): (&usize, &Vec<Transform>), property: Property| {
-        let values = keys.iter().map(|key| key.value(property)).collect();
-        Track::new(Channel::new(node, property), Interpolation::Linear, &times, values)
-    };
-    let new = properties.iter().flat_map(|&property| nodes.iter().zip(&keys).map(move |keyed| (keyed, property)));
-    let mut changed = clip.with_tracks(clip.tracks().chain(new.map(|(keyed, property)| track(keyed, property))));
-    changed.inherited_rate = Some(clip.frame_rate());
-    changed
+    times
 }

@@ -3,13 +3,14 @@
 use glam::{Mat4, Vec3};
 
 use crate::animation::root_motion::Ground;
-use crate::animation::{Channel, Clip, Property, Skeleton, Transform, quat};
+use crate::animation::{Clip, Skeleton};
+use crate::authoring::branches::{Branches, position};
 use crate::authoring::plan::{Leg, Plan};
 use crate::authoring::posture::Posture;
 use crate::authoring::standing::Body;
 
-/// The heel and the ball of one foot. Both are on the floor while the body stands.
-pub type Sole = [Vec3; 2];
+/// The heel and the ball of one foot, which are on the floor while the body stands, and then its ankle.
+pub type Sole = [Vec3; 3];
 
 /// Where the hips and the soles are at one time.
 #[derive(Clone)]
@@ -48,7 +49,8 @@ impl Feet {
             let toeless = if plan.is_humanoid { ankle + forward * 0.14 * leg } else { ankle };
             let ball = own.toes.last().map_or(toeless, |&toes| pose.positions[toes]);
             let on_the_floor = |point: Vec3| point + up * (floor - point.dot(up));
-            [ankle, ball].map(|point| world[own.foot].inverse().transform_point3(on_the_floor(point)))
+            [on_the_floor(ankle), on_the_floor(ball), ankle]
+                .map(|point| world[own.foot].inverse().transform_point3(point))
         };
         let soles: Vec<Sole> = plan.legs.iter().map(sole).collect();
         let is_sound = leg.is_normal() && soles.as_flattened().iter().all(|point| point.is_finite());
@@ -84,29 +86,22 @@ impl Feet {
         vector.reject_from_normalized(self.ground.up())
     }
 
-    /// Samples the legs alone, which is a tenth of a body.
+    /// Of the point that it stands on. The bone of a paw often reaches through the floor, so a creature goes by its heel.
+    pub fn sole_height(&self, [heel, ball, _]: Sole) -> f32 {
+        if self.middle.is_some() { self.height(heel) } else { self.height(heel).min(self.height(ball)) }
+    }
+
+    /// Those that a stance goes by.
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        self.ankles.iter().copied().chain([self.hips])
+    }
+
+    pub fn stance(&self, world: &[Mat4]) -> Stance {
+        Stance { hips: position(world[self.hips]), soles: self.soles(|node| world[node]) }
+    }
+
     pub fn in_clip(&self, skeleton: &Skeleton, clip: &Clip, times: &[f32]) -> Vec<Stance> {
-        let ends = self.ankles.iter().chain([&self.hips]);
-        let mut nodes: Vec<usize> = ends.flat_map(|&end| skeleton.ancestors(end).chain([end])).collect();
-        nodes.sort_unstable();
-        nodes.dedup();
-        nodes.insert(0, skeleton.whole_model());
-        let tracks = |&node: &usize| Property::TRANSFORM.map(|property| clip.track(Channel::new(node, property)));
-        let tracks: Vec<_> = nodes.iter().map(tracks).collect();
-        let mut world = vec![Mat4::IDENTITY; skeleton.len() + 1];
-        let stance = |&time: &f32| {
-            for (&node, tracks) in nodes.iter().zip(&tracks) {
-                let rest = skeleton.nodes().get(node).map_or(Transform::IDENTITY, |node| node.rest);
-                let [translation, rotation, scale] = [0, 1, 2].map(|part| {
-                    tracks[part].as_ref().map_or(rest.value(Property::TRANSFORM[part]), |track| track.sample(time))
-                });
-                let local =
-                    Mat4::from_scale_rotation_translation(scale.truncate(), quat(rotation), translation.truncate());
-                let parent = skeleton.parent(node).unwrap_or(skeleton.whole_model());
-                world[node] = if node == parent { local } else { world[parent] * local };
-            }
-            Stance { hips: world[self.hips].w_axis.truncate(), soles: self.soles(|node| world[node]) }
-        };
-        times.iter().map(stance).collect()
+        let mut legs = Branches::new(skeleton, clip, self.nodes());
+        times.iter().map(|&time| self.stance(legs.at(time))).collect()
     }
 }

@@ -11,8 +11,10 @@ use glam::Vec3;
 use crate::animation::root_motion::Ground;
 use crate::animation::travel::mean_velocity;
 use crate::animation::{Clip, Skeleton, even_times};
+use crate::authoring::edit::trimmed;
+use crate::authoring::stray::sound_span;
 use contacts::Trace;
-pub use feet::Feet;
+pub use feet::{Feet, Sole, Stance};
 
 /// Frames that a clip is judged by, at most.
 const MAX_FRAMES: f32 = 20_000.0;
@@ -45,12 +47,19 @@ pub struct Gait {
     /// The same if the clip was made in place, with the ground passing under its feet; else 0.
     pub glide: Vec3,
     duration: f64,
+    /// The part between its stray frames, if it has any.
+    sound: Option<[f32; 2]>,
 }
 
 impl Gait {
     /// `ground` serves a model with no feet to tell.
     pub fn measure(skeleton: &Skeleton, feet: Option<&Feet>, clip: &Clip, ground: Ground) -> Self {
-        let measured = Self::of_its_keys(skeleton, feet, clip, ground);
+        let measured = match sound_span(skeleton, clip) {
+            Some(span @ [from, to]) => {
+                Self::of_its_keys(skeleton, feet, &trimmed(clip, from, to), ground).within(span, clip)
+            }
+            None => Self::of_its_keys(skeleton, feet, clip, ground),
+        };
         let default_markers = feet.filter(|feet| feet.middle.is_none()).map(|_| measured.markers.clone());
         let (velocity, of_root) = (clip.velocity.unwrap_or(measured.velocity), measured.velocity - measured.glide);
         let glide = clip.velocity.map_or(measured.glide, |given| given - of_root);
@@ -62,7 +71,7 @@ impl Gait {
         let Some(feet) = feet.filter(|_| clip.duration > 0.0) else {
             return Self { velocity: mean_velocity(skeleton, clip, ground), duration, ..Self::default() };
         };
-        let trace = Trace::new(feet, feet.in_clip(skeleton, clip, &Self::times(clip)), clip.duration);
+        let trace = Trace::new(feet, feet.in_clip(skeleton, clip, &Self::times([0.0, clip.duration])), clip.duration);
         let travels = trace.travel().length() > LEAST_TRAVEL * feet.leg;
         let belt = if travels { Vec3::ZERO } else { trace.belt() };
         let contacts = trace.contacts(belt);
@@ -74,23 +83,46 @@ impl Gait {
             Some(of_root) => of_root,
             None => trace.travel() / clip.duration,
         };
-        Self { contacts, markers, default_markers: None, velocity, glide, duration }
+        Self { contacts, markers, default_markers: None, velocity, glide, duration, sound: None }
+    }
+
+    /// From the times of a part of the clip to the clip's own.
+    fn within(mut self, span @ [from, _]: [f32; 2], clip: &Clip) -> Self {
+        let (part, duration) = (self.duration, f64::from(clip.duration));
+        let moved = |time: f64| {
+            crate::text::rounded(time + f64::from(from) + if time > part + 1e-4 { duration - part } else { 0.0 })
+        };
+        self.markers.iter_mut().for_each(|marker| *marker = moved(*marker));
+        self.contacts.iter_mut().for_each(|contact| [contact.from, contact.to] = [contact.from, contact.to].map(moved));
+        Self { duration, sound: Some(span), ..self }
+    }
+
+    /// The whole clip, but for a stray first or last frame.
+    pub fn sound_span(&self, clip: &Clip) -> [f32; 2] {
+        self.sound.unwrap_or([0.0, clip.duration])
     }
 
     pub fn with_default_markers(self, markers: Vec<f64>) -> Self {
         Self { default_markers: Some(markers), ..self }
     }
 
+    /// How often in a second the feet of such a clip are looked at.
+    pub fn rate(duration: f32) -> f32 {
+        if duration < 4.0 { 120.0 } else { (MAX_FRAMES / duration).min(30.0) }
+    }
+
     /// The times at which a clip's feet are looked at.
-    pub fn times(clip: &Clip) -> Vec<f32> {
-        let rate = if clip.duration < 4.0 { 120.0 } else { (MAX_FRAMES / clip.duration).min(30.0) };
-        even_times(clip.duration, rate)
+    fn times([from, to]: [f32; 2]) -> Vec<f32> {
+        even_times(to - from, Self::rate(to - from)).into_iter().map(|time| from + time).collect()
     }
 
     pub fn is_planted(&self, foot: usize, time: f64) -> bool {
-        let holds =
-            |contact: &Contact| [time, time + self.duration].iter().any(|at| (contact.from..=contact.to).contains(at));
-        self.contacts.iter().any(|contact| contact.foot == foot && holds(contact))
+        // One foot's contacts do not overlap, so only its latest can hold a time.
+        let holds = |at: f64| {
+            let started = &self.contacts[..self.contacts.partition_point(|contact| contact.from <= at)];
+            started.iter().rfind(|contact| contact.foot == foot).is_some_and(|contact| at <= contact.to)
+        };
+        holds(time) || holds(time + self.duration)
     }
 }
 

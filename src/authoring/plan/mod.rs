@@ -5,6 +5,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod trunk;
+mod zigzag;
 
 use glam::{Quat, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,7 @@ use crate::animation::Skeleton;
 use crate::animation::root_motion::Ground;
 use crate::model::Figure;
 use survey::Survey;
+pub use zigzag::Zigzag;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -5,31 +5,19 @@
 
 use glam::{Quat, Vec3};
 
-use crate::animation::ik::swing;
-use crate::authoring::plan::Leg;
+use crate::authoring::plan::{Leg, Zigzag};
 use crate::authoring::posture::Posture;
 
-/// Radians: no joint folds further than the first, and each can fold by the second at least.
-const TIGHTEST: f32 = 2.8;
-const LEAST_FOLD: f32 = 0.35;
 /// In legs: the body goes down by this much at most, so that a planted foot reaches.
 const DEEPEST_CROUCH: f32 = 0.12;
-
-#[derive(Clone, Debug)]
-struct Joint {
-    /// In model space, standing.
-    axis: Vec3,
-    bend: f32,
-    fold: f32,
-}
 
 /// A leg of the target, and the source's that it follows. All is in the target's space.
 #[derive(Clone, Debug)]
 pub struct Follower {
     pub source: Leg,
     pub target: Leg,
-    spans: Vec<Vec3>,
-    joints: Vec<Joint>,
+    /// The target's, standing.
+    shape: Zigzag,
     /// Of the target's bones, standing.
     rotations: Vec<Quat>,
     /// The source's and the target's, standing.
@@ -65,15 +53,9 @@ impl Trunk {
 impl Follower {
     /// Both poses stand.
     pub fn new([source, target]: [&Leg; 2], [source_rest, rest]: [&Posture; 2]) -> Self {
-        let spans = target.spans(rest);
-        let joint = |(index, hinge): (usize, &crate::authoring::plan::Hinge)| {
-            let (axis, above, below) =
-                (rest.rotations[target.bones[index]] * hinge.axis, spans[index], spans[index + 1]);
-            let bend = above.cross(below).dot(axis).atan2(above.dot(below));
-            Joint { axis, bend, fold: (hinge.most - bend).max(LEAST_FOLD) }
-        };
+        let axis = |joint: usize| rest.rotations[target.bones[joint]] * target.hinges[joint].axis;
         Self {
-            joints: target.hinges.iter().enumerate().map(joint).collect(),
+            shape: Zigzag::new(target, target.spans(rest), axis),
             rotations: target.bones.iter().map(|&bone| rest.rotations[bone]).collect(),
             hips: [source_rest.positions[source.bones[0]], rest.positions[target.bones[0]]],
             ankles: [source.foot_in(source_rest), target.end_in(rest)],
@@ -81,7 +63,6 @@ impl Follower {
             foot_rotation: rest.rotations[target.foot],
             source: source.clone(),
             target: target.clone(),
-            spans,
         }
     }
 
@@ -107,44 +88,17 @@ impl Follower {
 
     /// How far the hip has to go down for the leg to reach.
     pub fn crouch(&self, target: &Posture, (goal, firm): (Vec3, f32), trunk: Trunk) -> f32 {
-        let straight: f32 = self.spans.iter().map(|span| span.length()).sum();
-        let reach = (0.985 * straight).max(self.ankles[1].distance(self.hips[1]));
+        let reach = (0.985 * self.shape.length()).max(self.ankles[1].distance(self.hips[1]));
         let way = target.positions[self.target.bones[0]] - goal;
         let highest = (reach * reach - way.reject_from_normalized(trunk.up).length_squared()).max(0.0).sqrt();
         (way.dot(trunk.up) - highest).clamp(0.0, DEEPEST_CROUCH * trunk.leg_length) * firm
     }
 
-    /// Each bone's turn from standing, with the leg straight at -1, as it stands at 0, and folded above that.
-    fn shape(&self, folded: f32) -> impl Iterator<Item = Quat> {
-        let turns = self.joints.iter().scan(Quat::IDENTITY, move |turn, Joint { axis, bend, fold }| {
-            let more = if folded < 0.0 { folded * bend } else { (folded * fold).min(TIGHTEST - bend).max(0.0) };
-            *turn *= Quat::from_axis_angle(*axis, more);
-            Some(*turn)
-        });
-        [Quat::IDENTITY].into_iter().chain(turns)
-    }
-
     /// The bones' rotations in model space that take the ankle `way` from the hip. `carried` is the turn of what
     /// the leg hangs from.
     pub fn solve(&self, way: Vec3, carried: Quat) -> impl Iterator<Item = (usize, Quat)> {
-        let end = |folded: f32| self.shape(folded).zip(&self.spans).map(|(turn, span)| turn * *span).sum::<Vec3>();
-        // Outwards from standing in small steps, as a leg that folds far may grow longer again.
-        let step = if end(0.0).length() > way.length() { 0.25 } else { -0.25 };
-        let is_past = |folded: f32| (end(folded).length() > way.length()) != (step > 0.0);
-        let steps = (1..=if step > 0.0 { 24_u8 } else { 4 }).map(|count| f32::from(count) * step);
-        let misses = |folded: &f32| (end(*folded).length() - way.length()).abs();
-        let folded = match steps.clone().find(|&folded| is_past(folded)) {
-            Some(past) => {
-                let halved = |[before, past]: [f32; 2], _| match before.midpoint(past) {
-                    middle if is_past(middle) => [before, middle],
-                    middle => [middle, past],
-                };
-                (0..16).fold([past - step, past], halved)[1]
-            }
-            None => steps.min_by(|a, b| misses(a).total_cmp(&misses(b))).unwrap_or(0.0),
-        };
-        let aim = swing(carried * end(folded), way) * carried;
-        let rotations = self.shape(folded).zip(&self.rotations).map(move |(turn, rest)| aim * turn * *rest);
+        let turns = self.shape.turns(self.shape.folded_to(way.length()), way, carried);
+        let rotations = turns.zip(&self.rotations).map(|(turn, rest)| turn * *rest);
         self.target.bones.iter().copied().zip(rotations)
     }
 }

@@ -27,6 +27,12 @@ pub struct EditRequest {
     pub bakes_driven: bool,
 }
 
+impl EditRequest {
+    pub fn springs_of<'a>(&'a self, figure: &'a crate::model::Figure) -> &'a Arc<Springs> {
+        self.springs.as_ref().unwrap_or(&figure.avatar.springs)
+    }
+}
+
 /// What is wrong with an entry, and at which of its keys.
 pub struct EditFault {
     pub entry: usize,
@@ -43,6 +49,8 @@ pub struct Edited {
     /// The source, which is held so that the next edit need not read it again, and the result.
     /// `None` if the entry only annotates.
     pub(super) made: Option<[Found; 2]>,
+    /// The part of the source that `find_loop` has kept.
+    pub found_loop: Option<[f64; 2]>,
     /// Its own, or those that it has from its source.
     pub markers: Option<Markers>,
     /// The same; `None` if they are those of the clip itself.

@@ -47,6 +47,16 @@ pub struct ClipSpec {
     pub speed: Option<f64>,
     #[serde(default, skip_serializing_if = "is_false")]
     pub mirror: bool,
+    /// Hertz.
+    pub smooth: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub face_forward: bool,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub on_floor: bool,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub lock_feet: bool,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub find_loop: bool,
     #[serde(default, skip_serializing_if = "is_false")]
     pub close_loop: bool,
     pub root_motion: Option<RootEdit>,
@@ -66,6 +76,9 @@ pub struct ClipSpec {
 }
 
 impl ClipSpec {
+    /// What `smooth` is set to when it is switched on.
+    pub const USUAL_HERTZ: f64 = 6.0;
+
     /// Only what changes its keys.
     pub fn key_edits(&self) -> Self {
         Self {
@@ -80,6 +93,10 @@ impl ClipSpec {
         }
     }
 
+    pub fn says_nothing(&self) -> bool {
+        *self == Self { name: self.name.clone(), ..Self::default() }
+    }
+
     pub fn changes_keys(&self) -> bool {
         self.key_edits() != Self::default()
     }
@@ -89,9 +106,38 @@ impl ClipSpec {
         self.from.is_some() || self.changes_keys()
     }
 
+    /// The key of the first clean-up that it asks for.
+    pub fn first_clean_up(&self) -> Option<&'static str> {
+        let asked = [self.smooth.is_some(), self.face_forward, self.on_floor, self.lock_feet, self.find_loop];
+        Some(["smooth", "face_forward", "on_floor", "lock_feet", "find_loop"][asked.iter().position(|is_on| *is_on)?])
+    }
+
     /// The clip that it starts from.
     pub fn source(&self) -> &String {
         self.from.as_ref().unwrap_or(&self.name)
+    }
+
+    /// Its `range` if it were to keep only this part of its clip, which lasts `duration` before a loop is cut from it.
+    pub fn range_of(&self, [from, to]: [f64; 2], duration: f64) -> [f64; 2] {
+        let (speed, start) = (self.speed.unwrap_or(1.0), self.range.map_or(0.0, |[start, _]| start));
+        let in_the_source = if speed < 0.0 { [duration - to, duration - from] } else { [from, to] };
+        in_the_source.map(|time| ((start + time * speed.abs()) * 1e6).round() / 1e6)
+    }
+
+    /// The entry with only a part of the clip that it makes, which lasts `duration`.
+    pub fn narrowed(&self, part: [f64; 2], duration: f64) -> Self {
+        let cut = Self { range: Some(part), ..Self::default() };
+        Self {
+            range: Some(self.range_of(part, duration)),
+            markers: self.markers.as_ref().map(|markers| cut.carried(markers, duration)),
+            events: self.events.as_ref().map(|events| cut.carried_events(events, duration)),
+            ..self.clone()
+        }
+    }
+
+    /// With the range that `find_loop` has come to, in its place.
+    pub fn keeping(&self, found: Option<[f64; 2]>) -> Self {
+        Self { range: found.or(self.range), find_loop: false, ..self.clone() }
     }
 
     /// A time in its source, which lasts `duration`, in the edited clip; `None` if it has been cut off.

@@ -73,7 +73,7 @@ impl<'a> Footing<'a> {
                 evaluator.place(rig.skeleton, &to_skin_matrix(&placement), &self.actor.overrides, &mut world);
                 let soles = self.feet.soles(|node| world.matrix(rig.skeleton, node));
                 let is_low =
-                    |foot: usize| soles[foot].iter().any(|&point| self.feet.height(point) < LOW * self.feet.leg);
+                    |foot: usize| soles[foot][..2].iter().any(|&point| self.feet.height(point) < LOW * self.feet.leg);
                 let is_planted = |foot: usize| shares[foot] > 0.99 || (shares[foot] > LEAST_SHARE && is_low(foot));
                 let planted = self.feet.each().map(is_planted).collect();
                 prints.push(Print { time, soles, planted });
@@ -95,7 +95,7 @@ impl<'a> Footing<'a> {
             times.reverse();
             let prints = self.prints(&times);
             let contact = prints.rsplit(|print| !print.planted[foot]).next().unwrap_or_default();
-            let slid = self.feet.slides(contact, foot).last().unwrap_or_default();
+            let slid = self.feet.slides(contact, foot).pop().unwrap_or_default();
             (!contact.is_empty()).then(|| Planted {
                 side: self.actor.model.body().plan.as_ref().and_then(|plan| plan.legs[foot].side).unwrap_or(0),
                 at: soles[foot][0].midpoint(soles[foot][1]),

@@ -7,6 +7,11 @@ use crate::model::posed::Posed;
 use crate::scene::{Actor, Pose};
 
 impl Actor {
+    /// In the scene, for each of its model's units.
+    pub fn centimetres_a_unit(&self) -> f32 {
+        self.placement.transform_vector3(self.up.ground().up()).length() * 100.0
+    }
+
     /// The node at which the body forks into spine and legs: the hips, as a rule.
     pub fn trunk(&self) -> Option<usize> {
         let skeleton = &self.model.figure.skeleton;
