@@ -61,7 +61,9 @@ pub fn run(args: &Args) -> Result<Status> {
         console::print_json(&json!({"errors": errors, "warnings": warnings, "findings": findings}))?;
     } else {
         let lines = findings.iter().map(|finding| {
-            format!("{}: {} [{}]", format!("{:?}", finding.severity).to_lowercase(), finding.message, finding.code)
+            let severity = format!("{:?}", finding.severity).to_lowercase();
+            let mend = finding.mend.map_or(String::new(), |mend| format!("; to mend it, give the clip {mend}"));
+            format!("{severity}: {}{mend} [{}]", finding.message, finding.code)
         });
         console::print_lines(lines.chain([format!(
             "{}, {}",

@@ -1,4 +1,4 @@
-//! Finds pops at the seam of a loop, and keys that jump out of line for one frame.
+//! Finds stray frames at the ends, pops at the seam of a loop, and keys that jump out of line for one frame.
 
 use glam::{Mat4, Vec4};
 
@@ -49,9 +49,9 @@ impl<'a> Judge<'a> {
         Self { figure, rest, shows, bone_length: if size.is_normal() { size / 6.0 } else { 1.0 } }
     }
 
-    /// The caller adds the clip's name.
-    pub fn check(&self, clip: &Clip) -> Vec<Finding> {
-        [self.seam_pop(clip), self.spike(clip)].into_iter().flatten().collect()
+    /// `sound` is the part between its stray frames. The caller adds the clip's name.
+    pub fn check(&self, clip: &Clip, sound: [f32; 2]) -> Vec<Finding> {
+        [stray_frame(clip, sound), self.seam_pop(clip), self.spike(clip)].into_iter().flatten().collect()
     }
 
     fn tracks<'c>(&self, clip: &'c Clip) -> impl Iterator<Item = Track<'c>> {
@@ -166,4 +166,15 @@ impl<'a> Judge<'a> {
         });
         Some(Finding { severity: if is_a_snap { Severity::Note } else { Severity::Warning }, ..finding })
     }
+}
+
+fn stray_frame(clip: &Clip, [from, to]: [f32; 2]) -> Option<Finding> {
+    let (time, frames) = match (from > 0.0, to < clip.duration) {
+        (true, true) => (0.0, "its first and last frames are far from their neighbours"),
+        (true, false) => (0.0, "its first frame is far from the next"),
+        (false, true) => (clip.duration, "its last frame is far from the one before"),
+        (false, false) => return None,
+    };
+    let message = format!("{frames}, as a T pose would be");
+    Some(Finding { time: Some(time), ..Finding::new(Severity::Warning, "stray-frame", message) })
 }

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Finding, Severity};
 use crate::animation::locomotion::Space;
-use crate::animation::{Source, even_times};
-use crate::authoring::gait::Feet;
+use crate::animation::{Clip, Source, even_times};
 use crate::authoring::gait::faults::{Fault, Print};
+use crate::authoring::gait::{Feet, Gait};
 use crate::error::Result;
-use crate::library::Found;
 use crate::scene::Actor;
 use crate::scene::measure::footing::Footing;
 
@@ -62,10 +61,9 @@ impl<'a> Judge<'a> {
     }
 
     /// The caller adds the clip's name.
-    pub fn of_clip(&self, found: &Found) -> Vec<Finding> {
-        let (model, mut worst) = (&self.actor.model, Worst::default());
-        let gait = model.gait_of(found, self.actor.up.ground());
-        worst.observe(self.feet, &self.feet.prints_of(&model.figure.skeleton, found.clip(), gait), "");
+    pub fn of_clip(&self, clip: &Clip, gait: &Gait) -> Vec<Finding> {
+        let mut worst = Worst::default();
+        worst.observe(self.feet, &self.feet.prints_of(&self.actor.model.figure.skeleton, clip, gait), "");
         self.findings(worst)
     }
 
@@ -118,7 +116,7 @@ impl<'a> Judge<'a> {
     }
 
     fn findings(&self, Worst([slide, depth]): Worst) -> Vec<Finding> {
-        let to_centimetres = self.actor.placement.transform_vector3(self.feet.ground.up()).length() * 100.0;
+        let to_centimetres = self.actor.centimetres_a_unit();
         let judge = |worst: Option<(Fault, String)>, code, noted: f32, limit: Option<f32>, [verb, rest]: [&str; 2]| {
             let (fault, place) = worst?;
             let centimetres = (fault.distance * to_centimetres * 10.0).round() / 10.0;

@@ -3,18 +3,20 @@
 mod clips;
 mod feet;
 mod graph;
+mod mend;
 mod transitions;
 
 use serde::Serialize;
 
 use crate::error::Result;
 use crate::formats::WarningKind;
-use crate::library::Progress;
+use crate::library::{Found, Progress};
 use crate::model::batch;
 use crate::scene::Actor;
 use crate::scene::play::Trial;
 use crate::text;
 pub use feet::Limits;
+pub use mend::Mend;
 pub use transitions::check_machines;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -53,6 +55,9 @@ pub struct Finding {
     pub from: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phase: Option<f64>,
+    /// The edit of its clip that mends it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mend: Option<Mend>,
     #[serde(skip)]
     pub subject: Option<Subject>,
 }
@@ -71,6 +76,7 @@ impl Finding {
             state: None,
             from: None,
             phase: None,
+            mend: None,
             subject: None,
         }
     }
@@ -85,6 +91,21 @@ pub fn check_mix(actor: &Actor, limits: Limits) -> Result<Vec<Finding>> {
         findings.extend(judge.of_space(space)?);
     }
     Ok(findings)
+}
+
+/// What checks one of an actor's clips. Its findings do not name the clip.
+pub fn clip_check(actor: &Actor, limits: Limits) -> impl Fn(&Found) -> Vec<Finding> {
+    let (model, feet) = (&actor.model, feet::Judge::new(actor, limits));
+    let judge = clips::Judge::new(&model.figure);
+    move |found| {
+        let gait = model.gait_of(found, actor.up.ground());
+        let mut findings = judge.check(found.clip(), gait.sound_span(found.clip()));
+        findings.extend(feet.iter().flat_map(|feet| feet.of_clip(found.clip(), gait)));
+        for finding in &mut findings {
+            finding.mend = Mend::of(finding.code, model, found, gait);
+        }
+        findings
+    }
 }
 
 /// Of an actor's model and all its clips.
@@ -113,11 +134,7 @@ pub fn check(actor: &Actor, cap: usize, cap_was_asked_for: bool, limits: Limits,
             });
         }
     }
-    let judge = clips::Judge::new(&model.figure);
-    let feet = feet::Judge::new(actor, limits);
-    let of_clips = model.map_clips(progress, |found| {
-        [judge.check(found.clip()), feet.as_ref().map(|feet| feet.of_clip(found)).unwrap_or_default()].concat()
-    });
+    let of_clips = model.map_clips(progress, clip_check(actor, limits));
     findings.extend(model.warnings_so_far().iter().map(|warning| {
         let (severity, code) = match warning.kind {
             WarningKind::UnweightedVertices => (Severity::Error, "unweighted-vertices"),
