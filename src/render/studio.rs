@@ -131,7 +131,7 @@ impl Studio {
 }
 
 impl Look {
-    fn shifted(&self, by: Vec3) -> Self {
+    pub fn shifted(&self, by: Vec3) -> Self {
         let mut look = self.clone();
         look.camera.shift(by);
         look.setting.ground = (self.setting.center() + by.with_y(0.0)).into();

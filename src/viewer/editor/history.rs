@@ -70,6 +70,8 @@ impl Editor {
         self.keep_auditioning();
         self.selection.carry_over(&old, &self.document.scene);
         self.stage.show(focus(&self.document, &self.selection, &self.clock), &mut self.notices);
+        self.keep_the_review_true();
+        self.comparison.take_if(|comparison| comparison.is_outdated_by(&self.document.scene));
         if let Some(Err(error)) = self.comparison.as_mut().map(|comparison| comparison.follow(&self.document.scene)) {
             self.notices.fail(format!("the old export cannot play this: {error}"));
         }

@@ -4,6 +4,7 @@
 //! feature that it is for. The files beside it are what the features share.
 
 pub mod actors;
+pub mod cleanup;
 pub mod clips;
 pub mod compare;
 pub mod cues;
@@ -38,6 +39,7 @@ use timeline::Clock;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
     Actor(actors::ActorEdit),
+    Cleanup(cleanup::Cleanup),
     /// On these clips, by their listed names.
     Clips(Vec<String>, clips::ClipEdit),
     Compare(compare::Compare),
@@ -81,6 +83,7 @@ pub struct Editor {
     pub graph: machines::Graph,
     pub taking: takes::Taking,
     pub comparison: Option<compare::Comparison>,
+    pub review: Option<cleanup::Review>,
     /// Of the test run that opened the window.
     pub failures: Vec<compare::Failure>,
     pub stage: view::Stage,
@@ -139,6 +142,7 @@ impl Editor {
         let focus = focus(&self.document, &self.selection, &self.clock);
         match command {
             Command::Actor(edit) => self.edit_actor(edit),
+            Command::Cleanup(cleanup) => self.work_cleanup(cleanup),
             Command::Clips(clips, edit) => self.edit_clips(&clips, &edit),
             Command::Compare(compare) => self.compare(compare),
             Command::Cue(change) => self.cue(change),

@@ -66,6 +66,7 @@ impl Editor {
             graph: Graph::default(),
             taking: Taking::default(),
             comparison: None,
+            review: None,
             failures: Vec::new(),
             overlays: Overlays::default(),
             notices: Notices::default(),
@@ -93,6 +94,7 @@ impl Editor {
         self.jobs.forget_the_scene();
         self.waiting.clear();
         self.compare(Compare::Close);
+        self.review = None;
         self.clock.restart();
         self.selection = Selection::default();
         self.stage.open(&opened.scene, !origin.playback.clip.is_empty());

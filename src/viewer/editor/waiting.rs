@@ -57,6 +57,7 @@ impl Editor {
 fn needs_the_whole_scene(command: &Command) -> bool {
     match command {
         Command::Actor(_)
+        | Command::Cleanup(_)
         | Command::Clips(..)
         | Command::Cue(_)
         | Command::Machine(_)

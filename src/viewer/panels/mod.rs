@@ -3,6 +3,7 @@
 //! A feature has the name here that it has in the editor.
 
 mod actors;
+mod cleanup;
 mod clips;
 mod compare;
 mod cues;
@@ -172,6 +173,13 @@ impl Panels {
     }
 
     fn properties(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        if let Some(review) = desk.editor.review.as_ref().filter(|review| review.actor == desk.editor.selection.actor())
+        {
+            let panel = Panel::top("review").frame(Frame::NONE).resizable(false);
+            let height = (38.0 * review.rows.len().max(1) as f32 + 40.0).min(0.55 * ui.available_height());
+            panel.exact_size(height).show(ui, |ui| cleanup::show(ui, desk, review));
+            ui.add_space(6.0);
+        }
         let warnings = desk.editor.selected().model.warnings_so_far().len();
         let model = if warnings > 0 { format!("Model ({warnings})") } else { "Model".to_owned() };
         let tabs = [

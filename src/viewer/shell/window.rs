@@ -89,7 +89,7 @@ impl Window {
                 studio.show(Canvas::Beside, picture)?
             }
             Some(old) => {
-                let look = Look { marks: old.marks(0), bone: None, ..wanted.look.clone() };
+                let look = old.look_at_the_old(editor.selected_pose(), &wanted.look);
                 studio.shoot(Shot::on(Canvas::Beside, &old.scene), None, wanted.time, &look)?;
             }
             None => {}

@@ -5,7 +5,7 @@ use crate::viewer::editor::Form;
 use crate::viewer::editor::export::Export;
 
 impl Driver {
-    fn choose(&mut self, clip: &str, item: &str) {
+    pub(super) fn choose(&mut self, clip: &str, item: &str) {
         let pos = self
             .texts
             .iter()

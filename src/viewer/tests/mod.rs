@@ -1,5 +1,6 @@
 //! Drives the real panels with no window: by keys, and by clicking on the text that they paint.
 
+mod cleanup;
 mod clips;
 mod comparing;
 mod driving;

@@ -3,6 +3,7 @@
 use super::ClipSwitch;
 use crate::animation::{Event, Play};
 use crate::error::{Result, bail, ensure};
+use crate::inspect::check::Mend;
 use crate::library::{ClipSpec, Markers, Model};
 use crate::scene::Cue;
 use crate::scene::file::ActorSpec;
@@ -22,6 +23,10 @@ pub enum ClipEdit {
     Split,
     /// On for all, unless all have it on.
     Toggle(ClipSwitch),
+    /// For each clip, all of its list.
+    Mend(Vec<Vec<Mend>>),
+    /// A copy of this part, as a closed loop that starts at the origin.
+    KeepLoop([f64; 2]),
     Markers(Markers),
     Events(Vec<Event>),
     /// A copy goes, and a file's clip is as the file has it again.
@@ -125,6 +130,24 @@ pub fn apply(edit: &ClipEdit, clips: &[String], focus: Focus) -> Result<Outcome>
             }
             format!("{} {} for {subject}", switch.title(), if on { "on" } else { "off" })
         }
+        ClipEdit::Mend(mends) => {
+            for ((name, entry), mends) in clips.iter().zip(entries).zip(mends) {
+                let entry = mends.iter().fold(entry, |entry, mend| work.mended(name, entry, *mend));
+                work.store(name, entry);
+            }
+            if mends.iter().all(Vec::is_empty) {
+                format!("Nothing to clean up in {subject}")
+            } else {
+                format!("Cleaned up {subject}")
+            }
+        }
+        ClipEdit::KeepLoop(part) => {
+            for (name, entry) in clips.iter().zip(entries) {
+                let entry = ClipSpec { face_forward: true, close_loop: true, ..work.part_of(name, &entry, *part) };
+                work.add_copy(entry, &format!("{name} loop"));
+            }
+            format!("Kept it as “{}”", work.clips.join(", "))
+        }
         ClipEdit::Markers(markers) => {
             let is_default = *markers == Markers::Footfalls && work.focus.actor().model.body().creature().is_none();
             let markers = (!is_default).then(|| markers.clone());
@@ -156,19 +179,6 @@ fn with_sides_swapped(name: &str) -> String {
     })
 }
 
-/// The entry with only a part of the clip that it makes, which lasts `duration`.
-fn narrowed(entry: &ClipSpec, [from, to]: [f64; 2], duration: f64) -> ClipSpec {
-    let (speed, start) = (entry.speed.unwrap_or(1.0), entry.range.map_or(0.0, |[start, _]| start));
-    let in_the_source = if speed < 0.0 { [duration - to, duration - from] } else { [from, to] };
-    let cut = ClipSpec { range: Some([from, to]), ..ClipSpec::default() };
-    ClipSpec {
-        range: Some(in_the_source.map(|time| ((start + time * speed.abs()) * 1e6).round() / 1e6)),
-        markers: entry.markers.as_ref().map(|markers| cut.carried(markers, duration)),
-        events: entry.events.as_ref().map(|events| cut.carried_events(events, duration)),
-        ..entry.clone()
-    }
-}
-
 impl Work<'_> {
     fn entries(&mut self) -> &mut Vec<ClipSpec> {
         &mut self.spec.actors[self.focus.actor_index].clip_entries
@@ -176,6 +186,23 @@ impl Work<'_> {
 
     fn duration(&self, name: &str) -> f64 {
         self.focus.actor().model.clip_duration(name).unwrap_or(0.0).into()
+    }
+
+    fn part_of(&self, name: &str, entry: &ClipSpec, part: [f64; 2]) -> ClipSpec {
+        let found = self.focus.actor().model.edits.all().find(|(spec, _)| spec.name == entry.name);
+        entry.keeping(found.and_then(|(_, edited)| edited.found_loop)).narrowed(part, self.duration(name))
+    }
+
+    fn mended(&self, name: &str, entry: ClipSpec, mend: Mend) -> ClipSpec {
+        match mend {
+            Mend::Trim { part, .. } => self.part_of(name, &entry, part),
+            Mend::Smooth(hertz) => ClipSpec { smooth: Some(hertz), ..entry },
+            Mend::FaceForward => ClipSpec { face_forward: true, ..entry },
+            Mend::OnFloor => ClipSpec { on_floor: true, ..entry },
+            Mend::LockFeetOnFloor => ClipSpec { on_floor: true, lock_feet: true, ..entry },
+            Mend::LockFeet => ClipSpec { lock_feet: true, ..entry },
+            Mend::CloseLoop => ClipSpec { close_loop: true, ..entry },
+        }
     }
 
     fn is_taken(&self, name: &str) -> bool {
@@ -190,7 +217,7 @@ impl Work<'_> {
     fn store(&mut self, listed: &str, entry: ClipSpec) {
         let old = entry_of(&self.focus.actor().model, listed).name;
         self.clips.push(if entry.name == old { listed.into() } else { entry.name.clone() });
-        let says_something = entry != ClipSpec { name: entry.name.clone(), ..ClipSpec::default() };
+        let says_something = !entry.says_nothing();
         let entries = self.entries();
         let place = entries.iter().position(|known| known.name == old);
         entries.splice(
@@ -235,7 +262,7 @@ impl Work<'_> {
         for (name, entry) in clips.iter().zip(entries) {
             let duration = self.duration(name);
             ensure!(from < duration, "the range would be empty: {name:?} ends before {from:.2} s");
-            self.store(name, narrowed(&entry, [from, to.min(duration)], duration));
+            self.store(name, self.part_of(name, &entry, [from, to.min(duration)]));
         }
         let cue = &mut self.spec.cues[cue];
         if self
@@ -262,7 +289,7 @@ impl Work<'_> {
             );
             for (number, part) in [(1, [0.0, time]), (2, [time, duration])] {
                 self.add_copy(
-                    ClipSpec { close_loop: false, ..narrowed(&entry, part, duration) },
+                    ClipSpec { close_loop: false, ..self.part_of(name, &entry, part) },
                     &format!("{name} {number}"),
                 );
             }

@@ -5,12 +5,15 @@ mod switch;
 
 use super::Editor;
 
-pub use edits::{ClipEdit, entry_of, follow_footfalls, name_fault};
+pub use edits::{ClipEdit, apply, entry_of, follow_footfalls, name_fault};
 pub use switch::ClipSwitch;
 
 impl Editor {
     pub(super) fn edit_clips(&mut self, clips: &[String], edit: &ClipEdit) {
-        let outcome = match edits::apply(edit, clips, self.focus()) {
+        if matches!(edit, ClipEdit::Toggle(switch) if switch.is_a_clean_up()) || matches!(edit, ClipEdit::Mend(_)) {
+            return self.clean(clips, Some(edit.clone()));
+        }
+        let outcome = match apply(edit, clips, self.focus()) {
             Ok(outcome) => outcome,
             Err(error) => return self.notices.fail(error),
         };

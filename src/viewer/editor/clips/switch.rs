@@ -5,6 +5,11 @@ use crate::library::{ClipSpec, Markers, RootEdit};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClipSwitch {
     Mirror,
+    Smooth,
+    FaceForward,
+    OnFloor,
+    LockFeet,
+    FindLoop,
     CloseLoop,
     InPlace,
     RootBone,
@@ -13,9 +18,18 @@ pub enum ClipSwitch {
 }
 
 impl ClipSwitch {
+    pub fn is_a_clean_up(self) -> bool {
+        matches!(self, Self::Smooth | Self::FaceForward | Self::OnFloor | Self::LockFeet | Self::FindLoop)
+    }
+
     pub fn is_on(self, entry: &ClipSpec) -> bool {
         match self {
             Self::Mirror => entry.mirror,
+            Self::Smooth => entry.smooth.is_some(),
+            Self::FaceForward => entry.face_forward,
+            Self::OnFloor => entry.on_floor,
+            Self::LockFeet => entry.lock_feet,
+            Self::FindLoop => entry.find_loop,
             Self::CloseLoop => entry.close_loop,
             Self::InPlace => entry.root_motion == Some(RootEdit::InPlace),
             Self::RootBone => entry.root_motion == Some(RootEdit::RootBone),
@@ -35,6 +49,11 @@ impl ClipSwitch {
                     if on { markers.rotate_left(1) } else { markers.rotate_right(1) }
                 }
             }
+            Self::Smooth => entry.smooth = on.then(|| entry.smooth.unwrap_or(ClipSpec::USUAL_HERTZ)),
+            Self::FaceForward => entry.face_forward = on,
+            Self::OnFloor => entry.on_floor = on,
+            Self::LockFeet => entry.lock_feet = on,
+            Self::FindLoop => entry.find_loop = on,
             Self::CloseLoop => entry.close_loop = on,
             Self::InPlace => entry.root_motion = on.then_some(RootEdit::InPlace),
             Self::RootBone => entry.root_motion = on.then_some(RootEdit::RootBone),
@@ -46,6 +65,11 @@ impl ClipSwitch {
     pub fn title(self) -> &'static str {
         match self {
             Self::Mirror => "Mirror",
+            Self::Smooth => "Smooth",
+            Self::FaceForward => "Face forward",
+            Self::OnFloor => "On the floor",
+            Self::LockFeet => "Lock the feet",
+            Self::FindLoop => "Find the loop",
             Self::CloseLoop => "Close the loop",
             Self::InPlace => "In place",
             Self::RootBone => "Root bone",

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Comparison, Failure, Layout, Old, job};
-use crate::scene::Cue;
 use crate::scene::play::open::Opened;
+use crate::scene::{Cue, Scene};
 use crate::viewer::editor::jobs::{Done, Job, Kind};
 use crate::viewer::editor::{Editor, focus};
 
@@ -23,6 +23,9 @@ impl Editor {
                 let shown =
                     self.comparison.as_ref().and_then(|comparison| comparison.differences.get(row)?.moment.clone());
                 let Some((clip, time)) = shown else { return };
+                if let Some(Comparison { old: Old::Entries { .. }, .. }) = self.comparison {
+                    return self.play_now(Cue::play(clip));
+                }
                 let mut spec = self.scene().spec.clone();
                 spec.cues.retain(|cue| self.scene().spec.actor_of(cue) != Some(0));
                 spec.cues.push(Cue::play(clip).at(0.0));
@@ -40,6 +43,28 @@ impl Editor {
                 self.failures.clear();
             }
         }
+    }
+
+    /// Takes in a scene whose clips have been cleaned up, as one step to undo.
+    pub(crate) fn show_cleaned(&mut self, scene: Scene, comparison: Comparison, said: String) {
+        let first = comparison.differences.first().map(|difference| difference.title.clone());
+        let playing =
+            self.focus().place_in_list().map(|place| self.selected().model.listing().entries[place].name.clone());
+        let is_seen = comparison.differences.iter().any(|difference| Some(&difference.title) == playing.as_ref());
+        // One with files was asked for, and stays.
+        match self.comparison.as_ref().map(|known| (&known.old, known.layout)) {
+            None => self.comparison = Some(comparison),
+            Some((Old::Entries { .. }, layout)) => self.comparison = Some(Comparison { layout, ..comparison }),
+            Some(_) => {}
+        }
+        self.notices.clear_error();
+        self.document.remember(false);
+        self.replace_scene(|document| document.replace(scene));
+        if let Some(clip) = first.filter(|_| !is_seen) {
+            self.play_now(Cue::play(clip));
+        }
+        self.stage.navigation.frame_soon();
+        self.notices.say(said);
     }
 
     /// With an earlier export.
@@ -86,6 +111,7 @@ impl Editor {
 
     /// After the files have been read again.
     pub(crate) fn compare_again(&mut self) {
+        self.comparison.take_if(|comparison| matches!(comparison.old, Old::Entries { .. }));
         if let Some(Comparison { old: Old::Export { given, .. }, .. }) = &self.comparison {
             self.compare_with(given.clone());
         }

@@ -1,4 +1,4 @@
-//! An earlier export or a baseline, shown against the scene.
+//! An earlier export, a baseline or clips before their clean-up, shown against the scene.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::inspect::changes::{Change, Local, Pairing, Tolerance};
 use crate::inspect::diff::TOLERANCE_DEGREES;
 use crate::inspect::pose::{self, ActorRecord};
+use crate::library::ClipSpec;
 use crate::render::{Look, Mark};
 use crate::scene::file::SceneSpec;
 use crate::scene::{Cue, Frame, Models, Pose, Scene};
@@ -34,6 +35,8 @@ pub struct Difference {
 pub enum Old {
     /// The first actor with these files. `names` has the old name of each clip that has another.
     Export { given: PathBuf, model: String, clips: Vec<String>, names: HashMap<String, String> },
+    /// An actor with other entries for some of its clips. Each is the old one, and then the new.
+    Entries { actor: usize, entries: Vec<[ClipSpec; 2]> },
     Baseline {
         path: PathBuf,
         pose: Vec<ActorRecord>,
@@ -82,10 +85,34 @@ impl Comparison {
         matches!(self.old, Old::Baseline { picture: Some(_), .. })
     }
 
+    /// Whether the clean-up that it shows has been undone, or edited further.
+    pub fn is_outdated_by(&self, scene: &Scene) -> bool {
+        let Old::Entries { actor, entries } = &self.old else { return false };
+        let holds = |known: &[ClipSpec], new: &ClipSpec| {
+            known.iter().find(|entry| entry.name == new.name).map_or(new.says_nothing(), |entry| entry == new)
+        };
+        scene
+            .spec
+            .actors
+            .get(*actor)
+            .is_none_or(|actor| !entries.iter().all(|[_, new]| holds(&actor.clip_entries, new)))
+    }
+
     /// Call when the scene has been replaced: the old side plays the same, as far as it can.
     pub fn follow(&mut self, scene: &Scene) -> Result<()> {
         self.scene = match &self.old {
             Old::Baseline { pose, .. } => pose::staged(pose, scene),
+            Old::Entries { actor, entries } => {
+                let mut spec = scene.spec.clone();
+                let known = &mut spec.actors[*actor].clip_entries;
+                for [old, _] in entries {
+                    match known.iter_mut().find(|entry| entry.name == old.name) {
+                        Some(entry) => entry.clone_from(old),
+                        None => known.push(old.clone()),
+                    }
+                }
+                Scene::build(spec, &scene.folder, &mut Models::of(&self.scene).and_those_of(scene))?
+            }
             Old::Export { model, clips, names, .. } => {
                 let (mut spec, mut models) = (scene.spec.clone(), Models::of(&self.scene).and_those_of(scene));
                 spec.actors[0].model.clone_from(model);
@@ -111,6 +138,25 @@ impl Comparison {
             self.moved.extend(change.map(|(change, excess)| Moved { nodes: [from, to], change, excess }));
         }
         self.moved.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    }
+
+    /// A clip that was turned or cut is elsewhere now, so the old side's camera stands by the old body.
+    pub fn look_at_the_old(&self, new: &Pose, look: &Look) -> Look {
+        let mut look = Look { marks: self.marks(0), bone: None, ..look.clone() };
+        let is_moved =
+            |[old, new]: &[ClipSpec; 2]| old.face_forward != new.face_forward || old.find_loop != new.find_loop;
+        if let Old::Entries { entries, .. } = &self.old
+            && entries.iter().any(is_moved)
+            && let Some((old, feet)) = self
+                .frame
+                .poses
+                .get(self.actor)
+                .zip(self.scene.actors.get(self.actor).and_then(|actor| actor.model.feet()))
+            && feet.hips < new.figure.skeleton.len()
+        {
+            look = look.shifted((old.position(feet.hips) - new.position(feet.hips)).with_y(0.0));
+        }
+        look
     }
 
     /// For the old side, 0, or the new, 1.

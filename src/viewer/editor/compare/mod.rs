@@ -6,5 +6,5 @@ mod failure;
 mod job;
 
 pub use commands::Compare;
-pub use comparison::{Comparison, Layout, Old};
+pub use comparison::{Comparison, Difference, Layout, Old};
 pub use failure::{Against, Failure};

@@ -6,8 +6,8 @@ pub mod list;
 
 use super::jobs::{Done, Job, Kind};
 use super::{Command, Editor, focus};
-use crate::scene::Models;
 use crate::scene::file::SceneSpec;
+use crate::scene::{Cue, Models};
 
 pub use commands::{CueChange, Cueing, LOOPINGS, SPEEDS, is_from_gait_to_gait};
 
@@ -24,6 +24,13 @@ impl Editor {
         }
         // A gesture changes a cue that is there.
         if cued.is_gesture { self.change(cued.spec, true) } else { self.change_cues(cued.spec, self.driving.is_on()) }
+    }
+
+    /// On the selected layer, with no fade.
+    pub(crate) fn play_now(&mut self, cue: Cue) {
+        let (focus, mut spec) = (self.focus(), self.scene().spec.clone());
+        list::insert(focus, &mut spec, vec![(focus.actor_index, Cue { layer: focus.layer_name(), ..cue })], false);
+        self.change_cues(spec, false);
     }
 }
 
