@@ -1,5 +1,6 @@
 //! Runs the built binary as users do. One test binary, since each costs a link.
 
+mod capture;
 mod check_and_diff;
 mod collada;
 mod convert;
