@@ -120,7 +120,7 @@ fn clean_up(model: &crate::library::Model, clip: &Clip) {
     let (skeleton, walker, ground) = (&model.figure.skeleton, model.walker(), Default::default());
     let mut clip = cleanup::facing_forward(skeleton, walker, &cleanup::smoothed(skeleton, clip, 6.0), ground);
     if let Some(walker) = walker {
-        clip = cleanup::with_locked_feet(walker, &cleanup::on_the_floor(walker, &clip), cleanup::Level::Floor);
+        clip = cleanup::with_locked_feet(walker, &cleanup::on_the_floor(walker, &clip), cleanup::Level::Floor).clip;
     }
     cleanup::best_loops(skeleton, walker, &clip, ground, 2);
     cleanup::Condition::of(skeleton, walker, &clip, ground);

@@ -106,12 +106,10 @@ impl Steps<'_> {
         let mirror = self.pack.mirror().ok_or_else(lack)?;
         let strays = mirror.strays_in(&self.figure.skeleton, clip);
         if !strays.is_empty() {
-            let text = format!(
+            self.warn(format!(
                 "these bones lie to one side and have no partner, so a mirrored clip turns them in place: {}",
                 crate::text::list(strays)
-            );
-            let file = self.pack.files[0].path.clone();
-            self.pack.note(Warning { kind: WarningKind::Skipped, file, text, subject: String::new() });
+            ));
         }
         Ok(mirror.apply(&self.figure.skeleton, clip))
     }
@@ -166,7 +164,16 @@ impl Steps<'_> {
             return Ok(clip);
         }
         let level = if self.spec().on_floor { Level::Floor } else { Level::Own };
-        Ok(cleanup::with_locked_feet(self.walker("lock_feet")?, &clip, level))
+        let locked = cleanup::with_locked_feet(self.walker("lock_feet")?, &clip, level);
+        if let Some(slide) = locked.slide.map(crate::text::distance) {
+            self.warn(format!("a foot of {:?} still slides by {slide}, as its leg cannot hold it", self.spec().name));
+        }
+        Ok(locked.clip)
+    }
+
+    fn warn(&self, text: String) {
+        let file = self.pack.files[0].path.clone();
+        self.pack.note(Warning { kind: WarningKind::Skipped, file, text, subject: String::new() });
     }
 
     fn with_springs(&self, clip: &Clip) -> Result<Clip, EditFault> {

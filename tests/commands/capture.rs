@@ -15,6 +15,8 @@ fn a_finding_names_the_edit_that_mends_it() {
     assert_eq!(folder.run(&format!("{check} --json")).json()["findings"][0]["mend"], "lock_feet = true");
     folder.write("walk.toml", hurried("lock_feet = true"));
     folder.run(check).exits(0);
+    folder.write("walk.toml", hurried("lock_feet = true").replace("Walk", "Idle"));
+    folder.run("check walk.toml").says("a foot of \"Idle\" still slides by");
 }
 
 #[test]

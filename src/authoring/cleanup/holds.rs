@@ -180,15 +180,7 @@ pub fn holds(path: &Path, gait: &Gait, frames: Frames, level: Level, tolerance: 
         }
     }
     ease(&mut holds, &runs, frames.step);
-    for [from, to] in lifted {
-        let seconds = |count: usize| count as f32 * frames.step;
-        let airborne = holds.iter_mut().enumerate().skip(from + 1).take_while(|(_, hold)| !hold.is_planted);
-        for (frame, hold) in airborne.take_while(|(frame, _)| seconds(frame.saturating_sub(to)) < SETTLING) {
-            let share =
-                (1.0 - fading(seconds(frame - from) / LIFTING)) * fading(seconds(frame.saturating_sub(to)) / SETTLING);
-            hold.shift += up * CLEARANCE * feet.leg * share;
-        }
-    }
+    lifted.into_iter().for_each(|span| lift(&mut holds, span, up * CLEARANCE * feet.leg, frames.step));
     let mut holds = holds[frames.own()].to_vec();
     if frames.loops {
         let gap = holds[frames.count - 1].shift - holds[0].shift;
@@ -232,5 +224,14 @@ fn ease(holds: &mut [Hold], runs: &[[usize; 2]], step: f32) {
                 }
             }
         }
+    }
+}
+
+/// Raises a foot through the frames that it has given up, and lets it find back after them.
+fn lift(holds: &mut [Hold], [from, to]: [usize; 2], by: Vec3, step: f32) {
+    let airborne = holds.iter_mut().enumerate().skip(from + 1).take_while(|(_, hold)| !hold.is_planted);
+    for (frame, hold) in airborne {
+        let [since_it_left, since_it_would_have] = [from, to].map(|start| frame.saturating_sub(start) as f32 * step);
+        hold.shift += by * (1.0 - fading(since_it_left / LIFTING)) * fading(since_it_would_have / SETTLING);
     }
 }

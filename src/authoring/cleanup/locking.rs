@@ -20,6 +20,8 @@ use crate::authoring::retarget::Retargeter;
 const PASSES: usize = 6;
 /// In metres, and less for a small body: a slide that needs no other pass.
 const STILL: f32 = 0.0095;
+/// In legs.
+const SEEN: f32 = 0.0125;
 /// The share of its slack that a leg may use up. A knee turns ever faster as it gets straight.
 const STRETCH: f32 = 0.5;
 /// In legs.
@@ -30,10 +32,16 @@ const KNEE_GIVE: f32 = 0.004;
 const KNEE_SECONDS: f32 = 0.07;
 const LONGEST_LOOP: f32 = 4.0;
 
-pub fn with_locked_feet(walker: Walker, clip: &Clip, level: Level) -> Clip {
+pub struct Locked {
+    pub clip: Clip,
+    /// The slide that is left, if it is enough to be seen.
+    pub slide: Option<f32>,
+}
+
+pub fn with_locked_feet(walker: Walker, clip: &Clip, level: Level) -> Locked {
     let gait = walker.gait(clip);
     if gait.contacts.is_empty() {
-        return clip.clone();
+        return Locked { clip: clip.clone(), slide: None };
     }
     let (mut times, still) = (Retargeter::key_times(clip), STILL * (1.25 * walker.feet.leg).min(1.0));
     let (mut latest, mut gait, mut best) = (Cow::Borrowed(clip), gait, None);
@@ -43,7 +51,7 @@ pub fn with_locked_feet(walker: Walker, clip: &Clip, level: Level) -> Clip {
         gait = walker.gait(&locked);
         let slide = walker.slide(&locked, &gait);
         if slide <= still {
-            return locked;
+            return Locked { clip: locked, slide: None };
         }
         // A fast leg takes its foot off the spot between two keys.
         let is_sparse = times[1] * Gait::rate(clip.duration) > 2.5;
@@ -56,7 +64,8 @@ pub fn with_locked_feet(walker: Walker, clip: &Clip, level: Level) -> Clip {
         }
         latest = Cow::Owned(locked);
     }
-    best.unwrap_or_else(|| clip.clone())
+    let is_seen = least.is_finite() && least > SEEN * walker.feet.leg;
+    Locked { clip: best.unwrap_or_else(|| clip.clone()), slide: is_seen.then_some(least) }
 }
 
 /// A leg, with its hinges and its end in the axes of its bones' matrices.

@@ -56,6 +56,11 @@ impl Poses<'_> {
         self.joints.iter().map(|&joint| position(world[joint]) - centre).collect()
     }
 
+    /// The root of the summed squares of how far the joints are apart at two times.
+    fn gap(&mut self, [from, to]: [f32; 2]) -> f32 {
+        self.at(from).into_iter().zip(self.at(to)).map(|(a, b)| a.distance_squared(b)).sum::<f32>().sqrt()
+    }
+
     /// The joints, and then where they are heading.
     fn state(&mut self, time: f32) -> Vec<f32> {
         let [from, to] = [-1.0, 1.0].map(|side| (time + side / SEARCH_RATE).clamp(self.span[0], self.span[1]));
@@ -121,17 +126,14 @@ pub fn best_loops(skeleton: &Skeleton, walker: Option<Walker>, clip: &Clip, grou
         let near = &times[((end - 1) * every + 1).min(times.len() - 1)..times.len().min((end + 1) * every)];
         let misses = near.iter().map(|&time| (time, distance(&search.states[start], &poses.state(time))));
         let span = [search.times[start], misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(to, |(time, _)| time)];
-        let squares: f32 =
-            poses.at(span[0]).into_iter().zip(poses.at(span[1])).map(|(a, b)| a.distance_squared(b)).sum();
-        Loop { span, strides, gap: (squares / poses.joints.len().max(1) as f32).sqrt() }
+        Loop { span, strides, gap: poses.gap(span) / (poses.joints.len().max(1) as f32).sqrt() }
     };
     let mut loops: Vec<Loop> = kept.into_iter().map(settle).collect();
     // A clip of one stride has each footfall once.
-    let whole = distance(
-        poses.at(from).iter().flat_map(Vec3::to_array).collect::<Vec<_>>().as_slice(),
-        &poses.at(to).iter().flat_map(Vec3::to_array).collect::<Vec<_>>(),
-    );
-    if whole < 0.1 * search.still && to - from <= STRETCH[1] && loops.first().is_none_or(|best| best.strides == 0) {
+    if poses.gap(span) < 0.1 * search.still
+        && to - from <= STRETCH[1]
+        && loops.first().is_none_or(|best| best.strides == 0)
+    {
         let strides = walker.map_or(0, |walker| gait.markers.len() / if walker.feet.leader.is_some() { 1 } else { 2 });
         loops = vec![Loop { span, strides, gap: 0.0 }];
     }

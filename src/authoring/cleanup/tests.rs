@@ -80,7 +80,7 @@ fn locked_feet_stand_still_with_whole_bones_calm_knees_and_a_body_that_hardly_mo
     let lap = model.clip_duration("Walk").unwrap();
     for speed in [0.85 * SPEED, 1.15 * SPEED] {
         let raw = walk(&model, 3.0, |time| time, travelling(speed));
-        let clip = with_locked_feet(walker, &raw, Level::Own);
+        let clip = with_locked_feet(walker, &raw, Level::Own).clip;
         let (ankle, knee, hip) = (feet.ankles[0], plan.legs[0].bones[1], plan.legs[0].bones[0]);
         // At its true speed the foot only rolls.
         let right = walk(&model, 3.0, |time| time, travelling(SPEED));
@@ -115,7 +115,7 @@ fn locked_feet_stand_still_with_whole_bones_calm_knees_and_a_body_that_hardly_mo
 fn a_locked_loop_closes_and_keeps_its_feet_in_place() {
     let model = Model::built_in().unwrap();
     let walker @ Walker { skeleton, feet, .. } = model.walker().unwrap();
-    let locked = with_locked_feet(walker, &walk(&model, 1.0, |time| time, travelling(1.1 * SPEED)), Level::Floor);
+    let locked = with_locked_feet(walker, &walk(&model, 1.0, |time| time, travelling(1.1 * SPEED)), Level::Floor).clip;
     let clip = swaying_in_place(skeleton, &locked, Ground::YUp).unwrap();
     feet.ankles.iter().for_each(|&foot| {
         assert_near(place(skeleton, &clip, foot, clip.duration), place(skeleton, &clip, foot, 0.0).into())
@@ -135,7 +135,7 @@ proptest! {
         let feet = Feet::of(&body);
         let walker = Walker::of(&figure.skeleton, &body, feet.as_ref()).unwrap();
         let raw = moved(&figure.skeleton, &gait, &[0], PLACED, travelling(0.8 * error));
-        let (clip, foot) = (with_locked_feet(walker, &raw, Level::Own), figure.find_node(&beast.foot(0)).unwrap());
+        let (clip, foot) = (with_locked_feet(walker, &raw, Level::Own).clip, figure.find_node(&beast.foot(0)).unwrap());
         let [before, after] = [&raw, &clip].map(|clip| place(&figure.skeleton, clip, foot, 0.2).distance(place(&figure.skeleton, clip, foot, 0.6)));
         prop_assert!(before > 0.02 && after < 0.01, "{before} {after}");
     }
