@@ -40,17 +40,18 @@ impl Condition {
     pub fn of(skeleton: &Skeleton, walker: Option<Walker>, clip: &Clip, ground: Ground) -> Self {
         let gait = Gait::measure(skeleton, walker.map(|walker| walker.feet), clip, ground);
         let (start, span) = (Start::of(skeleton, walker, clip, &gait, ground), gait.sound_span(clip));
-        let stands = walker.filter(|_| !gait.contacts.is_empty());
-        let depth = |walker: Walker| walker.feet.deepest(&walker.feet.prints_of(skeleton, clip, &gait));
+        let stands =
+            walker.filter(|_| !gait.contacts.is_empty()).map(|walker| (walker.feet, walker.prints(clip, &gait)));
+        let stands = stands.as_ref();
         Self {
             sound: (span != [0.0, clip.duration]).then_some(span),
             jitter: jitter(skeleton, walker, clip, span),
             offset: start.as_ref().map_or(0.0, |start| start.offset.length()),
             turn: start.as_ref().map_or(0.0, |start| start.turn),
             travels: start.is_some_and(|start| start.travels),
-            hover: stands.map_or(0.0, |walker| hover(walker, clip, &gait)),
-            depth: stands.and_then(depth).map_or(0.0, |fault| fault.distance.max(0.0)),
-            slide: stands.map_or(0.0, |walker| walker.slide(clip, &gait)),
+            hover: stands.map_or(0.0, |(feet, prints)| hover(feet, prints)),
+            depth: stands.and_then(|(feet, prints)| feet.deepest(prints)).map_or(0.0, |fault| fault.distance.max(0.0)),
+            slide: stands.and_then(|(feet, prints)| feet.worst_slide(prints)).map_or(0.0, |fault| fault.distance),
             size: walker.map_or_else(|| body_size(skeleton) / 2.0, |walker| walker.feet.leg),
         }
     }

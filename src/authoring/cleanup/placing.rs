@@ -11,7 +11,8 @@ use crate::animation::travel::Way;
 use crate::animation::{Clip, Skeleton, even_times};
 use crate::authoring::branches::{Branches, MOVED, PLACED, position};
 use crate::authoring::edit::moved;
-use crate::authoring::gait::Gait;
+use crate::authoring::gait::faults::Print;
+use crate::authoring::gait::{Feet, Gait};
 
 /// Seconds over which the sway of the hips evens out.
 const STRIDE: f32 = 1.0;
@@ -94,8 +95,7 @@ pub fn facing_forward(skeleton: &Skeleton, walker: Option<Walker>, clip: &Clip, 
 }
 
 /// The usual height of a planted sole, or of the lowest one if none is ever planted.
-pub fn hover(walker: Walker, clip: &Clip, gait: &Gait) -> f32 {
-    let (feet, prints) = (walker.feet, walker.feet.prints_of(walker.skeleton, clip, gait));
+pub fn hover(feet: &Feet, prints: &[Print]) -> f32 {
     let soles = || prints.iter().flat_map(|print| print.soles.iter().zip(&print.planted));
     let planted = soles().filter(|(_, is_planted)| **is_planted).map(|(sole, _)| feet.sole_height(*sole));
     let lowest = || soles().map(|(sole, _)| feet.sole_height(*sole)).reduce(f32::min);
@@ -104,6 +104,6 @@ pub fn hover(walker: Walker, clip: &Clip, gait: &Gait) -> f32 {
 
 /// A root bone stays on the floor.
 pub fn on_the_floor(walker: Walker, clip: &Clip) -> Clip {
-    let by = Mat4::from_translation(walker.up() * -hover(walker, clip, &walker.gait(clip)));
+    let by = Mat4::from_translation(walker.up() * -hover(walker.feet, &walker.prints(clip, &walker.gait(clip))));
     moved(walker.skeleton, clip, &walker.beside(clip, walker.plan.carrier), MOVED, |_| by)
 }

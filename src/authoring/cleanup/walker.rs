@@ -4,6 +4,7 @@ use glam::{Mat4, Vec3};
 
 use crate::animation::root_motion::with_loose_nodes;
 use crate::animation::{Clip, Skeleton};
+use crate::authoring::gait::faults::Print;
 use crate::authoring::gait::{Feet, Gait};
 use crate::authoring::plan::Plan;
 use crate::authoring::standing::Body;
@@ -30,9 +31,13 @@ impl<'a> Walker<'a> {
         Gait::measure(self.skeleton, Some(self.feet), clip, self.feet.ground)
     }
 
+    pub fn prints(self, clip: &Clip, gait: &Gait) -> Vec<Print> {
+        self.feet.prints_of(self.skeleton, clip, gait)
+    }
+
     /// The furthest that a planted foot slides, as `check` measures it.
     pub fn slide(self, clip: &Clip, gait: &Gait) -> f32 {
-        self.feet.worst_slide(&self.feet.prints_of(self.skeleton, clip, gait)).map_or(0.0, |fault| fault.distance)
+        self.feet.worst_slide(&self.prints(clip, gait)).map_or(0.0, |fault| fault.distance)
     }
 
     /// The joints that tell one pose from another.

@@ -50,13 +50,19 @@ pub fn by_node<T: Copy>(values: &[T], nodes: usize) -> Vec<Vec<T>> {
     (0..nodes).map(|node| values.iter().skip(node).step_by(nodes).copied().collect()).collect()
 }
 
+/// Of nodes that rest unturned, with their parents first.
+pub fn rest_positions(nodes: &[Node]) -> Vec<Vec3> {
+    let mut places: Vec<Vec3> = Vec::new();
+    nodes
+        .iter()
+        .for_each(|node| places.push(node.parent.map_or(Vec3::ZERO, |parent| places[parent]) + node.rest.translation));
+    places
+}
+
 /// Moves the first node, which is the root, so that the lowest joint rests just above the floor.
 pub fn stand_on_the_floor(nodes: &mut [Node]) {
     const SOLE: f32 = 0.02;
-    let mut heights: Vec<f32> = Vec::new();
-    for node in &*nodes {
-        heights.push(node.parent.map_or(0.0, |parent| heights[parent] + node.rest.translation.y));
-    }
-    let depth = -heights.into_iter().fold(0.0, f32::min);
+    nodes[0].rest.translation = Vec3::ZERO;
+    let depth = -rest_positions(nodes).iter().map(|place| place.y).fold(0.0, f32::min);
     nodes[0].rest.translation = Vec3::Y * depth * (1.0 + SOLE);
 }

@@ -4,7 +4,7 @@ use glam::{Mat3, Quat, Vec3};
 
 use super::Arrays;
 use super::archive::UNNAMED;
-use super::motion::{Motion, Take, by_node, stand_on_the_floor};
+use super::motion::{Motion, Take, by_node, rest_positions, stand_on_the_floor};
 use super::skeletons;
 use crate::animation::Node;
 use crate::animation::ik::swing;
@@ -55,9 +55,10 @@ pub fn read(arrays: &mut Arrays) -> Result<Option<Motion>> {
     let solver = Solver::new(&nodes);
     solver.take_proportions(&mut nodes, || samples.iter().flat_map(|sample| sample.chunks(joints)));
     stand_on_the_floor(&mut nodes);
+    let rest = rest_positions(&nodes);
     let take = |sample: &Vec<Vec3>| {
         let locals = |points: &[Vec3]| {
-            let world = solver.solve(&nodes, points);
+            let world = solver.solve(&nodes, &rest, points);
             let local = |joint: usize| {
                 nodes[joint].parent.map_or(world[joint], |parent| world[parent].inverse() * world[joint])
             };
@@ -143,8 +144,7 @@ impl Solver {
     }
 
     /// Rotations in the world. A bone is aimed from where the ones above have put it, so that errors do not add up.
-    fn solve(&self, nodes: &[Node], points: &[Vec3]) -> Vec<Quat> {
-        let rest = rest_positions(nodes);
+    fn solve(&self, nodes: &[Node], rest: &[Vec3], points: &[Vec3]) -> Vec<Quat> {
         let (mut turns, mut places) = (Vec::<Quat>::new(), Vec::<Vec3>::new());
         for (node, guide) in nodes.iter().zip(&self.guides) {
             let carried = node.parent.map_or(Quat::IDENTITY, |parent| turns[parent]);
@@ -153,7 +153,7 @@ impl Solver {
             turns.push(match *guide {
                 Guide::None => carried,
                 Guide::Aim(child) => aimed(child),
-                Guide::Fork(fork) => fork.turn(&rest, points),
+                Guide::Fork(fork) => fork.turn(rest, points),
                 Guide::Hinge { child, next, axis } => {
                     let upper = (points[child] - place).normalize_or_zero();
                     let bend = upper.cross((points[next] - points[child]).normalize_or_zero());
@@ -170,14 +170,6 @@ impl Solver {
         }
         turns
     }
-}
-
-fn rest_positions(nodes: &[Node]) -> Vec<Vec3> {
-    let mut places: Vec<Vec3> = Vec::new();
-    nodes
-        .iter()
-        .for_each(|node| places.push(node.parent.map_or(Vec3::ZERO, |parent| places[parent]) + node.rest.translation));
-    places
 }
 
 impl Fork {

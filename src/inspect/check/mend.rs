@@ -43,8 +43,8 @@ impl Mend {
         let clip = found.clip();
         let stands_too_low = || {
             let walker = model.walker()?;
-            let depth = walker.feet.deepest(&walker.feet.prints_of(walker.skeleton, clip, gait))?.distance;
-            Some(-hover(walker, clip, gait) > 0.6 * depth)
+            let prints = walker.prints(clip, gait);
+            Some(-hover(walker.feet, &prints) > 0.6 * walker.feet.deepest(&prints)?.distance)
         };
         Some(match code {
             "stray-frame" => {

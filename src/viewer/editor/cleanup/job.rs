@@ -18,10 +18,7 @@ pub fn cleaning(names: Vec<String>, edit: Option<ClipEdit>) -> Job {
     Job::new(Kind::Rebuilding, move |base, progress| {
         let old = &base.scene.actors[base.actor];
         let before = measured(old, &names)?;
-        let needs = |(name, (found, condition)): (&String, &(Found, Condition))| {
-            Mend::all_for(&entry_of(&old.model, name), condition, &clip_check(old, Limits::default())(found))
-        };
-        let edit = edit.unwrap_or_else(|| ClipEdit::Mend(names.iter().zip(&before).map(needs).collect()));
+        let edit = edit.unwrap_or_else(|| needed(old, &names, &before));
         let outcome =
             clips::apply(&edit, &names, Focus { scene: &base.scene, actor_index: base.actor, layer: 0, time: 0.0 })?;
         if outcome.spec == base.scene.spec {
@@ -44,6 +41,14 @@ pub fn cleaning(names: Vec<String>, edit: Option<ClipEdit>) -> Job {
         let comparison = Comparison::new(Old::Entries { actor: base.actor, entries }, titles, differences, base.scene);
         Ok(Done::then(|editor| editor.show_cleaned(scene, comparison, said)))
     })
+}
+
+fn needed(actor: &Actor, names: &[String], measured: &[(Found, Condition)]) -> ClipEdit {
+    let check = clip_check(actor, Limits::default());
+    let needs = |(name, (found, condition)): (&String, &(Found, Condition))| {
+        Mend::all_for(&entry_of(&actor.model, name), condition, &check(found))
+    };
+    ClipEdit::Mend(names.iter().zip(measured).map(needs).collect())
 }
 
 fn measured(actor: &Actor, names: &[String]) -> Result<Vec<(Found, Condition)>> {
