@@ -41,6 +41,11 @@ pub fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4 + 0.0
 }
 
+/// To a millionth, for a time that has to stay on its frame.
+pub fn finely_rounded(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
 /// The first few names, and how many more there are.
 pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
     first_of(12, names)

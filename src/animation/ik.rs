@@ -10,6 +10,11 @@ pub fn swing(from: Vec3, to: Vec3) -> Quat {
     Quat::from_axis_angle(axis.normalize_or(from.any_orthonormal_vector()), axis.length().atan2(from.dot(to)))
 }
 
+/// Radians from one direction to another, anticlockwise about `axis`. Both are at right angles to that.
+pub fn angle_about(from: Vec3, to: Vec3, axis: Vec3) -> f32 {
+    from.cross(to).dot(axis).atan2(from.dot(to))
+}
+
 /// Turns in world space that bring the end of a limb to `target`, or as near as it reaches.
 ///
 /// The first turns the whole limb about its root; the second then turns the lower bone. The joint

@@ -9,6 +9,7 @@ pub mod gait;
 #[cfg(feature = "app")]
 pub mod handover;
 pub mod humanoid;
+mod median;
 pub mod plan;
 pub mod posture;
 #[cfg(feature = "app")]

@@ -3,13 +3,13 @@
 use glam::Vec3;
 
 use super::placing::{Start, hover};
-use super::series::median;
 use super::{Walker, smoothed};
 use crate::animation::root_motion::{Ground, body_size};
 use crate::animation::{Clip, Skeleton};
 use crate::authoring::branches::{Branches, position};
 use crate::authoring::edit::trimmed;
 use crate::authoring::gait::Gait;
+use crate::authoring::median::median;
 
 /// A body does little that is faster, in hertz.
 const JITTER_ABOVE: f32 = 10.0;

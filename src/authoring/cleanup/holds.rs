@@ -2,9 +2,10 @@
 
 use glam::Vec3;
 
-use super::series::{Frames, fading, median};
+use super::series::{Frames, fading};
 use crate::authoring::gait::faults::Pivot;
 use crate::authoring::gait::{Feet, Gait, Sole};
+use crate::authoring::median::{median, median_vector};
 
 /// Seconds over which a foot finds back to its own way, at most.
 const EASE: f32 = 0.25;
@@ -81,9 +82,7 @@ impl Path<'_> {
 
     /// The point that a foot truly stands on drifts as the rest of its contact does. `spans` start at these frames.
     fn footing(&self, spans: &[usize]) -> Footing {
-        let least = self.slips(spans, Pivot::Heel, Vec3::ZERO);
-        let drift =
-            Vec3::from([0, 1, 2].map(|axis| median(least.iter().map(|slip| slip[axis]).collect()).unwrap_or(0.0)));
+        let drift = median_vector(&self.slips(spans, Pivot::Heel, Vec3::ZERO));
         let [heel, ankle] = Pivot::BOTH
             .map(|pivot| self.slips(spans, pivot, drift).iter().map(|slip| slip.distance(drift)).sum::<f32>());
         Footing { pivot: if ankle < heel { Pivot::Ankle } else { Pivot::Heel }, drift }

@@ -5,14 +5,15 @@ use std::f32::consts::FRAC_PI_4;
 use glam::{Mat4, Vec3};
 
 use super::Walker;
-use super::series::median;
-use crate::animation::root_motion::Ground;
+use crate::animation::ik::angle_about;
+use crate::animation::root_motion::{Ground, with_loose_nodes};
 use crate::animation::travel::Way;
 use crate::animation::{Clip, Skeleton, even_times};
 use crate::authoring::branches::{Branches, MOVED, PLACED, position};
 use crate::authoring::edit::moved;
 use crate::authoring::gait::faults::Print;
 use crate::authoring::gait::{Feet, Gait};
+use crate::authoring::median::median;
 
 /// Seconds over which the sway of the hips evens out.
 const STRIDE: f32 = 1.0;
@@ -33,10 +34,6 @@ pub struct Start {
     home: Vec3,
 }
 
-fn angle(from: Vec3, to: Vec3, up: Vec3) -> f32 {
-    from.cross(to).dot(up).atan2(from.dot(to))
-}
-
 impl Start {
     /// With no legs to tell its front, a body goes by its travel alone. `None` if it has neither.
     pub fn of(skeleton: &Skeleton, walker: Option<Walker>, clip: &Clip, gait: &Gait, ground: Ground) -> Option<Self> {
@@ -51,7 +48,7 @@ impl Start {
         let [start, end] = [from, to].map(|time| position(branches.at(time)[top]).reject_from_normalized(up));
         let (forward, way) = (Vec3::X.cross(up), end - start + gait.glide * (to - from));
         let Some(walker) = walker else {
-            return Some(Self { offset: start - home, turn: angle(forward, way, up), travels: true, top, home });
+            return Some(Self { offset: start - home, turn: angle_about(forward, way, up), travels: true, top, home });
         };
 
         let heading = walker.heading();
@@ -62,14 +59,14 @@ impl Start {
         let stride = STRIDE.min(to - from);
         let (mean, last) = (facing(from, to - from), facing(to - stride, stride));
         let [outset, first] = [0.2 * stride, stride].map(|seconds| facing(from, seconds));
-        let turns = [last, mean].iter().any(|later| angle(first, *later, up).abs() > TURN)
-            || angle(outset, facing(to - 0.2 * stride, 0.2 * stride), up).abs() > 2.0 * TURN;
+        let turns = [last, mean].iter().any(|later| angle_about(first, *later, up).abs() > TURN)
+            || angle_about(outset, facing(to - 0.2 * stride, 0.2 * stride), up).abs() > 2.0 * TURN;
         let travels = !turns && way.length() > walker.feet.leg * (LEAST_SPEED * (to - from)).clamp(0.3, 3.0);
-        let turn = match angle(mean, way, up) {
-            _ if turns => angle(forward, outset, up),
-            _ if !travels => angle(forward, mean, up),
-            aside if aside.abs() < TURN => angle(forward, way, up),
-            aside => angle(
+        let turn = match angle_about(mean, way, up) {
+            _ if turns => angle_about(forward, outset, up),
+            _ if !travels => angle_about(forward, mean, up),
+            aside if aside.abs() < TURN => angle_about(forward, way, up),
+            aside => angle_about(
                 Mat4::from_axis_angle(up, (aside / FRAC_PI_4).round() * FRAC_PI_4).transform_vector3(forward),
                 way,
                 up,
@@ -87,10 +84,7 @@ pub fn facing_forward(skeleton: &Skeleton, walker: Option<Walker>, clip: &Clip, 
     };
     let turn = Mat4::from_axis_angle(walker.map_or(ground.up(), Walker::up), -turn);
     let by = Mat4::from_translation(home) * turn * Mat4::from_translation(-home - offset);
-    let nodes = walker.map_or_else(
-        || crate::animation::root_motion::with_loose_nodes(skeleton, clip, top),
-        |walker| walker.beside(clip, top),
-    );
+    let nodes = walker.map_or_else(|| with_loose_nodes(skeleton, clip, top), |walker| walker.beside(clip, top));
     moved(skeleton, clip, &nodes, PLACED, |_| by)
 }
 

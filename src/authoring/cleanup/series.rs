@@ -8,11 +8,6 @@ pub fn fading(share: f32) -> f32 {
     left * left * (3.0 - 2.0 * left)
 }
 
-pub fn median(mut values: Vec<f32>) -> Option<f32> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f32::total_cmp).1)
-}
-
 /// The frames of a clip, both ends included.
 #[derive(Clone, Copy)]
 pub struct Frames {

@@ -9,6 +9,7 @@ use glam::Vec3;
 
 use super::Contact;
 use super::feet::{Feet, Stance};
+use crate::authoring::median::median_vector;
 
 /// Above a foot's lowest.
 const CONTACT_HEIGHT: f32 = 0.035;
@@ -107,10 +108,7 @@ impl<'a> Trace<'a> {
         if seen.is_empty() {
             return Vec3::ZERO;
         }
-        let median = Vec3::from([0, 1, 2].map(|axis| {
-            let mut along: Vec<f32> = seen.iter().map(|velocity| velocity[axis]).collect();
-            *along.select_nth_unstable_by(seen.len() / 2, f32::total_cmp).1
-        }));
+        let median = median_vector(&seen);
         // The mean is the speed with the least slide, once the moments of a foot's swing are left out.
         let near: Vec<&Vec3> =
             seen.iter().filter(|velocity| velocity.distance(median) <= 0.6 * median.length()).collect();

@@ -3,7 +3,7 @@
 use glam::{Quat, Vec3};
 
 use super::Leg;
-use crate::animation::ik::swing;
+use crate::animation::ik::{angle_about, swing};
 
 /// Radians: no joint folds further than the first, and each can fold by the second at least.
 const TIGHTEST: f32 = 2.8;
@@ -28,7 +28,7 @@ impl Zigzag {
     pub fn new(leg: &Leg, spans: Vec<Vec3>, axis: impl Fn(usize) -> Vec3) -> Self {
         let joint = |index: usize| {
             let (axis, above, below) = (axis(index), spans[index], spans[index + 1]);
-            let bend = above.cross(below).dot(axis).atan2(above.dot(below));
+            let bend = angle_about(above, below, axis);
             Joint { axis, bend, fold: (leg.hinges[index].most - bend).max(LEAST_FOLD) }
         };
         Self { joints: (0..leg.hinges.len()).map(joint).collect(), spans }

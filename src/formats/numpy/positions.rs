@@ -7,7 +7,7 @@ use super::archive::UNNAMED;
 use super::motion::{Motion, Take, by_node, rest_positions, stand_on_the_floor};
 use super::skeletons;
 use crate::animation::Node;
-use crate::animation::ik::swing;
+use crate::animation::ik::{angle_about, swing};
 use crate::error::Result;
 
 const NAMES: [&str; 5] = [UNNAMED, "motion", "joints", "positions", "posed_joints"];
@@ -160,7 +160,7 @@ impl Solver {
                     let trust =
                         ((bend.length() - TELLING_BEND[0]) / (TELLING_BEND[1] - TELLING_BEND[0])).clamp(0.0, 1.0);
                     let usual = (aimed(child) * axis).reject_from_normalized(upper);
-                    let twist = usual.cross(bend).dot(upper).atan2(usual.dot(bend));
+                    let twist = angle_about(usual, bend, upper);
                     // A limb that is folded tight has a small sine too.
                     let trust = if upper.dot(points[next] - points[child]) < 0.0 { 1.0 } else { trust };
                     Quat::from_scaled_axis(upper * twist * trust) * aimed(child)

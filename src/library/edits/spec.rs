@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::animation::Event;
+use crate::text::finely_rounded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -121,7 +122,7 @@ impl ClipSpec {
     pub fn range_of(&self, [from, to]: [f64; 2], duration: f64) -> [f64; 2] {
         let (speed, start) = (self.speed.unwrap_or(1.0), self.range.map_or(0.0, |[start, _]| start));
         let in_the_source = if speed < 0.0 { [duration - to, duration - from] } else { [from, to] };
-        in_the_source.map(|time| ((start + time * speed.abs()) * 1e6).round() / 1e6)
+        in_the_source.map(|time| finely_rounded(start + time * speed.abs()))
     }
 
     /// The entry with only a part of the clip that it makes, which lasts `duration`.
@@ -150,7 +151,7 @@ impl ClipSpec {
     pub fn carried_events(&self, events: &[Event], duration: f64) -> Vec<Event> {
         let carried = |event: &Event| {
             let time = self.carried_time(event.time.min(duration), duration)?;
-            Some(Event { name: event.name.clone(), time: (time * 1e6).round() / 1e6 })
+            Some(Event { name: event.name.clone(), time: finely_rounded(time) })
         };
         events.iter().filter_map(carried).collect()
     }
@@ -169,6 +170,6 @@ impl ClipSpec {
         // They start with a left foot, which in a mirror is what was the right.
         let first_left = kept.iter().position(|(place, _)| place % 2 == usize::from(self.mirror)).unwrap_or(0);
         kept.rotate_left(first_left);
-        Markers::At(kept.into_iter().map(|(_, at)| (at * 1e6).round() / 1e6).collect())
+        Markers::At(kept.into_iter().map(|(_, at)| finely_rounded(at)).collect())
     }
 }

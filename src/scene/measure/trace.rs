@@ -29,7 +29,7 @@ pub fn trace(scene: &Scene, end: f64) -> Result<Vec<Entry>> {
     let (span, mut entries) = ([0.0, end + INCLUDING], Vec::new());
     for (actor, name) in scene.actors.iter().zip(scene.actor_names()) {
         let entry = |kind: Kind, event: Event| Entry {
-            time: (event.time * 1e6).round() / 1e6,
+            time: crate::text::finely_rounded(event.time),
             actor: name.into(),
             layer: event.layer.into(),
             kind,

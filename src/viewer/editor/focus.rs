@@ -73,6 +73,11 @@ impl<'a> Focus<'a> {
         self.actor().model.listing().position(self.actor().clips.found(self.playing()?.0).id)
     }
 
+    /// The name that it has there.
+    pub fn listed_name(self) -> Option<String> {
+        Some(self.actor().model.listing().entries[self.place_in_list()?].name.clone())
+    }
+
     /// The newest play, and on a per-bone layer the older ones that still drive some channel. Oldest first.
     pub fn visible_plays(self) -> Vec<Play> {
         let (layer, clips) = (&self.actor().layers[self.layer], &self.actor().clips);

@@ -52,7 +52,9 @@ pub fn events(scene: &Scene, duration: f32) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     for actor in &scene.actors {
         let fired = actor.events([0.0, duration.into()])?.into_iter();
-        events.extend(fired.map(|event| Event { name: event.name.into(), time: (event.time * 1e6).round() / 1e6 }));
+        events.extend(
+            fired.map(|event| Event { name: event.name.into(), time: crate::text::finely_rounded(event.time) }),
+        );
     }
     Ok(events)
 }

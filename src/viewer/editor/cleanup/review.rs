@@ -84,7 +84,7 @@ fn of_a_finding(clip: &str, finding: Finding) -> Row {
 fn loops(actor: &Actor, name: &str, clip: &Clip) -> Vec<Row> {
     let model = &actor.model;
     let row = |Loop { span, strides, gap }| {
-        let part @ [from, to] = span.map(|time| (f64::from(time) * 1e6).round() / 1e6);
+        let part @ [from, to] = span.map(|time| text::finely_rounded(time.into()));
         let strides = if strides > 0 { format!(", {}", text::count(strides, "stride")) } else { String::new() };
         let gap = gap * actor.centimetres_a_unit();
         Row {

@@ -265,11 +265,7 @@ impl Work<'_> {
             self.store(name, self.part_of(name, &entry, [from, to.min(duration)]));
         }
         let cue = &mut self.spec.cues[cue];
-        if self
-            .focus
-            .place_in_list()
-            .is_some_and(|place| clips.contains(&self.focus.actor().model.listing().entries[place].name))
-        {
+        if self.focus.listed_name().is_some_and(|name| clips.contains(&name)) {
             *cue = Cue { range: None, start: None, ..cue.clone() };
         }
         Ok(())

@@ -31,7 +31,10 @@ impl Editor {
 
     /// The selected clips, or else the one that plays.
     pub fn clips_in_hand(&self) -> Vec<String> {
-        let playing = || Some(self.selected().model.listing().entries[self.focus().place_in_list()?].name.clone());
-        if self.selection.clips().is_empty() { playing().into_iter().collect() } else { self.selection.clips().into() }
+        if self.selection.clips().is_empty() {
+            self.focus().listed_name().into_iter().collect()
+        } else {
+            self.selection.clips().into()
+        }
     }
 }

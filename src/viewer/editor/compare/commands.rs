@@ -48,8 +48,7 @@ impl Editor {
     /// Takes in a scene whose clips have been cleaned up, as one step to undo.
     pub(crate) fn show_cleaned(&mut self, scene: Scene, comparison: Comparison, said: String) {
         let first = comparison.differences.first().map(|difference| difference.title.clone());
-        let playing =
-            self.focus().place_in_list().map(|place| self.selected().model.listing().entries[place].name.clone());
+        let playing = self.focus().listed_name();
         let is_seen = comparison.differences.iter().any(|difference| Some(&difference.title) == playing.as_ref());
         // One with files was asked for, and stays.
         match self.comparison.as_ref().map(|known| (&known.old, known.layout)) {

@@ -302,7 +302,7 @@ fn going_on(play: &Play, focus: Focus, change: impl Fn(&mut Cue)) -> Cue {
     };
     cue.sync = (play.source.space().is_some() || (play.is_synced && cue.fade.is_some())).then_some(true);
     let runs_backwards = cue.speed.is_some_and(|speed| speed < 0.0);
-    cue.start = Some((start * 1e6).round() / 1e6).filter(|start| *start != 0.0 || runs_backwards);
+    cue.start = Some(crate::text::finely_rounded(start)).filter(|start| *start != 0.0 || runs_backwards);
     cue.speed = cue.speed.filter(|speed| *speed != 1.0);
     cue.looping = cue.looping.filter(|looping| *looping != Looping::Loop);
     cue
